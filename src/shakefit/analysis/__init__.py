@@ -1,0 +1,1 @@
+"""A canonical table to result tables, one module a question."""

@@ -1,0 +1,7 @@
+"""Record against model."""
+
+from shakefit.config.base import Section
+
+
+class ResidualSettings(Section):
+    """Record against model."""

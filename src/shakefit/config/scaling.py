@@ -1,0 +1,7 @@
+"""Slip against length."""
+
+from shakefit.config.base import Section
+
+
+class ScalingSettings(Section):
+    """Slip against length."""

@@ -1,0 +1,7 @@
+"""Trifunac's spectra and asperities."""
+
+from shakefit.config.base import Section
+
+
+class SpectraSettings(Section):
+    """Trifunac's spectra and asperities."""

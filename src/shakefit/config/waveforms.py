@@ -1,0 +1,7 @@
+"""Measuring accelerograms."""
+
+from shakefit.config.base import Section
+
+
+class WaveformSettings(Section):
+    """Measuring accelerograms."""

@@ -1,0 +1,1 @@
+"""A user's table to one canonical table."""

@@ -1,0 +1,88 @@
+"""A canonical table with the account of how it was read."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from shakefit.config.base import Kind
+from shakefit.files import plain
+
+SCHEMA_VERSION = 1
+
+
+@dataclass(frozen=True)
+class ColumnOrigin:
+    """Where a canonical column came from: a header or a derivation in words, and the unit found there."""
+
+    name: str
+    source: str
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Catalog:
+    """A canonical table and the rows that did not reach it.
+
+    Attributes
+    ----------
+    table
+        Canonical columns, `source_row`, and the user's other columns. The config's `group_by` column is copied
+        to `group`.
+    excluded
+        `source_row`, `reason` and `measure`; `measure` is null where the whole row was lost.
+    sources
+        The sha256 of each input by file name, the main one first.
+    notes, cautions
+        Sentences for the report: how the file was read, and what a reader should distrust.
+    conventions
+        What a known layout fixes beyond its columns, such as `k` and `shear_velocity_km_s` of its stress drops.
+    """
+
+    kind: Kind
+    table: pd.DataFrame
+    excluded: pd.DataFrame
+    rows_read: int
+    layout: str | None = None
+    sources: dict[str, str] = field(default_factory=dict)
+    columns: tuple[ColumnOrigin, ...] = ()
+    notes: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
+    conventions: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def rows_excluded(self) -> int:
+        return int(self.excluded.loc[self.excluded["measure"].isna(), "source_row"].nunique())
+
+    @property
+    def rows_used(self) -> int:
+        return int(self.table["source_row"].nunique())
+
+    def account(self) -> dict[str, Any]:
+        """Everything but the two tables, in JSON's types."""
+        fields = {name: value for name, value in vars(self).items() if not isinstance(value, pd.DataFrame)}
+        return dict(plain({**fields, "columns": [asdict(column) for column in self.columns]}))
+
+    def save(self, folder: Path) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        table = pa.Table.from_pandas(self.table, preserve_index=False)
+        metadata = {
+            **table.schema.metadata,
+            b"schema_version": str(SCHEMA_VERSION),
+            b"source_sha256": next(iter(self.sources.values()), ""),
+            b"shakefit": json.dumps(self.account()),
+        }
+        pq.write_table(table.replace_schema_metadata(metadata), folder / "catalog.parquet")
+        self.excluded.to_parquet(folder / "excluded.parquet", index=False)
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        stored = pq.read_table(folder / "catalog.parquet")
+        account = json.loads(stored.schema.metadata[b"shakefit"])
+        account["columns"] = tuple(ColumnOrigin(**column) for column in account["columns"])
+        account["notes"], account["cautions"] = tuple(account["notes"]), tuple(account["cautions"])
+        return cls(table=stored.to_pandas(), excluded=pd.read_parquet(folder / "excluded.parquet"), **account)

@@ -1,0 +1,1 @@
+"""Planning a run and seeing Snakemake through it."""

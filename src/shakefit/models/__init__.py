@@ -1,0 +1,1 @@
+"""The papers' physics: pure vectorised numpy."""

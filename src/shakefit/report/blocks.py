@@ -1,0 +1,145 @@
+"""What a report is made of. Sections describe figures and tables with these, and never draw or write HTML.
+
+All text is plain: it is escaped in pages and never parsed as mathematics in figures.
+"""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Literal
+
+import pandas as pd
+from numpy.typing import ArrayLike
+
+Colour = int | Literal["ink", "muted"]
+"""A place in the colour-blind-safe palette (each has its own marker too), near-black, or grey."""
+
+
+@dataclass(frozen=True)
+class Points:
+    """Markers, with optional bars. `names` go to the figure's CSV; `values` colour them on a scale about zero."""
+
+    x: ArrayLike
+    y: ArrayLike
+    label: str = ""
+    _: KW_ONLY
+    colour: Colour = 0
+    y_low: ArrayLike | None = None
+    y_high: ArrayLike | None = None
+    names: Sequence[str] | None = None
+    annotate: bool = False
+    values: ArrayLike | None = None
+    emphasis: bool = False
+
+
+@dataclass(frozen=True)
+class Line:
+    x: ArrayLike
+    y: ArrayLike
+    label: str = ""
+    _: KW_ONLY
+    colour: Colour = "ink"
+    style: Literal["solid", "dashed", "dotted", "dashdot"] = "solid"
+    width: float = 1.5
+    end_label: str = ""
+
+
+@dataclass(frozen=True)
+class Band:
+    x: ArrayLike
+    y_low: ArrayLike
+    y_high: ArrayLike
+    label: str = ""
+    _: KW_ONLY
+    colour: Colour = "muted"
+
+
+@dataclass(frozen=True)
+class Bars:
+    """A histogram: one more edge than heights."""
+
+    edges: ArrayLike
+    heights: ArrayLike
+    label: str = ""
+    _: KW_ONLY
+    colour: Colour = "muted"
+
+
+@dataclass(frozen=True)
+class Guide:
+    """A line across the panel at one value of `axis`, or a shaded span from there to `until`."""
+
+    axis: Literal["x", "y"]
+    value: float
+    label: str = ""
+    _: KW_ONLY
+    until: float | None = None
+    colour: Colour = "muted"
+
+
+Layer = Points | Line | Band | Bars | Guide
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One pair of axes. Labels carry units. With `x_categories`, x is a position in that list; likewise y."""
+
+    x_label: str
+    y_label: str
+    layers: Sequence[Layer]
+    _: KW_ONLY
+    title: str = ""
+    x_log: bool = False
+    y_log: bool = False
+    x_limits: tuple[float, float] | None = None
+    y_limits: tuple[float, float] | None = None
+    x_categories: Sequence[str] | None = None
+    y_categories: Sequence[str] | None = None
+    aspect: float | None = None
+    value_label: str = ""
+
+
+@dataclass(frozen=True)
+class Figure:
+    """Written as figures/<name>.svg with its data in figures/<name>.csv. The caption says what to look for."""
+
+    name: str
+    title: str
+    caption: str
+    panels: Sequence[Panel]
+    _: KW_ONLY
+    columns: int = 2
+    panel_height_in: float = 3.4
+
+
+@dataclass(frozen=True)
+class Table:
+    """Shown with `frame`'s column names as headers. `source` names the result table that holds every row."""
+
+    title: str
+    frame: pd.DataFrame
+    caption: str = ""
+    source: str | None = None
+
+
+@dataclass(frozen=True)
+class Equation:
+    title: str
+    formula: str
+    source: str
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Section:
+    """One question's part of a page.
+
+    `findings` are one to three plain sentences made from the numbers; they open the page and the terminal's
+    summary. `text` stands under the section's heading, before its figures.
+    """
+
+    title: str
+    findings: list[str] = field(default_factory=list)
+    text: list[str] = field(default_factory=list)
+    figures: list[Figure] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    equations: list[Equation] = field(default_factory=list)

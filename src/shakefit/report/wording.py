@@ -1,0 +1,38 @@
+"""Numbers as they stand in sentences and tables."""
+
+import math
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+ABSENT = "–"
+
+
+def power_of_ten(exponent: int) -> str:
+    return "10" + str(exponent).translate(_SUPERSCRIPTS)
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """`value` to `digits` significant figures, keeping all digits before the point: 0.0123, 1,370, 1.02×10⁻⁵."""
+    if value is None or not math.isfinite(value):
+        return ABSENT
+    if value == 0:
+        return "0"
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    if -4 < int(exponent) < 6:
+        text = f"{value:,.{max(digits - 1 - int(exponent), 0)}f}"
+    else:
+        text = f"{mantissa}×{power_of_ten(int(exponent))}"
+    return text.replace("-", "−")
+
+
+def with_interval(estimate: float | None, low: float | None, high: float | None, digits: int = 3) -> str:
+    """'1.02 (0.80 to 1.24)', or the estimate alone where it has no interval."""
+    bounds = number(low, digits), number(high, digits)
+    return number(estimate, digits) + ("" if bounds == (ABSENT, ABSENT) else " ({} to {})".format(*bounds))
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.0f}%"
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

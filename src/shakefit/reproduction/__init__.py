@@ -1,0 +1,1 @@
+"""Each figure printed in the papers beside the value computed now."""

@@ -1,0 +1,1 @@
+"""The jobs that Snakemake rules call. They meet only in files."""

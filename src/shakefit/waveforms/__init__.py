@@ -1,0 +1,1 @@
+"""Accelerograms to rows of a records table."""
