@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraint constraints.txt
+
+.PHONY: run test lint bench config
+
+run: .venv/run-ready
+	$(BIN)/shakefit run
+
+test: .venv/dev-ready
+	$(BIN)/pytest --numprocesses auto --dist loadgroup
+
+lint: .venv/dev-ready
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/lint-imports --no-cache
+
+# The peers go into an environment of their own, as they are no part of the product.
+bench: .venv/run-ready
+	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python .venv/bench
+	$(BIN)/uv pip install --quiet --python .venv/bench/bin/python --compile-bytecode --constraint constraints.txt \
+		--editable . --requirement benchmarks/requirements.txt
+	.venv/bench/bin/python benchmarks/run_all.py $(ONLY)
+
+config: .venv/run-ready
+	$(BIN)/python scripts/update_config.py
+
+$(BIN)/uv:
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt uv
+
+.venv/run-ready: pyproject.toml constraints.txt | $(BIN)/uv
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/dev-ready: pyproject.toml constraints.txt | $(BIN)/uv
+	$(INSTALL) --editable '.[dev]'
+	@touch $@ .venv/run-ready

@@ -1,0 +1,103 @@
+"""`shakefit run`: a study, or just some files, through the workflow."""
+
+import os
+import sys
+from collections import deque
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from shakefit.errors import InputError
+from shakefit.paths import BUNDLE
+
+if TYPE_CHECKING:
+    from shakefit.config.study import Study
+    from shakefit.plan import Plan
+
+_LOG_LINES_SHOWN = 15
+
+
+def command(
+    context: typer.Context,
+    paths: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[PATH]...", help="Tables, lists of accelerograms, or folders of accelerograms."),
+    ] = None,
+    config: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A study. With PATHs, only its settings are used.")
+    ] = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the results go.")] = Path("results"),
+    cores: Annotated[int | None, typer.Option(metavar="N", min=1, help="Jobs at once.  [default: all cores]")] = None,
+    compare: Annotated[
+        list[str] | None, typer.Option(metavar="MODEL", help="A published model to compare with, such as BSSA14.")
+    ] = None,
+    verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Show Snakemake's log.")] = False,
+) -> None:
+    """Analyse catalogs and write their reports.
+
+    With no PATH, runs --config, else ./config.yaml, else the bundled study of the papers' catalogs. Arguments after
+    '--' go to Snakemake.
+    """
+    from shakefit.cli.progress import following_log, print_findings
+    from shakefit.launch.locks import hold_jobs_lock
+    from shakefit.launch.planning import make_plan, open_workspace
+    from shakefit.launch.runner import run_snakemake
+
+    study = _study(paths or [], config, out, {}, compare or [])
+    workspace = open_workspace(out)
+    jobs_lock = hold_jobs_lock(workspace)
+    plan = make_plan(study, workspace)
+    for_snakemake = context.obj or []
+    tail: deque[str] = deque(maxlen=_LOG_LINES_SHOWN)
+    try:
+        # Snakemake's own arguments, such as --dry-run, are asked for their output.
+        with following_log(verbose or bool(for_snakemake), tail) as on_line:
+            succeeded = run_snakemake(plan, cores or _usable_cores(), for_snakemake, jobs_lock, on_line)
+    except KeyboardInterrupt:
+        print("Stopped. The same command finishes the job.", file=sys.stderr)
+        raise typer.Exit(1) from None
+    if not (succeeded and for_snakemake):
+        print_findings(plan, out)
+    if not succeeded:
+        raise typer.Exit(_report_failures(plan, tail))
+
+
+def _study(paths: list[Path], config: Path | None, out: Path, table: dict[str, Any], compare: list[str]) -> "Study":
+    from shakefit.config.naming import catalog_names
+    from shakefit.config.study import merged, parse_study
+    from shakefit.config.yaml_file import read_yaml
+    from shakefit.launch.planning import earlier_sources
+
+    if table and not paths:
+        raise InputError("Table options describe a PATH, and none is given. Add the file, or put them in its entry.")
+    if config is None and not paths:
+        config = Path("config.yaml") if Path("config.yaml").exists() else BUNDLE / "config.yaml"
+    content = read_yaml(config) if config else {}
+    if paths:
+        named = catalog_names(paths, earlier_sources(out))
+        content["catalogs"] = {name: {"path": path.absolute(), **table} for name, path in named.items()}
+        content["hazard"] = {}
+    study = parse_study(content, config.absolute().parent if config else Path.cwd(), str(config or "The command line"))
+    if not compare:
+        return study
+    flags = {"residuals": {"compare": [name.strip() for names in compare for name in names.split(",")]}}
+    catalogs = {name: merged(entry.model_dump(exclude_unset=True), flags) for name, entry in study.catalogs.items()}
+    return parse_study({**content, "catalogs": catalogs}, Path.cwd(), "--compare")
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _report_failures(plan: "Plan", log_tail: deque[str]) -> int:
+    """Say what went wrong, and return the exit status."""
+    from shakefit.cli.progress import printable
+
+    failures = plan.failures()
+    for key, failure in failures.items():
+        about = f" in {plan.pages[key]['name']}" if key in plan.pages and len(plan.pages) > 1 else ""
+        print(printable(f"Error{about}: {failure['message']}"), file=sys.stderr)
+    if not failures:
+        print(printable("\n".join(["Error: Snakemake stopped early.", *log_tail])), file=sys.stderr)
+    return 2 if failures and all(failure["bad_input"] for failure in failures.values()) else 1

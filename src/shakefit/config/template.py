@@ -1,0 +1,55 @@
+"""The text of a commented config file, written from the schema so that the two cannot drift apart."""
+
+import textwrap
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import yaml
+from pydantic import BaseModel
+
+from shakefit.config.settings import Settings
+from shakefit.config.study import SCHEMA_VERSION
+from shakefit.config.table import TableOptions
+from shakefit.files import plain
+
+SETTINGS_HEADING = "# Constants and choices, at their defaults. A catalog's entry may override any of them."
+_WIDTH = 116
+
+
+def study_text(catalogs: Mapping[str, Mapping[str, Any]]) -> str:
+    """A study of these catalogs, with every setting spelled out."""
+    entries = yaml.safe_dump({"catalogs": plain(catalogs)}, sort_keys=False, allow_unicode=True)
+    heading = "# A shakefit study. Edit it, then run `shakefit run` in this folder."
+    return f"{heading}\nschema_version: {SCHEMA_VERSION}\n\n{entries}\n{reference_text()}"
+
+
+def reference_text() -> str:
+    """The keys of a catalog's entry as comments, then every setting."""
+    lines = ["# Keys of a catalog's entry:"]
+    for name, field in TableOptions.model_fields.items():
+        lines += textwrap.wrap(
+            f"{name}: {field.description}", _WIDTH, initial_indent="#   ", subsequent_indent="#       "
+        )
+    lines += ["", SETTINGS_HEADING]
+    defaults = Settings()
+    for name in Settings.model_fields:
+        section = getattr(defaults, name)
+        lines += ["", *_comment(section.__doc__.split("\n\n")[0], ""), f"{name}:", *_fields(section, "  ")]
+    return "\n".join(lines) + "\n"
+
+
+def _fields(section: BaseModel, indent: str) -> Iterator[str]:
+    values = section.model_dump(mode="json")
+    for name, field in type(section).model_fields.items():
+        yield from _comment(field.description or "", indent)
+        if isinstance(getattr(section, name), BaseModel):
+            yield f"{indent}{name}:"
+            yield from _fields(getattr(section, name), indent + "  ")
+        else:
+            # A one-item list makes YAML write a scalar without its end-of-document mark.
+            value = yaml.safe_dump([values[name]], default_flow_style=True, width=10_000, allow_unicode=True)
+            yield f"{indent}{name}: {value.strip()[1:-1]}"
+
+
+def _comment(text: str, indent: str) -> list[str]:
+    return textwrap.wrap(" ".join(text.split()), _WIDTH, initial_indent=f"{indent}# ", subsequent_indent=f"{indent}# ")

@@ -1,0 +1,157 @@
+"""From a study to a plan: what to hash, and what an earlier run left that can no longer be trusted."""
+
+import hashlib
+import shutil
+from collections.abc import Mapping, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from shakefit.config.settings import Settings
+from shakefit.config.study import CatalogEntry, Study, load_study, paths_in
+from shakefit.config.table import TableOptions
+from shakefit.errors import InputError
+from shakefit.files import read_json, sha256_of, write_json
+from shakefit.launch.locks import hold_jobs_lock, hold_run_lock
+from shakefit.paths import CATALOGS, PACKAGE
+from shakefit.plan import Plan
+from shakefit.workspace import FOLDER_NAME, INDEX, Workspace, digest, file_signatures, files_below, page_key
+
+# The packages and libraries whose change can alter each stage's output.
+_STAGE_PACKAGES = {
+    "ingest": ("ingest", "waveforms"),
+    "measure": ("models", "stats", "ingest", "waveforms"),
+    "analyse": ("models", "stats", "analysis"),
+    "reproduce": ("models", "stats", "ingest", "waveforms", "analysis", "reproduction", "report"),
+    "report": ("report",),
+}
+_STAGE_LIBRARIES = {
+    "ingest": ("pandas", "pyarrow"),
+    "measure": ("numpy", "scipy", "obspy"),
+    "analyse": ("numpy", "scipy", "pandas", "statsmodels", "pygmm"),
+    "reproduce": ("numpy", "scipy", "pandas", "statsmodels", "matplotlib"),
+    "report": ("matplotlib",),
+}
+
+
+def open_workspace(out: Path) -> Workspace:
+    """Make the results folder, and keep other runs out of it for as long as this process lives."""
+    workspace = Workspace(out.resolve() / FOLDER_NAME)
+    try:
+        workspace.root.mkdir(parents=True, exist_ok=True)
+        hold_run_lock(workspace)
+    except (NotADirectoryError, FileExistsError, PermissionError) as failure:
+        raise InputError(f"{out} cannot hold results ({failure.strerror}). Choose another folder with --out.") from None
+    return workspace
+
+
+def plan_for_snakemake(config: Mapping[str, Any], config_files: Sequence[Path], default_study: Path) -> Plan:
+    """Plan a run of plain `snakemake`, which takes `--configfile STUDY` and `--config out=DIR KEY=VALUE`."""
+    if len(config_files) > 1:
+        raise InputError("Give one --configfile: a study is one file.")
+    overrides = {key: value for key, value in config.items() if key != "out"}
+    study = load_study(Path(config_files[0]) if config_files else default_study, overrides)
+    workspace = open_workspace(Path(config.get("out", "results")))
+    hold_jobs_lock(workspace)
+    return make_plan(study, workspace)
+
+
+def make_plan(study: Study, workspace: Workspace) -> Plan:
+    _protect_files(study, workspace)
+    catalogs = {page_key(name): _catalog_page(name, entry) for name, entry in study.catalogs.items()}
+    hazards = {
+        page_key(name): {"name": name, "entry": entry.model_dump(mode="json"), "catalogs": entry.catalogs}
+        for name, entry in study.hazard.items()
+    }
+    plan = Plan(workspace, catalogs, hazards, _code_hashes())
+    _discard_stale(plan)
+    plan.save()
+    sources = {name: entry.path for name, entry in study.catalogs.items()}
+    write_json(_sources_file(workspace), earlier_sources(workspace.out) | sources)
+    return plan
+
+
+def earlier_sources(out: Path) -> dict[str, Path]:
+    """The file behind each catalog that has results in `out`, where that file still exists."""
+    workspace = Workspace(out / FOLDER_NAME)
+    known = read_json(_sources_file(workspace)) if _sources_file(workspace).exists() else {}
+    return {
+        name: Path(path) for name, path in known.items() if Path(path).exists() and workspace.published(page_key(name))
+    }
+
+
+def _sources_file(workspace: Workspace) -> Path:
+    return workspace.root / "sources.json"
+
+
+def _catalog_page(name: str, entry: CatalogEntry) -> dict[str, Any]:
+    return {
+        "name": name,
+        "options": entry.model_dump(mode="json", include=set(TableOptions.model_fields), exclude_unset=True),
+        "settings": entry.model_dump(mode="json", include=set(Settings.model_fields)),
+        "inputs": digest([_content_hash(path) for path in paths_in(entry.model_dump())]),
+    }
+
+
+def _content_hash(path: Path) -> str | None:
+    """None for a folder, whose files are watched instead, and for a file that ingest is going to refuse."""
+    largest_hashed_bytes = 2**31
+    try:
+        if not path.is_file():
+            return None
+        return sha256_of(path) if path.stat().st_size <= largest_hashed_bytes else digest(file_signatures([path]))
+    except OSError:
+        return None
+
+
+def _code_hashes() -> dict[str, str]:
+    def hash_of(files: list[Path]) -> str:
+        contents = (path.read_bytes() for path in sorted(files) if path.is_file() and path.suffix != ".pyc")
+        return hashlib.sha256(b"\0".join(contents)).hexdigest()
+
+    common = hash_of([*PACKAGE.glob("*.py"), *PACKAGE.glob("config/*.py"), *PACKAGE.glob("steps/*.py")])
+    packages = {name: hash_of(list((PACKAGE / name).rglob("*"))) for name in _STAGE_PACKAGES["reproduce"]}
+    libraries = {name: version(name) for name in set().union(*_STAGE_LIBRARIES.values())}
+    hashes = {
+        stage: digest(
+            [common, [packages[name] for name in names], [libraries[name] for name in _STAGE_LIBRARIES[stage]]]
+        )
+        for stage, names in _STAGE_PACKAGES.items()
+    }
+    return hashes | {"papers": hash_of(list(CATALOGS.rglob("*.csv")))}
+
+
+def _protect_files(study: Study, workspace: Workspace) -> None:
+    workspace.refuse_foreign(INDEX, [workspace.out / "index.html", workspace.out / "reproduction.csv"])
+    keys = [INDEX, *map(page_key, [*study.catalogs, *study.hazard])]
+    rewritten = {path for key in keys for path in workspace.published(key)}
+    for entry in study.catalogs.values():
+        for path in paths_in(entry.model_dump()):
+            if path.resolve() in rewritten:
+                raise InputError(
+                    f"{path} is an input, and this run would rewrite it. Choose another folder with --out."
+                )
+
+
+def _discard_stale(plan: Plan) -> None:
+    """Remove what Snakemake cannot know to be out of date, as the files concerned are not its inputs or outputs."""
+    workspace = plan.workspace
+    stale = [workspace.status, workspace.scratch]
+    for key in plan.catalogs:
+        watched = workspace.stage(key, "ingest") / "watched.json"
+        if watched.exists():
+            then = read_json(watched)
+            changed = then["files"] != file_signatures(map(Path, then["files"]))
+            if changed or then["measuring"] != plan.measuring_hash(key):
+                stale.append(watched.parent)
+    destinations = {key: workspace.out / page["name"] for key, page in plan.pages.items()} | {INDEX: workspace.out}
+    for key, destination in destinations.items():
+        site = workspace.stage(key, "report") / "site"
+        if not all(_same_size(site / name, destination / name) for name in files_below(site)):
+            stale.append(site.parent)
+    for folder in stale:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _same_size(built: Path, published: Path) -> bool:
+    return published.is_file() and published.stat().st_size == built.stat().st_size

@@ -1,0 +1,99 @@
+"""Blocks to HTML. The templates escape all text."""
+
+import base64
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from shakefit import __version__
+from shakefit.report.blocks import Figure, Table
+from shakefit.report.wording import ABSENT, number
+
+# With the figures, these keep a page under 5 MB however large the catalog.
+ROWS_SHOWN = 200
+_LONGEST_CELL = 600
+
+
+@dataclass(frozen=True)
+class DrawnFigure:
+    figure: Figure
+    image_uri: str
+    width_px: int
+    dense: bool
+
+
+@dataclass(frozen=True)
+class ShownTable:
+    """`rows` hold each cell's text, and its value where the column is numeric and sorts as such."""
+
+    table: Table
+    headers: list[tuple[str, bool]]
+    rows: list[tuple[tuple[str, str], ...]]
+    file: str | None
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals["version"] = __version__
+    return environment
+
+
+def render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(**values)
+
+
+def drawn(figure: Figure, site: Path) -> DrawnFigure:
+    """Save `figure` and its data under `site`, and return it ready to embed."""
+    # Late, because an index with nothing to compare draws nothing.
+    from shakefit.report.drawing import save_figure
+    from shakefit.report.figure_data import save_figure_data
+    from shakefit.report.layers import is_dense
+
+    path = site / "figures" / f"{figure.name}.svg"
+    if path.exists():
+        raise ValueError(f"two figures are called {figure.name}")
+    width_in = save_figure(figure, path)
+    save_figure_data(figure, path.with_suffix(".csv"))
+    dense = any(is_dense(layer) for panel in figure.panels for layer in panel.layers)
+    image_uri = f"data:image/svg+xml;base64,{base64.b64encode(path.read_bytes()).decode()}"
+    return DrawnFigure(figure, image_uri, round(width_in * 100), dense)
+
+
+def shown(table: Table, files: Mapping[str, str], most_rows: int = ROWS_SHOWN) -> ShownTable:
+    frame = table.frame.head(most_rows).infer_objects()
+    columns = [frame.iloc[:, position] for position in range(frame.shape[1])]
+    headers = [(str(column.name), column.dtype.kind in "iuf") for column in columns]
+    rows = list(zip(*map(_cells, columns), strict=True))
+    return ShownTable(table, headers, rows, files.get(table.source or ""))
+
+
+def _cells(column: pd.Series) -> list[tuple[str, str]]:
+    # A count that became a float beside a missing value is still a count.
+    known = column.dropna()
+    whole = column.dtype.kind == "f" and bool(((known % 1 == 0) & (known.abs() < 1e9)).all())
+    return [_cell(int(value) if whole and not pd.isna(value) else value) for value in column.tolist()]
+
+
+def _cell(value: Any) -> tuple[str, str]:
+    if pd.isna(value):
+        return ABSENT, ""
+    if isinstance(value, bool):
+        return ("yes" if value else "no"), ""
+    if isinstance(value, int):
+        return (f"{value:,}" if abs(value) >= 10_000 else str(value)).replace("-", "−"), str(value)
+    if isinstance(value, float):
+        return number(value), f"{value:.8g}"
+    text = str(value)
+    return (text if len(text) <= _LONGEST_CELL else text[:_LONGEST_CELL] + "…"), ""

@@ -1,0 +1,32 @@
+"""The page that shows every catalog at a glance."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from shakefit.files import write_text
+from shakefit.report.html import drawn, render, shown
+from shakefit.report.sections.comparison import comparison
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A catalog's findings and summary, or why it has none."""
+
+    name: str
+    card: dict[str, Any] = field(default_factory=dict)
+    summary: dict[str, Any] = field(default_factory=dict)
+    error: str = ""
+
+
+def write_index_page(entries: Sequence[Entry], papers_html: str | None, site: Path) -> None:
+    side_by_side = comparison({entry.name: entry.summary for entry in entries if not entry.error})
+    page = render(
+        "index.html",
+        entries=entries,
+        figures=[drawn(figure, site) for figure in side_by_side.figures],
+        tables=[shown(table, {}) for table in side_by_side.tables],
+        papers_html=papers_html,
+    )
+    write_text(site / "index.html", page)

@@ -1,0 +1,54 @@
+"""Run one job in the workspace: python -m shakefit.steps STEP [KEY [BATCH]]."""
+
+import errno
+import sys
+import traceback
+from contextlib import suppress
+from importlib import import_module
+from pathlib import Path
+
+from shakefit.errors import InputError
+from shakefit.files import write_json
+from shakefit.plan import Plan
+from shakefit.workspace import INDEX
+
+
+def main(step: str, key: str = INDEX, *batch: str) -> int:
+    plan = Plan.load(Path.cwd())
+    job = ".".join([step, key, *batch])
+    status = plan.workspace.status / f"{job}.json"
+
+    def record(message: str, bad_input: bool = False) -> None:
+        write_json(status, {"step": step, "key": key, "message": message, "bad_input": bad_input})
+
+    try:
+        # Written first, because a job that is killed gets no last word.
+        record(f"The {step} step was stopped, perhaps for lack of memory. Run the same command again.")
+        import_module(f"shakefit.steps.{step}").run(plan, key, *batch)
+    except Exception as error:
+        bad_input = isinstance(error, InputError)
+        if bad_input:
+            message = str(error)
+        elif isinstance(error, OSError) and _is_full_disk(error):
+            message = (
+                f"The disk that holds {plan.workspace.out} is full. Free some space and run the same command again."
+            )
+        else:
+            traceback.print_exc()
+            log = plan.workspace.root / "logs" / f"{job}.log"
+            message = f"The {step} step failed with {type(error).__name__}: {error} (the traceback is in {log})"
+        print(message, file=sys.stderr)
+        with suppress(OSError):
+            record(message, bad_input)
+        return 2 if bad_input else 1
+    status.unlink()
+    return 0
+
+
+def _is_full_disk(error: OSError) -> bool:
+    # shutil gathers the errors of a copy into one that has no number.
+    return error.errno in (errno.ENOSPC, errno.EDQUOT) or f"[Errno {errno.ENOSPC}]" in str(error)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

@@ -1,0 +1,33 @@
+"""The workflow's stages in one process, without drawing."""
+
+import tempfile
+from pathlib import Path
+
+from shakefit.waveforms.pipeline import gather, measure_batch, open_source
+
+from shakefit.analysis.catalog import analyse_catalog
+from shakefit.config.study import parse_study
+from shakefit.ingest.catalog import Catalog
+from shakefit.report.catalog_page import sections_of
+from shakefit.results import Results
+
+
+def run_pipeline(path, **entry_keys):
+    """The results as a report gets them, from disk, and the report's sections."""
+    entry = parse_study({"catalogs": {"test": {"path": path, **entry_keys}}}, Path.cwd(), "test").catalogs["test"]
+    with tempfile.TemporaryDirectory() as scratch:
+        scratch = Path(scratch)
+        source, measured = open_source(entry, entry), None
+        (scratch / "ingest").mkdir()
+        source.save(scratch / "ingest")
+        if isinstance(source, Catalog):
+            catalog = Catalog.load(scratch / "ingest")
+        else:
+            folders = [scratch / str(number) for number in range(len(source.batches))]
+            for batch, folder in zip(source.batches, folders, strict=True):
+                folder.mkdir()
+                measure_batch(batch, folder)
+            catalog, measured = gather(scratch / "ingest", folders)
+        analyse_catalog(catalog, entry, measured).save(scratch / "analysis")
+        results = Results.load(scratch / "analysis")
+    return results, sections_of(results)

@@ -1,0 +1,34 @@
+checkpoint ingest:
+    """A table to parquet, or accelerograms to batches."""
+    output:
+        directory("pages/{page}/ingest"),
+    log:
+        "logs/ingest.{page}.log",
+    priority: 2
+    resources:
+        mem_mb=4000,
+        runtime=20,
+    params:
+        code=plan.code["ingest"],
+        inputs=lambda wildcards: plan.catalogs[wildcards.page]["inputs"],
+        options=lambda wildcards: digest(plan.catalogs[wildcards.page]["options"]),
+    message:
+        "Reading {wildcards.page}"
+    shell:
+        "{sys.executable:q} -P -m shakefit.steps ingest {wildcards.page:q} > {log:q} 2>&1"
+
+
+rule measure:
+    """One batch of accelerograms. Its name is the hash of its files, settings and code."""
+    output:
+        directory("pages/{page}/batches/{batch}"),
+    log:
+        "logs/measure.{page}.{batch}.log",
+    priority: 1
+    resources:
+        mem_mb=1000,
+        runtime=20,
+    message:
+        "Measuring {wildcards.page}, batch {wildcards.batch}"
+    shell:
+        "{sys.executable:q} -P -m shakefit.steps measure {wildcards.page:q} {wildcards.batch:q} > {log:q} 2>&1"

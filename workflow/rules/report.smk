@@ -1,0 +1,44 @@
+rule report:
+    """A page with its figures and tables, published to the results together."""
+    input:
+        rules.analyse.output,
+    output:
+        report(
+            directory("pages/{page}/report"),
+            htmlindex="site/report.html",
+            category="Reports",
+            labels=lambda wildcards: {"name": wildcards.page},
+        ),
+    log:
+        "logs/report.{page}.log",
+    resources:
+        mem_mb=3000,
+        runtime=20,
+    params:
+        code=plan.code["report"],
+    message:
+        "Writing the report on {wildcards.page}"
+    shell:
+        "{sys.executable:q} -P -m shakefit.steps report {wildcards.page:q} > {log:q} 2>&1"
+
+
+rule index:
+    """Every catalog at a glance."""
+    input:
+        expand(rules.report.output, page=plan.pages),
+        rules.reproduce.output,
+    output:
+        report(directory("pages/index/report"), htmlindex="site/index.html", category="Index"),
+    log:
+        "logs/index.index.log",
+    localrule: True
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        code=plan.code["report"],
+        order=" ".join(plan.pages),
+    message:
+        "Writing the index"
+    shell:
+        "{sys.executable:q} -P -m shakefit.steps index > {log:q} 2>&1"
