@@ -1,0 +1,105 @@
+"""The flags that say how to read a table, shared by `run`, `inspect` and `init`."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from shakefit.errors import InputError
+
+
+def _option(flag: str, metavar: str | None, text: str, panel: str = "Reading a table") -> Any:
+    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
+
+
+def _row_option(flag: str, metavar: str, text: str) -> Any:
+    return _option(flag, metavar, text, panel="Choosing rows")
+
+
+KindOption = Annotated[str | None, _option("--kind", "KIND", "records, ruptures, stress_drops or seismicity.")]
+ColumnOption = Annotated[
+    list[str] | None, _option("--column", "NAME=HEADER", "The header, or column number, that holds a quantity.")
+]
+UnitOption = Annotated[list[str] | None, _option("--unit", "NAME=UNIT", "A unit that the file does not state.")]
+
+# TableOptions key: its flag.
+_FLAGS: dict[str, Any] = {
+    "kind": KindOption,
+    "column": ColumnOption,
+    "unit": UnitOption,
+    "event_table": Annotated[Path | None, _option("--event-table", "FILE", "Events, to join on event_id.")],
+    "station_table": Annotated[Path | None, _option("--station-table", "FILE", "Stations, to join on station_id.")],
+    "sheet": Annotated[str | None, _option("--sheet", "NAME", "The sheet of a workbook.")],
+    "header_row": Annotated[int | None, _option("--header-row", "N", "The row that names the columns; 0 if none.")],
+    "encoding": Annotated[str | None, _option("--encoding", "NAME", "The text's encoding, such as cp1251.")],
+    "decimal": Annotated[str | None, _option("--decimal", "MARK", "The decimal mark: . or ,")],
+    "date_order": Annotated[str | None, _option("--date-order", "ORDER", "dmy, mdy or ymd, for 01/02/2024.")],
+    "missing_values": Annotated[list[str] | None, _option("--missing", "TEXT", "A cell that means 'no value'.")],
+    "assumed_depth_km": Annotated[float | None, _option("--assumed-depth", "KM", "Depth where none is given (10).")],
+    "slip_from_moment": Annotated[bool | None, _option("--slip-from-moment", None, "Fill missing slip from moment.")],
+    "filters": Annotated[list[str] | None, _row_option("--filter", "CONDITION", "Such as 'magnitude >= 4'.")],
+    "exclude_stations": Annotated[list[str] | None, _row_option("--exclude-station", "ID", "A station to set aside.")],
+    "exclude_events": Annotated[list[str] | None, _row_option("--exclude-event", "ID", "An event to set aside.")],
+    "keep_event_types": Annotated[
+        list[str] | None, _row_option("--keep-event-type", "TYPE", "A type of event to keep beside earthquakes.")
+    ],
+    "start_time": Annotated[str | None, _row_option("--start-time", "DATE", "Keep events from this time on (UTC).")],
+    "end_time": Annotated[str | None, _row_option("--end-time", "DATE", "Keep events before this time (UTC).")],
+    "box": Annotated[str | None, _row_option("--box", "S,N,W,E", "Keep epicentres within these degrees.")],
+    "circle": Annotated[str | None, _row_option("--circle", "LAT,LON,KM", "Keep epicentres within this circle.")],
+    "group_by": Annotated[str | None, _row_option("--group-by", "COLUMN", "The column that splits rows into groups.")],
+}
+
+
+def _pairs(flag: str, example: str, items: list[str] | None) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for item in items or ():
+        name, equals, value = (part.strip() for part in item.partition("="))
+        if not (name and equals):
+            raise InputError(f"{flag} {item}: write a name, '=' and a value, as in {flag} {example}.")
+        if pairs.setdefault(name, value) != value:
+            raise InputError(f"{flag} gives {name} twice, as '{pairs[name]}' and as '{value}'. Keep one.")
+    return pairs
+
+
+def _numbers(flag: str, form: str, text: str) -> list[float]:
+    try:
+        numbers = [float(part) for part in text.split(",")]
+    except ValueError:
+        numbers = []
+    if len(numbers) != len(form.split(",")):
+        raise InputError(f"{flag} {text}: write numbers with commas between them, as {flag} {form}.")
+    return numbers
+
+
+def table_entry(
+    kind: str | None = None, column: list[str] | None = None, unit: list[str] | None = None, **others: Any
+) -> dict[str, Any]:
+    """The TableOptions keys that the flags set, in YAML's types. Flags that were not given leave no key."""
+    entry = {"kind": kind, "columns": _pairs("--column", "pga=accel", column), "units": _pairs("--unit", "pga=g", unit)}
+    entry |= {key: str(value.resolve()) if isinstance(value, Path) else value for key, value in others.items()}
+    for key, form in (("box", "SOUTH,NORTH,WEST,EAST"), ("circle", "LATITUDE,LONGITUDE,KM")):
+        if others.get(key) is not None:
+            entry[key] = _numbers(f"--{key}", form, others[key])  # type: ignore[assignment]
+    return {key: value for key, value in entry.items() if value not in (None, [], {}) and value is not False}
+
+
+def with_table_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give `command` every table flag in place of its `table` argument, which receives their `table_entry`."""
+
+    @functools.wraps(command)
+    def wrapper(**arguments: Any) -> None:
+        flags = {key: arguments.pop(key, None) for key in _FLAGS}
+        command(**arguments, table=table_entry(**flags))
+
+    own = [parameter for parameter in inspect.signature(command).parameters.values() if parameter.name != "table"]
+    added = [
+        inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+        for key, annotation in _FLAGS.items()
+    ]
+    wrapper.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in [*own, *added]}
+    return wrapper
