@@ -1,0 +1,33 @@
+"""The two empirical PGA relations that Hanks & McGuire (1981) set beside their model."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from shakefit.arrays import FloatArray, as_floats, as_positive
+
+JOYNER_DEPTH_KM = 7.3
+JOYNER_SIGMA_LOG10 = 0.27
+JOYNER_MAGNITUDES = (5.0, 7.7)
+"""The range of the data behind Joyner's relation."""
+DONOVAN_MAGNITUDES = (5.0, 7.5)
+"""Donovan states no range; this is the one that Hanks & McGuire plot."""
+
+
+def joyner_distance_km(surface_distance_km: ArrayLike) -> FloatArray:
+    """Joyner's R = sqrt(d² + 7.3²), where d is the distance to the rupture's surface projection."""
+    return as_floats(np.hypot(as_floats(surface_distance_km), JOYNER_DEPTH_KM))
+
+
+def joyner_1981_pga_cm_s2(magnitude: ArrayLike, distance_km: ArrayLike, sigmas: ArrayLike = 0.0) -> FloatArray:
+    """log10 PGA = 1.76 + 0.28 M − log10 R − 0.00255 R + 0.27 P. Hanks & McGuire (1981), eq 10.
+
+    `distance_km` is R (see `joyner_distance_km`), and `sigmas` is P, the standard deviations above the median.
+    """
+    distance = as_positive(distance_km, "distance_km")
+    median_log10 = 1.76 + 0.28 * as_floats(magnitude) - np.log10(distance) - 0.00255 * distance
+    return as_floats(10.0 ** (median_log10 + JOYNER_SIGMA_LOG10 * as_floats(sigmas)))
+
+
+def donovan_1973_pga_cm_s2(magnitude: ArrayLike, distance_km: ArrayLike) -> FloatArray:
+    """log10 PGA = 3.12 + 0.25 M − 1.52 log10(R + 25), R the closest distance. Hanks & McGuire (1981), eq 11."""
+    return as_floats(10.0 ** (3.12 + 0.25 * as_floats(magnitude) - 1.52 * np.log10(as_floats(distance_km) + 25)))
