@@ -1,0 +1,135 @@
+"""Spectra and displacements of Brune's dislocation, near the fault and far from it, after Trifunac (1973).
+
+Amplitudes are those of the whole S wave: the paper has no radiation pattern and no share for one component.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from shakefit.arrays import FloatArray, as_floats, as_positive
+from shakefit.models.source import BRUNE_K, Medium, source_radius_km
+from shakefit.units import CM_PER_KM, DYN_CM2_PER_MPA, DYN_CM_PER_NM
+
+CORNER_FACTOR = 2 * np.pi * BRUNE_K
+"""The 2.34 in α = 2.34 β / r."""
+PEAK_DISPLACEMENT_FACTOR = CORNER_FACTOR / (4 * np.pi * np.e)
+"""The peak of the far-field pulse t·exp(−αt), in units of M0 / (μ r R); printed as 0.069."""
+FREE_SURFACE_FACTOR = 2.0
+HORIZONTAL_SHARE = 0.6 / 2**0.5
+"""What one horizontal component holds on average: the mean radiation pattern over √2. Not applied here."""
+MOMENT_SLOPE, MOMENT_INTERCEPT = 1.45, 16.0
+"""log10 M0 [dyn·cm] = 1.45 M + 16.0, with ML up to 6 and MS above."""
+NEAR_FIELD_RADII, FAR_FIELD_RADII = 1.0, 10.0
+"""The near field ends, and the far field begins, at about so many source dimensions."""
+_ETA_MAX = {"dip_slip": 3 / 4, "strike_slip": 2.0, "circular": 12 / (7 * np.pi)}
+
+
+def eta_max(geometry: str, ellipse_factor: float = 1.5) -> float:
+    """The largest η in τ = η r / β (Table I). An elliptical fault has 2/ν, with ν = `ellipse_factor` from 1 to 2."""
+    if geometry == "elliptical":
+        if not 1 <= ellipse_factor <= 2:
+            raise ValueError(f"ellipse_factor must lie between 1 and 2, but is {ellipse_factor:g}.")
+        return 2 / ellipse_factor
+    if geometry not in _ETA_MAX:
+        raise ValueError(f"'{geometry}' is not a fault geometry. Choose from: {', '.join(_ETA_MAX)}, elliptical.")
+    return _ETA_MAX[geometry]
+
+
+def rigidity_mpa(medium: Medium) -> FloatArray:
+    """μ = ρβ²."""
+    return as_floats(medium.density_g_cm3 * (medium.shear_velocity_km_s * CM_PER_KM) ** 2 / DYN_CM2_PER_MPA)
+
+
+@dataclass(frozen=True)
+class Dislocation:
+    """An effective stress σ released at once over a fault of dimension r; each is one value or one a record."""
+
+    stress_mpa: FloatArray
+    radius_km: FloatArray
+    medium: Medium
+
+    @classmethod
+    def from_moment(cls, moment_nm: ArrayLike, stress_drop_mpa: ArrayLike, medium: Medium) -> Self:
+        """The circular crack that has this moment and stress drop."""
+        return cls(as_floats(stress_drop_mpa), source_radius_km(moment_nm, stress_drop_mpa), medium)
+
+    @property
+    def particle_velocity_cm_s(self) -> FloatArray:
+        """σβ/μ: the fault wall's first velocity, and the plateau of the near-field acceleration spectrum."""
+        return as_floats(self.stress_mpa / rigidity_mpa(self.medium) * self.medium.shear_velocity_km_s * CM_PER_KM)
+
+    @property
+    def corner_rad_s(self) -> FloatArray:
+        """α = 2.34 β / r."""
+        return as_floats(CORNER_FACTOR * self.medium.shear_velocity_km_s / self.radius_km)
+
+    def time_constant_s(self, eta: float) -> FloatArray:
+        """τ = η r / β."""
+        return as_floats(eta * self.radius_km / self.medium.shear_velocity_km_s)
+
+    def permanent_displacement_cm(self, eta: float) -> FloatArray:
+        """u = σβτ/μ, the offset that remains beside the fault."""
+        return self.particle_velocity_cm_s * self.time_constant_s(eta)
+
+
+def near_field_displacement_cm_s(frequency_hz: ArrayLike, source: Dislocation, eta: float) -> FloatArray:
+    """Fourier amplitude of displacement at the fault: (σβ/μ) / (ω sqrt(ω² + τ⁻²)), eq 1. It tends to u/ω."""
+    omega = _angular(frequency_hz)
+    return as_floats(source.particle_velocity_cm_s / (omega * np.hypot(omega, 1 / source.time_constant_s(eta))))
+
+
+def far_field_displacement_cm_s(frequency_hz: ArrayLike, source: Dislocation, distance_km: ArrayLike) -> FloatArray:
+    """Fourier amplitude of displacement far away: (r/R) (σβ/μ) / (ω² + α²), eq 2. It tends to M0 / (4πρRβ³)."""
+    spreading = source.radius_km / as_positive(distance_km, "distance_km")
+    return spreading * source.particle_velocity_cm_s / (_angular(frequency_hz) ** 2 + source.corner_rad_s**2)
+
+
+def path_factor(frequency_hz: ArrayLike, distance_km: ArrayLike, medium: Medium) -> FloatArray:
+    """The free surface and anelastic attenuation: 2 exp(−ωR / 2Qβ)."""
+    travel_s = as_floats(distance_km) / medium.shear_velocity_km_s
+    return as_floats(FREE_SURFACE_FACTOR * np.exp(-_angular(frequency_hz) * travel_s / (2 * medium.quality_factor)))
+
+
+def near_field_spectrum_cm_s(
+    frequency_hz: ArrayLike, source: Dislocation, distance_km: ArrayLike, eta: float
+) -> FloatArray:
+    """Fourier amplitude of acceleration at the surface by eq 1, attenuated. It has no geometric spreading."""
+    displacement = near_field_displacement_cm_s(frequency_hz, source, eta)
+    return _angular(frequency_hz) ** 2 * displacement * path_factor(frequency_hz, distance_km, source.medium)
+
+
+def far_field_spectrum_cm_s(frequency_hz: ArrayLike, source: Dislocation, distance_km: ArrayLike) -> FloatArray:
+    """Fourier amplitude of acceleration at the surface by eq 2, attenuated."""
+    displacement = far_field_displacement_cm_s(frequency_hz, source, distance_km)
+    return _angular(frequency_hz) ** 2 * displacement * path_factor(frequency_hz, distance_km, source.medium)
+
+
+def peak_displacement_cm(
+    moment_nm: ArrayLike, radius_km: ArrayLike, distance_km: ArrayLike, medium: Medium
+) -> FloatArray:
+    """Peak of the far-field S pulse in a full space: u_max = 0.069 M0 / (μ r R), for R ≫ r."""
+    area_cm2 = as_positive(radius_km, "radius_km") * as_positive(distance_km, "distance_km") * CM_PER_KM**2
+    potency_cm3 = as_positive(moment_nm, "moment_nm") * DYN_CM_PER_NM / (rigidity_mpa(medium) * DYN_CM2_PER_MPA)
+    return as_floats(PEAK_DISPLACEMENT_FACTOR * potency_cm3 / area_cm2)
+
+
+def short_period_sd_cm(period_s: ArrayLike, pga_cm_s2: ArrayLike) -> FloatArray:
+    """A stiff oscillator follows the ground's acceleration: SD → (T/2π)² PGA. A soft one has SD → peak displacement."""
+    return (as_positive(period_s, "period_s") / (2 * np.pi)) ** 2 * as_floats(pga_cm_s2)
+
+
+def pseudo_velocity_cm_s(period_s: ArrayLike, sd_cm: ArrayLike) -> FloatArray:
+    """PSV = (2π/T) SD."""
+    return 2 * np.pi / as_positive(period_s, "period_s") * as_floats(sd_cm)
+
+
+def moment_from_local_magnitude_nm(magnitude: ArrayLike) -> FloatArray:
+    """The trend of Californian earthquakes in the paper's Fig 4, for ML up to 6 and MS above."""
+    return 10.0 ** (MOMENT_SLOPE * as_floats(magnitude) + MOMENT_INTERCEPT) / DYN_CM_PER_NM
+
+
+def _angular(frequency_hz: ArrayLike) -> FloatArray:
+    return 2 * np.pi * as_positive(frequency_hz, "frequency_hz")
