@@ -1,0 +1,49 @@
+"""95% intervals at the maximum of the restricted likelihood. Variances are ordered event, station, remainder."""
+
+import numpy as np
+from scipy.special import chdtri
+
+from shakefit.arrays import BoolArray, FloatArray
+from shakefit.stats.crossed.reml import Likelihood
+
+TAILS = np.array([0.025, 0.975])
+
+
+def variance_covariance(best: Likelihood, free: BoolArray) -> FloatArray:
+    """The covariance of the three variance estimates, with zeros for one that was dropped."""
+    kept = np.append(free, True)
+    jacobian = np.eye(3)
+    jacobian[:2, 2] = best.ratios
+    jacobian = best.variance * jacobian[:, kept]
+    information = best.information[np.ix_(kept, kept)]
+    return np.asarray(jacobian @ np.linalg.inv(information + 1e-10 * np.diag(information.diagonal())) @ jacobian.T)
+
+
+def component_interval(best: Likelihood, covariance: FloatArray, index: int) -> tuple[float, float]:
+    """For τ or φ_S2S. The variance plus the noise of its levels' means is taken as a scaled chi-square.
+
+    That is exact for balanced data with a known remainder, and still gives an upper limit at zero variance.
+    """
+    freedom = max(best.traces[index] ** 2 / (2 * best.information[index, index]), 1.0)
+    freedom = min(freedom, best.crossing.factors[index].size - 1)
+    mean_square = np.sqrt(covariance[index, index] * freedom / 2)
+    limits = best.ratios[index] * best.variance + mean_square * (freedom / chdtri(freedom, TAILS) - 1)
+    low, high = np.sqrt(np.maximum(limits, 0.0))
+    return float(low), float(high)
+
+
+def satterthwaite_interval(variance: float, its_variance: float) -> tuple[float, float]:
+    """For a standard deviation that cannot be zero: φ_SS or σ."""
+    freedom = max(2 * variance**2 / its_variance, 1.0)
+    low, high = np.sqrt(variance * freedom / chdtri(freedom, TAILS))
+    return float(low), float(high)
+
+
+def coefficient_freedom(best: Likelihood, covariance: FloatArray, to_design: FloatArray) -> FloatArray:
+    """Satterthwaite's degrees of freedom: about the number of events for a slope on magnitude, and so on."""
+    contrasts = best.coefficient_covariance @ to_design.T
+    variances = np.einsum("ij,ji->i", to_design, contrasts)
+    by_factor = np.array([((sums @ contrasts) ** 2).sum(axis=0) for sums in best.design_sums])
+    gradients = np.vstack([by_factor, variances - best.ratios @ by_factor])
+    spread = np.einsum("ij,ik,kj->j", gradients, covariance, gradients)
+    return np.asarray(np.clip(2 * (best.variance * variances) ** 2 / spread, 1.0, best.freedom))

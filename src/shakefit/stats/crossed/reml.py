@@ -1,0 +1,150 @@
+"""The restricted likelihood and its maximum, by scoring with the average information (Gilmour et al. 1995).
+
+P is H⁻¹ with the fixed effects projected out. The remainder's variance is profiled, which leaves two ratios.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from shakefit.arrays import BoolArray, FloatArray
+from shakefit.stats.crossed.covariance import Covariance, Crossing
+
+LARGEST_RATIO = 1e6
+MOST_STEPS = 200
+MOST_HALVINGS = 20
+# Squared distance to the maximum, in standard errors. Sampled traces are not worth following as far.
+EXACT_TOLERANCE, SAMPLED_TOLERANCE = 1e-8, 1e-4
+
+
+class Likelihood:
+    """The model at one pair of variance ratios. `columns` is an orthonormal design with y as its last column."""
+
+    def __init__(self, crossing: Crossing, columns: FloatArray, ratios: FloatArray) -> None:
+        self.crossing, self.columns, self.ratios = crossing, columns, ratios
+        self.covariance = Covariance(crossing, ratios)
+        self.solved = self.covariance.solve(columns)
+        products = columns.T @ self.solved
+        self.coefficient_covariance = np.linalg.inv(products[:-1, :-1])
+        self.coefficients = self.coefficient_covariance @ products[:-1, -1]
+        self.freedom = len(columns) - len(self.coefficients)
+        to_residual = np.append(-self.coefficients, 1.0)
+        self.remainder = self.solved @ to_residual
+        by_level = [factor.sums(self.solved) for factor in crossing.factors]
+        self.design_sums = [sums[:, :-1] for sums in by_level]
+        self.remainder_sums = [sums @ to_residual for sums in by_level]
+        self.squares = np.array([sums @ sums for sums in self.remainder_sums])
+        # y'Py as a sum of squares, which cannot cancel to below zero.
+        self.variance = float(self.remainder @ self.remainder + ratios @ self.squares) / self.freedom
+
+    @cached_property
+    def deviance(self) -> float | None:
+        """−2 times the restricted log-likelihood, up to a constant; None with the iterative solver."""
+        determinant = self.covariance.log_determinant
+        if determinant is None:
+            return None
+        fixed = np.linalg.slogdet(self.coefficient_covariance)[1]
+        return float(determinant - fixed + self.freedom * np.log(self.variance))
+
+    def level_precisions(self, fine: bool = False) -> list[FloatArray]:
+        """The diagonal of Z'PZ for each factor."""
+        return [
+            precision - np.einsum("ij,ij->i", sums @ self.coefficient_covariance, sums)
+            for precision, sums in zip(self.covariance.level_precisions(fine), self.design_sums, strict=True)
+        ]
+
+    @cached_property
+    def traces(self) -> FloatArray:
+        return np.array([max(precisions.sum(), 0.0) for precisions in self.level_precisions()])
+
+    @property
+    def score(self) -> FloatArray:
+        return (self.squares / self.variance - self.traces) / 2
+
+    @cached_property
+    def information(self) -> FloatArray:
+        """For the two ratios and the log of the remainder's variance.
+
+        Each working vector is scaled to its expected size. That changes nothing at an interior maximum, and
+        elsewhere makes the step Fisher's, which does not overshoot.
+        """
+        factors = self.crossing.factors
+        observed = np.maximum(self.squares, 1e-12 * self.variance)
+        scales = np.sqrt(self.traces / observed)
+        working = np.column_stack([factors[k].spread(scales[k] * self.remainder_sums[k]) for k in (0, 1)])
+        fixed = self.solved[:, :-1].T @ working
+        products = np.empty((3, 3))
+        products[:2, :2] = working.T @ self.covariance.solve(working) - fixed.T @ self.coefficient_covariance @ fixed
+        products[2, :2] = products[:2, 2] = scales * self.squares / np.sqrt(self.variance)
+        products[2, 2] = self.freedom
+        least = self.traces**2 / [min(factor.size, self.freedom) for factor in factors]
+        products[[0, 1], [0, 1]] = np.maximum(products.diagonal()[:2], least)
+        return products / 2
+
+    def step(self, free: BoolArray) -> FloatArray:
+        """The scoring step, with ratios that press against a bound held there."""
+        joint = self.information
+        profiled = (
+            joint[:2, :2] - np.outer(joint[2, :2], joint[2, :2]) / joint[2, 2] + 1e-9 * np.diag(joint.diagonal()[:2])
+        )
+        step, moving = np.zeros(2), free & ~self._blocked(self.score)
+        while moving.any():
+            step[moving] = np.linalg.solve(profiled[np.ix_(moving, moving)], self.score[moving])
+            if not self._blocked(step).any():
+                break
+            moving &= ~self._blocked(step)
+            step[:] = 0
+        return step
+
+    def _blocked(self, direction: FloatArray) -> BoolArray:
+        return ((self.ratios <= 0) & (direction < 0)) | ((self.ratios >= LARGEST_RATIO) & (direction > 0))
+
+
+def starting_ratios(crossing: Crossing, residual: FloatArray) -> FloatArray:
+    """A few rounds of backfitting, as if each factor's levels were independent given the other's terms."""
+    variances, remainder_variance = np.full(2, residual.var() / 3), float(np.mean(residual**2)) / 3
+    terms = [np.zeros(factor.size) for factor in crossing.factors]
+    left = residual.copy()
+    for _ in range(6):
+        used = 0.0
+        for k, factor in enumerate(crossing.factors):
+            ratio = min(variances[k] / remainder_variance, 100.0)
+            weights = ratio / (1 + ratio * factor.counts)
+            updated = weights * (factor.sums(left) + factor.counts * terms[k])
+            updated -= updated.mean()
+            left -= factor.spread(updated - terms[k])
+            left -= left.mean()
+            terms[k], levels = updated, float(weights @ factor.counts)
+            variances[k] = updated @ updated / max(levels, 1e-9)
+            used += levels
+        remainder_variance = max(float(left @ left) / max(len(left) - used, 1.0), 1e-6 * float(np.mean(residual**2)))
+    return np.clip(variances / remainder_variance, 0.01, 100.0)
+
+
+def maximise(current: Likelihood, free: BoolArray) -> tuple[Likelihood, bool]:
+    """The likelihood at its maximum over the `free` ratios, and whether that was reached."""
+    tolerance = SAMPLED_TOLERANCE if current.deviance is None else EXACT_TOLERANCE
+    for _ in range(MOST_STEPS):
+        step = current.step(free)
+        gain = float(step @ current.score)
+        if gain < tolerance:
+            return current, True
+        improved = _along(current, step)
+        if improved is None:
+            return current, gain < 1e-3
+        current = improved
+    return current, gain < 1e-3
+
+
+def _along(current: Likelihood, step: FloatArray) -> Likelihood | None:
+    """The first of a step and its halves that gains a fair part of what it promised."""
+    for halvings in range(MOST_HALVINGS):
+        ratios = np.clip(current.ratios + step / 2**halvings, 0.0, LARGEST_RATIO)
+        trial = Likelihood(current.crossing, current.columns, ratios)
+        if trial.deviance is None or current.deviance is None:
+            return trial
+        promised = max(float((ratios - current.ratios) @ current.score), 0.0)
+        rounding = 1e-13 * current.freedom
+        if trial.deviance < current.deviance - 0.4 * min(promised, 0.1) + rounding:
+            return trial
+    return None

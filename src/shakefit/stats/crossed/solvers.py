@@ -1,0 +1,199 @@
+"""The system that is left for the smaller factor once the larger one is absorbed.
+
+With N the table of counts (larger factor by smaller), D its column sums, θ the ratio of a factor's variance to the
+remainder's, and W = θ_large / (1 + θ_large n), the system is S = I + θ_small M, where M = D − N'WN.
+"""
+
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import blas, lapack
+
+from shakefit.arrays import FloatArray
+from shakefit.errors import NotEstimableError
+from shakefit.stats.crossed.factors import Factor
+
+MOST_EXACT_LEVELS = 2000
+MOST_STORED_ENTRIES = 20_000_000
+FLOPS_PER_PAIR = 200  # What BLAS does in the time that a listed pair takes.
+ROUGH_DRAWS, FINE_DRAWS = 8, 64
+SOLVE_TOLERANCE, DRAW_TOLERANCE = 1e-9, 1e-4
+
+
+class System(Protocol):
+    """S at one pair of variance ratios."""
+
+    @property
+    def log_determinant(self) -> float | None:
+        """None where S is never factorised."""
+
+    def solve(self, right: FloatArray) -> FloatArray: ...
+
+    def diagonals(self, fine: bool) -> tuple[FloatArray, FloatArray]:
+        """The diagonals of N S⁻¹ N' and of M S⁻¹. Where they are sampled, `fine` takes more draws."""
+
+
+class Solver(Protocol):
+    def system(self, large_ratio: float, small_ratio: float) -> System: ...
+
+
+def choose_solver(large: Factor, small: Factor, table: sparse.csr_array, exact: bool | None) -> Solver:
+    partners = np.diff(table.indptr).astype(np.int64)
+    pairs, cells = int(partners @ (partners + 1)) // 2, large.size * small.size
+    if exact is None:
+        exact = small.size <= MOST_EXACT_LEVELS and min(pairs, cells) <= MOST_STORED_ENTRIES
+    if not exact:
+        return IterativeSolver(large, small, table)
+    if cells > MOST_STORED_ENTRIES:
+        listed = pairs < cells
+    else:
+        listed = pairs * FLOPS_PER_PAIR < cells * small.size and pairs <= MOST_STORED_ENTRIES
+    return ExactSolver(large, small, PairList(table) if listed else FullTable(table))
+
+
+class FullTable:
+    """Products with a well-filled N, by dense BLAS."""
+
+    def __init__(self, table: sparse.csr_array) -> None:
+        self.transposed = table.toarray().T
+
+    def gram(self, weights: FloatArray) -> FloatArray:
+        """The lower triangle of N'WN."""
+        return np.asarray(blas.dsyrk(1.0, self.transposed * np.sqrt(weights), lower=1))
+
+    def inverse_diagonals(self, cholesky: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The diagonals of N S⁻¹ N' and of S⁻¹."""
+        root, _ = lapack.dtrtri(cholesky, lower=1)
+        product = blas.dtrmm(1.0, root, self.transposed, lower=1)
+        return np.einsum("ij,ij->j", product, product), np.einsum("ij,ij->j", root, root)
+
+
+class PairList:
+    """The same products with a sparse N, from a list of the pairs of columns that meet in each row."""
+
+    def __init__(self, table: sparse.csr_array) -> None:
+        self.size = table.shape[1]
+        entries = np.arange(table.nnz)
+        lengths = np.repeat(table.indptr[1:], np.diff(table.indptr)) - entries
+        starts = np.concatenate([[0], np.cumsum(lengths)])
+        second = np.arange(starts[-1]) - np.repeat(starts[:-1] - entries, lengths)
+        cells = np.repeat(table.indices.astype(np.intp) * self.size, lengths) + table.indices[second]
+        products = np.repeat(table.data, lengths) * table.data[second]
+        self.pairs = sparse.csr_array((products, cells, starts[table.indptr]), shape=(table.shape[0], self.size**2))
+
+    def gram(self, weights: FloatArray) -> FloatArray:
+        return np.asarray(self.pairs.T @ weights).reshape((self.size, self.size), order="F")
+
+    def inverse_diagonals(self, cholesky: FloatArray) -> tuple[FloatArray, FloatArray]:
+        inverse, _ = lapack.dpotri(cholesky, lower=1)
+        diagonal = inverse.diagonal().copy()
+        np.fill_diagonal(inverse, diagonal / 2)
+        return 2 * (self.pairs @ inverse.ravel(order="F")), diagonal
+
+
+class ExactSolver:
+    def __init__(self, large: Factor, small: Factor, products: FullTable | PairList) -> None:
+        self.large, self.small, self.products = large, small, products
+
+    def system(self, large_ratio: float, small_ratio: float) -> System:
+        return CholeskySystem(self, large_ratio, small_ratio)
+
+
+class CholeskySystem:
+    def __init__(self, solver: ExactSolver, large_ratio: float, small_ratio: float) -> None:
+        self.products, self.ratio = solver.products, small_ratio
+        matrix = self.products.gram(large_ratio / (1 + large_ratio * solver.large.counts))
+        self.m_diagonal = solver.small.counts - matrix.diagonal()
+        matrix *= -small_ratio
+        np.fill_diagonal(matrix, 1 + small_ratio * self.m_diagonal)
+        self.cholesky, failed = lapack.dpotrf(matrix, lower=1, overwrite_a=1, clean=0)
+        if failed:
+            raise NotEstimableError("The event and station terms leave too little scatter to estimate.")
+        self.log_determinant = 2 * float(np.log(self.cholesky.diagonal()).sum())
+
+    def solve(self, right: FloatArray) -> FloatArray:
+        return np.asarray(lapack.dpotrs(self.cholesky, right, lower=1)[0])
+
+    def diagonals(self, fine: bool) -> tuple[FloatArray, FloatArray]:
+        return self._diagonals
+
+    @cached_property
+    def _diagonals(self) -> tuple[FloatArray, FloatArray]:
+        of_large, inverse = self.products.inverse_diagonals(self.cholesky)
+        return of_large, (1 - inverse) / self.ratio if self.ratio > 1e-10 else self.m_diagonal
+
+
+class IterativeSolver:
+    """Never forms S: memory and time grow with the number of rows."""
+
+    def __init__(self, large: Factor, small: Factor, table: sparse.csr_array) -> None:
+        self.large, self.small, self.table = large, small, table
+        self.transposed = table.T.tocsr()
+        self.squares = self.transposed.power(2)
+        self._noise: dict[int, tuple[FloatArray, ...]] = {}
+
+    def system(self, large_ratio: float, small_ratio: float) -> System:
+        return GradientSystem(self, large_ratio, small_ratio)
+
+    def noise(self, draws: int) -> tuple[FloatArray, ...]:
+        """Seeded signs for each level of both factors, and sums by level of signs for each row."""
+        if draws not in self._noise:
+            generator = np.random.default_rng(draws)
+
+            def signs(rows: int) -> FloatArray:
+                return generator.integers(0, 2, (rows, draws), dtype=np.int8) * 2.0 - 1.0
+
+            rows = signs(len(self.large.codes))
+            levels = signs(self.large.size), signs(self.small.size)
+            self._noise[draws] = (*levels, self.large.sums(rows), self.small.sums(rows))
+        return self._noise[draws]
+
+
+class GradientSystem:
+    """Solves by conjugate gradients, and samples the diagonals (Sidén et al. 2018, Rao-Blackwellised)."""
+
+    log_determinant = None
+
+    def __init__(self, solver: IterativeSolver, large_ratio: float, small_ratio: float) -> None:
+        self.solver, self.large_ratio, self.ratio = solver, large_ratio, small_ratio
+        self.weights = (large_ratio / (1 + large_ratio * solver.large.counts))[:, None]
+        self.m_diagonal = solver.small.counts[:, None] - solver.squares @ self.weights
+        self.diagonal = 1 + small_ratio * self.m_diagonal
+
+    def _times_m(self, vectors: FloatArray) -> FloatArray:
+        shared = self.solver.transposed @ (self.weights * (self.solver.table @ vectors))
+        return np.asarray(self.solver.small.counts[:, None] * vectors - shared)
+
+    def solve(self, right: FloatArray, tolerance: float = SOLVE_TOLERANCE) -> FloatArray:
+        # All columns advance together, which scipy's solver cannot do; it makes each sparse product far cheaper.
+        solution, left = np.zeros_like(right), right.copy()
+        direction = left / self.diagonal
+        size = np.einsum("ij,ij->j", left, direction)
+        goal, tiny = tolerance**2 * size, np.finfo(float).tiny
+        for _ in range(10 * len(right) + 100):
+            if (size <= goal).all():
+                return solution
+            image = direction + self.ratio * self._times_m(direction)
+            step = np.where(size > goal, size, 0) / np.maximum(np.einsum("ij,ij->j", direction, image), tiny)
+            solution += step * direction
+            left -= step * image
+            scaled = left / self.diagonal
+            previous, size = size, np.einsum("ij,ij->j", left, scaled)
+            direction = scaled + size / np.maximum(previous, tiny) * direction
+        raise NotEstimableError("The equations for the event and station terms did not converge.")
+
+    def diagonals(self, fine: bool) -> tuple[FloatArray, FloatArray]:
+        draws = self._draws(FINE_DRAWS if fine else ROUGH_DRAWS)
+        from_others = (self._times_m(draws) - self.m_diagonal * draws) / self.diagonal
+        of_small = (self.m_diagonal / self.diagonal)[:, 0] - self.ratio * np.mean(from_others**2, axis=1)
+        return np.mean((self.solver.table @ draws) ** 2, axis=1), of_small
+
+    def _draws(self, count: int) -> FloatArray:
+        """Vectors whose covariance is S⁻¹."""
+        of_large, of_small, rows_by_large, rows_by_small = self.solver.noise(count)
+        terms = np.sqrt(self.large_ratio) * of_large
+        left = terms - self.weights * (rows_by_large + self.solver.large.counts[:, None] * terms)
+        right = of_small + np.sqrt(self.ratio) * (rows_by_small + self.solver.transposed @ left)
+        return self.solve(right, DRAW_TOLERANCE)

@@ -1,0 +1,96 @@
+"""Which rows share an event or a station, and what that allows to be estimated."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from shakefit.arrays import FloatArray, as_floats
+from shakefit.errors import NotEstimableError
+from shakefit.stats.crossed.covariance import Covariance, Crossing
+from shakefit.stats.crossed.factors import Factor
+from shakefit.stats.crossed.fit import NOUNS, SYMBOLS, CrossedFit, estimate
+
+
+class CrossedStructure:
+    """The labels of a set of rows, prepared once for any number of fits.
+
+    Parameters
+    ----------
+    event, station
+        A label for each row. A row whose label is None or NaN shares that term with no other row.
+    exact
+        True forces the dense Cholesky and False the iterative solver. By default the size decides.
+    """
+
+    def __init__(self, event: ArrayLike, station: ArrayLike, *, exact: bool | None = None) -> None:
+        self.event, self.station = Factor.of(event), Factor.of(station)
+        self.rows = len(self.event.codes)
+        if len(self.station.codes) != self.rows:
+            raise ValueError(f"There are {self.rows} event labels but {len(self.station.codes)} station labels.")
+        if self.rows == 0:
+            raise NotEstimableError("There is no record to fit.")
+        factors = self.event, self.station
+        faults = [_fault(factor, noun) for factor, noun in zip(factors, NOUNS, strict=True)]
+        pairs = 1 + np.count_nonzero(np.diff(np.sort(self.event.codes * self.station.size + self.station.codes)))
+        if not any(faults) and pairs == self.event.size == self.station.size:
+            faults[1] = "Events and stations pair off one to one, and the event terms hold both"
+        self.usable = np.array([not fault for fault in faults])
+        self.notes = tuple(self._notes(faults, pairs))
+        first, second = (Factor.absent(self.rows) if faults[index] else factors[index] for index in (0, 1))
+        self.crossing = Crossing((first, second), exact)
+
+    def fit(self, y: ArrayLike, design: ArrayLike | None = None, *, start: CrossedFit | None = None) -> CrossedFit:
+        """As `fit_crossed`. The variances of a similar fit, given as `start`, save iterations."""
+        return estimate(self.crossing, self.usable, self.notes, y, design, start)
+
+    def solve(self, values: ArrayLike, tau: float | None, phi_s2s: float | None, phi_ss: float) -> FloatArray:
+        """V⁻¹ times a vector or a matrix, where V is the rows' covariance. A dropped term counts as zero."""
+        if phi_ss <= 0:
+            raise NotEstimableError("The records have no scatter about the model to weigh them by.")
+        ratios = self.usable * (np.array([tau or 0.0, phi_s2s or 0.0]) / phi_ss) ** 2
+        array = as_floats(values)
+        solved = Covariance(self.crossing, ratios).solve(array.reshape(self.rows, -1))
+        return solved.reshape(array.shape) / phi_ss**2
+
+    def _notes(self, faults: list[str], pairs: int) -> list[str]:
+        notes = []
+        for factor, fault, noun, symbol in zip((self.event, self.station), faults, NOUNS, SYMBOLS, strict=True):
+            if fault:
+                notes.append(f"{fault}, so {symbol} and {noun} terms cannot be estimated.")
+            elif factor.unnamed_rows:
+                notes.append(f"Records that name no {noun} ({factor.unnamed_rows:,}) each count as their own {noun}.")
+        if not faults[1] and pairs == self.station.size:
+            notes.append("No station recorded two events, so the station terms hold the paths' effects too.")
+        elif not any(faults) and pairs < self.rows:
+            notes.append(f"Rows that repeat an event and a station ({self.rows - pairs:,}) count as separate records.")
+        return notes
+
+
+def _fault(factor: Factor, noun: str) -> str:
+    if len(factor.names) == 0:
+        return f"No record names its {noun}"
+    if factor.size == 1:
+        return f"There is only one {noun}"
+    return f"No {noun} has more than one record" if factor.counts.max() == 1 else ""
+
+
+def fit_crossed(y: ArrayLike, event: ArrayLike, station: ArrayLike, design: ArrayLike | None = None) -> CrossedFit:
+    """Split `y` into fixed effects, event terms, station terms and a remainder, by REML.
+
+    The model is lme4's ``y ~ design + (1 | event) + (1 | station)``. A term that the labels cannot support is
+    dropped: its standard deviation is None, and `notes` says why.
+
+    Parameters
+    ----------
+    y
+        A finite value for each row.
+    event, station
+        A label for each row. A row whose label is None or NaN shares that term with no other row.
+    design
+        The whole fixed-effects matrix. The default is an intercept.
+
+    Raises
+    ------
+    NotEstimableError
+        If there are no more rows than coefficients, or the design's columns depend on each other.
+    """
+    return CrossedStructure(event, station).fit(y, design)
