@@ -72,11 +72,14 @@ class Likelihood:
         observed = np.maximum(self.squares, 1e-12 * self.variance)
         scales = np.sqrt(self.traces / observed)
         working = np.column_stack([factors[k].spread(scales[k] * self.remainder_sums[k]) for k in (0, 1)])
-        fixed = self.solved[:, :-1].T @ working
-        products = np.empty((3, 3))
-        products[:2, :2] = working.T @ self.covariance.solve(working) - fixed.T @ self.coefficient_covariance @ fixed
-        products[2, :2] = products[:2, 2] = scales * self.squares / np.sqrt(self.variance)
-        products[2, 2] = self.freedom
+        weighted = self.solved[:, :-1]
+        projected = self.covariance.solve(working) - weighted @ (self.coefficient_covariance @ (weighted.T @ working))
+        projected = np.column_stack([projected, self.remainder / np.sqrt(self.variance)])
+        # v'Pv as (Pv)'H(Pv), which rounding cannot make indefinite.
+        products: FloatArray = projected.T @ projected
+        for factor, ratio in zip(factors, self.ratios, strict=True):
+            sums = factor.sums(projected)
+            products += ratio * sums.T @ sums
         least = self.traces**2 / [min(factor.size, self.freedom) for factor in factors]
         products[[0, 1], [0, 1]] = np.maximum(products.diagonal()[:2], least)
         return products / 2
