@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import stdtr, stdtrit
 
@@ -102,10 +101,16 @@ def cluster_codes(labels: ArrayLike | None, n: int) -> IntArray:
     """Clusters numbered from 0. A row without a label is a cluster of its own."""
     if labels is None:
         return np.arange(n)
-    codes, names = pd.factorize(np.asarray(labels))
-    unlabelled = codes < 0
-    codes[unlabelled] = len(names) + np.arange(unlabelled.sum())
-    return np.asarray(codes, dtype=np.intp)
+    numbers: dict[object, int] = {}
+    keys = (label if _is_label(label) else object() for label in np.asarray(labels, dtype=object).tolist())
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], dtype=np.intp)
+
+
+def _is_label(label: object) -> bool:
+    try:
+        return label is not None and bool(label == label)
+    except TypeError:  # pandas' NA is neither equal nor unequal to itself.
+        return False
 
 
 def varies(values: FloatArray) -> bool:

@@ -1,0 +1,156 @@
+"""Slip, stress drop and slip velocity of large earthquakes: the L and W models of Scholz (1982)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from shakefit.arrays import BoolArray, FloatArray, as_floats, as_positive
+from shakefit.models.source import CRACK_FACTOR
+from shakefit.units import M_PER_KM, PA_PER_MPA
+
+PRINTED_ALPHA = {"strike_slip": 1.25e-5, "thrust": 2e-5}
+"""α in ū = αL, eq 4."""
+RIGIDITY_GPA = 30.0
+MEAN_SLIP_FACTOR = 0.5
+"""The factor in ū = ½ Δσ_d L / μ, eq 10."""
+RUPTURE_SPEED = 0.9
+HEALING_SPEED = 3**0.5
+"""Both in units of β."""
+KOSTROV_K = 0.81
+"""K of eq 8 at that rupture speed."""
+_MPA_PER_GPA = 1e3
+_POINTS_ON_AN_END = 101
+
+
+@dataclass(frozen=True)
+class SlipHistory:
+    """How a point on the fault slips under one of the two models."""
+
+    dynamic_stress_drop_mpa: FloatArray
+    rise_time_s: FloatArray
+    mean_velocity_m_s: FloatArray
+    asymptotic_velocity_m_s: FloatArray
+
+
+def seismogenic_width_km(depth_km: ArrayLike, dip_deg: ArrayLike) -> FloatArray:
+    """The widest that a rupture can be: W0 = h0 / sin δ."""
+    return as_floats(as_positive(depth_km, "depth_km") / np.sin(np.radians(as_positive(dip_deg, "dip_deg"))))
+
+
+def equivalent_radius_km(length_km: ArrayLike, width_km: ArrayLike) -> FloatArray:
+    return as_floats(np.sqrt(as_positive(length_km, "length_km") * as_positive(width_km, "width_km") / np.pi))
+
+
+def is_large(radius_km: ArrayLike, seismogenic_width_km: ArrayLike) -> BoolArray:
+    """An earthquake is large, and no longer a buried circle, once r > W0 / 2."""
+    return as_floats(radius_km) > as_floats(seismogenic_width_km) / 2
+
+
+def crack_stress_drop_mpa(slip_m: ArrayLike, radius_km: ArrayLike, rigidity_gpa: float = RIGIDITY_GPA) -> FloatArray:
+    """Static stress drop of a small earthquake: Δσ = 7π μ ū / 16 r."""
+    return CRACK_FACTOR * np.pi * _shear_stress_mpa(slip_m, radius_km, rigidity_gpa)
+
+
+def crack_moment_nm(area_km2: ArrayLike, stress_drop_mpa: ArrayLike) -> FloatArray:
+    """Moment of a small earthquake: M0 = 16 Δσ A^1.5 / (7 π^1.5), eq 1."""
+    radius_m = np.sqrt(as_positive(area_km2, "area_km2") / np.pi) * M_PER_KM
+    return as_floats(as_floats(stress_drop_mpa) * PA_PER_MPA * radius_m**3 / CRACK_FACTOR)
+
+
+def static_stress_drop_mpa(
+    slip_m: ArrayLike, width_km: ArrayLike, shape_factor: ArrayLike, rigidity_gpa: float = RIGIDITY_GPA
+) -> FloatArray:
+    """Static stress drop of a long rupture: Δσ = C μ ū / W, eq 2."""
+    return as_floats(shape_factor) * _shear_stress_mpa(slip_m, width_km, rigidity_gpa)
+
+
+def implied_rigidity_gpa(
+    moment_nm: ArrayLike, length_km: ArrayLike, width_km: ArrayLike, slip_m: ArrayLike
+) -> FloatArray:
+    """μ = M0 / (L W ū)."""
+    return _moment_over_area_gpa_m(moment_nm, length_km, width_km) / as_positive(slip_m, "slip_m")
+
+
+def slip_from_moment_m(
+    moment_nm: ArrayLike, length_km: ArrayLike, width_km: ArrayLike, rigidity_gpa: float = RIGIDITY_GPA
+) -> FloatArray:
+    """ū = M0 / (μ L W)."""
+    return _moment_over_area_gpa_m(moment_nm, length_km, width_km) / rigidity_gpa
+
+
+def dynamic_stress_drop_mpa(
+    slip_per_length: ArrayLike, rigidity_gpa: float = RIGIDITY_GPA, mean_slip_factor: float = MEAN_SLIP_FACTOR
+) -> FloatArray:
+    """The L model's Δσ_d = 2 μ α, from eqs 4 and 10."""
+    return as_floats(slip_per_length) * rigidity_gpa * _MPA_PER_GPA / mean_slip_factor
+
+
+def slip_history(
+    slip_m: ArrayLike, scale_km: ArrayLike, shear_velocity_km_s: float, rigidity_gpa: float = RIGIDITY_GPA
+) -> SlipHistory:
+    """The L model where `scale_km` is the length, and the W model where it is the width; for a square they agree.
+
+    Δσ_d = 2 μ ū / scale (eqs 10 and 12), rise time = scale / 2β, and asymptotic velocity = K β Δσ_d / μ (eq 8).
+    """
+    scale_km = as_positive(scale_km, "scale_km")
+    strain = as_floats(slip_m) / (scale_km * M_PER_KM)
+    rise_time_s = scale_km / (2 * shear_velocity_km_s)
+    return SlipHistory(
+        dynamic_stress_drop_mpa=dynamic_stress_drop_mpa(strain, rigidity_gpa),
+        rise_time_s=rise_time_s,
+        mean_velocity_m_s=as_floats(slip_m) / rise_time_s,
+        asymptotic_velocity_m_s=KOSTROV_K * shear_velocity_km_s * M_PER_KM * strain / MEAN_SLIP_FACTOR,
+    )
+
+
+def peak_velocity_gains(aspect_ratio: ArrayLike) -> tuple[FloatArray, FloatArray]:
+    """Peak slip velocity over that of a square rupture as wide: √(L/W) in the L model, L/W in the W. Eqs 11 to 13."""
+    aspect_ratio = as_positive(aspect_ratio, "aspect_ratio")
+    return np.sqrt(aspect_ratio), aspect_ratio
+
+
+def quasi_dynamic_slip(
+    along: ArrayLike, down: ArrayLike = 0.0, aspect_ratio: float = 4.0, hypocentre: tuple[float, float] = (0.5, 0.0)
+) -> FloatArray:
+    """Final slip of the L model in units of Δσ_d L / μ: u = u̇0 √(t_h² − r²/v²), eq 9.
+
+    Slip stops at t_h, when the first healing wave arrives. One leaves each point of the two ends as the rupture
+    reaches it, and none leaves the top or the base.
+
+    Parameters
+    ----------
+    along, down
+        A place on the fault, as shares of its length and of its width; `down` is 0 at the surface.
+    hypocentre
+        Where the rupture starts, likewise. The default is the paper's bilateral case.
+    """
+    width = 1 / float(as_positive(aspect_ratio, "aspect_ratio"))
+    x, z = (each[..., np.newaxis] for each in np.broadcast_arrays(as_floats(along), as_floats(down) * width))
+    start_x, start_z = hypocentre[0], hypocentre[1] * width
+    # An end at which the rupture starts has stopped nothing, and sends no healing wave.
+    ends = [end for end in (0.0, 1.0) if end != start_x]
+    end_x = np.repeat(ends, _POINTS_ON_AN_END)
+    end_z = np.tile(np.linspace(0, width, _POINTS_ON_AN_END), len(ends))
+    stopped = np.hypot(end_x - start_x, end_z - start_z) / RUPTURE_SPEED
+    healed = (stopped + np.hypot(x - end_x, z - end_z) / HEALING_SPEED).min(axis=-1)
+    arrived = np.hypot(x - start_x, z - start_z)[..., 0] / RUPTURE_SPEED
+    return as_floats(KOSTROV_K * np.sqrt(np.maximum(healed**2 - arrived**2, 0)))
+
+
+def quasi_dynamic_mean_slip(
+    down: ArrayLike = 0.0, aspect_ratio: float = 4.0, hypocentre: tuple[float, float] = (0.5, 0.0)
+) -> float:
+    """Mean of `quasi_dynamic_slip` along the fault and over the depths `down`: the factor that eq 10 rounds to ½."""
+    points = 400
+    along = (np.arange(points) + 0.5) / points
+    return float(quasi_dynamic_slip(along, as_floats(down).reshape(-1, 1), aspect_ratio, hypocentre).mean())
+
+
+def _shear_stress_mpa(slip_m: ArrayLike, across_km: ArrayLike, rigidity_gpa: float) -> FloatArray:
+    return rigidity_gpa * _MPA_PER_GPA * as_floats(slip_m) / (as_positive(across_km, "a rupture's size") * M_PER_KM)
+
+
+def _moment_over_area_gpa_m(moment_nm: ArrayLike, length_km: ArrayLike, width_km: ArrayLike) -> FloatArray:
+    area_m2 = as_positive(length_km, "length_km") * as_positive(width_km, "width_km") * M_PER_KM**2
+    return as_positive(moment_nm, "moment_nm") / area_m2 / (PA_PER_MPA * _MPA_PER_GPA)

@@ -1,0 +1,114 @@
+"""Power law or log-normal: both fitted to the same values over the same range.
+
+Cut to a range, an ever wider log-normal becomes a power law, so by likelihood alone it never loses. It is preferred
+when it clearly leads. The power law is preferred when it clearly leads every log-normal of a plausible width.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.special import chdtrc, xlogy
+
+from shakefit.arrays import FloatArray
+from shakefit.stats.distribution_fits import fit_power_law, fit_truncated_log_normal
+from shakefit.stats.distributions import LN_10, Bins, Law, LogNormal, PowerLaw, Sample, Values
+from shakefit.stats.regression import ROUNDING, Estimate
+
+Preferred = Literal["log_normal", "power_law", "undecided"]
+DECISIVE_LOG_LIKELIHOOD = 3.0
+"""A likelihood ratio of 20. For the log-normal's extra parameter, that is a lead of 4 in AIC."""
+_FEWEST_EXPECTED = 2.0
+_VALUES_PER_CELL = 5
+_FEWEST_IN_TAIL = 50
+_TAIL_CANDIDATES = 60
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Leads are in log-likelihood. A p-value is of goodness of fit, and NaN where no freedom is left to test it.
+
+    `log_normal` is None where the bins are too few to fit it, or where the best one is the power law itself.
+    """
+
+    sample: Sample
+    alpha: Estimate
+    log_normal: LogNormal | None
+    log_normal_lead: float
+    power_law_lead: float
+    power_law_p: float
+    log_normal_p: float
+
+    @property
+    def preferred(self) -> Preferred:
+        if self.log_normal_lead >= DECISIVE_LOG_LIKELIHOOD:
+            return "log_normal"
+        return "power_law" if self.power_law_lead >= DECISIVE_LOG_LIKELIHOOD else "undecided"
+
+
+def compare_laws(sample: Sample, widest_log10_sd: float) -> Comparison:
+    alpha = fit_power_law(sample)
+    power_law = PowerLaw(alpha.value)
+    baseline, power_law_p = sample.log_likelihood(power_law), goodness_of_fit(sample, power_law)
+    if isinstance(sample, Bins) and sample.counts.size - np.unique(sample.histogram).size < LogNormal.parameters:
+        return Comparison(sample, alpha, None, math.nan, math.nan, power_law_p, math.nan)
+    best, widest_sd = fit_truncated_log_normal(sample), widest_log10_sd * LN_10
+    plausible = best if best.sd <= widest_sd else fit_truncated_log_normal(sample, widest_sd)
+    lead = max(sample.log_likelihood(best) - baseline, 0.0)
+    return Comparison(
+        sample,
+        alpha,
+        best if lead else None,
+        lead,
+        baseline - sample.log_likelihood(plausible),
+        power_law_p,
+        goodness_of_fit(sample, best),
+    )
+
+
+def goodness_of_fit(sample: Sample, law: Law) -> float:
+    """p-value of the G-test, on a histogram's own bins or on cells that `law` makes equally likely."""
+    if isinstance(sample, Bins):
+        observed, expected = _merged_bins(sample, law)
+        totals = np.unique(sample.histogram).size
+    else:
+        cells = max(min(sample.n // _VALUES_PER_CELL, round(2 * sample.n**0.4)), 1)
+        places = np.minimum((sample.cumulative(law) * cells).astype(int), cells - 1)
+        observed, expected = np.bincount(places, minlength=cells).astype(float), np.full(cells, sample.n / cells)
+        totals = 1
+    freedom = observed.size - totals - law.parameters
+    if freedom < 1:
+        return math.nan
+    deviance = 2 * (xlogy(observed, observed) - xlogy(observed, expected)).sum()
+    return float(chdtrc(freedom, max(deviance, 0.0)))
+
+
+def power_law_tail(values: Values) -> Values | None:
+    """The upper tail that is nearest to a power law by the Kolmogorov–Smirnov distance, if there is one to choose."""
+    if values.n < 2 * _FEWEST_IN_TAIL:
+        return None
+    sizes = np.geomspace(_FEWEST_IN_TAIL, values.n, _TAIL_CANDIDATES).round().astype(int)
+    tails = (values.within(float(lower), math.inf) for lower in np.unique(values.y[values.n - sizes]))
+    return min((tail for tail in tails if tail.spread > ROUNDING), key=_power_law_distance, default=None)
+
+
+def _power_law_distance(tail: Values) -> float:
+    gaps = tail.cumulative(PowerLaw(-1 / (tail.centre - tail.lower))) - np.arange(tail.n) / tail.n
+    return float(max(gaps.max(), 1 / tail.n - gaps.min()))
+
+
+def _merged_bins(bins: Bins, law: Law) -> tuple[FloatArray, FloatArray]:
+    """Observed and expected counts, with neighbours joined until each cell expects enough for the test."""
+    counts = np.column_stack([bins.counts, bins.expected(law)])
+    cells: list[FloatArray] = []
+    for number in np.unique(bins.histogram):
+        first, *rest = counts[bins.histogram == number]
+        joined = [first]
+        for row in rest:
+            joined.append(joined.pop() + row if joined[-1][1] < _FEWEST_EXPECTED else row)
+        if len(joined) > 1 and joined[-1][1] < _FEWEST_EXPECTED:
+            joined.append(joined.pop() + joined.pop())
+        cells += joined
+    observed, expected = np.array(cells).T
+    return observed, expected

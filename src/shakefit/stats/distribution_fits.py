@@ -1,0 +1,151 @@
+"""Estimates of a power law's exponent and of a log-normal's median and width."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import bdtr, chdtri, ndtri
+
+from shakefit.arrays import FloatArray
+from shakefit.errors import NotEstimableError
+from shakefit.stats.distributions import LN_10, Bins, LogNormal, PowerLaw, Sample, Values
+from shakefit.stats.regression import ROUNDING, UPPER_QUANTILE, Estimate, fit_mean
+
+_Z = float(ndtri(UPPER_QUANTILE))
+# Searches run in units of the sample's own spread, so that these limits suit any data.
+_SEARCH_REACH = 60.0
+_NARROWEST = 0.05
+_WIDEST = 100.0
+_STEP = 1e-3
+
+
+@dataclass(frozen=True)
+class LogNormalFit:
+    """The mean and standard deviation of log10 x."""
+
+    log10_median: Estimate
+    log10_sd: Estimate
+
+    @property
+    def law(self) -> LogNormal:
+        return LogNormal(self.log10_median.value * LN_10, self.log10_sd.value * LN_10)
+
+
+def fit_power_law(sample: Sample) -> Estimate:
+    """α by maximum likelihood over the sample's range, with its error from the likelihood's curvature."""
+    _require_spread(sample)
+    reach, is_open = _SEARCH_REACH / sample.spread, math.isinf(sample.upper)
+
+    def likelihood(alpha: float) -> float:
+        return sample.log_likelihood(PowerLaw(alpha))
+
+    alpha, peak = _maximise(likelihood, -reach, 0.0 if is_open else reach, 1e-8)
+    step = _STEP * (abs(alpha) if is_open else 1 / sample.spread)
+    curvature = (2 * peak - likelihood(alpha - step) - likelihood(alpha + step)) / step**2
+    if not curvature > reach**-2 or abs(alpha) > 0.99 * reach:
+        raise NotEstimableError("The values crowd at one end of the range, so the exponent has no finite estimate.")
+    return _normal_estimate(alpha, curvature**-0.5)
+
+
+def regress_log_density(bins: Bins) -> Estimate:
+    """α as 1 + the slope of log density on log bin centre, with an intercept for each histogram.
+
+    Empty and open-ended bins have no such point. A line through so few points can fit by luck, so the error is
+    the larger of that from their scatter and that from Poisson counting.
+    """
+    used = (bins.counts > 0) & np.isfinite(bins.upper_edges)
+    counts, histogram = bins.counts[used], np.unique(bins.histogram[used], return_inverse=True)[1]
+    widths = np.exp(bins.upper_edges[used]) - np.exp(bins.lower_edges[used])
+    sizes = np.bincount(histogram)
+    if counts.size <= sizes.size:
+        raise NotEstimableError("It needs two bins that hold events.")
+    x, y = (
+        each - (np.bincount(histogram, each) / sizes)[histogram]
+        for each in (bins.middles[used], np.log(counts / widths))
+    )
+    slope = x @ y / (x @ x)
+    spare = counts.size - sizes.size - 1
+    scatter = ((y - slope * x) ** 2).sum() / spare / (x @ x) if spare else 0.0
+    return _normal_estimate(slope + 1, math.sqrt(max(scatter, (x**2 / counts).sum() / (x @ x) ** 2)))
+
+
+def fit_log_normal(sample: Sample) -> LogNormalFit:
+    """The log-normal of a whole sample, taking it that nothing outside its range was left out."""
+    _require_spread(sample)
+    if isinstance(sample, Bins):
+        return _log_normal_of_bins(sample)
+    mean = fit_mean(sample.y / LN_10)
+    sd, freedom = mean.residual_sd, mean.degrees_of_freedom
+    low, high = sd * np.sqrt(freedom / chdtri(freedom, [1 - UPPER_QUANTILE, UPPER_QUANTILE]))
+    return LogNormalFit(mean.intercept, Estimate(sd, sd / math.sqrt(2 * freedom), float(low), float(high)))
+
+
+def fit_truncated_log_normal(sample: Sample, widest_sd: float = math.inf) -> LogNormal:
+    """The likeliest log-normal cut to the sample's range, among those no wider than `widest_sd` in ln x."""
+    _require_spread(sample)
+    return _best_log_normal(sample.log_likelihood, sample, widest_sd)
+
+
+def median_interval(sorted_values: FloatArray) -> tuple[float, float]:
+    """The order statistics that hold the median with at least 95% confidence; NaN for fewer than six values."""
+    n = sorted_values.size
+    rank = int(np.searchsorted(bdtr(np.arange(n // 2), n, 0.5), 1 - UPPER_QUANTILE, side="right"))
+    return (float(sorted_values[rank - 1]), float(sorted_values[n - rank])) if rank else (math.nan, math.nan)
+
+
+def _log_normal_of_bins(bins: Bins) -> LogNormalFit:
+    if np.count_nonzero(bins.counts) < 3:
+        raise NotEstimableError("It needs three bins that hold events.")
+
+    def likelihood(law: LogNormal) -> float:
+        return float(bins.counts @ law.log_mass(bins.lower_edges, bins.upper_edges))
+
+    law = _best_log_normal(likelihood, bins, math.inf)
+
+    def at(shift: FloatArray) -> float:
+        return likelihood(LogNormal(law.mean + shift[0] * law.sd, law.sd * math.exp(shift[1])))
+
+    steps = _STEP * np.eye(2)
+    information = np.array([[at(a - b) + at(b - a) - at(a + b) - at(-a - b) for a in steps] for b in steps])
+    if np.linalg.eigvalsh(information)[0] <= ROUNDING * bins.n:
+        raise NotEstimableError("The bins do not bound the log-normal's width.")
+    mean_error, sd_error = np.sqrt(np.diag(np.linalg.inv(information / (2 * _STEP) ** 2))).tolist()
+    sd, factor = law.sd / LN_10, math.exp(_Z * sd_error)
+    return LogNormalFit(
+        _normal_estimate(law.mean / LN_10, mean_error * sd), Estimate(sd, sd * sd_error, sd / factor, sd * factor)
+    )
+
+
+def _best_log_normal(likelihood: Callable[[LogNormal], float], sample: Sample, widest_sd: float) -> LogNormal:
+    """Profile over the width. As it grows the mean runs off as its square, and the search's shift follows that."""
+
+    def law(shift: float, log_width: float) -> LogNormal:
+        width = math.exp(log_width)
+        return LogNormal(sample.centre + shift * sample.spread * width * math.hypot(1, width), sample.spread * width)
+
+    def best_shift(log_width: float) -> tuple[float, float]:
+        return _maximise(lambda shift: likelihood(law(shift, log_width)), -_SEARCH_REACH, _SEARCH_REACH, 1e-5)
+
+    widest = math.log(min(widest_sd / sample.spread, _WIDEST))
+    log_width, _ = _maximise(lambda each: best_shift(each)[1], min(math.log(_NARROWEST), widest - 1), widest, 1e-3)
+    return law(best_shift(log_width)[0], log_width)
+
+
+def _maximise(function: Callable[[float], float], low: float, high: float, tolerance: float) -> tuple[float, float]:
+    from scipy.optimize import minimize_scalar
+
+    found = minimize_scalar(lambda x: -function(x), bounds=(low, high), method="bounded", options={"xatol": tolerance})
+    return float(found.x), -float(found.fun)
+
+
+def _require_spread(sample: Sample) -> None:
+    if isinstance(sample, Values):
+        if sample.n < 2 or sample.spread <= ROUNDING:
+            raise NotEstimableError("It needs at least two different values.")
+    elif np.bincount(sample.histogram[sample.counts > 0]).max(initial=0) < 2:
+        raise NotEstimableError("It needs two bins that hold events within the fitted range.")
+
+
+def _normal_estimate(value: float, se: float) -> Estimate:
+    return Estimate(float(value), float(se), float(value - _Z * se), float(value + _Z * se))

@@ -1,0 +1,159 @@
+"""The power law and the log-normal, and their likelihoods for values and for histograms.
+
+Everything works in y = ln x, where a power law is an exponential and a log-normal is a Gaussian.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import log_ndtr
+
+from shakefit.arrays import FloatArray, IntArray, as_floats
+
+LN_10 = math.log(10)
+
+
+def log_edges(edges: ArrayLike) -> FloatArray:
+    """Natural logarithms, with −∞ for an edge at zero."""
+    with np.errstate(divide="ignore"):
+        return as_floats(np.log(as_floats(edges)))
+
+
+@dataclass(frozen=True)
+class PowerLaw:
+    """Density ∝ x^(α − 1), not normalised."""
+
+    alpha: float
+    parameters = 1
+
+    def log_density(self, y: FloatArray | float, variance: float = 0.0) -> FloatArray | float:
+        """Per unit of y, averaged over values whose mean is `y` and whose variance is `variance`."""
+        return self.alpha * y
+
+    def log_mass(self, lower: FloatArray | float, upper: FloatArray | float) -> FloatArray:
+        if self.alpha == 0:
+            return as_floats(np.log(upper - lower))
+        rate, peak = abs(self.alpha), lower if self.alpha < 0 else upper
+        return as_floats(self.alpha * peak + np.log(-np.expm1(-rate * (upper - lower)) / rate))
+
+
+@dataclass(frozen=True)
+class LogNormal:
+    """ln x is normal, with this mean and standard deviation."""
+
+    mean: float
+    sd: float
+    parameters = 2
+
+    def log_density(self, y: FloatArray | float, variance: float = 0.0) -> FloatArray | float:
+        return -((y - self.mean) ** 2 + variance) / (2 * self.sd**2) - math.log(self.sd * math.sqrt(2 * math.pi))
+
+    def log_mass(self, lower: FloatArray | float, upper: FloatArray | float) -> FloatArray:
+        low, high = (lower - self.mean) / self.sd, (upper - self.mean) / self.sd
+        # Mirrored into the lower tail, where a difference of probabilities keeps its digits.
+        near, far = log_ndtr(np.minimum(high, -low)), log_ndtr(np.minimum(low, -high))
+        return as_floats(near + np.log(-np.expm1(far - near)))
+
+
+Law = PowerLaw | LogNormal
+
+
+@dataclass(frozen=True)
+class Values:
+    """Sorted logarithms `y`, which could have fallen anywhere from `lower` to `upper` (logarithms too)."""
+
+    y: FloatArray
+    lower: float
+    upper: float = math.inf
+
+    @property
+    def n(self) -> int:
+        return self.y.size
+
+    @cached_property
+    def centre(self) -> float:
+        return float(self.y.mean())
+
+    @cached_property
+    def spread(self) -> float:
+        return float(self.y.std())
+
+    def within(self, lower: float, upper: float) -> "Values":
+        return Values(self.y[(self.y >= lower) & (self.y <= upper)], lower, upper)
+
+    def log_likelihood(self, law: Law) -> float:
+        return self.n * float(law.log_density(self.centre, self.spread**2) - law.log_mass(self.lower, self.upper))
+
+    def cumulative(self, law: Law) -> FloatArray:
+        """The share of `law` below each value."""
+        with np.errstate(divide="ignore"):
+            return np.exp(law.log_mass(self.lower, self.y) - law.log_mass(self.lower, self.upper))
+
+
+@dataclass(frozen=True)
+class Bins:
+    """Counts between logarithmic edges. Each value of `histogram`, numbered from 0, has a total of its own.
+
+    A law is normalised over the listed bins of each histogram, so a bin that is not listed is unknown, not empty.
+    """
+
+    lower_edges: FloatArray
+    upper_edges: FloatArray
+    counts: FloatArray
+    histogram: IntArray
+
+    @property
+    def n(self) -> int:
+        return round(self.counts.sum())
+
+    @property
+    def lower(self) -> float:
+        return float(self.lower_edges.min())
+
+    @property
+    def upper(self) -> float:
+        return float(self.upper_edges.max())
+
+    @cached_property
+    def middles(self) -> FloatArray:
+        """A rough place for each bin, even an open one, to start a search from."""
+        return np.where(np.isinf(self.upper_edges), self.lower_edges + 1, np.logaddexp(*self._edges) - math.log(2))
+
+    @cached_property
+    def centre(self) -> float:
+        return float(np.average(self.middles, weights=self.counts))
+
+    @cached_property
+    def spread(self) -> float:
+        return math.sqrt(np.average((self.middles - self.centre) ** 2, weights=self.counts))
+
+    @property
+    def _edges(self) -> tuple[FloatArray, FloatArray]:
+        return self.lower_edges, self.upper_edges
+
+    def within(self, lower: float, upper: float) -> "Bins":
+        """The bins that lie wholly in the range. One that starts at zero is taken to start at `lower`."""
+        starts = np.where(np.isneginf(self.lower_edges), lower, self.lower_edges)
+        slack = 1e-9  # A bound and an edge may have come through different unit factors.
+        kept = (starts >= lower - slack) & (starts + slack < self.upper_edges) & (self.upper_edges <= upper + slack)
+        kept &= np.isfinite(starts)
+        histogram = np.unique(self.histogram[kept], return_inverse=True)[1]
+        return Bins(starts[kept], self.upper_edges[kept], self.counts[kept], histogram)
+
+    def log_shares(self, law: Law) -> FloatArray:
+        masses = law.log_mass(*self._edges)
+        totals = np.full(self.histogram.max() + 1, -np.inf)
+        np.logaddexp.at(totals, self.histogram, masses)
+        return as_floats(masses - totals[self.histogram])
+
+    def log_likelihood(self, law: Law) -> float:
+        return float(self.counts @ self.log_shares(law))
+
+    def expected(self, law: Law) -> FloatArray:
+        return as_floats(np.bincount(self.histogram, self.counts)[self.histogram] * np.exp(self.log_shares(law)))
+
+
+Sample = Values | Bins
