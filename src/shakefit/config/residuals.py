@@ -16,6 +16,10 @@ PYGMM_CLASSES = {
     "BSSA14": "BooreStewartSeyhanAtkinson2014",
     "CB14": "CampbellBozorgnia2014",
     "CY14": "ChiouYoungs2014",
+    "DBC13": "DerrasBardCotton2014",
+    "I14": "Idriss2014",
+    "Pea11": "PezeshkZandiehTavakoli2011",
+    "TP05": "TavakoliPezeshk05",
 }
 """pyGMM's crustal models of PGA by short name, so that a config is checked without importing pyGMM."""
 

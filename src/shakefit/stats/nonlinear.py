@@ -1,0 +1,110 @@
+"""A bounded nonlinear model with crossed event and station effects.
+
+Gauss-Newton steps on generalised least squares alternate with REML for the linearised model (Lindstrom & Bates 1990).
+A broad normal prior on each parameter keeps the problem well posed where the data say nothing.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from shakefit.arrays import FloatArray
+from shakefit.stats.crossed import CrossedFit, CrossedStructure
+
+Model = Callable[[FloatArray], FloatArray]
+
+MOST_STEPS = 60
+MOST_HALVINGS = 12
+# Both are squared distances to the optimum, in standard errors.
+TOLERANCE, SETTLED = 0.01, 10.0
+LEAST_SCATTER = 1e-3
+DIFFERENCE_STEP = 1e-5
+
+
+@dataclass(frozen=True)
+class Prior:
+    """Bounds, a centre and a standard deviation for each parameter."""
+
+    low: FloatArray
+    high: FloatArray
+    centre: FloatArray
+    spread: FloatArray
+
+
+@dataclass(frozen=True)
+class NonlinearFit:
+    """`covariance` is that of the linearised model, prior included; `scatter` holds τ, φ_S2S and φ_SS."""
+
+    parameters: FloatArray
+    covariance: FloatArray
+    scatter: CrossedFit
+    converged: bool
+
+    @property
+    def standard_errors(self) -> FloatArray:
+        return np.sqrt(self.covariance.diagonal())
+
+    @property
+    def correlation(self) -> FloatArray:
+        return self.covariance / np.outer(self.standard_errors, self.standard_errors)
+
+
+def fit_nonlinear(
+    model: Model, y: FloatArray, structure: CrossedStructure, prior: Prior, start: FloatArray | None = None
+) -> NonlinearFit:
+    """y = model(parameters) + event term + station term + remainder."""
+    parameters = prior.centre if start is None else start
+    residual = y - model(parameters)
+    scatter: CrossedFit | None = None
+    gain = np.inf
+    for _ in range(MOST_STEPS):
+        # Each parameter is counted in its prior's standard deviations, which makes the prior's precision 1.
+        jacobian = _jacobian(model, parameters, y - residual, prior)
+        if scatter is None or gain > SETTLED:
+            scatter = structure.fit(residual, _informative(jacobian), start=scatter)
+        weighted = _weigh(structure, scatter, np.column_stack([jacobian, residual]))
+        offset = (parameters - prior.centre) / prior.spread
+        information = jacobian.T @ weighted[:, :-1] + np.eye(len(parameters))
+        downhill = jacobian.T @ weighted[:, -1] - offset
+        step = _bounded_step(information, downhill, parameters, prior)
+        gain = float(step @ downhill)
+        if gain < TOLERANCE:
+            break
+        cost = residual @ weighted[:, -1] + offset @ offset
+        for halvings in range(MOST_HALVINGS):
+            trial = np.clip(parameters + prior.spread * step / 2**halvings, prior.low, prior.high)
+            left = y - model(trial)
+            trial_cost = left @ _weigh(structure, scatter, left) + (((trial - prior.centre) / prior.spread) ** 2).sum()
+            if trial_cost < cost - 0.25 * gain / 2**halvings:
+                parameters, residual = trial, left
+                break
+        else:
+            break
+    assert scatter is not None
+    covariance = np.linalg.inv(information) * np.outer(prior.spread, prior.spread)
+    return NonlinearFit(parameters, covariance, scatter, converged=gain < 1)
+
+
+def _weigh(structure: CrossedStructure, scatter: CrossedFit, values: FloatArray) -> FloatArray:
+    return structure.solve(values, scatter.tau, scatter.phi_s2s, max(scatter.phi_ss, LEAST_SCATTER))
+
+
+def _jacobian(model: Model, parameters: FloatArray, predicted: FloatArray, prior: Prior) -> FloatArray:
+    nudged = parameters + DIFFERENCE_STEP * np.diag(prior.spread)
+    return np.column_stack([(model(each) - predicted) / DIFFERENCE_STEP for each in nudged])
+
+
+def _informative(jacobian: FloatArray) -> FloatArray:
+    """A full-rank design for REML: the directions in which the prior leaves the model room to move the fit."""
+    squares, directions = np.linalg.eigh(jacobian.T @ jacobian)
+    count = int(np.clip((squares > 1).sum(), 1, max(len(jacobian) // 2, 1)))
+    return jacobian @ directions[:, -count:] if squares[-1] > 1e-6 else np.ones((len(jacobian), 1))
+
+
+def _bounded_step(information: FloatArray, downhill: FloatArray, parameters: FloatArray, prior: Prior) -> FloatArray:
+    from scipy.optimize import lsq_linear
+
+    root = np.linalg.cholesky((information + information.T) / 2)
+    bounds = (prior.low - parameters) / prior.spread, (prior.high - parameters) / prior.spread
+    return np.asarray(lsq_linear(root.T, np.linalg.solve(root, downhill), bounds, method="bvls").x)
