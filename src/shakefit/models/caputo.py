@@ -1,0 +1,229 @@
+"""How often an rms acceleration is exceeded, after Caputo (1980).
+
+Earthquakes occur at the yearly density D l^(−ν) p^(α−1) in source radius l and stress drop p, and each gives
+a = K p √l / R^1.5 at the distance R.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from shakefit.arrays import BoolArray, FloatArray, as_floats, as_positive
+from shakefit.models.source import CRACK_FACTOR, Medium, source_radius_km
+from shakefit.units import CM_PER_KM, DYN_CM2_PER_MPA, M_PER_KM, PA_PER_MPA
+
+K_FACTOR = 0.52
+"""Hanks & McGuire's 0.317 times sqrt(2π / 2.34), as Caputo rounds it."""
+PRINTED_K_CGS = 1.02
+"""The K that the paper prints for ρ 2.8 and Q 300. It has π outside the root; the formula gives 1.815."""
+
+_K_PER_CGS = DYN_CM2_PER_MPA / CM_PER_KM
+_CRACK_MOMENT_NM = PA_PER_MPA * M_PER_KM**3 / CRACK_FACTOR
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+_NEARLY_ZERO = 1e-6
+
+
+@dataclass(frozen=True)
+class Population:
+    """A region's earthquakes: `scale` l^(−ν) p^(α−1) a year, for l in km and p in MPa, within these bounds."""
+
+    nu: float
+    alpha: float
+    min_stress_drop_mpa: float
+    max_stress_drop_mpa: float
+    max_size_km: float
+    min_size_km: float = 0.0
+    min_moment_nm: float = 0.0
+    scale: float = 1.0
+
+    @property
+    def log10_d_cgs(self) -> float:
+        """log10 of Caputo's D, which is `scale` for l in cm and p in dyn/cm²."""
+        return float(
+            np.log10(self.scale) + (self.nu - 1) * np.log10(CM_PER_KM) - self.alpha * np.log10(DYN_CM2_PER_MPA)
+        )
+
+    def with_d(self, log10_d_cgs: float) -> Self:
+        return replace(self, scale=self.scale * 10 ** (log10_d_cgs - self.log10_d_cgs))
+
+    def with_rate(self, rate_per_year: float, moment_nm: float) -> Self:
+        """Scaled so that `rate_per_year` earthquakes exceed `moment_nm`, before any cut at `min_moment_nm`."""
+        present = moment_rate_per_year(replace(self, min_moment_nm=0.0), moment_nm)
+        if present <= 0:
+            raise ValueError(f"No earthquake of this population reaches a moment of {moment_nm:g} N·m.")
+        return replace(self, scale=self.scale * rate_per_year / present)
+
+
+@dataclass(frozen=True)
+class Zone:
+    """Sources spread evenly over a ring sector between two hypocentral distances; a point if the two are equal.
+
+    The sector's angle does not enter: a `Population` is the whole zone's. A ring at depth h is the ring between
+    sqrt(r1² + h²) and sqrt(r2² + h²), as r dr = R dR.
+    """
+
+    nearest_km: float
+    farthest_km: float
+
+    def __post_init__(self) -> None:
+        if not 0 < self.nearest_km <= self.farthest_km:
+            raise ValueError(
+                f"A zone needs 0 < nearest_km ≤ farthest_km, not {self.nearest_km} and {self.farthest_km}."
+            )
+
+    @property
+    def is_point(self) -> bool:
+        return self.nearest_km == self.farthest_km
+
+    def share_within(self, distance_km: FloatArray) -> FloatArray:
+        if self.is_point:
+            return as_floats(distance_km >= self.nearest_km)
+        return np.clip((distance_km**2 - self.nearest_km**2) / (self.farthest_km**2 - self.nearest_km**2), 0, 1)
+
+
+def acceleration_constant_cgs(medium: Medium) -> float:
+    """K without its R^−1.5: 0.52 sqrt(Q/π) / ρ. Eq 5."""
+    return float(K_FACTOR * np.sqrt(medium.quality_factor / np.pi) / medium.density_g_cm3)
+
+
+def a_rms_cm_s2(stress_drop_mpa: ArrayLike, size_km: ArrayLike, distance_km: ArrayLike, k_cgs: float) -> FloatArray:
+    """a = K p √l / R^1.5 (eq 5): Hanks & McGuire's a_rms with Brune's f0 and f_max = Qβ/(πR)."""
+    strength = as_positive(stress_drop_mpa, "stress_drop_mpa") * np.sqrt(as_floats(size_km))
+    return as_floats(k_cgs * _K_PER_CGS * strength / as_positive(distance_km, "distance_km") ** 1.5)
+
+
+def size_reaching_km(
+    level_cm_s2: ArrayLike, stress_drop_mpa: ArrayLike, distance_km: ArrayLike, k_cgs: float
+) -> FloatArray:
+    """The source radius that gives exactly this rms acceleration: eq 5 solved for l."""
+    return as_floats((as_floats(level_cm_s2) / a_rms_cm_s2(stress_drop_mpa, 1.0, distance_km, k_cgs)) ** 2)
+
+
+def crack_moment_nm(stress_drop_mpa: ArrayLike, size_km: ArrayLike) -> FloatArray:
+    """M0 = (16/7) p l³, which stands in for eq 2, whose constants the paper does not give."""
+    return as_floats(_CRACK_MOMENT_NM * as_floats(stress_drop_mpa) * as_floats(size_km) ** 3)
+
+
+def largest_a_rms_cm_s2(population: Population, zone: Zone, k_cgs: float) -> float:
+    """No earthquake of the population exceeds this."""
+    return float(a_rms_cm_s2(population.max_stress_drop_mpa, population.max_size_km, zone.nearest_km, k_cgs))
+
+
+def power_integral(exponent: float, ln_low: ArrayLike, ln_high: ArrayLike) -> FloatArray:
+    """∫ x^(exponent − 1) dx between two bounds given as logarithms; zero where they are out of order."""
+    width = np.maximum(as_floats(ln_high) - ln_low, 0)
+    if exponent == 0:
+        return width
+    peak = as_floats(ln_high if exponent > 0 else ln_low)
+    return as_floats(np.exp(exponent * peak) * -np.expm1(-abs(exponent) * width) / abs(exponent))
+
+
+def moment_rate_per_year(population: Population, moment_nm: float) -> float:
+    """Yearly number of earthquakes above a moment: the density's integral beyond that isoline."""
+    ln_moment = np.log(max(moment_nm, population.min_moment_nm) / _CRACK_MOMENT_NM)
+    ln_p1, ln_p2, ln_l1, ln_l2 = _ln_bounds(population)
+    ln_p, weights = _quadrature(np.clip([ln_moment - 3 * ln_l2, ln_moment - 3 * ln_l1, ln_p2], ln_p1, ln_p2))
+    sizes = power_integral(1 - population.nu, np.maximum((ln_moment - ln_p) / 3, ln_l1), ln_l2)
+    return float(population.scale * np.sum(weights * np.exp(population.alpha * ln_p) * sizes))
+
+
+def exceedance_rate_per_year(level_cm_s2: ArrayLike, population: Population, zone: Zone, k_cgs: float) -> FloatArray:
+    """n(a) by integration, which holds for every a.
+
+    a depends on the source only through its strength s = p √l. The density of ln s is an elementary integral along
+    the isoline, and is integrated against the share of the zone within which that strength reaches a.
+    """
+    levels = as_positive(level_cm_s2, "level_cm_s2")
+    ln_needed_at_1_km = np.log(levels / (k_cgs * _K_PER_CGS))[..., np.newaxis]
+    ln_needed = ln_needed_at_1_km + 1.5 * np.log([zone.nearest_km, zone.farthest_km])
+    bends = _strength_bends(population)
+    edges = np.concatenate([ln_needed, np.broadcast_to(bends, (*levels.shape, bends.size))], axis=-1)
+    ln_strength, weights = _quadrature(np.sort(np.clip(edges, ln_needed[..., :1], bends.max()), axis=-1))
+    reach_km = np.exp((ln_strength - ln_needed_at_1_km) / 1.5)
+    return as_floats(
+        np.sum(weights * _strength_density(ln_strength, population) * zone.share_within(reach_km), axis=-1)
+    )
+
+
+def closed_form_holds(level_cm_s2: ArrayLike, population: Population, zone: Zone, k_cgs: float) -> BoolArray:
+    """Whether a's isoline meets only the upper bounds of l and p, and no denominator of the formula is zero."""
+    nu, alpha, p2 = population.nu, population.alpha, population.max_stress_drop_mpa
+    cut_km = float(source_radius_km(population.min_moment_nm, p2)) if population.min_moment_nm else 0.0
+    corners = a_rms_cm_s2(
+        [population.min_stress_drop_mpa, p2],
+        [population.max_size_km, max(population.min_size_km, cut_km)],
+        zone.nearest_km,
+        k_cgs,
+    )
+    regular = min(abs(alpha), abs(2 * nu + alpha - 2), abs(nu - 1)) > _NEARLY_ZERO
+    return (as_positive(level_cm_s2, "level_cm_s2") >= corners.max()) & regular
+
+
+def closed_form_rate_per_year(level_cm_s2: ArrayLike, population: Population, zone: Zone, k_cgs: float) -> FloatArray:
+    """n(a) from eq 7, or from its mean over a ring; NaN where `closed_form_holds` is false."""
+    holds = closed_form_holds(level_cm_s2, population, zone, k_cgs)
+    if not holds.any():
+        return np.full(holds.shape, np.nan)
+    nu, alpha = population.nu, population.alpha
+    a_star = np.minimum(as_floats(level_cm_s2) / largest_a_rms_cm_s2(population, zone, k_cgs), 1)
+    bracket = (
+        -_mean_power(a_star, 0, zone) / alpha
+        + (2 * nu - 2) / (alpha * (2 * nu + alpha - 2)) * _mean_power(a_star, alpha, zone)
+        + _mean_power(a_star, 2 - 2 * nu, zone) / (2 * nu + alpha - 2)
+    )
+    factor = population.scale * population.max_stress_drop_mpa**alpha * population.max_size_km ** (1 - nu) / (nu - 1)
+    return np.where(holds, np.where(a_star < 1, factor * bracket, 0), np.nan)
+
+
+def _mean_power(nearest_a_star: FloatArray, exponent: float, zone: Zone) -> FloatArray:
+    """The zone's mean of a*^exponent. a* grows as R^1.5, and nothing counts beyond R3, where it reaches 1."""
+    if zone.is_point:
+        return nearest_a_star**exponent
+    ratio = zone.farthest_km / zone.nearest_km
+    ln_r3 = np.minimum(np.log(ratio), -np.log(nearest_a_star) / 1.5)
+    return nearest_a_star**exponent * 2 * power_integral(1.5 * exponent + 2, 0.0, ln_r3) / (ratio**2 - 1)
+
+
+def _ln_bounds(population: Population) -> tuple[float, float, float, float]:
+    return (
+        np.log(population.min_stress_drop_mpa),
+        np.log(population.max_stress_drop_mpa),
+        _ln_or_minus_infinity(population.min_size_km),
+        np.log(population.max_size_km),
+    )
+
+
+def _ln_or_minus_infinity(value: float) -> float:
+    return float(np.log(value)) if value > 0 else -np.inf
+
+
+def _strength_density(ln_strength: FloatArray, population: Population) -> FloatArray:
+    """Earthquakes a year per unit of ln s: D s^α ∫ l^(−ν−α/2) dl over the sizes that the bounds allow at s."""
+    ln_p1, ln_p2, ln_l1, ln_l2 = _ln_bounds(population)
+    ln_moment = _ln_or_minus_infinity(population.min_moment_nm / _CRACK_MOMENT_NM)
+    smallest = np.maximum(np.maximum(2 * (ln_strength - ln_p2), ln_l1), (ln_moment - ln_strength) / 2.5)
+    largest = np.minimum(2 * (ln_strength - ln_p1), ln_l2)
+    sizes = power_integral(1 - population.nu - population.alpha / 2, smallest, largest)
+    return as_floats(population.scale * np.exp(population.alpha * ln_strength) * sizes)
+
+
+def _strength_bends(population: Population) -> FloatArray:
+    """ln s at every corner of the population's domain, where the density of ln s is not smooth."""
+    ln_p1, ln_p2, ln_l1, ln_l2 = _ln_bounds(population)
+    ln_stresses, ln_sizes = [ln_p1, ln_p2], [ln_l2] if np.isinf(ln_l1) else [ln_l1, ln_l2]
+    corners = [(ln_p, ln_l) for ln_p in ln_stresses for ln_l in ln_sizes]
+    if population.min_moment_nm:
+        ln_moment = np.log(population.min_moment_nm / _CRACK_MOMENT_NM)
+        corners += [(ln_p, (ln_moment - ln_p) / 3) for ln_p in ln_stresses]
+        corners += [(ln_moment - 3 * ln_l, ln_l) for ln_l in ln_sizes]
+    return np.minimum([ln_p + ln_l / 2 for ln_p, ln_l in corners], ln_p2 + ln_l2 / 2)
+
+
+def _quadrature(edges: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Gauss–Legendre nodes and weights for each interval between the ascending `edges` of the last axis."""
+    half_widths = np.diff(edges, axis=-1)[..., np.newaxis] / 2
+    nodes = edges[..., :-1, np.newaxis] + half_widths * (_NODES + 1)
+    shape = (*edges.shape[:-1], (edges.shape[-1] - 1) * _NODES.size)
+    return nodes.reshape(shape), (half_widths * _WEIGHTS).reshape(shape)
