@@ -18,7 +18,7 @@ class ScalingSettings(Section):
     """Slip against length."""
 
     rigidity_gpa: float = Field(
-        30.0, gt=0, description="Rigidity μ, for stress drops and for a slip worked out from the moment."
+        30.0, gt=0, description="Rigidity μ, for static and dynamic stress drops."
     )
     shape_factors: ShapeFactors = Field(
         ShapeFactors(), description="C in Δσ = C μ ū / W, for ruptures whose stress drop is not given."

@@ -28,7 +28,7 @@ class StressDropSettings(Section):
         description="Where the two laws' likelihoods start. null: the smallest value, or the first bin edge above 0.",
     )
     upper_bound_mpa: float | None = Field(
-        None, gt=0, description="Where they end. null: the last bin edge; for values, open unless they show a cut-off."
+        None, gt=0, description="Where they end. null: the largest value, or the last bin edge."
     )
     widest_log10_sd: float = Field(
         1.0, gt=0, description="The power law is preferred when it beats every log-normal up to this width."

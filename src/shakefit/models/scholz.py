@@ -21,6 +21,7 @@ KOSTROV_K = 0.81
 """K of eq 8 at that rupture speed."""
 _MPA_PER_GPA = 1e3
 _POINTS_ON_AN_END = 101
+_POINTS_ALONG = 200
 
 
 @dataclass(frozen=True)
@@ -69,14 +70,8 @@ def implied_rigidity_gpa(
     moment_nm: ArrayLike, length_km: ArrayLike, width_km: ArrayLike, slip_m: ArrayLike
 ) -> FloatArray:
     """μ = M0 / (L W ū)."""
-    return _moment_over_area_gpa_m(moment_nm, length_km, width_km) / as_positive(slip_m, "slip_m")
-
-
-def slip_from_moment_m(
-    moment_nm: ArrayLike, length_km: ArrayLike, width_km: ArrayLike, rigidity_gpa: float = RIGIDITY_GPA
-) -> FloatArray:
-    """ū = M0 / (μ L W)."""
-    return _moment_over_area_gpa_m(moment_nm, length_km, width_km) / rigidity_gpa
+    area_m2 = as_positive(length_km, "length_km") * as_positive(width_km, "width_km") * M_PER_KM**2
+    return as_positive(moment_nm, "moment_nm") / (area_m2 * as_positive(slip_m, "slip_m")) / PA_PER_MPA / _MPA_PER_GPA
 
 
 def dynamic_stress_drop_mpa(
@@ -111,46 +106,33 @@ def peak_velocity_gains(aspect_ratio: ArrayLike) -> tuple[FloatArray, FloatArray
 
 
 def quasi_dynamic_slip(
-    along: ArrayLike, down: ArrayLike = 0.0, aspect_ratio: float = 4.0, hypocentre: tuple[float, float] = (0.5, 0.0)
+    along: ArrayLike, down: ArrayLike = 0.0, aspect_ratio: float = 4.0, hypocentre_down: float = 0.0
 ) -> FloatArray:
-    """Final slip of the L model in units of Δσ_d L / μ: u = u̇0 √(t_h² − r²/v²), eq 9.
+    """Final slip of a bilateral L-model rupture in units of Δσ_d L / μ: u = u̇0 √(t_h² − r²/v²), eq 9.
 
     Slip stops at t_h, when the first healing wave arrives. One leaves each point of the two ends as the rupture
     reaches it, and none leaves the top or the base.
 
     Parameters
     ----------
-    along, down
-        A place on the fault, as shares of its length and of its width; `down` is 0 at the surface.
-    hypocentre
-        Where the rupture starts, likewise. The default is the paper's bilateral case.
+    along
+        Distance from the fault's centre as a share of its length, −½ to ½.
+    down, hypocentre_down
+        Depths as shares of its width. With both at the surface, as by default, `aspect_ratio` has no effect.
     """
     width = 1 / float(as_positive(aspect_ratio, "aspect_ratio"))
-    x, z = (each[..., np.newaxis] for each in np.broadcast_arrays(as_floats(along), as_floats(down) * width))
-    start_x, start_z = hypocentre[0], hypocentre[1] * width
-    # An end at which the rupture starts has stopped nothing, and sends no healing wave.
-    ends = [end for end in (0.0, 1.0) if end != start_x]
-    end_x = np.repeat(ends, _POINTS_ON_AN_END)
-    end_z = np.tile(np.linspace(0, width, _POINTS_ON_AN_END), len(ends))
-    stopped = np.hypot(end_x - start_x, end_z - start_z) / RUPTURE_SPEED
-    healed = (stopped + np.hypot(x - end_x, z - end_z) / HEALING_SPEED).min(axis=-1)
-    arrived = np.hypot(x - start_x, z - start_z)[..., 0] / RUPTURE_SPEED
-    return as_floats(KOSTROV_K * np.sqrt(np.maximum(healed**2 - arrived**2, 0)))
+    x, z = np.broadcast_arrays(np.abs(as_floats(along)), (as_floats(down) - hypocentre_down) * width)
+    end_z = (np.linspace(0, 1, _POINTS_ON_AN_END) - hypocentre_down) * width
+    healing_path = np.hypot(0.5 - x[..., np.newaxis], z[..., np.newaxis] - end_z)
+    healed = (np.hypot(0.5, end_z) / RUPTURE_SPEED + healing_path / HEALING_SPEED).min(axis=-1)
+    return as_floats(KOSTROV_K * np.sqrt(np.maximum(healed**2 - (np.hypot(x, z) / RUPTURE_SPEED) ** 2, 0)))
 
 
-def quasi_dynamic_mean_slip(
-    down: ArrayLike = 0.0, aspect_ratio: float = 4.0, hypocentre: tuple[float, float] = (0.5, 0.0)
-) -> float:
+def quasi_dynamic_mean_slip(down: ArrayLike = 0.0, aspect_ratio: float = 4.0, hypocentre_down: float = 0.0) -> float:
     """Mean of `quasi_dynamic_slip` along the fault and over the depths `down`: the factor that eq 10 rounds to ½."""
-    points = 400
-    along = (np.arange(points) + 0.5) / points
-    return float(quasi_dynamic_slip(along, as_floats(down).reshape(-1, 1), aspect_ratio, hypocentre).mean())
+    along = (np.arange(_POINTS_ALONG) + 0.5) / (2 * _POINTS_ALONG)
+    return float(quasi_dynamic_slip(along, as_floats(down).reshape(-1, 1), aspect_ratio, hypocentre_down).mean())
 
 
 def _shear_stress_mpa(slip_m: ArrayLike, across_km: ArrayLike, rigidity_gpa: float) -> FloatArray:
     return rigidity_gpa * _MPA_PER_GPA * as_floats(slip_m) / (as_positive(across_km, "a rupture's size") * M_PER_KM)
-
-
-def _moment_over_area_gpa_m(moment_nm: ArrayLike, length_km: ArrayLike, width_km: ArrayLike) -> FloatArray:
-    area_m2 = as_positive(length_km, "length_km") * as_positive(width_km, "width_km") * M_PER_KM**2
-    return as_positive(moment_nm, "moment_nm") / area_m2 / (PA_PER_MPA * _MPA_PER_GPA)

@@ -24,6 +24,16 @@ class Estimate(NamedTuple):
     low: float
     high: float
 
+    def times(self, factor: float) -> "Estimate":
+        """In other units: `factor` is above zero."""
+        return Estimate(*(factor * each for each in self))
+
+    def antilog(self) -> "Estimate":
+        """From log10 of a quantity to the quantity; the error is to first order."""
+        with np.errstate(over="ignore"):
+            value, low, high = (10 ** np.array([self.value, self.low, self.high])).tolist()
+        return Estimate(value, value * float(np.log(10)) * self.se, low, high)
+
 
 @dataclass(frozen=True)
 class LineFit:

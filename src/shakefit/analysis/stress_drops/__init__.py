@@ -1,0 +1,36 @@
+"""The distribution of a catalog's stress drops: Caputo's (1980) power law against Hanks's (1979) log-normal."""
+
+import pandas as pd
+
+from shakefit.analysis.source_rows import ALL
+from shakefit.analysis.stress_drops import curves
+from shakefit.analysis.stress_drops.conventions import conventions_of
+from shakefit.analysis.stress_drops.laws import fit_group
+from shakefit.analysis.stress_drops.samples import event_groups, histogram_groups, is_histogram
+from shakefit.analysis.stress_drops.trend import fit_moment_trend
+from shakefit.config.settings import Settings
+from shakefit.ingest.catalog import Catalog
+from shakefit.results import Results
+
+
+def analyse(catalog: Catalog, settings: Settings, results: Results) -> None:
+    conventions = conventions_of(catalog, settings, results)
+    binned = is_histogram(catalog.table)
+    groups = (histogram_groups if binned else event_groups)(catalog.table, conventions, settings, results)
+    fitted = [fit_group(group, settings.stress_drops, results) for group in groups]
+    summary = {each.group.name: each.summary | conventions.summary(each.summary["median_mpa"]) for each in fitted}
+    for group in groups:
+        if group.events is not None:
+            summary[group.name] |= fit_moment_trend(group.name, group.events, results)
+    results.summary["stress_drop"] = summary
+    results.details["stress_drops"] = {"binned": binned, **vars(conventions), "factor": conventions.factor}
+
+    comparisons = [row for each in fitted for row in each.comparison_rows()]
+    if comparisons:
+        results.add_table("stress_drop_laws", pd.DataFrame(comparisons))
+    drawn = [each for each in fitted if each.group.sample.n and not each.group.pooled]
+    if drawn:
+        results.add_table("stress_drop_bins", pd.concat(map(curves.observed_bins, drawn)))
+        results.add_table("stress_drop_curves", pd.concat(map(curves.law_curves, drawn)), export=None)
+    if not binned and summary[ALL]["n"]:
+        results.add_table("stress_drop_exceedance", curves.exceedance(fitted[0]), export=None)
