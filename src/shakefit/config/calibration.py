@@ -43,6 +43,9 @@ class CalibrationSettings(Section):
     )
     max_distance_km: float = Field(200.0, gt=0, description="Records farther away are neither fitted nor predicted.")
     folds: int = Field(5, ge=2, le=100, description="The number of groups of whole events that are held out in turn.")
+    weigh_by_station: bool = Field(
+        False, description="Let station effects weigh the fit as event effects do. Intervals allow for both either way."
+    )
     fixed: dict[str, float] = Field({}, description=f"Values to hold in place of fitting: {', '.join(PARAMETERS)}.")
 
     @field_validator("fixed")

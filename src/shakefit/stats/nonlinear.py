@@ -34,20 +34,13 @@ class Prior:
 
 @dataclass(frozen=True)
 class NonlinearFit:
-    """`covariance` is that of the linearised model, prior included; `scatter` holds τ, φ_S2S and φ_SS."""
+    """The optimum. `jacobian` is by prior standard deviations, and `weighted` is V⁻¹ times it."""
 
     parameters: FloatArray
-    covariance: FloatArray
-    scatter: CrossedFit
+    residual: FloatArray
+    jacobian: FloatArray
+    weighted: FloatArray
     converged: bool
-
-    @property
-    def standard_errors(self) -> FloatArray:
-        return np.sqrt(self.covariance.diagonal())
-
-    @property
-    def correlation(self) -> FloatArray:
-        return self.covariance / np.outer(self.standard_errors, self.standard_errors)
 
 
 def fit_nonlinear(
@@ -81,9 +74,22 @@ def fit_nonlinear(
                 break
         else:
             break
-    assert scatter is not None
-    covariance = np.linalg.inv(information) * np.outer(prior.spread, prior.spread)
-    return NonlinearFit(parameters, covariance, scatter, converged=gain < 1)
+    return NonlinearFit(parameters, residual, jacobian, weighted[:, :-1], converged=gain < 1)
+
+
+def uncertainty(fit: NonlinearFit, structure: CrossedStructure, prior: Prior) -> tuple[FloatArray, CrossedFit]:
+    """The covariance of the parameters, prior included, and the split of the scatter, under `structure`'s effects.
+
+    It is a sandwich, so it holds even where the fit weighed its rows by fewer effects than `structure` has.
+    """
+    scatter = structure.fit(fit.residual, _informative(fit.jacobian))
+    identity = np.eye(len(fit.parameters))
+    filling = identity + max(scatter.phi_ss, LEAST_SCATTER) ** 2 * fit.weighted.T @ fit.weighted
+    for factor, deviation in ((structure.event, scatter.tau), (structure.station, scatter.phi_s2s)):
+        sums = (deviation or 0.0) * factor.sums(fit.weighted)
+        filling += sums.T @ sums
+    bread = np.linalg.inv(identity + fit.jacobian.T @ fit.weighted)
+    return bread @ filling @ bread.T * np.outer(prior.spread, prior.spread), scatter
 
 
 def _weigh(structure: CrossedStructure, scatter: CrossedFit, values: FloatArray) -> FloatArray:
@@ -92,19 +98,22 @@ def _weigh(structure: CrossedStructure, scatter: CrossedFit, values: FloatArray)
 
 def _jacobian(model: Model, parameters: FloatArray, predicted: FloatArray, prior: Prior) -> FloatArray:
     nudged = parameters + DIFFERENCE_STEP * np.diag(prior.spread)
-    return np.column_stack([(model(each) - predicted) / DIFFERENCE_STEP for each in nudged])
+    columns = [(model(each) - predicted) / DIFFERENCE_STEP for each in nudged]
+    return np.reshape(columns, (len(parameters), len(predicted))).T
 
 
 def _informative(jacobian: FloatArray) -> FloatArray:
     """A full-rank design for REML: the directions in which the prior leaves the model room to move the fit."""
     squares, directions = np.linalg.eigh(jacobian.T @ jacobian)
     count = int(np.clip((squares > 1).sum(), 1, max(len(jacobian) // 2, 1)))
-    return jacobian @ directions[:, -count:] if squares[-1] > 1e-6 else np.ones((len(jacobian), 1))
+    return jacobian @ directions[:, -count:] if squares.sum() > 1e-6 else np.ones((len(jacobian), 1))
 
 
 def _bounded_step(information: FloatArray, downhill: FloatArray, parameters: FloatArray, prior: Prior) -> FloatArray:
     from scipy.optimize import lsq_linear
 
+    if not parameters.size:
+        return parameters
     root = np.linalg.cholesky((information + information.T) / 2)
     bounds = (prior.low - parameters) / prior.spread, (prior.high - parameters) / prior.spread
     return np.asarray(lsq_linear(root.T, np.linalg.solve(root, downhill), bounds, method="bvls").x)

@@ -13,6 +13,8 @@ CLOSED_FORMS = {form.name: form for form in (hanks.HANKS_MCGUIRE_1981, hanks.HAN
 NO_DISTANCE = "no distance above zero"
 NO_MAGNITUDE = "no magnitude or moment"
 
+Factor = float | FloatArray
+
 
 @dataclass(frozen=True)
 class Prediction:
@@ -27,7 +29,7 @@ class Prediction:
     valid: BoolArray | bool = True
 
 
-def predict(name: str, records: Records, settings: Settings, stress_factor: float = 1.0) -> Prediction:
+def predict(name: str, records: Records, settings: Settings, stress_factor: Factor = 1.0) -> Prediction:
     """One of `settings.residuals.models`, at `stress_factor` times the reference stress drop."""
     if name in CLOSED_FORMS:
         return closed_form(records, CLOSED_FORMS[name], settings.physics.reference_stress_drop_mpa, stress_factor)
@@ -41,7 +43,19 @@ def predict(name: str, records: Records, settings: Settings, stress_factor: floa
     return {"joyner_1981": joyner_1981, "donovan_1973": donovan_1973}[name](records)
 
 
-def closed_form(records: Records, form: hanks.ClosedForm, reference_mpa: float, stress_factor: float) -> Prediction:
+def as_measured(records: Records, values_cm_s2: FloatArray, measure: str, stress_factor: Factor) -> FloatArray:
+    """What a source with `stress_factor` times the stress drop would have left in this row.
+
+    The S window shortens as f0 rises, so a_rms in it goes as Δσ^(5/6). Arias intensity has no window: it goes as
+    Δσ^(4/3), and the a_rms made from it over a fixed T_d as Δσ^(2/3). With f0 measured, both go as Δσ.
+    """
+    if measure != "a_rms":
+        return values_cm_s2
+    window_moves = (records.a_rms_source == "column") & np.isnan(records.measured_corner_hz)
+    return np.where(window_moves, values_cm_s2 * stress_factor ** (1 / 6), values_cm_s2)
+
+
+def closed_form(records: Records, form: hanks.ClosedForm, reference_mpa: float, stress_factor: Factor) -> Prediction:
     corner_hz = first_known(records.measured_corner_hz, records.corner_frequency_hz * np.cbrt(stress_factor))
     f_max_hz = records.f_max_hz
     a_rms = hanks.a_rms_cm_s2(
