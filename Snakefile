@@ -19,6 +19,10 @@ wildcard_constraints:
     batch=r"[0-9a-f]+",
 
 
+def page_name(wildcards):
+    return plan.pages[wildcards.page]["name"]
+
+
 include: "workflow/rules/ingest.smk"
 include: "workflow/rules/analyse.smk"
 include: "workflow/rules/report.smk"

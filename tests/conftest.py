@@ -2,19 +2,13 @@ import os
 from pathlib import Path
 
 import pytest
+from command import shakefit, skip_unless_in_ci
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
 
 CHECKOUT = Path(__file__).resolve().parents[1]
-
-
-def skip_unless_in_ci(reason):
-    """CI has everything that the tests need, so a skip there would hide a fault."""
-    if os.environ.get("CI"):
-        pytest.fail(reason)
-    pytest.skip(reason)
 
 
 @pytest.fixture(scope="session")
@@ -24,3 +18,11 @@ def data():
     if not folder.is_dir():
         skip_unless_in_ci(f"no real data at {folder}; set SHAKEFIT_TEST_DATA")
     return folder.resolve()
+
+
+@pytest.fixture(scope="session")
+def default_results(tmp_path_factory):
+    """The results of `shakefit run` in an empty folder; not to be changed."""
+    folder = tmp_path_factory.mktemp("default")
+    shakefit("run", cwd=folder)
+    return folder / "results"

@@ -3,7 +3,12 @@
 import tempfile
 from pathlib import Path
 
-from shakefit.waveforms.pipeline import gather, measure_batch, open_source
+try:  # TEMP
+    from shakefit.waveforms.pipeline import gather, measure_batch, open_source
+except ImportError:  # TEMP
+    from shakefit.ingest import load_catalog  # TEMP
+
+    open_source = lambda o, s: load_catalog(o)  # TEMP
 
 from shakefit.analysis.catalog import analyse_catalog
 from shakefit.config.study import parse_study

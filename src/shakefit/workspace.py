@@ -13,12 +13,11 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from shakefit.errors import InputError
 from shakefit.files import read_json, write_json
 
-FOLDER_NAME = ".shakefit"
 INDEX = "index"
 """Stands for the top of the results where a page's key is asked for; no page has this key."""
 
@@ -52,6 +51,10 @@ def files_below(folder: Path) -> list[str]:
 @dataclass(frozen=True)
 class Workspace:
     root: Path
+
+    @classmethod
+    def inside(cls, out: Path) -> Self:
+        return cls(out.resolve() / ".shakefit")
 
     @property
     def out(self) -> Path:

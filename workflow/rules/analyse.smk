@@ -20,8 +20,9 @@ rule analyse:
     params:
         code=plan.code["analyse"],
         settings=lambda wildcards: digest(plan.settings(wildcards.page)),
+        name=page_name,
     message:
-        "Analysing {wildcards.page}"
+        "Analysing {params.name}"
     shell:
         "{sys.executable:q} -P -m shakefit.steps analyse {wildcards.page:q} > {log:q} 2>&1"
 

@@ -12,8 +12,9 @@ checkpoint ingest:
         code=plan.code["ingest"],
         inputs=lambda wildcards: plan.catalogs[wildcards.page]["inputs"],
         options=lambda wildcards: digest(plan.catalogs[wildcards.page]["options"]),
+        name=page_name,
     message:
-        "Reading {wildcards.page}"
+        "Reading {params.name}"
     shell:
         "{sys.executable:q} -P -m shakefit.steps ingest {wildcards.page:q} > {log:q} 2>&1"
 
@@ -28,7 +29,9 @@ rule measure:
     resources:
         mem_mb=1000,
         runtime=20,
+    params:
+        name=page_name,
     message:
-        "Measuring {wildcards.page}, batch {wildcards.batch}"
+        "Measuring {params.name}, batch {wildcards.batch}"
     shell:
         "{sys.executable:q} -P -m shakefit.steps measure {wildcards.page:q} {wildcards.batch:q} > {log:q} 2>&1"

@@ -3,12 +3,8 @@ rule report:
     input:
         rules.analyse.output,
     output:
-        report(
-            directory("pages/{page}/report"),
-            htmlindex="site/report.html",
-            category="Reports",
-            labels=lambda wildcards: {"name": wildcards.page},
-        ),
+        report("pages/{page}/report/site/report.html", category="Reports", labels={"page": "{page}"}),
+        "pages/{page}/report/site/summary.json",
     log:
         "logs/report.{page}.log",
     resources:
@@ -16,8 +12,9 @@ rule report:
         runtime=20,
     params:
         code=plan.code["report"],
+        name=page_name,
     message:
-        "Writing the report on {wildcards.page}"
+        "Writing the report on {params.name}"
     shell:
         "{sys.executable:q} -P -m shakefit.steps report {wildcards.page:q} > {log:q} 2>&1"
 
@@ -28,7 +25,7 @@ rule index:
         expand(rules.report.output, page=plan.pages),
         rules.reproduce.output,
     output:
-        report(directory("pages/index/report"), htmlindex="site/index.html", category="Index"),
+        report("pages/index/report/site/index.html", category="Index"),
     log:
         "logs/index.index.log",
     localrule: True

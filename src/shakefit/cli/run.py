@@ -8,18 +8,24 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from shakefit.cli.progress import following_log, print_findings, printable
+from shakefit.cli.table_options import with_table_options
 from shakefit.errors import InputError
+from shakefit.launch.runner import snakemake_waiting
 from shakefit.paths import BUNDLE
+from shakefit.plan import Plan
+from shakefit.workspace import Workspace
 
 if TYPE_CHECKING:
     from shakefit.config.study import Study
-    from shakefit.plan import Plan
 
 _LOG_LINES_SHOWN = 15
 
 
+@with_table_options
 def command(
     context: typer.Context,
+    table: dict[str, Any],
     paths: Annotated[
         list[Path] | None,
         typer.Argument(metavar="[PATH]...", help="Tables, lists of accelerograms, or folders of accelerograms."),
@@ -39,21 +45,16 @@ def command(
     With no PATH, runs --config, else ./config.yaml, else the bundled study of the papers' catalogs. Arguments after
     '--' go to Snakemake.
     """
-    from shakefit.cli.progress import following_log, print_findings
-    from shakefit.launch.locks import hold_jobs_lock
-    from shakefit.launch.planning import make_plan, open_workspace
-    from shakefit.launch.runner import run_snakemake
-
-    study = _study(paths or [], config, out, {}, compare or [])
-    workspace = open_workspace(out)
-    jobs_lock = hold_jobs_lock(workspace)
-    plan = make_plan(study, workspace)
-    for_snakemake = context.obj or []
+    workspace, for_snakemake = Workspace.inside(out), context.obj or []
     tail: deque[str] = deque(maxlen=_LOG_LINES_SHOWN)
     try:
-        # Snakemake's own arguments, such as --dry-run, are asked for their output.
-        with following_log(verbose or bool(for_snakemake), tail) as on_line:
-            succeeded = run_snakemake(plan, cores or _usable_cores(), for_snakemake, jobs_lock, on_line)
+        with snakemake_waiting(workspace, cores or _usable_cores(), for_snakemake) as let_go:
+            from shakefit.launch.planning import make_plan
+
+            plan = make_plan(_study(paths or [], config, workspace, table, compare or []), workspace)
+            # Snakemake's own arguments, such as --dry-run, are given for the sake of their output.
+            with following_log(verbose or bool(for_snakemake), tail) as read_line:
+                succeeded = let_go(read_line)
     except KeyboardInterrupt:
         print("Stopped. The same command finishes the job.", file=sys.stderr)
         raise typer.Exit(1) from None
@@ -63,7 +64,9 @@ def command(
         raise typer.Exit(_report_failures(plan, tail))
 
 
-def _study(paths: list[Path], config: Path | None, out: Path, table: dict[str, Any], compare: list[str]) -> "Study":
+def _study(
+    paths: list[Path], config: Path | None, workspace: Workspace, table: dict[str, Any], compare: list[str]
+) -> "Study":
     from shakefit.config.naming import catalog_names
     from shakefit.config.study import merged, parse_study
     from shakefit.config.yaml_file import read_yaml
@@ -75,7 +78,7 @@ def _study(paths: list[Path], config: Path | None, out: Path, table: dict[str, A
         config = Path("config.yaml") if Path("config.yaml").exists() else BUNDLE / "config.yaml"
     content = read_yaml(config) if config else {}
     if paths:
-        named = catalog_names(paths, earlier_sources(out))
+        named = catalog_names(paths, earlier_sources(workspace))
         content["catalogs"] = {name: {"path": path.absolute(), **table} for name, path in named.items()}
         content["hazard"] = {}
     study = parse_study(content, config.absolute().parent if config else Path.cwd(), str(config or "The command line"))
@@ -90,10 +93,8 @@ def _usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _report_failures(plan: "Plan", log_tail: deque[str]) -> int:
+def _report_failures(plan: Plan, log_tail: deque[str]) -> int:
     """Say what went wrong, and return the exit status."""
-    from shakefit.cli.progress import printable
-
     failures = plan.failures()
     for key, failure in failures.items():
         about = f" in {plan.pages[key]['name']}" if key in plan.pages and len(plan.pages) > 1 else ""

@@ -1,6 +1,7 @@
 """A whole study: its catalogs, their settings and its return-period entries."""
 
-from collections.abc import Iterator, Mapping
+import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Self, TypeVar, get_args
 
@@ -10,7 +11,7 @@ from shakefit.config.base import Section
 from shakefit.config.hazard import HazardEntry
 from shakefit.config.naming import folder_name
 from shakefit.config.settings import Settings
-from shakefit.config.table import TableOptions
+from shakefit.config.table import PATH_KEYS, TableOptions
 from shakefit.config.yaml_file import read_yaml
 from shakefit.errors import InputError, suggestion
 from shakefit.paths import BUNDLE, CATALOGS
@@ -21,6 +22,9 @@ SectionT = TypeVar("SectionT", bound=Section)
 
 class CatalogEntry(TableOptions, Settings):
     """A catalog, with the study's settings merged under its own."""
+
+    def input_paths(self) -> dict[str, Path]:
+        return {key: getattr(self, key) for key in PATH_KEYS if getattr(self, key)}
 
 
 class Study(Settings):
@@ -69,7 +73,7 @@ def parse_study(content: Mapping[str, Any], folder: Path, origin: str) -> Study:
         content["catalogs"] = {name: _inheriting(entry, shared) for name, entry in content["catalogs"].items()}
     study = validated(Study, content, origin)
     catalogs = {
-        name: CatalogEntry.model_validate(_anchored(entry.model_dump(exclude_unset=True), folder))
+        name: entry.model_copy(update={key: _anchored(path, folder) for key, path in entry.input_paths().items()})
         for name, entry in study.catalogs.items()
     }
     return study.model_copy(update={"catalogs": catalogs})
@@ -93,29 +97,17 @@ def merged(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, A
     return result
 
 
-def paths_in(value: Any) -> Iterator[Path]:
-    """Every path in a dumped section, at any depth."""
-    if isinstance(value, Path):
-        yield value
-    elif isinstance(value, dict | list | tuple):
-        for item in value.values() if isinstance(value, dict) else value:
-            yield from paths_in(item)
-
-
 def _inheriting(entry: Any, shared: Mapping[str, Any]) -> Any:
     if isinstance(entry, str | Path):
         entry = {"path": entry}
     return merged(shared, entry) if isinstance(entry, Mapping) else entry
 
 
-def _anchored(value: Any, folder: Path) -> Any:
-    if isinstance(value, Path):
-        # A copy of the default study still finds the papers' catalogs.
-        bundled = value.parts[:1] == (CATALOGS.name,) and (BUNDLE / value).is_file()
-        return (BUNDLE if bundled and not (folder / value).exists() else folder) / value.expanduser()
-    if isinstance(value, dict):
-        return {key: _anchored(item, folder) for key, item in value.items()}
-    return [_anchored(item, folder) for item in value] if isinstance(value, list | tuple) else value
+def _anchored(path: Path, folder: Path) -> Path:
+    # A copy of the default study still finds the papers' catalogs.
+    if path.parts[:1] == (CATALOGS.name,) and (BUNDLE / path).is_file() and not (folder / CATALOGS.name).exists():
+        return BUNDLE / path
+    return folder / os.path.expanduser(path)  # noqa: PTH111 (pathlib's raises on a file called "~x")
 
 
 def _explained(model: type[BaseModel], error: Mapping[str, Any]) -> str:

@@ -13,12 +13,13 @@ STOPPING_TIME_S = 30.0
 
 
 def hold_run_lock(workspace: Workspace) -> None:
-    """Held by whatever the user started."""
+    """Held by whatever the user started. Returns once the jobs of an earlier run have ended."""
     _hold(workspace.root / "run.lock", patience_s=0)
+    os.close(hold_jobs_lock(workspace))
 
 
 def hold_jobs_lock(workspace: Workspace) -> int:
-    """Held by Snakemake, which outlives a killed launcher by a moment. Returns the descriptor to hand on."""
+    """Held by Snakemake, which outlives a killed launcher by a moment."""
     return _hold(workspace.root / "jobs.lock", patience_s=STOPPING_TIME_S + 5)
 
 

@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from shakefit.config.settings import Settings
-from shakefit.config.study import CatalogEntry, Study, load_study, paths_in
+from shakefit.config.study import CatalogEntry, Study, load_study
 from shakefit.config.table import TableOptions
 from shakefit.errors import InputError
 from shakefit.files import read_json, sha256_of, write_json
-from shakefit.launch.locks import hold_jobs_lock, hold_run_lock
+from shakefit.launch.locks import hold_run_lock
 from shakefit.paths import CATALOGS, PACKAGE
 from shakefit.plan import Plan
-from shakefit.workspace import FOLDER_NAME, INDEX, Workspace, digest, file_signatures, files_below, page_key
+from shakefit.workspace import INDEX, Workspace, digest, file_signatures, files_below, page_key
 
 # The packages and libraries whose change can alter each stage's output.
 _STAGE_PACKAGES = {
@@ -34,29 +34,22 @@ _STAGE_LIBRARIES = {
 }
 
 
-def open_workspace(out: Path) -> Workspace:
-    """Make the results folder, and keep other runs out of it for as long as this process lives."""
-    workspace = Workspace(out.resolve() / FOLDER_NAME)
-    try:
-        workspace.root.mkdir(parents=True, exist_ok=True)
-        hold_run_lock(workspace)
-    except (NotADirectoryError, FileExistsError, PermissionError) as failure:
-        raise InputError(f"{out} cannot hold results ({failure.strerror}). Choose another folder with --out.") from None
-    return workspace
-
-
 def plan_for_snakemake(config: Mapping[str, Any], config_files: Sequence[Path], default_study: Path) -> Plan:
     """Plan a run of plain `snakemake`, which takes `--configfile STUDY` and `--config out=DIR KEY=VALUE`."""
     if len(config_files) > 1:
         raise InputError("Give one --configfile: a study is one file.")
     overrides = {key: value for key, value in config.items() if key != "out"}
     study = load_study(Path(config_files[0]) if config_files else default_study, overrides)
-    workspace = open_workspace(Path(config.get("out", "results")))
-    hold_jobs_lock(workspace)
-    return make_plan(study, workspace)
+    return make_plan(study, Workspace.inside(Path(str(config.get("out", "results")))))
 
 
 def make_plan(study: Study, workspace: Workspace) -> Plan:
+    """Write the plan, and keep other runs out of the results folder for as long as this process lives."""
+    try:
+        workspace.root.mkdir(parents=True, exist_ok=True)
+        hold_run_lock(workspace)
+    except (NotADirectoryError, FileExistsError, PermissionError) as failure:
+        raise InputError(f"{workspace.out} cannot hold results ({failure.strerror}). Choose another --out.") from None
     _protect_files(study, workspace)
     catalogs = {page_key(name): _catalog_page(name, entry) for name, entry in study.catalogs.items()}
     hazards = {
@@ -67,13 +60,12 @@ def make_plan(study: Study, workspace: Workspace) -> Plan:
     _discard_stale(plan)
     plan.save()
     sources = {name: entry.path for name, entry in study.catalogs.items()}
-    write_json(_sources_file(workspace), earlier_sources(workspace.out) | sources)
+    write_json(_sources_file(workspace), earlier_sources(workspace) | sources)
     return plan
 
 
-def earlier_sources(out: Path) -> dict[str, Path]:
-    """The file behind each catalog that has results in `out`, where that file still exists."""
-    workspace = Workspace(out / FOLDER_NAME)
+def earlier_sources(workspace: Workspace) -> dict[str, Path]:
+    """The file behind each catalog that has results here, where that file still exists."""
     known = read_json(_sources_file(workspace)) if _sources_file(workspace).exists() else {}
     return {
         name: Path(path) for name, path in known.items() if Path(path).exists() and workspace.published(page_key(name))
@@ -89,7 +81,7 @@ def _catalog_page(name: str, entry: CatalogEntry) -> dict[str, Any]:
         "name": name,
         "options": entry.model_dump(mode="json", include=set(TableOptions.model_fields), exclude_unset=True),
         "settings": entry.model_dump(mode="json", include=set(Settings.model_fields)),
-        "inputs": digest([_content_hash(path) for path in paths_in(entry.model_dump())]),
+        "inputs": digest([_content_hash(path) for path in entry.input_paths().values()]),
     }
 
 
@@ -126,7 +118,7 @@ def _protect_files(study: Study, workspace: Workspace) -> None:
     keys = [INDEX, *map(page_key, [*study.catalogs, *study.hazard])]
     rewritten = {path for key in keys for path in workspace.published(key)}
     for entry in study.catalogs.values():
-        for path in paths_in(entry.model_dump()):
+        for path in entry.input_paths().values():
             if path.resolve() in rewritten:
                 raise InputError(
                     f"{path} is an input, and this run would rewrite it. Choose another folder with --out."

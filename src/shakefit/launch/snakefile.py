@@ -8,15 +8,15 @@ from typing import Any
 from shakefit.errors import InputError
 from shakefit.plan import Plan
 
-_WORKSPACE_VARIABLE = "SHAKEFIT_WORKSPACE"
+WORKSPACE_VARIABLE = "SHAKEFIT_WORKSPACE"
+_STARTED_IN = Path.cwd()
 
 
 def plan_of(workflow: Any) -> Plan:
     """The plan that `shakefit run` or a cluster job's parent made, or else a new one for plain `snakemake`."""
-    # Rules name their files from the workspace, so --directory can only say where `results` goes.
-    workflow.overwrite_workdir = None
-    if _WORKSPACE_VARIABLE in os.environ:
-        return Plan.load(Path(os.environ[_WORKSPACE_VARIABLE]))
+    _allow_for_workspace(workflow)
+    if WORKSPACE_VARIABLE in os.environ:
+        return Plan.load(Path(os.environ[WORKSPACE_VARIABLE]))
 
     from shakefit.launch.planning import plan_for_snakemake
 
@@ -27,5 +27,20 @@ def plan_of(workflow: Any) -> Plan:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         raise SystemExit(2) from None
-    os.environ[_WORKSPACE_VARIABLE] = str(plan.workspace.root)
+    os.environ[WORKSPACE_VARIABLE] = str(plan.workspace.root)
     return plan
+
+
+def _allow_for_workspace(workflow: Any) -> None:
+    """Snakemake works inside the workspace, so that its record of what ran stays with the results."""
+    # That leaves --directory to say only where `results` goes.
+    workflow.overwrite_workdir = None
+    create_report = workflow.create_report
+
+    # The file of --report should not land in a hidden folder.
+    def create_report_where_asked(*, report_settings: Any, **others: Any) -> None:
+        if getattr(report_settings, "path", None):
+            report_settings.path = _STARTED_IN / report_settings.path
+        create_report(report_settings=report_settings, **others)
+
+    workflow.create_report = create_report_where_asked

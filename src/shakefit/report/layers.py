@@ -105,7 +105,13 @@ def _draw_points(axes: Axes, layer: Points) -> None:
     if layer.values is not None:
         values = as_floats(layer.values)
         reach = float(np.nanpercentile(np.abs(values), 98)) or 1.0 if np.isfinite(values).any() else 1.0
-        style = {"cmap": "RdBu_r", "vmin": -reach, "vmax": reach, "edgecolors": "#555555", "linewidths": 0.3}
+        style: dict[str, Any] = {
+            "cmap": "RdBu_r",
+            "vmin": -reach,
+            "vmax": reach,
+            "edgecolors": "#555555",
+            "linewidths": 0.3,
+        }
         axes.scatter(x, y, s=(size + 1.5) ** 2, c=values, **style, **common)
     else:
         style = {"markeredgecolor": "white", "markeredgewidth": 0.6 if layer.emphasis else 0}

@@ -1,6 +1,7 @@
 """Run one job in the workspace: python -m shakefit.steps STEP [KEY [BATCH]]."""
 
 import errno
+import os
 import sys
 import traceback
 from contextlib import suppress
@@ -30,9 +31,7 @@ def main(step: str, key: str = INDEX, *batch: str) -> int:
         if bad_input:
             message = str(error)
         elif isinstance(error, OSError) and _is_full_disk(error):
-            message = (
-                f"The disk that holds {plan.workspace.out} is full. Free some space and run the same command again."
-            )
+            message = f"There is no room to write in {plan.workspace.out}. Free some space and run the same command."
         else:
             traceback.print_exc()
             log = plan.workspace.root / "logs" / f"{job}.log"
@@ -46,8 +45,8 @@ def main(step: str, key: str = INDEX, *batch: str) -> int:
 
 
 def _is_full_disk(error: OSError) -> bool:
-    # shutil gathers the errors of a copy into one that has no number.
-    return error.errno in (errno.ENOSPC, errno.EDQUOT) or f"[Errno {errno.ENOSPC}]" in str(error)
+    # By their words, because shutil and pyarrow pass these errors on without their numbers.
+    return any(os.strerror(number) in str(error) for number in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG))
 
 
 if __name__ == "__main__":

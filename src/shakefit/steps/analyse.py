@@ -8,7 +8,7 @@ from shakefit import __version__
 from shakefit.analysis.catalog import analyse_catalog
 from shakefit.config.hazard import HazardEntry
 from shakefit.config.settings import Settings
-from shakefit.config.table import TableOptions
+from shakefit.config.table import PATH_KEYS
 from shakefit.files import read_json
 from shakefit.ingest.catalog import Catalog
 from shakefit.plan import Plan
@@ -68,5 +68,4 @@ def _hazard(plan: Plan, key: str) -> tuple[Results, dict[str, Any]]:
 
 def _portable(options: dict[str, Any]) -> dict[str, Any]:
     """File names in place of paths, as a report is handed to people who have no use for the author's folders."""
-    values = TableOptions.model_validate(options).model_dump()
-    return {name: values[name].name if isinstance(values[name], Path) else value for name, value in options.items()}
+    return {name: Path(value).name if name in PATH_KEYS and value else value for name, value in options.items()}

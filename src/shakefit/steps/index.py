@@ -13,7 +13,7 @@ def run(plan: Plan, key: str) -> None:
     entries = []
     for page, name in ((page, planned["name"]) for page, planned in plan.pages.items()):
         report = workspace.stage(page, "report")
-        if page in failures or not report.exists():
+        if page in failures or not (report / "site" / "report.html").exists():
             entries.append(
                 Entry(name, error=failures.get(page, {}).get("message", "The run ended before it was done."))
             )

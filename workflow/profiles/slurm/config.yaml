@@ -1,4 +1,4 @@
-# shakefit run ... -- --profile slurm
+# shakefit run ... -- --profile workflow/profiles/slurm
 # Each rule states its memory and run time; raise one with --set-resources analyse:mem_mb=16000.
 executor: slurm
 jobs: 50

@@ -1,0 +1,52 @@
+"""Running shakefit as a user does."""
+
+import hashlib
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+BIN = Path(sys.executable).parent
+ENVIRONMENT = {**os.environ, "PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
+
+
+def skip_unless_in_ci(reason):
+    """CI has everything that the tests need, so a skip there would hide a fault."""
+    if os.environ.get("CI"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+def call(program, *arguments, cwd, status=0, **options):
+    """Run a program of this environment and check its exit status."""
+    command = [str(BIN / program), *map(str, arguments)]
+    options = {"env": ENVIRONMENT, "timeout": 900, **options}
+    done = subprocess.run(command, cwd=cwd, capture_output=True, text=True, check=False, **options)
+    assert done.returncode == status, done.stdout + done.stderr
+    return done
+
+
+def shakefit(*arguments, cwd, status=0, **options):
+    done = call("shakefit", *arguments, cwd=cwd, status=status, **options)
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def published(results):
+    """The hash of every file that a user sees in a results folder."""
+    files = (path for path in results.rglob("*") if path.is_file() and ".shakefit" not in path.parts)
+    return {str(path.relative_to(results)): hashlib.sha256(path.read_bytes()).hexdigest() for path in files}
+
+
+def jobs_run(results, action):
+    """The jobs that `action` runs, as 'step catalog', told by their logs."""
+
+    def logs():
+        return {path: path.stat().st_mtime_ns for path in (results / ".shakefit" / "logs").glob("*.log")}
+
+    before = logs()
+    action()
+    written = [path.name.split(".") for path, time in logs().items() if before.get(path) != time]
+    return sorted(f"{step} {key.split('-')[0]}" for step, key, *_ in written)

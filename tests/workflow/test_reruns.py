@@ -1,0 +1,105 @@
+"""A change reruns just what depends on it."""
+
+import json
+import os
+import shutil
+
+import pandas as pd
+from command import ENVIRONMENT, call, jobs_run, published, shakefit
+
+from shakefit.paths import BUNDLE, PACKAGE
+
+
+def rerun(study, *arguments, **options):
+    return jobs_run(study / "results", lambda: shakefit("run", *arguments, cwd=study, **options))
+
+
+def append(path, text):
+    path.write_text(path.read_text() + text)
+
+
+def test_a_second_run_does_nothing_and_still_shows_the_findings(study):
+    before = published(study / "results")
+    (study / "slips.csv").touch()
+    assert rerun(study) == []
+    assert "results/slips/report.html" in shakefit("run", cwd=study).stdout
+    assert "Nothing to be done" in call("snakemake", "-s", BUNDLE / "Snakefile", "--cores", 1, cwd=study).stderr
+    assert published(study / "results") == before
+
+
+def test_a_changed_catalog_reruns_even_with_its_old_date(study):
+    path = study / "slips.csv"
+    dates = path.stat().st_atime_ns, path.stat().st_mtime_ns
+    path.write_text("".join(path.read_text().splitlines(keepends=True)[:-1]))
+    os.utime(path, ns=dates)
+    assert rerun(study) == ["analyse slips", "index index", "ingest slips", "report slips"]
+    assert json.loads((study / "results/slips/summary.json").read_text())["rows_read"] == 25
+
+
+def test_a_setting_reruns_only_the_kind_that_reads_it(study):
+    append(study / "config.yaml", "residuals: {compare: [BSSA14]}\n")
+    assert rerun(study) == []
+    (study / "config.yaml").write_text(
+        "catalogs:\n  slips: slips.csv\n  drops: {path: drops.csv, physics: {moment_constant: 16}}\n"
+    )
+    assert rerun(study) == ["analyse drops", "index index", "report drops"]
+
+
+def test_a_changed_library_reruns_its_stage_onward(study, tmp_path):
+    library = tmp_path / "library" / "shakefit"
+    shutil.copytree(PACKAGE, library)
+    for name in ("catalogs", "workflow", "profiles"):
+        shutil.copytree(BUNDLE / name, library / "bundle" / name)
+    shutil.copy(BUNDLE / "Snakefile", library / "bundle")
+    append(library / "report" / "templates" / "page.css", "/* changed */\n")
+    jobs = rerun(study, env={**ENVIRONMENT, "PYTHONPATH": str(library.parent)})
+    assert jobs == ["index index", "report drops", "report slips", "reproduce index"]
+    assert "/* changed */" in (study / "results/slips/report.html").read_text()
+
+
+def test_a_deleted_result_is_written_again(study):
+    before = published(study / "results")
+    (study / "results/drops/fits.csv").unlink()
+    assert rerun(study) == ["index index", "report drops"]
+    assert published(study / "results") == before
+
+
+def test_a_catalog_taken_out_of_the_config_leaves_the_index(study):
+    assert "drops/report.html" in (study / "results/index.html").read_text()
+    (study / "config.yaml").write_text("catalogs:\n  slips: slips.csv\n")
+    assert rerun(study) == ["index index"]
+    assert "drops/report.html" not in (study / "results/index.html").read_text()
+
+
+def test_plain_snakemake_on_one_core_gives_the_same_files(new_study, undisturbed):
+    call("snakemake", "-s", BUNDLE / "Snakefile", "--cores", 1, cwd=new_study)
+    assert published(new_study / "results") == published(undisturbed / "results")
+
+
+def test_snakemake_writes_its_own_report(study):
+    call("snakemake", "-s", BUNDLE / "Snakefile", "--report", "plain.html", cwd=study)
+    assert "drops-" in (study / "plain.html").read_text()
+    shakefit("run", "--", "--report", "handover.zip", cwd=study)
+    shutil.unpack_archive(study / "handover.zip", study / "unpacked")
+    assert len(list((study / "unpacked").glob("*/data/**/report.html"))) == 2
+
+
+def test_adding_an_accelerogram_remeasures_one_batch(study, data):
+    # Links to one real record, under many names, make a list long enough for several batches.
+    record = data / "accelerograms/california/RSN42_LYTLECR_CSP126.AT2"
+    rows = []
+    for number in range(501):
+        (study / f"r{number:03}.AT2").symlink_to(record)
+        rows.append((f"r{number:03}.AT2", f"E{number % 5}", f"S{number}", 5.3, 10 + number / 10))
+    listed = pd.DataFrame(rows, columns=["file", "event_id", "station_id", "magnitude", "hypocentral_km"])
+    listed.drop(index=3).to_csv(study / "list.csv", index=False)
+    assert rerun(study, "list.csv").count("measure list") > 1
+    listed.to_csv(study / "list.csv", index=False)
+    assert rerun(study, "list.csv").count("measure list") == 1
+    assert rerun(study, "list.csv") == []
+
+    (study / "r007.AT2").unlink()
+    (study / "r007.AT2").symlink_to(record.with_name("RSN42_LYTLECR_CSP216.AT2"))
+    assert rerun(study, "list.csv").count("measure list") == 1
+    peaks = pd.read_parquet(study / "results/list/catalog.parquet")["pga_cm_s2"]
+    assert sorted(peaks.value_counts()) == [1, 500]
