@@ -11,6 +11,7 @@ from shakefit.errors import suggestion
 class Parameter(NamedTuple):
     """Physical bounds, and a broad prior about a typical value. With `log`, `spread` is in natural logs."""
 
+    symbol: str
     label: str
     low: float
     high: float
@@ -20,16 +21,16 @@ class Parameter(NamedTuple):
 
 
 PARAMETERS = {
-    "stress_drop_mpa": Parameter("Δσ from M 5 up (MPa)", 0.01, 500, 10, 2, log=True),
-    "stress_drop_slope": Parameter("slope of log Δσ on M below M 5", -0.5, 1, 0, 0.4),
-    "quality_factor": Parameter("Q at 1 Hz", 20, 5000, 300, 1, log=True),
-    "quality_exponent": Parameter("exponent η of Q(f)", 0, 0.9, 0.3, 0.3),
-    "kappa_s": Parameter("κ (s)", 0, 0.15, 0.03, 0.03),
-    "spreading_near": Parameter("near spreading exponent", 0.5, 2, 1, 0.4),
-    "spreading_far": Parameter("far spreading exponent", 0, 2, 0.75, 0.5),
-    "vs30_slope": Parameter("Vs30 slope", -1.5, 0.5, -0.4, 0.5),
-    "saturation_km": Parameter("saturation depth at M 6 (km)", 0, 40, 6, 1, log=True),
-    "saturation_slope": Parameter("slope of log saturation depth on M", 0, 0.6, 0.25, 0.2),
+    "stress_drop_mpa": Parameter("Δσ", "Δσ from M 5 up (MPa)", 0.01, 500, 10, 2, log=True),
+    "stress_drop_slope": Parameter("Δσ's slope", "slope of log Δσ on M below M 5", -0.5, 1, 0, 0.4),
+    "quality_factor": Parameter("Q", "Q at 1 Hz", 20, 5000, 300, 1, log=True),
+    "quality_exponent": Parameter("η", "exponent η of Q(f)", 0, 0.9, 0.3, 0.3),
+    "kappa_s": Parameter("κ", "κ (s)", 0, 0.15, 0.03, 0.03),
+    "spreading_near": Parameter("near spreading", "near spreading exponent", 0.5, 2, 1, 0.4),
+    "spreading_far": Parameter("far spreading", "far spreading exponent", 0, 2, 0.75, 0.5),
+    "vs30_slope": Parameter("the Vs30 slope", "Vs30 slope", -1.5, 0.5, -0.4, 0.5),
+    "saturation_km": Parameter("saturation", "saturation depth at M 6 (km)", 0, 40, 6, 1, log=True),
+    "saturation_slope": Parameter("saturation's slope", "slope of log saturation depth on M", 0, 0.6, 0.25, 0.2),
 }
 """The fields of `models.rvt.RvtModel` that are fitted."""
 

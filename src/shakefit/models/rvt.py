@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from shakefit.arrays import FloatArray, as_floats, as_positive
 from shakefit.models import source
 from shakefit.models.hanks import SPECTRAL_LEVEL_FACTOR, SURFACE_COMPONENT_FACTOR
+from shakefit.models.rvt_moments import SpectralShape, spectral_moments
 from shakefit.models.rvt_peaks import vanmarcke_1975_peak_factor
 from shakefit.units import CM_PER_KM, DYN_CM2_PER_MPA
 
@@ -23,10 +24,6 @@ STIFFEST_VS30_M_S = 1500.0
 STRESS_DROP_HINGE_MAGNITUDE = 5.0
 SATURATION_MAGNITUDE = 6.0
 HIGHEST_FREQUENCY_HZ = 1e4
-
-_LN_STEP = 0.4
-_LATTICE_HZ = 0.002 * np.exp(_LN_STEP * np.arange(42))
-_ROWS_AT_ONCE = 1024
 
 
 @dataclass(frozen=True)
@@ -106,15 +103,13 @@ def ground_motion(
     corner_hz, level = _source(moment_nm, model, corner_frequency_hz)
     level = level * spreading_and_site_per_km(moment_nm, distance_km, model, vs30_m_s)
     duration_s = 1 / corner_hz + model.path_duration_s_km * as_floats(distance_km)
-    rows = np.broadcast_arrays(corner_hz, _attenuation_time_s(distance_km, model), duration_s, _limit_hz(model), level)
-    columns = [row.ravel() for row in rows[:-1]]
-    energy, peak_factor = np.empty((2, rows[0].size))
-    # In blocks, the rows × frequencies arrays stay in the processor's cache.
-    for start in range(0, energy.size, _ROWS_AT_ONCE):
-        block = slice(start, start + _ROWS_AT_ONCE)
-        energy[block], peak_factor[block] = _energy_and_peak_factor(model, *(column[block] for column in columns))
-    energy = energy.reshape(rows[0].shape) * level**2
-    return Motion(rows[0], energy, rows[2], peak_factor.reshape(rows[0].shape) * np.sqrt(energy / duration_s))
+    rows = np.broadcast_arrays(corner_hz, _attenuation_time_s(distance_km, model), _limit_hz(model), duration_s, level)
+    shape = SpectralShape(model.falloff, model.quality_exponent, model.kappa_s)
+    m0, m1, m2 = spectral_moments(shape, rows[0].ravel(), rows[1].ravel(), rows[2].ravel()).reshape(3, *rows[0].shape)
+    bandwidth = np.sqrt(np.maximum(1 - (m1 / m0) * (m1 / m2), 0))
+    peak_factor = vanmarcke_1975_peak_factor(2 * duration_s * np.sqrt(m2 / m0), bandwidth)
+    energy = m0 * level**2
+    return Motion(rows[0], energy, rows[3], peak_factor * np.sqrt(energy / duration_s))
 
 
 def fourier_amplitude_cm_s(
@@ -167,32 +162,3 @@ def _attenuation_time_s(distance_km: ArrayLike, model: RvtModel) -> FloatArray:
 
 def _limit_hz(model: RvtModel) -> FloatArray:
     return np.fmin(as_positive(np.nan if model.f_max_hz is None else model.f_max_hz, "f_max_hz"), HIGHEST_FREQUENCY_HZ)
-
-
-def _quadrature(limit_hz: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Nodes and weights on (0, limit): the trapezoid rule in ln x, with f = x / (1 + x/limit).
-
-    The integrand is smooth and vanishes at both ends of ln x, so few nodes give four digits, cut or no cut.
-    """
-    squeeze = 1 / (1 + _LATTICE_HZ / limit_hz)
-    weights = _LN_STEP * _LATTICE_HZ * squeeze**2
-    weights[..., -1:] += limit_hz / (1 + _LATTICE_HZ[-1] * np.exp(_LN_STEP / 2) / limit_hz)
-    return _LATTICE_HZ * squeeze, weights
-
-
-def _energy_and_peak_factor(
-    model: RvtModel, corner_hz: FloatArray, attenuation_s: FloatArray, duration_s: FloatArray, limit_hz: FloatArray
-) -> tuple[FloatArray, FloatArray]:
-    """2 ∫ A² df for a unit level, and PGA over the rms in `duration_s`."""
-    one_limit = (limit_hz == limit_hz[0]).all()
-    frequency, weights = _quadrature(limit_hz[:1] if one_limit else limit_hz[:, None])
-    weights = weights * 2 * frequency**4 * np.exp(-2 * np.pi * model.kappa_s * frequency)
-    power = attenuation_s[:, None] * (-2 * np.pi * frequency ** (1 - model.quality_exponent))
-    # exp is many times slower where it underflows.
-    np.exp(np.maximum(power, -300.0, out=power), out=power)
-    roll_off = corner_hz[:, None] ** -model.falloff * frequency**model.falloff
-    roll_off += 1
-    power /= np.square(roll_off, out=roll_off)
-    m0, m1, m2 = (np.einsum("...k,...k->...", power, weights * frequency**order) for order in range(3))
-    bandwidth = np.sqrt(np.maximum(1 - (m1 / m0) * (m1 / m2), 0))
-    return m0, vanmarcke_1975_peak_factor(2 * duration_s * np.sqrt(m2 / m0), bandwidth)

@@ -19,6 +19,7 @@ from shakefit.stats.nonlinear import uncertainty
 from shakefit.stats.regression import t_estimate
 
 TRADE_OFF_CORRELATION = 0.8
+MOST_PAIRS_NAMED = 2
 UNFIXED_SHARE_OF_PRIOR = 0.5
 """The data have not fixed a parameter whose standard error is above this share of its prior's."""
 ESTIMATED, UNFIXED, AT_BOUND = "estimated", "not fixed by the data", "at a physical bound"
@@ -104,15 +105,18 @@ def _trade_offs(names: list[str], covariance: FloatArray) -> pd.DataFrame:
     errors = np.sqrt(covariance.diagonal())
     correlation = np.triu(covariance / np.outer(errors, errors), 1)
     pairs = [(names[i], names[j], correlation[i, j]) for i, j in np.argwhere(abs(correlation) > TRADE_OFF_CORRELATION)]
-    return pd.DataFrame(pairs, columns=["first", "second", "correlation"])
+    return pd.DataFrame(pairs, columns=["first", "second", "correlation"]).astype({"correlation": float})
 
 
 def _cautions(table: pd.DataFrame, trade_offs: pd.DataFrame, converged: bool) -> list[str]:
     def listed(status: str) -> str:
-        return ", ".join(PARAMETERS[name].label for name in table.loc[table["status"] == status, "parameter"])
+        return ", ".join(PARAMETERS[name].symbol for name in table.loc[table["status"] == status, "parameter"])
 
-    pairs = [f"{PARAMETERS[row.first].label} with {PARAMETERS[row.second].label}" for row in trade_offs.itertuples()]
-    faults = {"Not fixed by the data": listed(UNFIXED), "At a bound": listed(AT_BOUND), "Trading off": "; ".join(pairs)}
+    strongest = trade_offs.sort_values("correlation", key=abs, ascending=False).head(MOST_PAIRS_NAMED)
+    pairs = [f"{PARAMETERS[row.first].symbol} with {PARAMETERS[row.second].symbol}" for row in strongest.itertuples()]
+    if len(trade_offs) > len(pairs):
+        pairs.append(f"and {len(trade_offs) - len(pairs)} more")
+    faults = {"Not fixed by the data": listed(UNFIXED), "At a bound": listed(AT_BOUND), "Trading off": ", ".join(pairs)}
     details = " ".join(f"{fault}: {names}." for fault, names in faults.items() if names)
     cautions = [f"Use the calibrated parameters as a set, not one by one. {details}"] if details else []
     if not converged:
