@@ -113,7 +113,7 @@ def largest_a_rms_cm_s2(population: Population, zone: Zone, k_cgs: float) -> flo
 
 def power_integral(exponent: float, ln_low: ArrayLike, ln_high: ArrayLike) -> FloatArray:
     """∫ x^(exponent − 1) dx between two bounds given as logarithms; zero where they are out of order."""
-    width = np.maximum(as_floats(ln_high) - ln_low, 0)
+    width = np.maximum(as_floats(ln_high) - as_floats(ln_low), 0)
     if exponent == 0:
         return width
     peak = as_floats(ln_high if exponent > 0 else ln_low)
@@ -158,7 +158,7 @@ def closed_form_holds(level_cm_s2: ArrayLike, population: Population, zone: Zone
         k_cgs,
     )
     regular = min(abs(alpha), abs(2 * nu + alpha - 2), abs(nu - 1)) > _NEARLY_ZERO
-    return (as_positive(level_cm_s2, "level_cm_s2") >= corners.max()) & regular
+    return np.logical_and(as_positive(level_cm_s2, "level_cm_s2") >= float(corners.max()), np.bool_(regular))
 
 
 def closed_form_rate_per_year(level_cm_s2: ArrayLike, population: Population, zone: Zone, k_cgs: float) -> FloatArray:

@@ -77,7 +77,7 @@ def _details(model: HazardModel) -> dict[str, Any]:
 
 def _fits(summary: dict[str, Any], levels: pd.DataFrame) -> Iterator[Fit]:
     period = [summary[f"return_period{end}_years"] for end in ("", "_low", "_high")]
-    rows = [(f"{summary['a_rms_cm_s2']:g} cm/s²", "return_period_years", *period)] + [
+    rows: list[tuple[Any, ...]] = [(f"{summary['a_rms_cm_s2']:g} cm/s²", "return_period_years", *period)] + [
         (
             f"{row.return_period_years:g} years",
             "a_rms_cm_s2",
