@@ -6,6 +6,8 @@ from pydantic import Field
 
 from shakefit.config.base import Section
 
+MAX_SEDIMENT_DEPTH_KM = 20
+
 Soil = Literal["rock", "stiff", "deep"]
 FaultGeometry = Literal["circular", "elliptical", "dip_slip", "strike_slip"]
 
@@ -15,7 +17,10 @@ class SpectraSettings(Section):
 
     soil: Soil = Field("rock", description="Soil under the stations: rock, stiff or deep. A column `soil` wins.")
     sediment_depth_km: float = Field(
-        0.0, ge=0, le=20, description="Depth of sediments under the stations. A column of this name wins."
+        0.0,
+        ge=0,
+        le=MAX_SEDIMENT_DEPTH_KM,
+        description="Depth of sediments under the stations. A column of this name wins.",
     )
     focal_depth_km: float = Field(
         10.0, ge=0, le=800, description="Focal depth for the regression's attenuation, where none is given."

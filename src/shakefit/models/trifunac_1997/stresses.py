@@ -26,9 +26,11 @@ RMS_STRESS_MPA = 10.0
 _ENERGY_SLOPE, _ENERGY_INTERCEPT = 1.5, 11.8
 
 
-def empirical_shape_factor(magnitude: ArrayLike) -> FloatArray:
-    """C0*, from 0.4 at M 3 to 1.6 at M 7 and held outside."""
-    return at_magnitude("shape_factor", magnitude)
+def shape_factor(name: str, magnitude: ArrayLike) -> FloatArray:
+    """C0 of a classical solution; or, for "empirical", C0*: 0.4 at M 3 to 1.6 at M 7, and held outside."""
+    if name == "empirical":
+        return at_magnitude("shape_factor", magnitude)
+    return np.full(np.shape(magnitude), CLASSICAL_SHAPE_FACTORS[name])
 
 
 def assumed_rigidity_mpa(magnitude: ArrayLike) -> FloatArray:

@@ -1,0 +1,29 @@
+"""Trifunac's (1997) strain drop, asperities and slip curves, set against a catalog of ruptures or stress drops."""
+
+from shakefit.analysis.asperities.curves import compare_slip_curves, size_model_curves
+from shakefit.analysis.asperities.events import event_stresses
+from shakefit.analysis.asperities.refits import refit_rms_stress, refit_strain_drop, summarise_stresses
+from shakefit.config.settings import Settings
+from shakefit.ingest.catalog import Catalog
+from shakefit.results import Results
+
+
+def analyse(catalog: Catalog, settings: Settings, results: Results) -> None:
+    if not {"stress_drop_mpa", "slip_m"} & set(catalog.table.columns):
+        return
+    events = event_stresses(catalog, settings)
+    results.summary["asperities"], results.details["asperities"] = {}, settings.spectra.model_dump()
+    with results.attempt("Strain drop against moment (Trifunac 1997, eq 18)"):
+        refit_strain_drop(events, results)
+    with results.attempt("rms stress of asperities (Trifunac 1997, eq 19)"):
+        refit_rms_stress(events, results)
+    if events[["stress_mpa", "moment_nm"]].notna().all(axis="columns").any():
+        results.add_table("event_stresses", events, export="parquet")
+        summarise_stresses(events, results)
+    curves = size_model_curves(settings.spectra.asperity_area_km2)
+    if catalog.kind == "ruptures":
+        compare_slip_curves(catalog.table, curves, settings.spectra.size_model, results)
+    if {"event_stresses", "slip_against_trifunac"} & set(results.tables):
+        results.add_table("source_size_models", curves)
+    else:
+        del results.summary["asperities"], results.details["asperities"]

@@ -1,0 +1,167 @@
+"""`shakefit predict`: every model's ground motion for one earthquake and site."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from shakefit.errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    from shakefit.analysis.scenario.inputs import Scenario
+    from shakefit.config.settings import Settings
+
+# What is physically possible, generously. Each model's own range is narrower, and only earns a warning.
+_POSSIBLE = {
+    "--magnitude": (-3, 10, ""),
+    "--moment": (1e5, 1e24, " N·m (1 dyn·cm is 1e-7 N·m)"),
+    "--distance": (0.001, 20_000, " km"),
+    "--stress-drop": (1e-4, 1e4, " MPa"),
+    "--depth": (0, 800, " km"),
+    "--rupture-distance": (0.001, 20_000, " km"),
+    "--vs30": (10, 6000, " m/s"),
+    "--sediment-depth": (0, 20, " km"),
+    "--probability": (1e-6, 1 - 1e-6, ""),
+    "--period": (0.001, 1000, " s"),
+    "--density": (1, 15, " g/cm³"),
+    "--shear-velocity": (0.05, 10, " km/s"),
+    "--quality-factor": (1, 1e6, ""),
+    "--f-max": (0.01, 1e5, " Hz"),
+    "--kappa": (0, 1, " s"),
+    "--falloff": (1, 4, ""),
+    "--moment-constant": (15, 17, ""),
+}
+_WORDS = {"--soil": ("rock", "stiff", "deep"), "--mechanism": ("strike_slip", "thrust", "normal")}
+_SETTING_OF = {
+    "--stress-drop": "physics.reference_stress_drop_mpa",
+    "--density": "physics.density_g_cm3",
+    "--shear-velocity": "physics.shear_velocity_km_s",
+    "--quality-factor": "physics.quality_factor",
+    "--f-max": "physics.f_max_hz",
+    "--moment-constant": "physics.moment_constant",
+    "--kappa": "residuals.brune_rvt.kappa_s",
+    "--falloff": "residuals.brune_rvt.falloff",
+    "--compare": "residuals.compare",
+    "--soil": "spectra.soil",
+    "--sediment-depth": "spectra.sediment_depth_km",
+}
+_FIGURE_SUFFIXES = (".svg", ".pdf", ".png")
+_FIGURE_PERIODS_S = [0.02 * 1000 ** (step / 180) for step in range(181)]
+
+
+def _option(metavar: str, words: str) -> Any:
+    return typer.Option(metavar=metavar, help=words, show_default=False)
+
+
+def command(
+    distance: Annotated[float, _option("KM", "Hypocentral distance.")],
+    magnitude: Annotated[float | None, _option("M", "Moment magnitude.")] = None,
+    moment: Annotated[float | None, _option("NM", "Seismic moment in N·m, in place of --magnitude.")] = None,
+    stress_drop: Annotated[float | None, _option("MPA", "Stress drop.  [default: 10, or 100 bar]")] = None,
+    depth: Annotated[float | None, _option("KM", "Focal depth.  [default: 10, at most the distance]")] = None,
+    rupture_distance: Annotated[float | None, _option("KM", "Distance to the rupture, if nearer.")] = None,
+    mechanism: Annotated[str | None, _option("NAME", "strike_slip, thrust or normal, for --compare.")] = None,
+    vs30: Annotated[float | None, _option("M_S", "Vs30, for --calibrated and --compare.  [default: 760]")] = None,
+    soil: Annotated[str | None, _option("NAME", "rock, stiff or deep, for Trifunac 1997.  [default: rock]")] = None,
+    sediment_depth: Annotated[float | None, _option("KM", "Sediments' depth, likewise.  [default: 0]")] = None,
+    vertical: Annotated[bool, typer.Option("--vertical", help="Vertical motion, likewise.")] = False,
+    probability: Annotated[float, _option("P", "Chance of not being exceeded, likewise.  [default: 0.5]")] = 0.5,
+    period: Annotated[list[float] | None, _option("S", "A period of the spectra; repeat it for more.")] = None,
+    density: Annotated[float | None, _option("G_CM3", "Density.  [default: 2.7]")] = None,
+    shear_velocity: Annotated[float | None, _option("KM_S", "Shear-wave speed.  [default: 3.2]")] = None,
+    quality_factor: Annotated[float | None, _option("Q", "Anelastic quality factor.  [default: 300]")] = None,
+    f_max: Annotated[float | None, _option("HZ", "The instrument's upper frequency.  [default: none]")] = None,
+    kappa: Annotated[float | None, _option("S", "Decay near the site, for brune_rvt.  [default: 0]")] = None,
+    falloff: Annotated[float | None, _option("GAMMA", "Spectral fall-off, for brune_rvt.  [default: 2]")] = None,
+    moment_constant: Annotated[float | None, _option("D", "16.0 for the papers' magnitudes.  [default: 16.05]")] = None,
+    calibrated: Annotated[Path | None, _option("PATH", "A catalog's summary.json, or its folder of results.")] = None,
+    compare: Annotated[list[str] | None, _option("MODEL", "A published PGA model, such as BSSA14.")] = None,
+    config: Annotated[Path | None, _option("FILE", "A study, whose settings replace the defaults.")] = None,
+    json: Annotated[bool, typer.Option("--json", help="Print JSON in place of tables.")] = False,
+    figure: Annotated[Path | None, _option("FILE", "Also draw a figure: .svg, .pdf or .png.")] = None,
+) -> None:
+    """Predict a_rms, PGA and spectra for one earthquake and site, by every model.
+
+    Give --distance, and --magnitude or --moment. A model that is used outside its range gets a warning.
+    """
+    flags = {f"--{name.replace('_', '-')}": value for name, value in locals().items() if value is not None}
+    _refuse_impossible(flags)
+
+    from shakefit.analysis.scenario import predict
+    from shakefit.cli.predict_tables import tables_text
+    from shakefit.files import json_text
+
+    scenario = _scenario(flags)
+    prediction = predict(scenario, period or ())
+    if figure:
+        from shakefit.report.drawing import save_figure
+        from shakefit.report.sections.scenario import scenario_figure
+
+        save_figure(scenario_figure(predict(scenario, _FIGURE_PERIODS_S)), figure)
+    print(json_text(prediction) if json else tables_text(prediction), end="", flush=True)
+    for warning in prediction["warnings"]:
+        print(f"Warning: {warning}", file=sys.stderr)
+
+
+def _refuse_impossible(flags: dict[str, Any]) -> None:
+    if ("--magnitude" in flags) == ("--moment" in flags):
+        raise InputError("Give the earthquake's size once: either --magnitude M or --moment NM.")
+    for flag, (low, high, unit) in _POSSIBLE.items():
+        given = flags.get(flag, [])
+        for value in given if isinstance(given, list) else [given]:
+            if not low <= value <= high:
+                raise InputError(f"{flag} is {value:g}, but must lie between {low:g} and {high:g}{unit}.")
+    for flag, words in _WORDS.items():
+        if flag in flags and flags[flag] not in words:
+            raise InputError(f"{flag} cannot be {flags[flag]!r}. {suggestion(flags[flag], words)}")
+    for flag in ("--depth", "--rupture-distance"):
+        if flags.get(flag, 0) > flags["--distance"]:
+            raise InputError(
+                f"{flag} is {flags[flag]:g} km, which is more than --distance ({flags['--distance']:g} km). "
+                "--distance is measured to the hypocentre, not the epicentre."
+            )
+    if (figure := flags.get("--figure")) and (figure.suffix.lower() not in _FIGURE_SUFFIXES or figure.is_dir()):
+        raise InputError(f"--figure {figure}: name a file that ends in {', '.join(_FIGURE_SUFFIXES)}.")
+
+
+def _settings(flags: dict[str, Any]) -> "Settings":
+    """The defaults, under the config's settings, under the flags."""
+    from shakefit.config.settings import Settings
+    from shakefit.config.study import Study, merged, validated
+    from shakefit.config.yaml_file import read_yaml
+
+    content = read_yaml(flags["--config"]) if "--config" in flags else {}
+    not_settings = Study.model_fields.keys() - Settings.model_fields.keys()
+    content = {key: value for key, value in content.items() if key not in not_settings and value is not None}
+    validated(Settings, content, str(flags.get("--config")))
+    if flags.get("--compare"):
+        flags = {**flags, "--compare": [name.strip() for names in flags["--compare"] for name in names.split(",")]}
+    for flag in _SETTING_OF.keys() & flags.keys():
+        nested = flags[flag]
+        for key in reversed(_SETTING_OF[flag].split(".")):
+            nested = {key: nested}
+        content = merged(content, nested)
+    return validated(Settings, content, "The command line")
+
+
+def _scenario(flags: dict[str, Any]) -> "Scenario":
+    from shakefit.analysis.scenario.calibrated import read_calibrated
+    from shakefit.analysis.scenario.inputs import Scenario
+    from shakefit.models.source import moment_magnitude
+
+    settings = _settings(flags)
+    if "--moment" in flags:
+        flags = {**flags, "--magnitude": float(moment_magnitude(flags["--moment"], settings.physics.moment_constant))}
+    return Scenario(
+        flags["--magnitude"],
+        flags["--distance"],
+        settings,
+        depth_km=flags.get("--depth"),
+        rupture_km=flags.get("--rupture-distance"),
+        vs30_m_s=flags.get("--vs30"),
+        mechanism=flags.get("--mechanism"),
+        vertical=flags["--vertical"],
+        probability=flags["--probability"],
+        calibrated=read_calibrated(flags["--calibrated"]) if "--calibrated" in flags else None,
+    )
