@@ -1,0 +1,53 @@
+"""`shakefit measure`: the measures of accelerograms, with no workflow."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def command(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Accelerograms, in any known format.")],
+    unit: Annotated[str | None, typer.Option(help="The unit of files that state none: g, cm/s2, m/s2, ...")] = None,
+    dt: Annotated[float | None, typer.Option(help="The time step in s of one-column files that state none.")] = None,
+    magnitude: Annotated[
+        float | None, typer.Option(min=-5, max=10.5, help="Mw, which sets the window's length.")
+    ] = None,
+    window: Annotated[float | None, typer.Option(min=1e-3, max=1e4, help="The window's length in s.")] = None,
+    s_arrival: Annotated[
+        float | None, typer.Option(min=-1e6, max=1e6, help="The S arrival, in s from the first sample.")
+    ] = None,
+    distance: Annotated[float | None, typer.Option(min=1e-3, max=2e4, help="Hypocentral distance in km.")] = None,
+    period: Annotated[
+        list[float] | None, typer.Option(help="Add 5% damped PSA at this period in s. May be repeated.")
+    ] = None,
+) -> None:
+    """Print the measures of accelerograms as CSV, a row a channel.
+
+    StationXML and event files count if they are named too, or lie in the same folder. A file that cannot be read is
+    named on standard error, the others are still printed, and the exit status is 2.
+    """
+    from shakefit.config.study import validated
+    from shakefit.config.waveforms import WaveformSettings
+    from shakefit.errors import InputError
+    from shakefit.files import csv_text
+    from shakefit.waveforms.direct import measure_paths
+
+    choices = {"unit": unit and unit.removeprefix("pga="), "dt_s": dt, "periods_s": period or None}
+    cells = {
+        "magnitude": magnitude,
+        "corner_frequency_hz": window and 1 / window,
+        "s_arrival_s": s_arrival,
+        "hypocentral_km": distance,
+    }
+    row = {name: value for name, value in cells.items() if value is not None}
+    if any(value != value for value in row.values()):
+        raise InputError("--magnitude, --window, --s-arrival and --distance take a number, and 'nan' is none.")
+    table, faults = measure_paths(files, validated(WaveformSettings, choices, "shakefit measure"), row)
+    if len(table):
+        sys.stdout.write(csv_text(table, "%.7g"))
+    for fault in faults:
+        print(f"Error: {fault.replace('--unit pga=', '--unit ').partition(', or as waveforms.')[0]}.", file=sys.stderr)
+    if faults:
+        raise typer.Exit(2)

@@ -1,0 +1,94 @@
+"""One channel of acceleration, and what its file says about it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shakefit.arrays import FloatArray
+from shakefit.config.waveforms import Flag
+from shakefit.errors import InputError
+
+Orientation = Literal["horizontal", "vertical", "unknown"]
+SensorResponse = Callable[[FloatArray], NDArray[np.complex128]]
+
+DEEPEST_SURFACE_SENSOR_M = 5.0
+
+
+class UnusableError(InputError):
+    """Why a file or channel cannot be measured. The message leaves out the file's name, which stands beside it."""
+
+
+@dataclass(frozen=True)
+class Event:
+    """`time` is the origin in POSIX seconds. With `to_the_minute` its seconds were dropped, as K-NET does."""
+
+    event_id: str | None = None
+    time: float | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    depth_km: float | None = None
+    magnitude: float | None = None
+    magnitude_type: str | None = None
+    to_the_minute: bool = False
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """Where a channel was recorded. `off_surface` says where the sensor is, if not on the ground."""
+
+    station_id: str | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    location: str = ""
+    vs30_m_s: float | None = None
+    epicentral_km: float | None = None
+    off_surface: str | None = None
+
+
+@dataclass(frozen=True)
+class Channel:
+    """Evenly sampled acceleration.
+
+    Attributes
+    ----------
+    corrected
+        Whether its provider has processed it. Raw data is scaled, but still has its offset.
+    start_time
+        Of the first sample, in POSIX seconds.
+    highpass_hz, lowpass_hz
+        The provider's filter, where the file states it.
+    response
+        The sensor's response at given frequencies in Hz, relative to the scale that has been applied.
+    header_peak_cm_s2
+        The peak that the file states, as a check on the samples.
+    """
+
+    samples_cm_s2: FloatArray
+    dt_s: float
+    component: str
+    orientation: Orientation
+    corrected: bool
+    sensor: Sensor = Sensor()
+    event: Event = Event()
+    start_time: float | None = None
+    highpass_hz: float | None = None
+    lowpass_hz: float | None = None
+    response: SensorResponse | None = None
+    header_peak_cm_s2: float | None = None
+    flags: tuple[Flag, ...] = ()
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """A channel that cannot be used, in a file whose other channels may be."""
+
+    component: str
+    reason: str
+
+
+def depth_remark(depth_m: float | None) -> str | None:
+    """What `Sensor.off_surface` holds for a sensor at this depth."""
+    return f"{depth_m:g} m below ground" if depth_m is not None and depth_m > DEEPEST_SURFACE_SENSOR_M else None

@@ -1,0 +1,65 @@
+"""The StationXML and event files that lie beside accelerograms."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from shakefit.waveforms.channel import Event, UnusableError
+from shakefit.waveforms.events import is_event_file, read_events
+from shakefit.waveforms.formats import format_of, head_of
+from shakefit.waveforms.formats.source import Source
+from shakefit.waveforms.formats.through_obspy import read_stream
+
+_STATION = re.compile(rb"<(?:\w+:)?Station\s[^>]{0,500}?\bcode\s*=\s*[\"']([^\"']*)")
+_SUFFIXES = {".xml", ".json", ".geojson", ".qml", ".quakeml", ".stationxml"}
+_OBSPY_FORMATS = {"miniSEED": "MSEED", "SAC": "SAC"}
+
+
+@dataclass
+class Companions:
+    inventories: dict[str, list[Path]] = field(default_factory=dict)
+    """StationXML files, by the code of each station that they describe."""
+    events: dict[Path, list[Event]] = field(default_factory=dict)
+    paths: list[Path] = field(default_factory=list)
+
+    def take(self, path: Path, head: Source) -> bool:
+        """Keep the file if it is a companion, and say whether it is."""
+        if path in self.paths:
+            return True
+        if head.text.lstrip().startswith("<") and "FDSNStationXML" in head.text:
+            for code in set(_STATION.findall(path.read_bytes())):
+                self.inventories.setdefault(code.decode(errors="replace"), []).append(path)
+        elif is_event_file(head):
+            self.events[path] = read_events(path)
+        else:
+            return False
+        self.paths.append(path)
+        return True
+
+    def look_in(self, folders: Iterable[Path]) -> None:
+        """Where the user named files and not their folder, only neighbours with a telling name are opened."""
+        for folder in folders:
+            for path in sorted(folder.iterdir()) if folder.is_dir() else ():
+                telling = path.suffix.lower() in _SUFFIXES or path.name.lower().startswith("event")
+                if telling and not path.name.startswith(".") and path.is_file():
+                    self.take(path, head_of(path))
+
+    def inventories_for(self, path: Path) -> list[Path]:
+        """Those that describe a station in this file, the nearest first."""
+        if not self.inventories:
+            return []
+        try:
+            obspy_format = _OBSPY_FORMATS.get(format_of(head_of(path)) or "")
+            traces = read_stream(path.read_bytes(), obspy_format, headonly=True) if obspy_format else []
+        except UnusableError:
+            return []  # Measuring meets the same fault, and lists it.
+        found = {inventory for trace in traces for inventory in self.inventories.get(trace.stats.station, ())}
+        return sorted(found, key=lambda inventory: (inventory.parent != path.parent, inventory))
+
+    def event_files_for(self, path: Path) -> list[Path]:
+        """Those in the nearest folder that has any: the file's own, else one above it, else one named for events."""
+        for folder in path.parents:
+            if here := [source for source in self.events if source.parent == folder]:
+                return here
+        return [source for source in self.events if source.parent.name.lower().startswith(("event", "meta"))]

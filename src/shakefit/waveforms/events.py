@@ -1,0 +1,99 @@
+"""Event files: GeoJSON as ComCat serves it, a small JSON, or any table of earthquakes that ingest reads."""
+
+import json
+import math
+import re
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from shakefit.config.table import TableOptions
+from shakefit.errors import InputError
+from shakefit.ingest import load_catalog
+from shakefit.waveforms.channel import Event
+from shakefit.waveforms.formats.source import Source
+
+_KEYS = {
+    "event_id": ("eventid", "id", "name"),
+    "time": ("time", "origintime", "datetime"),
+    "latitude": ("latitude", "lat"),
+    "longitude": ("longitude", "lon", "lng", "long"),
+    "depth_km": ("depthkm", "depth"),
+    "magnitude": ("mw", "magnitude", "mag", "ml", "m"),
+    "magnitude_type": ("magnitudetype", "magtype"),
+}
+_LATEST_SECONDS = 1e10
+"""A larger time stamp counts milliseconds, as ComCat's do."""
+
+
+def is_event_file(head: Source) -> bool:
+    text = head.text.lstrip().lower()
+    if text.startswith("<"):
+        return "quakeml" in text[:2000]
+    if text.startswith(("{", "[")):
+        return bool(re.search(r'"(mag|magnitude|mw|ml)"', text))
+    titles = "\n".join(text.split("\n", 5)[:5])
+    wanted = (r"lat(itude)?", r"lon(g|gitude)?", r"mag(nitude)?|mw|ml")
+    about_records = re.search(r"(?<![a-z])(file|station|pga)", titles)
+    return not about_records and all(re.search(rf"(?<![a-z])({word})(?![a-z])", titles) for word in wanted)
+
+
+def read_events(path: Path) -> list[Event]:
+    text = Source(path.name, path.read_bytes()).text.lstrip()
+    if not text.startswith(("{", "[")):
+        table = load_catalog(TableOptions(path=path, kind="seismicity")).table
+        rows = table[[name for name in _KEYS if name in table]].to_dict("records")
+        return [_event({name: cell for name, cell in row.items() if pd.notna(cell)}, path) for row in rows]
+    try:
+        content = json.loads(text)
+        entries = content if isinstance(content, list) else content.get("features", content.get("events", [content]))
+        return [_event(_flattened(entry), path) for entry in entries]
+    except (ValueError, TypeError, AttributeError, LookupError, RecursionError) as failure:
+        raise InputError(
+            f"{path} cannot be read as an event file ({failure}). It should hold time, latitude, longitude, depth_km "
+            "and magnitude."
+        ) from None
+
+
+def posix_seconds(time: Any) -> float:
+    """From a time stamp or an ISO date, which is UTC unless it says otherwise."""
+    if isinstance(time, int | float):
+        seconds = time / 1e3 if abs(time) > _LATEST_SECONDS else float(time)
+        if not abs(seconds) < _LATEST_SECONDS:
+            raise ValueError(f"{time} is not a time")
+        return seconds
+    moment = time if isinstance(time, datetime) else datetime.fromisoformat(time.removesuffix("UTC").strip())
+    return float((moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp())
+
+
+def _flattened(entry: Mapping[str, Any]) -> dict[str, Any]:
+    if "properties" not in entry:
+        return dict(entry)
+    # The geometry's third coordinate is a depth at ComCat but an elevation elsewhere, so a stated depth wins.
+    place = dict(
+        zip(("longitude", "latitude", "depth"), (entry.get("geometry") or {}).get("coordinates", ()), strict=False)
+    )
+    return {**place, **entry["properties"], "event_id": entry.get("id")}
+
+
+def _event(entry: Mapping[str, Any], path: Path) -> Event:
+    given = {re.sub(r"[^a-z]", "", key.lower()): value for key, value in entry.items() if value not in (None, "")}
+    found = {name: next((given[key] for key in keys if key in given), None) for name, keys in _KEYS.items()}
+    numbers = [None if found[name] is None else float(found[name]) for name in list(_KEYS)[2:6]]
+    if not all(math.isfinite(number or 0) for number in numbers) or abs(numbers[0] or 0) > 90:
+        raise ValueError("a place or magnitude is out of range")
+    time = None if found["time"] is None else posix_seconds(found["time"])
+    magnitude_type = "Mw" if "mw" in given else found["magnitude_type"]
+    return Event(
+        str(found["event_id"]) if found["event_id"] is not None else None if time is not None else path.stem,
+        time,
+        numbers[0],
+        numbers[1],
+        numbers[2],
+        numbers[3],
+        magnitude_type and str(magnitude_type),
+        to_the_minute=time is not None and time % 60 == 0,
+    )

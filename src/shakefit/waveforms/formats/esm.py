@@ -1,0 +1,83 @@
+"""ASCII of the Engineering Strong Motion database and ITACA (DYNA 1.2): 'KEY: value' lines, then a sample a line."""
+
+import re
+
+from shakefit.waveforms.channel import Channel, Event, Sensor, UnusableError, depth_remark
+from shakefit.waveforms.formats.numbers import count_flags, free_numbers
+from shakefit.waveforms.formats.source import Source
+from shakefit.waveforms.formats.vocabulary import NUMBER, not_acceleration, orientation_of, posix_time, unit_cm_s2
+
+_ENTRY = re.compile(r" *([A-Z][A-Z0-9_/^ ]{0,80}):(.*)")
+_STAMP = re.compile(r"(\d{4})\D?(\d\d)\D?(\d\d)\D?(\d\d):?(\d\d):?(\d\d(?:\.\d+)?)")
+
+
+def recognises(source: Source) -> bool:
+    return source.text.lstrip().startswith("EVENT_NAME:")
+
+
+def read(source: Source) -> list[Channel]:
+    header: dict[str, str] = {}
+    at = 0
+    for line in source.lines:
+        if entry := _ENTRY.match(line):
+            header[entry[1]] = entry[2].strip()
+        elif line.strip():
+            break
+        at += 1
+
+    def number(key: str) -> float | None:
+        return float(header[key]) if re.fullmatch(NUMBER, header.get(key, "")) else None
+
+    quantity = header.get("DATA_TYPE", "").lower()
+    if quantity and (not quantity.startswith("acc") or "spectr" in quantity):
+        raise not_acceleration(quantity[:60])
+    dt_s, count = number("SAMPLING_INTERVAL_S"), number("NDATA")
+    if dt_s is None or count is None:
+        raise UnusableError("its header has no number for SAMPLING_INTERVAL_S or NDATA; fetch the file again")
+    scale = unit_cm_s2(header["UNITS"]) if header.get("UNITS") else source.given_unit_cm_s2()
+    samples = free_numbers(source.lines[at:], at + 1)
+    moment_magnitude, local_magnitude = number("MAGNITUDE_W"), number("MAGNITUDE_L")
+    event = Event(
+        header.get("EVENT_ID") or header.get("EVENT_NAME") or None,
+        _time(f"{header.get('EVENT_DATE_YYYYMMDD')}_{header.get('EVENT_TIME_HHMMSS')}"),
+        number("EVENT_LATITUDE_DEGREE"),
+        number("EVENT_LONGITUDE_DEGREE"),
+        number("EVENT_DEPTH_KM"),
+        *((local_magnitude, "ML") if moment_magnitude is None else (moment_magnitude, "Mw")),
+    )
+    sensor = Sensor(
+        ".".join(filter(None, (header.get("NETWORK"), header.get("STATION_CODE")))) or None,
+        number("STATION_LATITUDE_DEGREE"),
+        number("STATION_LONGITUDE_DEGREE"),
+        header.get("LOCATION", ""),
+        number("VS30_M/S"),
+        number("EPICENTRAL_DISTANCE_KM"),
+        depth_remark(number("SENSOR_DEPTH_M")),
+    )
+    component, highpass_hz = header.get("STREAM", ""), number("LOW_CUT_FREQUENCY_HZ")
+    late = header.get("LATE/NORMAL_TRIGGERED") == "LT"
+    processed = header.get("PROCESSING", "").lower().startswith(("manual", "automatic"))
+    return [
+        Channel(
+            samples * scale,
+            dt_s,
+            component,
+            orientation_of(component),
+            corrected=processed or bool(highpass_hz),
+            sensor=sensor,
+            event=event,
+            start_time=_time(header.get("DATE_TIME_FIRST_SAMPLE_YYYYMMDD_HHMMSS", "")),
+            highpass_hz=highpass_hz,
+            lowpass_hz=number("HIGH_CUT_FREQUENCY_HZ"),
+            header_peak_cm_s2=number("PGA_CM/S^2"),
+            flags=count_flags(samples.size, count) + (("late_trigger",) if late else ()),
+        )
+    ]
+
+
+def _time(stamp: str) -> float | None:
+    found = _STAMP.fullmatch(stamp)
+    if not found:
+        return None
+    year, month, day, hour, minute = map(int, found.groups()[:5])
+    return posix_time(year, month, day, hour, minute, float(found[6]))

@@ -1,0 +1,55 @@
+"""What an adapter is given: a file's content, and what the user knows that the file may not say."""
+
+import codecs
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from shakefit.waveforms.channel import UnusableError
+from shakefit.waveforms.formats.vocabulary import unit_cm_s2
+
+_LINE_END = re.compile(r"\r*\n|\r")
+
+
+@dataclass(frozen=True)
+class Hints:
+    """`unit` and `dt_s` serve only files that state none. `inventories` are StationXML files."""
+
+    unit: str | None = None
+    dt_s: float | None = None
+    inventories: tuple[Path, ...] = ()
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    content: bytes
+    hints: Hints = Hints()
+
+    @cached_property
+    def text(self) -> str:
+        """With plain line ends and minus signs. Only names depend on the code page, so any legacy one will do."""
+        if self.content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            text = self.content.decode("utf-16", errors="replace")
+        else:
+            try:
+                text = codecs.getincrementaldecoder("utf-8-sig")().decode(self.content)
+            except UnicodeDecodeError:
+                text = self.content.decode("cp1252", errors="replace")
+        if "\r" in text:
+            plain = text.replace("\r\n", "\n")
+            text = _LINE_END.sub("\n", re.sub(r"\r{3,}", "\r\r", text)) if "\r" in plain else plain
+        return text.rstrip("\x1a").replace("−", "-").replace("\xa0", " ")
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.text.split("\n")
+
+    def given_unit_cm_s2(self) -> float:
+        """The size of the user's unit, for a file that states none."""
+        if self.hints.unit is None:
+            raise UnusableError(
+                "its unit is not stated; give it, as in --unit pga=g (or cm/s2, m/s2), or as waveforms.unit in the config"
+            )
+        return unit_cm_s2(self.hints.unit)

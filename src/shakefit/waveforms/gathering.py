@@ -1,0 +1,211 @@
+"""The measured batches as one records catalog, with an account of every file and channel left out."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shakefit.config.table import TableOptions
+from shakefit.errors import InputError
+from shakefit.files import read_json
+from shakefit.ingest import select_rows
+from shakefit.ingest.catalog import Catalog, ColumnOrigin
+from shakefit.waveforms.components import COLUMNS
+from shakefit.waveforms.measures import COLUMNS as MEASURED_COLUMNS
+
+_TYPES = {**COLUMNS, "npts": "Int64", "file": "str", "file_sha256": "str", "samples_sha256": "str", "reason": "str"}
+_ALWAYS = ("file", "component", "pga_cm_s2", "a_rms_cm_s2", "window_s", "flags")
+_NO_WINDOW = "it has no magnitude, moment or corner frequency, so its window has no length"
+
+
+def gather(survey_folder: Path, batch_folders: Sequence[Path]) -> tuple[Catalog, dict[str, pd.DataFrame]]:
+    """The catalog, a row a horizontal component, and tables of curves whose `record` is a position in it."""
+    account = read_json(survey_folder / "survey.json")
+    options = TableOptions.model_validate(account["options"])
+    listing = Catalog.load(survey_folder / "list") if (survey_folder / "list").is_dir() else None
+    channels = _channels(account, batch_folders, listed=listing is not None)
+    _set_aside(channels, account["exclude_flags"], listed=listing is not None)
+    catalog = _catalog(channels, listing, account, options.path)
+    if catalog.table.empty:
+        raise InputError(f"{options.path}: no accelerogram can be used. {_commonest_reasons(catalog.excluded)}")
+    catalog = _selected(catalog, options)
+    table = catalog.table
+    curves = _curves(batch_folders, table["batch"].to_numpy(), table["channel"].to_numpy())
+    return replace(catalog, table=table.drop(columns=["batch", "channel"])), curves
+
+
+def _channels(account: dict[str, Any], batch_folders: Sequence[Path], listed: bool) -> pd.DataFrame:
+    """A row for each channel, and for each file that gave none. In a folder they are numbered in order of name."""
+    rows = [{"file": name, "reason": reason} for name, reason in account["others"].items()]
+    for batch, (items, folder) in enumerate(zip(account["batches"], batch_folders, strict=True)):
+        for channel, row in enumerate(read_json(folder / "channels.json")):
+            item = items[row["item"]]
+            place = {"batch": batch, "channel": channel, "source_row": item["source_row"]}
+            rows.append(row | place | {"file": item["file"], "file_sha256": item["sha256"]})
+    frame = pd.DataFrame(rows, columns=["source_row", "batch", "channel", *_TYPES]).astype(_TYPES)
+    frame = frame.sort_values("source_row" if listed else "file", kind="stable", ignore_index=True)
+    return frame if listed else frame.assign(source_row=np.arange(1, len(frame) + 1))
+
+
+def _set_aside(channels: pd.DataFrame, exclude_flags: list[str], listed: bool) -> None:
+    for flag in exclude_flags:
+        flagged = channels["flags"].str.contains(flag, regex=False, na=False) & channels["reason"].isna()
+        channels.loc[flagged, "reason"] = f"it is flagged {flag}, which waveforms.exclude_flags sets aside"
+    # A list may well measure one record twice, in two windows or for two source models.
+    keys = [["samples_sha256", "event_id", "window_start_s", "window_s"]] if listed else [["samples_sha256"]]
+    if not listed:
+        keys.append(["event_id", "station_id", "component"])
+    for key in keys:
+        usable = channels[channels["reason"].isna()]
+        if "station_id" in key:
+            usable, key = usable[usable["window_s"].notna()].dropna(subset=key), [*key, "sensor_location"]
+        # Of a record's raw and corrected files, the corrected one is kept.
+        usable = usable.sort_values("processing", key=lambda text: text != "as stored", kind="stable")
+        first = usable.groupby(key, dropna=False)["file"].transform("first")
+        repeats = usable.duplicated(key) & ((first != usable["file"]) | ("samples_sha256" in key))
+        channels.loc[usable.index[repeats], "reason"] = "it repeats the record in " + first[repeats]
+
+
+def _catalog(channels: pd.DataFrame, listing: Catalog | None, account: dict[str, Any], path: Path) -> Catalog:
+    used = channels[channels["reason"].isna()].drop(columns=["reason", "samples_sha256"])
+    used = used.astype({"source_row": "int64", "batch": "int64", "channel": "int64", "npts": "int64"})
+    lost = channels.loc[channels["reason"].notna(), ["source_row", "reason", "file", "component"]]
+    # A row of a list is used if any channel of its file is.
+    lost["measure"] = ("channel " + lost["component"].fillna("")).where(lost["source_row"].isin(used["source_row"]))
+    windowless = used.loc[used["window_s"].isna(), ["source_row", "file", "component"]]
+    parts = [lost, windowless.assign(reason=_NO_WINDOW, measure="a_rms"), *([listing.excluded] if listing else [])]
+    table = used if listing is None else _joined(used, listing.table)
+    table = table[[name for name in table if name in _ALWAYS or table[name].notna().any()]]
+    table = table[["file", *table.columns.drop(["file", "source_row"]), "source_row"]].reset_index(drop=True)
+    base = listing or Catalog("records", table, lost, len(channels))
+    return replace(
+        base,
+        table=table,
+        excluded=_tidy(pd.concat(parts, ignore_index=True)),
+        sources=base.sources | _sources(account, path),
+        columns=(*base.columns, *_origins(table, listing)),
+        notes=(*base.notes, *_notes(table, account, listed=listing is not None)),
+        cautions=(*base.cautions, *_cautions(table, lost)),
+    )
+
+
+def _joined(used: pd.DataFrame, listed: pd.DataFrame) -> pd.DataFrame:
+    """With the list's other columns. A column of the user's that has a measure's name is kept as listed_<name>."""
+    rows = listed.set_index("source_row").loc[used["source_row"]].set_axis(used.index)
+    for name in ("distance_source", "vs30_m_s"):
+        if name in rows:
+            used = used.assign(**{name: rows[name].astype(COLUMNS[name]).fillna(used[name])})
+    clashing = {name: f"listed_{name}" for name in (*MEASURED_COLUMNS, "format", "batch", "channel") if name != "dt_s"}
+    rows = rows.rename(columns=clashing)
+    return pd.concat([used, rows[[name for name in rows if name not in used]]], axis="columns")
+
+
+def _tidy(excluded: pd.DataFrame) -> pd.DataFrame:
+    types = {"source_row": "int64", "reason": "str", "measure": "str", "file": "str", "component": "str"}
+    return excluded[list(types)].astype(types).sort_values("source_row", kind="stable", ignore_index=True)
+
+
+def _selected(catalog: Catalog, options: TableOptions) -> Catalog:
+    """Filters may name measures, so they act here, on components, of which a row of a list may have several."""
+    table = catalog.table
+    alone = replace(catalog, table=table.assign(source_row=table.index), excluded=catalog.excluded[:0])
+    selected = select_rows(alone, options)
+    kept = selected.table.assign(source_row=table["source_row"].to_numpy()[selected.table["source_row"]])
+    dropped = table.loc[selected.excluded["source_row"], ["source_row", "file", "component"]]
+    dropped["reason"] = selected.excluded["reason"].to_numpy()
+    partly = dropped["source_row"].isin(kept["source_row"])
+    dropped["measure"] = ("channel " + dropped["component"].fillna("")).where(partly)
+    if kept.empty:
+        raise InputError(f"{options.path}: no accelerogram is left. {_commonest_reasons(dropped)}")
+    excluded = _tidy(pd.concat([catalog.excluded, dropped], ignore_index=True))
+    return replace(selected, table=kept.reset_index(drop=True), excluded=excluded)
+
+
+def _curves(batch_folders: Sequence[Path], batches: Any, channels: Any) -> dict[str, pd.DataFrame]:
+    parts: dict[str, list[pd.DataFrame]] = {}
+    for batch, folder in enumerate(batch_folders):
+        records = np.flatnonzero(batches == batch)
+        record_of = pd.Series(records, index=channels[records], dtype="int32")
+        with np.load(folder / "curves.npz") as stored:
+            for table in dict.fromkeys(name.partition(".")[0] for name in stored):
+                frame = pd.DataFrame(
+                    {name.partition(".")[2]: stored[name] for name in stored if name.startswith(table)}
+                )
+                frame = frame[frame["channel"].isin(record_of.index)]
+                frame.insert(0, "record", record_of.loc[frame.pop("channel")].to_numpy())
+                parts.setdefault(table, []).append(frame)
+    return {
+        table: pd.concat(parts.pop(table), ignore_index=True).sort_values("record", kind="stable", ignore_index=True)
+        for table in list(parts)
+    }
+
+
+def _sources(account: dict[str, Any], path: Path) -> dict[str, str]:
+    """Each accelerogram's own hash is in the catalog, so thousands of them stand here as one."""
+    items = [item for batch in account["batches"] for item in batch if item["sha256"]]
+    hashes = {item["file"]: item["sha256"] for item in items}
+    if len(hashes) > 1:
+        hashes = {f"{len(hashes):,} accelerograms of {path.absolute().name}": _combined(list(hashes.values()))}
+    if account["inventories"]:
+        hashes["StationXML"] = _combined(account["inventories"])
+    return dict(hashes | account["event_files"])
+
+
+def _combined(hashes: list[str]) -> str:
+    return hashlib.sha256("".join(sorted(hashes)).encode()).hexdigest()
+
+
+def _origins(table: pd.DataFrame, listing: Catalog | None) -> Iterator[ColumnOrigin]:
+    for name in ("event_id", "station_id", "magnitude", "hypocentral_km"):
+        if name in table and (listing is None or name not in listing.table):
+            yield ColumnOrigin(name, "headers, StationXML and event files")
+    yield ColumnOrigin("a_rms_cm_s2", "measured in the S window", "cm/s²")
+    yield ColumnOrigin("pga_cm_s2", "measured", "cm/s²")
+
+
+def _notes(table: pd.DataFrame, account: dict[str, Any], listed: bool) -> Iterator[str]:
+    if table.empty:
+        return
+    if not listed:
+        yield "A row is a channel, or a file that gave none; rows are numbered in order of file name."
+    for (name, processing), count in table.groupby(["format", "processing"]).size().items():
+        yield f"{name}, {count:,} of {len(table):,} components: {processing}."
+    if account["event_files"]:
+        yield f"Event files: {', '.join(list(account['event_files'])[:10])}."
+    if "distance_source" in table and not listed and (count := (table["distance_source"] == "epicentral").sum()):
+        yield f"For {count:,} of them no depth is known, and assumed_depth_km stands in."
+
+
+def _cautions(table: pd.DataFrame, lost: pd.DataFrame) -> Iterator[str]:
+    advice = "Put an event file beside them, or run a list with the columns file, magnitude and hypocentral_km."
+    for name, lacking in (
+        ("window_s", "no earthquake size, so no a_rms in a window"),
+        ("hypocentral_km", "no distance"),
+    ):
+        count = int(table[name].isna().sum()) if name in table else len(table)
+        if count:
+            yield f"{count:,} of {len(table):,} components have {lacking}. {advice}"
+            break
+    if "magnitude_type" in table:
+        types = table["magnitude_type"].dropna()
+        if len(other := types[~types.str.lower().str.startswith("mw")]):
+            named = ", ".join(sorted(set(other)))
+            yield f"The magnitude of {len(other):,} of {len(table):,} components is not Mw ({named}), and is used as if it were."
+    faulty = lost[
+        ~lost["reason"].str.startswith(("it is vertical", "its sensor is", "it is not an acc", "it is flagged"))
+    ]
+    if len(faulty):
+        yield f"Files or channels that could not be used: {len(faulty):,}. {_commonest_reasons(faulty, most=1)}"
+
+
+def _commonest_reasons(excluded: pd.DataFrame, most: int = 3) -> str:
+    sentences = []
+    for reason, count in excluded["reason"].value_counts().head(most).items():
+        files = excluded.loc[excluded["reason"] == reason, "file"].dropna()
+        first = files.iloc[0] if len(files) and files.iloc[0] else "A row"
+        sentences.append(f"{first}{f' and {count - 1:,} more' if count > 1 else ''}: {reason}.")
+    return " ".join(sentences)

@@ -1,0 +1,41 @@
+"""A record of ground acceleration, with the running sums that its measures share."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from shakefit.arrays import FloatArray, as_floats
+
+
+@dataclass(frozen=True)
+class Motion:
+    acceleration_cm_s2: FloatArray
+    dt_s: float
+
+    def __len__(self) -> int:
+        return self.acceleration_cm_s2.size
+
+    @property
+    def duration_s(self) -> float:
+        return len(self) * self.dt_s
+
+    @cached_property
+    def squares(self) -> FloatArray:
+        """The sum of a² before each sample, and after the last."""
+        return as_floats(np.concatenate([[0.0], np.cumsum(self.acceleration_cm_s2**2)]))
+
+    def samples_in(self, seconds: float) -> int:
+        """At least 1, and at most the record's length."""
+        return max(round(min(seconds / self.dt_s, len(self))), 1)
+
+    def rms_cm_s2(self, start: int, count: int) -> float:
+        """Over as much of the stretch as the record holds."""
+        return float(np.sqrt(np.mean(self.acceleration_cm_s2[start : start + count] ** 2)))
+
+    def running_rms_cm_s2(self, count: int) -> FloatArray:
+        """Of every stretch of `count` samples, by its first sample."""
+        return as_floats(np.sqrt((self.squares[count:] - self.squares[:-count]) / count))
+
+    def time_of_energy_s(self, share: float) -> float:
+        return float(np.interp(share * self.squares[-1], self.squares, np.arange(len(self) + 1))) * self.dt_s

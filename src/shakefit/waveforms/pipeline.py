@@ -1,0 +1,89 @@
+"""What the workflow calls: open a source, measure each of its batches, and gather them.
+
+Most sources are plain tables, so whatever measuring needs is imported only once there is something to measure.
+"""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from shakefit.config.settings import Settings
+from shakefit.config.table import TableOptions
+from shakefit.errors import InputError
+from shakefit.waveforms.channel import UnusableError
+from shakefit.waveforms.formats import PLAIN_TEXT, format_of, head_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from shakefit.ingest.catalog import Catalog
+    from shakefit.waveforms.survey import Survey
+
+_MEASURES = ("pga_cm_s2", "a_rms_cm_s2", "arias_m_s", "a_rms_stress_drop_mpa")
+_SELECTION = ("filters", "exclude_stations", "exclude_events", "group_by")
+
+
+def open_source(options: TableOptions, settings: Settings) -> "Catalog | Survey":
+    """A table's catalog, or the survey of a folder, a list of accelerograms or a single one."""
+    from shakefit.ingest import load_catalog
+    from shakefit.waveforms import survey
+
+    if options.path.is_dir():
+        return survey.survey_folder(options, settings)
+    found = _format(options.path)
+    if found not in (None, PLAIN_TEXT):
+        return survey.survey_file(options, settings)
+    try:
+        catalog = load_catalog(options)
+    except InputError:
+        if found and options.kind in (None, "records") and not options.columns:
+            return survey.survey_file(options, settings)
+        # Its filters and units may be about measures, which a list has yet to get.
+        listing = _unselected_list(options)
+        if listing is None:
+            raise
+        return survey.survey_list(listing, options, settings)
+    return survey.survey_list(_unselected_list(options) or catalog, options, settings) if is_list(catalog) else catalog
+
+
+def is_list(catalog: "Catalog") -> bool:
+    """Whether a table only names accelerograms, which are yet to be measured."""
+    return catalog.kind == "records" and "file" in catalog.table and not set(_MEASURES) & set(catalog.table)
+
+
+def measure_batch(batch: Mapping[str, Any], folder: Path) -> None:
+    """Measure one of a survey's batches, and keep the result in `folder`."""
+    from shakefit.waveforms.batch import measure_batch
+
+    measure_batch(batch, folder)
+
+
+def gather(survey_folder: Path, batch_folders: Sequence[Path]) -> tuple["Catalog", dict[str, "pd.DataFrame"]]:
+    """The catalog of a saved survey and its curves. `batch_folders` are in the order of its batches."""
+    from shakefit.waveforms.gathering import gather
+
+    return gather(survey_folder, batch_folders)
+
+
+def _format(path: Path) -> str | None:
+    try:
+        return format_of(head_of(path))
+    except UnusableError:
+        return None  # Ingest says what is wrong with the path.
+
+
+def _unselected_list(options: TableOptions) -> "Catalog | None":
+    """Every row of a list, so that a changed filter measures nothing again. None if there is no more to be had."""
+    from shakefit.ingest import load_catalog
+    from shakefit.waveforms.survey import UNIT_KEYS
+
+    blank = {name: TableOptions.model_fields[name].default for name in _SELECTION}
+    units = {name: unit for name, unit in options.units.items() if name not in UNIT_KEYS}
+    relaxed = options.model_copy(update=blank | {"units": units})
+    if all(getattr(relaxed, name) == getattr(options, name) for name in (*_SELECTION, "units")):
+        return None
+    try:
+        catalog = load_catalog(relaxed)
+    except InputError:
+        return None
+    return catalog if is_list(catalog) else None

@@ -1,0 +1,63 @@
+"""From raw acceleration to ground motion. Corrected data stays as it is."""
+
+import numpy as np
+from scipy import fft
+
+from shakefit.arrays import FloatArray, as_floats
+from shakefit.config.waveforms import WaveformSettings
+from shakefit.waveforms.channel import Channel
+
+FILTER_POLES = 4
+_TAPER_SHARE, _LONGEST_TAPER_S = 0.01, 1.0
+
+
+def ground_motion_cm_s2(channel: Channel, settings: WaveformSettings) -> FloatArray:
+    if channel.corrected:
+        return channel.samples_cm_s2
+    samples, dt_s = channel.samples_cm_s2, channel.dt_s
+    tapered = taper(detrend(samples), round(min(_TAPER_SHARE * samples.size, _LONGEST_TAPER_S / dt_s)))
+    # The filter rings before and after the record, and must not wrap round into it.
+    pad = min(round(1.5 * FILTER_POLES / settings.highpass_hz / dt_s), 4 * samples.size)
+    length = fft.next_fast_len(samples.size + pad, real=True)
+    spectrum, frequency = fft.rfft(tapered, length), fft.rfftfreq(length, dt_s)[1:]
+    spectrum[0] = 0
+    spectrum[1:] /= np.hypot(1, (settings.highpass_hz / frequency) ** FILTER_POLES)
+    if settings.lowpass_hz:
+        spectrum[1:] /= np.hypot(1, (frequency / settings.lowpass_hz) ** FILTER_POLES)
+    if channel.response:
+        spectrum[1:] /= channel.response(frequency)
+    return as_floats(fft.irfft(spectrum, length)[: samples.size])
+
+
+def description(channel: Channel, settings: WaveformSettings) -> str:
+    """What `ground_motion_cm_s2` does to this channel."""
+    if channel.corrected:
+        return "as stored"
+    removed = "response, mean and trend" if channel.response else "mean and trend"
+    band = f"{settings.highpass_hz:g} Hz high-pass"
+    if settings.lowpass_hz:
+        band += f" and {settings.lowpass_hz:g} Hz low-pass"
+    return f"{removed} removed; zero-phase {FILTER_POLES}-pole Butterworth {band}"
+
+
+def filter_corners_hz(channel: Channel, settings: WaveformSettings) -> tuple[float | None, float | None]:
+    """The high-pass and the low-pass that the ground motion has been through; None where that is not known."""
+    nyquist_hz = 0.5 / channel.dt_s
+    if channel.corrected:
+        return channel.highpass_hz or None, channel.lowpass_hz or None
+    return settings.highpass_hz, settings.lowpass_hz or nyquist_hz
+
+
+def detrend(samples: FloatArray) -> FloatArray:
+    time = np.arange(samples.size) - (samples.size - 1) / 2
+    centred = samples - samples.mean()
+    return as_floats(centred - time * (time * centred).sum() / (time * time).sum())
+
+
+def taper(samples: FloatArray, count: int) -> FloatArray:
+    """With half a cosine over `count` samples at each end."""
+    ramp = np.sin(np.pi / 2 * (np.arange(count) + 0.5) / max(count, 1)) ** 2
+    tapered = samples.copy()
+    tapered[:count] *= ramp
+    tapered[samples.size - count :] *= ramp[::-1]
+    return tapered

@@ -1,0 +1,154 @@
+"""What is known of a record's earthquake and path: from its row of a list, else an event file, else its header."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from typing import Any
+
+from shakefit.config.physics import Physics
+from shakefit.models import hanks, source
+from shakefit.units import EARTH_RADIUS_KM
+from shakefit.waveforms.channel import Channel, Event
+
+_LONGEST_TRAVEL_S = 300.0
+_MAGNITUDE_RANGE = (-5.0, 10.5)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """`columns` are the record's canonical columns. `origin_s` and `s_arrival_s` count from its first sample."""
+
+    columns: dict[str, Any]
+    medium: source.Medium
+    corner_frequency_hz: float | None = None
+    distance_km: float | None = None
+    f_max_hz: float | None = None
+    origin_s: float | None = None
+    origin_to_the_minute: bool = False
+    s_arrival_s: float | None = None
+
+
+def events_during(channel: Channel, events: Sequence[Event]) -> list[Event]:
+    """Those whose waves may be on the record, the largest first."""
+    if channel.start_time is None:
+        return []
+    earliest = channel.start_time - _LONGEST_TRAVEL_S
+    latest = channel.start_time + channel.samples_cm_s2.size * channel.dt_s
+    during = [event for event in events if event.time is not None and earliest <= event.time <= latest]
+    return sorted(during, key=lambda event: math.inf if event.magnitude is None else -event.magnitude)
+
+
+def event_of(channel: Channel, events: Sequence[Event], row: Mapping[str, Any]) -> Event:
+    """An event file is matched by the clock. Without one, only a lone event can be meant."""
+    if during := events_during(channel, events):
+        return _completed(during[0], channel.event)
+    sized = any(name in row for name in ("magnitude", "moment_nm", "corner_frequency_hz"))
+    if len(events) == 1 and None in (channel.start_time, events[0].time) and not sized:
+        return _completed(events[0], channel.event)
+    return channel.event
+
+
+def scenario_of(
+    channel: Channel, event: Event, row: Mapping[str, Any], physics: Physics, assumed_depth_km: float
+) -> Scenario:
+    """`row` holds only the cells that have a value."""
+    columns = _header_columns(channel, event)
+    if "magnitude" in row or "moment_nm" in row:
+        columns.pop("magnitude", None), columns.pop("magnitude_type", None)
+    columns |= row
+    if "hypocentral_km" not in columns:
+        columns |= _distances(columns, assumed_depth_km)
+    constants = physics.model_dump() | {name: value for name, value in row.items() if _is_positive(value)}
+    medium = source.Medium(constants["density_g_cm3"], constants["shear_velocity_km_s"], constants["quality_factor"])
+    distance_km = columns["hypocentral_km"] if _is_positive(columns.get("hypocentral_km")) else None
+    origin = row.get("origin_time", event.time)
+    return Scenario(
+        columns,
+        medium,
+        _corner_frequency_hz(columns, medium, physics),
+        distance_km,
+        float(hanks.f_max_hz(distance_km, medium, constants["f_max_hz"])) if distance_km else constants["f_max_hz"],
+        None if origin is None or channel.start_time is None else origin - channel.start_time,
+        event.to_the_minute and "origin_time" not in row,
+        row.get("s_arrival_s"),
+    )
+
+
+def _completed(event: Event, header: Event) -> Event:
+    """A bare event file, with perhaps only a magnitude, leaves the rest to the header."""
+    if event.time is None:
+        event = replace(event, time=header.time, to_the_minute=header.to_the_minute)
+    if event.latitude is None:
+        event = replace(event, latitude=header.latitude, longitude=header.longitude)
+    if event.magnitude is None:
+        event = replace(event, magnitude=header.magnitude, magnitude_type=header.magnitude_type)
+    return event if event.depth_km is not None else replace(event, depth_km=header.depth_km)
+
+
+def _header_columns(channel: Channel, event: Event) -> dict[str, Any]:
+    sensor = channel.sensor
+    sized = event.magnitude is not None and _MAGNITUDE_RANGE[0] <= event.magnitude <= _MAGNITUDE_RANGE[1]
+    columns = {
+        "event_id": event.event_id or _name_by_time(event.time),
+        "station_id": sensor.station_id,
+        "magnitude": event.magnitude if sized else None,
+        "magnitude_type": event.magnitude_type if sized else None,
+        "depth_km": event.depth_km,
+        "epicentral_km": sensor.epicentral_km,
+        "vs30_m_s": sensor.vs30_m_s,
+    }
+    for name, place in (("event", event), ("station", sensor)):
+        # 0, 0 is how headers leave a place blank.
+        if (
+            place.latitude is not None
+            and place.longitude is not None
+            and abs(place.latitude) + abs(place.longitude) > 0
+        ):
+            if abs(place.latitude) <= 90 and abs(place.longitude) <= 360:
+                columns |= {f"{name}_latitude": place.latitude, f"{name}_longitude": place.longitude}
+    return {name: value for name, value in columns.items() if value is not None}
+
+
+def _name_by_time(time: float | None) -> str | None:
+    return None if time is None else datetime.fromtimestamp(time, UTC).strftime("%Y-%m-%dT%H:%M:%S")
+
+
+def _distances(columns: Mapping[str, Any], assumed_depth_km: float) -> dict[str, Any]:
+    ends = [columns.get(f"{end}_{axis}") for end in ("event", "station") for axis in ("latitude", "longitude")]
+    if None not in ends:
+        epicentral_km, how = _great_circle_km(*ends), "coordinates"
+    elif "epicentral_km" in columns:
+        epicentral_km, how = columns["epicentral_km"], "epicentral_and_depth"
+    else:
+        return {}
+    return {
+        "epicentral_km": epicentral_km,
+        "hypocentral_km": math.hypot(epicentral_km, columns.get("depth_km", assumed_depth_km)),
+        "distance_source": how if "depth_km" in columns else "epicentral",
+    }
+
+
+def _great_circle_km(*degrees: Any) -> float:
+    a, b, c, d = map(math.radians, degrees)
+    return (
+        2
+        * EARTH_RADIUS_KM
+        * math.asin(math.sqrt(math.sin((c - a) / 2) ** 2 + math.cos(a) * math.cos(c) * math.sin((d - b) / 2) ** 2))
+    )
+
+
+def _corner_frequency_hz(columns: Mapping[str, Any], medium: source.Medium, physics: Physics) -> float | None:
+    if _is_positive(columns.get("corner_frequency_hz")):
+        return float(columns["corner_frequency_hz"])
+    if _is_positive(columns.get("moment_nm")):
+        moment_nm = columns["moment_nm"]
+    elif "magnitude" in columns:
+        moment_nm = source.moment_from_magnitude_nm(columns["magnitude"], physics.moment_constant)
+    else:
+        return None
+    return float(source.corner_frequency_hz(moment_nm, physics.reference_stress_drop_mpa, medium))
+
+
+def _is_positive(value: Any) -> bool:
+    return isinstance(value, int | float) and value > 0

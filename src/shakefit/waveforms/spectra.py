@@ -1,0 +1,79 @@
+"""The smoothed Fourier spectrum of a record, and the band in which it is ground motion."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from shakefit.arrays import BoolArray, FloatArray, as_floats
+from shakefit.waveforms.motion import Motion
+from shakefit.waveforms.processing import taper
+
+_STEPS_PER_DECADE = 20
+_LATTICE_HZ = 10 ** (np.arange(-2 * _STEPS_PER_DECADE, 3 * _STEPS_PER_DECADE + 1) / _STEPS_PER_DECADE)
+_HALF_BAND = 2 ** (1 / 6)
+_HIGHEST_SHARE_OF_NYQUIST = 0.8
+_FILTER_MARGIN = 1.25
+_FAINTEST_SHARE = 0.05
+_SHORTEST_NOISE_S = 2.0
+_FEWEST_SLOPE_POINTS = 7
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    frequency_hz: FloatArray
+    amplitude_cm_s: FloatArray
+
+
+def smoothed_amplitude_cm_s(samples: FloatArray, dt_s: float, frequency_hz: FloatArray) -> FloatArray:
+    """The rms of |X(f)| over a third of an octave about each frequency, which keeps the record's energy."""
+    length = fft.next_fast_len(2 * samples.size, real=True)
+    power = np.abs(fft.rfft(samples, length) * dt_s) ** 2
+    # Summed from the faint high end, so that its bands are not lost in the rounding of the strong ones.
+    above = np.append(np.cumsum(power[::-1])[::-1], 0)
+    edges = np.arange(above.size) - 0.5
+    low, high = (np.minimum(frequency_hz * length * dt_s * ratio, edges[-1]) for ratio in (1 / _HALF_BAND, _HALF_BAND))
+    return as_floats(np.sqrt((np.interp(low, edges, above) - np.interp(high, edges, above)) / (high - low)))
+
+
+def usable_spectrum(
+    motion: Motion, corners_hz: tuple[float | None, float | None], noise_samples: int, min_snr: float
+) -> Spectrum:
+    """Of the whole record, inside its filters and above its noise. It may be empty."""
+    highpass_hz, lowpass_hz = corners_hz
+    lowest_hz = max(2 / motion.duration_s, _FILTER_MARGIN * (highpass_hz or 0))
+    highest_hz = min(_HIGHEST_SHARE_OF_NYQUIST * 0.5 / motion.dt_s, (lowpass_hz or np.inf) / _FILTER_MARGIN)
+    frequency = _LATTICE_HZ[(lowest_hz <= _LATTICE_HZ) & (highest_hz >= _LATTICE_HZ)]
+    amplitude = smoothed_amplitude_cm_s(motion.acceleration_cm_s2, motion.dt_s, frequency)
+    if not amplitude.any():
+        return Spectrum(frequency[:0], amplitude[:0])
+    usable, strongest = amplitude > 0, int(np.argmax(amplitude))
+    # An unstated filter shows itself: below it the displacement spectrum falls, and above it little is left.
+    if highpass_hz is None:
+        usable[: int(np.argmax((amplitude / frequency**2)[: strongest + 1]))] = False
+    if lowpass_hz is None:
+        usable[strongest:] &= amplitude[strongest:] > _FAINTEST_SHARE * amplitude[strongest]
+    if noise_samples * motion.dt_s >= _SHORTEST_NOISE_S:
+        noise = taper(motion.acceleration_cm_s2[:noise_samples], noise_samples // 20)
+        over_the_record = np.sqrt(len(motion) / noise_samples)
+        usable &= amplitude > min_snr * over_the_record * smoothed_amplitude_cm_s(noise, motion.dt_s, frequency)
+    band = _longest_run(usable)
+    return Spectrum(frequency[band], amplitude[band])
+
+
+def log_slope(window: FloatArray, dt_s: float, frequency_hz: FloatArray) -> float | None:
+    """Of the window's log amplitude on log frequency: 0 for white noise. None over less than an octave."""
+    if frequency_hz.size < _FEWEST_SLOPE_POINTS:
+        return None
+    amplitude = smoothed_amplitude_cm_s(taper(window, window.size // 20), dt_s, frequency_hz)
+    if not amplitude.all():
+        return None
+    centred = np.log(frequency_hz) - np.log(frequency_hz).mean()
+    return float(centred @ np.log(amplitude) / (centred @ centred))
+
+
+def _longest_run(usable: BoolArray) -> slice:
+    edges = np.flatnonzero(np.diff(usable, prepend=False, append=False))
+    starts, ends = edges[::2], edges[1::2]
+    longest = int(np.argmax(ends - starts)) if edges.size else None
+    return slice(0) if longest is None else slice(starts[longest], ends[longest])

@@ -1,0 +1,235 @@
+"""Finding the files to measure, and splitting them into batches."""
+
+import hashlib
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from shakefit.config.settings import Settings
+from shakefit.config.table import TableOptions
+from shakefit.errors import InputError
+from shakefit.files import plain, sha256_of, write_json
+from shakefit.ingest.catalog import Catalog
+from shakefit.waveforms.channel import UnusableError
+from shakefit.waveforms.companions import Companions
+from shakefit.waveforms.events import posix_seconds
+from shakefit.waveforms.formats import LARGEST_FILE_BYTES, format_of, head_of, why_unknown
+from shakefit.waveforms.formats.vocabulary import unit_cm_s2
+
+ROW_COLUMNS = (
+    *("event_id", "station_id", "component", "magnitude", "magnitude_type", "moment_nm", "corner_frequency_hz"),
+    *("depth_km", "hypocentral_km", "epicentral_km", "event_latitude", "event_longitude"),
+    *("station_latitude", "station_longitude", "density_g_cm3", "shear_velocity_km_s", "quality_factor", "f_max_hz"),
+    *("s_arrival_s", "origin_time", "dt_s", "unit"),
+)
+"""The columns of a list that bear on measuring."""
+UNIT_KEYS = ("pga", "pga_cm_s2", "a_rms", "a_rms_cm_s2")
+"""The names under which --unit gives the unit of the samples."""
+_AFTER_MEASURING = {"records_shown", "batch_files", "exclude_flags"}
+_RESULTS_MARK = ".shakefit"
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Accelerograms that are yet to be measured.
+
+    Attributes
+    ----------
+    batches
+        Each holds all that its measuring depends on, and nothing else.
+    watched
+        The files and folders whose change makes this survey stale.
+    listing
+        The user's list, if there is one.
+    account
+        What `gather` needs beyond the batches' results.
+    """
+
+    batches: list[dict[str, Any]]
+    watched: list[Path]
+    listing: Catalog | None
+    account: dict[str, Any]
+
+    def save(self, folder: Path) -> None:
+        write_json(folder / "survey.json", self.account)
+        if self.listing is not None:
+            self.listing.save(folder / "list")
+
+
+@dataclass(frozen=True)
+class _Entry:
+    name: str
+    path: Path
+    row: dict[str, Any]
+    source_row: int | None = None
+
+
+def survey_folder(options: TableOptions, settings: Settings) -> Survey:
+    root = options.path.absolute()
+    companions, entries, others, watched = Companions(), [], {}, []
+    for path in walk(root, watched):
+        name = printable(path.relative_to(root).as_posix())
+        try:
+            head = head_of(path)
+            if format_of(head):
+                entries.append(_Entry(name, path, {}))
+            elif not companions.take(path, head):
+                others[name] = why_unknown(head)
+        except UnusableError as reason:
+            others[name] = str(reason)
+    if not entries:
+        example = "".join(f" ({name}: {reason})" for name, reason in list(others.items())[:1])
+        raise InputError(f"{options.path} holds no accelerogram{example}. To read a table, name the file itself.")
+    return _survey(entries, companions, watched, options, settings, others=others)
+
+
+def survey_file(options: TableOptions, settings: Settings) -> Survey:
+    path, companions = options.path.absolute(), Companions()
+    companions.look_in([path.parent])
+    return _survey([_Entry(printable(path.name), path, {})], companions, [path.parent], options, settings)
+
+
+def survey_list(listing: Catalog, options: TableOptions, settings: Settings) -> Survey:
+    table, root = listing.table, options.path.absolute().parent
+    cells = table[[name for name in ROW_COLUMNS if name in table]].to_dict("records")
+    entries = []
+    for name, source_row, row in zip(table["file"].fillna(""), table["source_row"], cells, strict=True):
+        known = _checked_row({key: cell for key, cell in row.items() if pd.notna(cell)}, options.path, source_row)
+        path = root / str(name).strip().replace("\0", "")
+        # A list written on Windows has the other slash.
+        path = path if os.path.lexists(path) else root / str(name).strip().replace("\0", "").replace("\\", "/")
+        entries.append(_Entry(str(name), path, known, int(source_row)))
+    folders = sorted({root} | {entry.path.parent for entry in entries if entry.path != root})
+    companions = Companions()
+    companions.look_in(folders)
+    return _survey(entries, companions, folders, options, settings, listing=listing)
+
+
+def checked_unit(unit: str | None) -> str | None:
+    try:
+        if unit is not None:
+            unit_cm_s2(unit)
+    except UnusableError:
+        raise InputError(f"'{unit}' is not a unit of acceleration. Give one such as g, cm/s2 or m/s2.") from None
+    return unit
+
+
+def printable(name: str) -> str:
+    """A file's name need not be valid text, and a table's cell must."""
+    return name.encode(errors="backslashreplace").decode()
+
+
+def split_by_name(names: Sequence[str], most: int) -> Iterator[range]:
+    """Runs of at most `most` sorted names.
+
+    A run is cut before the name with the lowest hash, so the cuts depend on nearby names alone: a new name leaves the
+    other runs as they are, unless it becomes a cut itself.
+    """
+    hashes = [hashlib.sha256(name.encode()).digest() for name in names]
+    pending = [range(len(names))]
+    while pending:
+        run = pending.pop()
+        if len(run) <= most:
+            yield run
+        else:
+            cut = min(run[1:], key=lambda at: (hashes[at], abs(2 * at - run.start - run.stop)))
+            pending += [range(cut, run.stop), range(run.start, cut)]
+
+
+def walk(root: Path, watched: list[Path]) -> Iterator[Path]:
+    """Visible files at any depth, but for shakefit's own results. Every folder and file goes on `watched`."""
+    seen = set()
+
+    def refuse(failure: OSError) -> None:
+        raise InputError(f"{failure.filename}: {failure.strerror}. Make the folder readable, or move it away.")
+
+    for name, inner, files in os.walk(root, onerror=refuse, followlinks=True):
+        folder = Path(name)
+        if (_RESULTS_MARK in inner and folder != root) or folder.resolve() in seen:
+            inner.clear()
+            continue
+        seen.add(folder.resolve())
+        inner[:] = sorted(each for each in inner if not each.startswith((".", "__MACOSX")))
+        paths = [folder / each for each in sorted(files) if not each.startswith(".")]
+        watched += [folder, *paths]
+        yield from paths
+
+
+def _checked_row(row: dict[str, Any], path: Path, source_row: int) -> dict[str, Any]:
+    """Ingest keeps origin_time and dt_s as the user's own columns, so they are checked here."""
+    for name, convert, example in (("origin_time", posix_seconds, "2019-10-15T05:33:42.8"), ("dt_s", float, "0.01")):
+        try:
+            row |= {name: convert(row[name])} if name in row else {}
+        except (ValueError, AttributeError):
+            raise InputError(f"{path}, row {source_row}: {name} is '{row[name]}'. Write it as in {example}.") from None
+    return dict(plain(row))
+
+
+def _survey(
+    entries: list[_Entry],
+    companions: Companions,
+    watched: list[Path],
+    options: TableOptions,
+    settings: Settings,
+    *,
+    listing: Catalog | None = None,
+    others: dict[str, str] | None = None,
+) -> Survey:
+    entries = sorted(entries, key=lambda entry: entry.name)
+    read = list(dict.fromkeys([*(entry.path for entry in entries), *companions.paths]))
+    hashes = {path: _hash(path) for path in read}
+    unit = next((options.units[key] for key in UNIT_KEYS if key in options.units), settings.waveforms.unit)
+    shared = {
+        "physics": settings.physics.model_dump(mode="json"),
+        "waveforms": settings.waveforms.model_dump(mode="json", exclude=_AFTER_MEASURING)
+        | {"unit": checked_unit(unit)},
+        "assumed_depth_km": options.assumed_depth_km,
+    }
+    runs = [
+        entries[run.start : run.stop]
+        for run in split_by_name([entry.name for entry in entries], settings.waveforms.batch_files)
+    ]
+    account = {
+        "options": options.model_dump(mode="json", include=set(TableOptions.model_fields), exclude_unset=True),
+        "exclude_flags": settings.waveforms.exclude_flags,
+        "batches": [
+            [{"file": entry.name, "source_row": entry.source_row, "sha256": hashes[entry.path]} for entry in run]
+            for run in runs
+        ],
+        "others": others or {},
+        "event_files": {printable(path.name): hashes[path] for path in companions.events},
+        "inventories": [hashes[path] for path in companions.paths if path not in companions.events],
+    }
+    batches = [shared | _batch(run, companions, hashes) for run in runs]
+    return Survey(batches, list(dict.fromkeys([*watched, *read])), listing, account)
+
+
+def _batch(entries: list[_Entry], companions: Companions, hashes: dict[Path, str | None]) -> dict[str, Any]:
+    items, events = [], {}
+    for entry in entries:
+        event_files = companions.event_files_for(entry.path)
+        for path in event_files:
+            if str(path) not in events:
+                events[str(path)] = [asdict(event) for event in companions.events[path]]
+        items.append(
+            {
+                "path": str(entry.path),
+                "sha256": hashes[entry.path],
+                "row": entry.row,
+                "inventories": {str(path): hashes[path] for path in companions.inventories_for(entry.path)},
+                "event_files": list(map(str, event_files)),
+            }
+        )
+    return {"items": items, "events": events}
+
+
+def _hash(path: Path) -> str | None:
+    """None for a file that measuring is going to refuse."""
+    try:
+        return sha256_of(path) if path.is_file() and path.stat().st_size <= LARGEST_FILE_BYTES else None
+    except OSError:
+        return None

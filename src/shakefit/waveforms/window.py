@@ -1,0 +1,109 @@
+"""Where the S window starts, and where the noise before the P wave ends."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from shakefit.config.waveforms import Flag
+from shakefit.waveforms.channel import UnusableError
+from shakefit.waveforms.motion import Motion
+from shakefit.waveforms.scenario import Scenario
+
+WindowSource = Literal["given", "estimated", "most_energy"]
+
+# Mean speeds along a path, as multiples of β: from the mantle's head wave down to a deep basin.
+_S_SPEEDS = (1.4, 0.75)
+_TYPICAL_P_SPEED, _FASTEST_P_SPEED = 3**0.5, 2.6
+_SLOWEST_START_S = 1.0
+_ONSET_SPAN_S = (0.3, 2.0)
+_QUIET_SHARE = 0.05
+_MINUTE_S = 60.0
+
+
+@dataclass(frozen=True)
+class Window:
+    """`count` samples from `start`. A short record may end before them."""
+
+    start: int
+    count: int
+    source: WindowSource
+    flags: tuple[Flag, ...] = ()
+
+
+def s_window(motion: Motion, scenario: Scenario, duration_s: float) -> Window:
+    count = max(round(min(duration_s / motion.dt_s, 1e9)), 1)
+    if scenario.s_arrival_s is not None:
+        start = round(scenario.s_arrival_s / motion.dt_s)
+        if start >= len(motion) - 1:
+            raise UnusableError(
+                f"its s_arrival_s, {scenario.s_arrival_s:g}, is past the record's end at {motion.duration_s:g} s; "
+                "give seconds from the first sample"
+            )
+        return Window(max(start, 0), count, "given", ("late_trigger",) if start < 0 else ())
+    flags: tuple[Flag, ...] = ()
+    if span := _s_span_s(motion, scenario):
+        earliest_s, latest_s = span
+        # Shaking that is over before the S wave can have come says that a clock, or the earthquake, is wrong.
+        if earliest_s >= motion.time_of_energy_s(0.9):
+            flags = ("clock_mismatch",)
+        elif latest_s <= 0:
+            flags = ("late_trigger",)
+        else:
+            return Window(_sharpest_rise(motion, earliest_s, latest_s, duration_s), count, "estimated")
+    return Window(int(np.argmax(motion.running_rms_cm_s2(min(count, len(motion))))), count, "most_energy", flags)
+
+
+def noise_samples(motion: Motion, scenario: Scenario) -> int:
+    """How many samples come before the P wave; 0 if none can be told."""
+    if scenario.origin_s is not None and scenario.distance_km and not scenario.origin_to_the_minute:
+        p_arrival_s = scenario.origin_s + _travel_s(scenario, _FASTEST_P_SPEED)
+        if 0 < p_arrival_s < motion.time_of_energy_s(0.5):
+            return int(p_arrival_s / motion.dt_s)
+    return p_onset(motion)
+
+
+def p_onset(motion: Motion) -> int:
+    """The sample that best splits quiet from shaking (Akaike's criterion); 0 if the record has no quiet start."""
+    peak = int(np.argmax(np.abs(motion.acceleration_cm_s2)))
+    margin = max(motion.samples_in(0.5), 4)
+    split = np.arange(margin, peak)
+    if not split.size:
+        return 0
+    floor = 1e-12 * motion.squares[peak + 1] / peak
+    before = motion.squares[split] / split + floor
+    after = (motion.squares[peak + 1] - motion.squares[split]) / (peak + 1 - split) + floor
+    best = int(np.argmin(split * np.log(before) + (peak + 1 - split) * np.log(after)))
+    strongest = motion.running_rms_cm_s2(motion.samples_in(1.0)).max()
+    return int(split[best]) if np.sqrt(before[best]) < _QUIET_SHARE * strongest else 0
+
+
+def _s_span_s(motion: Motion, scenario: Scenario) -> tuple[float, float] | None:
+    """The earliest and latest that the S wave can arrive."""
+    origin_s = scenario.origin_s
+    if origin_s is None or not scenario.distance_km:
+        return None
+    fast, slow = _S_SPEEDS
+    if not scenario.origin_to_the_minute:
+        return origin_s + _travel_s(scenario, fast), origin_s + _travel_s(scenario, slow) + _SLOWEST_START_S
+    # The P wave stands in for the missing seconds, if it can belong to that minute.
+    p_onset_s = p_onset(motion) * motion.dt_s
+    earliest_p_s = origin_s + _travel_s(scenario, _FASTEST_P_SPEED)
+    if not p_onset_s or not earliest_p_s <= p_onset_s <= origin_s + _MINUTE_S + _travel_s(scenario, 1.0):
+        return None
+    lag = 1 - 1 / _TYPICAL_P_SPEED
+    return p_onset_s + lag * _travel_s(scenario, fast), p_onset_s + lag * _travel_s(scenario, slow) + _SLOWEST_START_S
+
+
+def _travel_s(scenario: Scenario, speed: float) -> float:
+    return float((scenario.distance_km or 0) / (speed * scenario.medium.shear_velocity_km_s))
+
+
+def _sharpest_rise(motion: Motion, earliest_s: float, latest_s: float, duration_s: float) -> int:
+    """Where the rms gains most. A ratio would find the P wave, which rises out of silence."""
+    span = motion.samples_in(float(np.clip(duration_s, *_ONSET_SPAN_S)))
+    first = min(max(int(earliest_s / motion.dt_s), 0), len(motion) - 2)
+    at = np.arange(first, min(max(int(latest_s / motion.dt_s), first), len(motion) - 2) + 1)
+    before = motion.squares[at] - motion.squares[np.maximum(at - span, 0)]
+    after = motion.squares[np.minimum(at + span, len(motion))] - motion.squares[at]
+    return int(at[np.argmax(np.sqrt(after) - np.sqrt(before))])
