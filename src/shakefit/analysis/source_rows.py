@@ -11,6 +11,7 @@ from shakefit.results import Results
 
 ALL = "all"
 _MOST_GROUPS = 100
+_ROWS_NAMED = 8
 
 
 def positive_column(table: pd.DataFrame, name: str) -> pd.Series:
@@ -31,6 +32,15 @@ def moment_columns(table: pd.DataFrame, moment_constant: float) -> dict[str, pd.
         from_magnitude = moment_from_magnitude_nm(table["magnitude"].astype(float), moment_constant)
         moment_nm = given.fillna(pd.Series(from_magnitude, index=table.index))
     return {"moment_nm": moment_nm, "moment_from_magnitude": given.isna() & moment_nm.notna()}
+
+
+def named_rows(rows: pd.DataFrame) -> str:
+    """A few of them for a sentence: by event where every row has an id, and otherwise by place in the file."""
+    by_id = "event_id" in rows and rows["event_id"].notna().all()
+    names = rows["event_id" if by_id else "source_row"].astype("str").unique().tolist()
+    more = f" and {len(names) - _ROWS_NAMED:,} more" if len(names) > _ROWS_NAMED else ""
+    noun = ("event" if by_id else "file row") + "s" * (len(names) > 1)
+    return f"{noun} {', '.join(names[:_ROWS_NAMED])}{more}"
 
 
 def group_names(table: pd.DataFrame, reserved: Collection[str] = ()) -> pd.Series:

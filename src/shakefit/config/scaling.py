@@ -17,9 +17,7 @@ class ShapeFactors(Section):
 class ScalingSettings(Section):
     """Slip against length."""
 
-    rigidity_gpa: float = Field(
-        30.0, gt=0, description="Rigidity μ, for static and dynamic stress drops."
-    )
+    rigidity_gpa: float = Field(30.0, gt=0, description="Rigidity μ, for static and dynamic stress drops.")
     shape_factors: ShapeFactors = Field(
         ShapeFactors(), description="C in Δσ = C μ ū / W, for ruptures whose stress drop is not given."
     )

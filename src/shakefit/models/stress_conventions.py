@@ -5,8 +5,6 @@ from numpy.typing import ArrayLike
 from shakefit.arrays import FloatArray, as_floats, as_positive
 from shakefit.models.source import source_radius_km
 
-MADARIAGA_S_K = 0.21
-"""k in f0 = k β / r for S waves from Madariaga's (1976) crack."""
 HANKS_MEDIAN_MPA = 3.0
 HANKS_LOG10_SD = 0.5
 """Hanks (1979): stress drops are log-normal about 30 bar, with this standard deviation."""

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import stdtrit
 
 from shakefit.arrays import FloatArray
 from shakefit.errors import NotEstimableError
-from shakefit.stats.regression import ROUNDING, fit_mean, varies
+from shakefit.stats.regression import CONFIDENCE, ROUNDING, fit_mean, varies
 
 DECISIVE_AIC = 4.0
 
@@ -48,6 +49,7 @@ def score_model(y: FloatArray, predictors: list[FloatArray], offset: FloatArray 
 
 
 def beats(first: ModelScore, second: ModelScore) -> bool:
-    """Whether `first` leads in AIC, and also in squared held-out error by a paired t-test."""
-    gain = fit_mean(second.held_out_errors**2 - first.held_out_errors**2).intercept
-    return second.aic - first.aic >= DECISIVE_AIC and gain.low > 0
+    """Whether `first` leads in AIC, and also in squared held-out error by a one-sided paired t-test."""
+    gain = fit_mean(second.held_out_errors**2 - first.held_out_errors**2)
+    needed = float(stdtrit(gain.degrees_of_freedom, CONFIDENCE)) * gain.intercept.se
+    return second.aic - first.aic >= DECISIVE_AIC and gain.intercept.value > needed

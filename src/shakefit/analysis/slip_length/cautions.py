@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from shakefit.analysis.source_rows import named_rows
 from shakefit.config.scaling import ScalingSettings
 
 _ROCK_RIGIDITY_GPA = (5, 150)
-_ROWS_NAMED = 8
 
 
 def cautions(ruptures: pd.DataFrame, scaling: ScalingSettings) -> list[str]:
@@ -14,7 +14,7 @@ def cautions(ruptures: pd.DataFrame, scaling: ScalingSettings) -> list[str]:
     if incomplete.any() and not incomplete.all():
         found.append(
             f"The slip-length fits leave out {incomplete.sum():,} of {total:,} rows, for want of a slip or a length "
-            f"above zero ({_rows(ruptures[incomplete])})."
+            f"above zero ({named_rows(ruptures[incomplete])})."
         )
     if derived := ruptures["slip_from_moment"].sum():
         found.append(
@@ -30,7 +30,7 @@ def cautions(ruptures: pd.DataFrame, scaling: ScalingSettings) -> list[str]:
     if (flagged := ruptures["rigidity_inconsistent"]).any():
         found.append(
             f"In {flagged.sum():,} of {total:,} rows the moment, size and slip imply a rigidity unlike that of the "
-            f"other ruptures of the same mechanism ({_rows(ruptures[flagged])}). They stay in the fits."
+            f"other ruptures of the same mechanism ({named_rows(ruptures[flagged])}). They stay in the fits."
         )
     if small := ruptures["large"].eq(False).sum():
         found.append(
@@ -38,12 +38,3 @@ def cautions(ruptures: pd.DataFrame, scaling: ScalingSettings) -> list[str]:
             f"here), and {small:,} of {total:,} rows are too small for that. They stay in the fits."
         )
     return found
-
-
-def _rows(ruptures: pd.DataFrame) -> str:
-    """By event where every row has an id, and otherwise by place in the file."""
-    by_id = ruptures["event_id"].notna().all()
-    names = ruptures["event_id" if by_id else "source_row"].astype("str").unique().tolist()
-    more = f" and {len(names) - _ROWS_NAMED:,} more" if len(names) > _ROWS_NAMED else ""
-    noun = ("event" if by_id else "file row") + "s" * (len(names) > 1)
-    return f"{noun} {', '.join(names[:_ROWS_NAMED])}{more}"

@@ -75,7 +75,9 @@ def _fit_slopes(group: GroupFits, rows: pd.DataFrame, scaling: ScalingSettings) 
     with group.attempt("Robust fit of log slip on log length"):
         add_line("robust", resistant_lines.fit_robust(log_length, log_slip, events))
     with group.attempt("Errors-in-both fit of log slip on log length"):
-        add_line("errors_in_both", resistant_lines.fit_errors_in_both(log_length, log_slip, scaling.error_ratio, events))
+        add_line(
+            "errors_in_both", resistant_lines.fit_errors_in_both(log_length, log_slip, scaling.error_ratio, events)
+        )
 
 
 def _influence(rows: pd.DataFrame) -> pd.DataFrame:

@@ -16,14 +16,22 @@ from shakefit.results import Results
 def analyse(catalog: Catalog, settings: Settings, results: Results) -> None:
     conventions = conventions_of(catalog, settings, results)
     binned = is_histogram(catalog.table)
-    groups = (histogram_groups if binned else event_groups)(catalog.table, conventions, settings, results)
+    if binned:
+        groups = histogram_groups(catalog, conventions, results)
+    else:
+        groups = event_groups(catalog.table, conventions, settings, results)
     fitted = [fit_group(group, settings.stress_drops, results) for group in groups]
     summary = {each.group.name: each.summary | conventions.summary(each.summary["median_mpa"]) for each in fitted}
     for group in groups:
         if group.events is not None:
             summary[group.name] |= fit_moment_trend(group.name, group.events, results)
     results.summary["stress_drop"] = summary
-    results.details["stress_drops"] = {"binned": binned, **vars(conventions), "factor": conventions.factor}
+    results.details["stress_drops"] = {
+        "binned": binned,
+        "factor": conventions.factor,
+        "widest_log10_sd": settings.stress_drops.widest_log10_sd,
+        **vars(conventions),
+    }
 
     comparisons = [row for each in fitted for row in each.comparison_rows()]
     if comparisons:

@@ -71,7 +71,7 @@ def fit_group(group: Group, options: StressDropSettings, results: Results) -> Fi
     fitted = FittedGroup(group, {"n": sample.n, **dict.fromkeys(_SUMMARY_KEYS), "preferred": "undecided"})
     if isinstance(sample, Values) and sample.n:
         values = np.exp(sample.y)
-        _set_median(fitted, results, "sample", float(np.median(values)), *distribution_fits.median_interval(values))
+        _set_median(fitted, results, float(np.median(values)), *distribution_fits.median_interval(values))
     with results.attempt(f"Stress-drop distribution ({group.name})"):
         if sample.n > 1:
             with results.attempt(f"Log-normal ({group.name})"):
@@ -121,9 +121,9 @@ def _fit_log_normal(fitted: FittedGroup, results: Results) -> None:
         fitted.summary.update(median_mpa=median.value, median_low_mpa=median.low, median_high_mpa=median.high)
 
 
-def _set_median(fitted: FittedGroup, results: Results, method: str, value: float, low: float, high: float) -> None:
+def _set_median(fitted: FittedGroup, results: Results, value: float, low: float, high: float) -> None:
     fitted.summary.update(median_mpa=value, median_low_mpa=low, median_high_mpa=high)
-    _add_fit(fitted, results, method, "median_mpa", Estimate(value, math.nan, low, high), fitted.group.sample.n)
+    _add_fit(fitted, results, "sample", "median_mpa", Estimate(value, math.nan, low, high), fitted.group.sample.n)
 
 
 def _compare(fitted: FittedGroup, ranged: Sample, options: StressDropSettings, results: Results) -> None:

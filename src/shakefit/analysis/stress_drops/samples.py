@@ -10,18 +10,18 @@ from shakefit.analysis.source_rows import (
     group_names,
     group_positions,
     moment_columns,
+    named_rows,
     positive_column,
     text_column,
 )
 from shakefit.analysis.stress_drops.conventions import Conventions
 from shakefit.config.settings import Settings
 from shakefit.errors import InputError
+from shakefit.ingest.catalog import Catalog
 from shakefit.models.source import Medium, brune_stress_drop_mpa
 from shakefit.results import Results
 from shakefit.stats.distributions import Bins, Sample, Values, log_edges
 from shakefit.stats.regression import cluster_codes
-
-_ROWS_NAMED = 8
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,8 @@ def event_groups(table: pd.DataFrame, conventions: Conventions, settings: Settin
     return [_event_group(name, part) for name, part in _split(rows, results).items()]
 
 
-def histogram_groups(table: pd.DataFrame, conventions: Conventions, _: Settings, results: Results) -> list[Group]:
+def histogram_groups(catalog: Catalog, conventions: Conventions, results: Results) -> list[Group]:
+    table = catalog.table
     rows = table[["lower_mpa", "upper_mpa", "count"]].astype(float)
     rows = rows.assign(
         upper_mpa=rows["upper_mpa"].fillna(np.inf), group=group_names(table), source_row=table["source_row"]
@@ -84,18 +85,16 @@ def histogram_groups(table: pd.DataFrame, conventions: Conventions, _: Settings,
     rows[["lower_mpa", "upper_mpa"]] *= conventions.factor
     rows = rows.assign(histogram=pd.factorize(rows["group"], use_na_sentinel=False)[0])
     rows = rows.sort_values(["histogram", "lower_mpa"], kind="stable")
-    _refuse_overlaps(rows)
+    _refuse_overlaps(rows, next(iter(catalog.sources), "The catalog"))
     if (rows["count"] % 1 != 0).any():
         results.cautions.append("Some counts are not whole numbers. Every interval and test takes them as events.")
     return [Group(name, _bins(part)) for name, part in _split(rows, results).items()]
 
 
 def _usable(rows: pd.DataFrame, usable: pd.Series, why: str, results: Results) -> pd.DataFrame:
-    if lost := rows.loc[~usable, "source_row"].astype("str").tolist():
-        more = f" and {len(lost) - _ROWS_NAMED:,} more" if len(lost) > _ROWS_NAMED else ""
+    if len(lost := rows[~usable]):
         results.cautions.append(
-            f"The stress-drop fits leave out {len(lost):,} of {len(rows):,} rows, as {why} "
-            f"(file rows {', '.join(lost[:_ROWS_NAMED])}{more})."
+            f"The stress-drop fits leave out {len(lost):,} of {len(rows):,} rows ({named_rows(lost)}), as {why}."
         )
     return rows[usable].copy()
 
@@ -115,12 +114,12 @@ def _bins(rows: pd.DataFrame) -> Bins:
     return Bins(log_edges(rows["lower_mpa"]), log_edges(rows["upper_mpa"]), rows["count"].to_numpy(), histogram)
 
 
-def _refuse_overlaps(rows: pd.DataFrame) -> None:
+def _refuse_overlaps(rows: pd.DataFrame, file: str) -> None:
     before = rows.groupby("histogram")[["upper_mpa", "source_row"]].shift()
     overlapping = rows["lower_mpa"] < before["upper_mpa"] * (1 - 1e-9)
     if overlapping.any():
         first, second = before["source_row"][overlapping].iloc[0], rows["source_row"][overlapping].iloc[0]
         raise InputError(
-            f"The bins in rows {first:.0f} and {second} overlap. If the file holds several histograms, name the "
+            f"{file}: the bins in rows {first:.0f} and {second} overlap. If it holds several histograms, name the "
             "column that tells them apart with group_by; otherwise correct the edges."
         )
