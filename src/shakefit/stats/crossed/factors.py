@@ -22,7 +22,7 @@ class Factor:
 
     @classmethod
     def of(cls, labels: ArrayLike) -> Self:
-        column = labels if isinstance(labels, pd.Series) else pd.Series(labels)  # type: ignore[arg-type]
+        column = labels if isinstance(labels, pd.Series) else pd.Series(labels)
         codes, names = pd.factorize(column, sort=True)
         unnamed = codes < 0
         codes[unnamed] = len(names) + np.arange(unnamed.sum())

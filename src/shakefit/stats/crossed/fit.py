@@ -12,6 +12,7 @@ from shakefit.errors import NotEstimableError
 from shakefit.stats.crossed import intervals
 from shakefit.stats.crossed.covariance import Crossing
 from shakefit.stats.crossed.reml import LARGEST_RATIO, Likelihood, maximise, starting_ratios
+from shakefit.stats.design import orthonormal_basis
 
 NOUNS = ("event", "station")
 SYMBOLS = ("τ", "φ_S2S")
@@ -102,7 +103,7 @@ def estimate(
     start: CrossedFit | None,
 ) -> CrossedFit:
     values, matrix = _checked(y, design, len(crossing.large.codes))
-    basis, to_design = _orthonormal(matrix)
+    basis, to_design = orthonormal_basis(matrix)
     ordinary = basis.T @ values
     residual = values - basis @ ordinary
     if np.linalg.norm(residual) <= 1e-12 * np.linalg.norm(values):
@@ -143,21 +144,7 @@ def _checked(y: ArrayLike, design: ArrayLike | None, rows: int) -> tuple[FloatAr
     bad = ~(np.isfinite(values) & np.isfinite(matrix).all(axis=1))
     if bad.any():
         raise ValueError(f"y and the design must be finite, but row {bad.argmax()} is not. Leave such rows out.")
-    if rows <= matrix.shape[1]:
-        raise NotEstimableError(f"The fit needs at least {matrix.shape[1] + 1} records, and there are {rows}.")
     return values, matrix
-
-
-def _orthonormal(design: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """A basis of the design's columns, and the matrix that takes its coefficients back to the design's."""
-    lengths = np.linalg.norm(design, axis=0)
-    basis, triangle = np.linalg.qr(design / np.where(lengths > 0, lengths, 1.0))
-    dependent = np.abs(triangle.diagonal()) < 1e-9
-    if dependent.any():
-        raise NotEstimableError(
-            f"Column {dependent.argmax() + 1} of the design is zero or follows from those before it."
-        )
-    return basis, np.linalg.inv(triangle) / lengths[:, None]
 
 
 def _estimable(crossing: Crossing, usable: BoolArray, basis: FloatArray) -> tuple[BoolArray, list[str]]:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from shakefit.arrays import BoolArray, FloatArray
+from shakefit.arrays import BoolArray, FloatArray, as_floats
 from shakefit.stats.crossed.covariance import Covariance, Crossing
 
 LARGEST_RATIO = 1e6
@@ -59,7 +59,7 @@ class Likelihood:
 
     @property
     def score(self) -> FloatArray:
-        return (self.squares / self.variance - self.traces) / 2
+        return as_floats(self.squares / self.variance - self.traces) / 2
 
     @cached_property
     def information(self) -> FloatArray:
@@ -121,7 +121,7 @@ def starting_ratios(crossing: Crossing, residual: FloatArray) -> FloatArray:
             variances[k] = updated @ updated / max(levels, 1e-9)
             used += levels
         remainder_variance = max(float(left @ left) / max(len(left) - used, 1.0), 1e-6 * float(np.mean(residual**2)))
-    return np.clip(variances / remainder_variance, 0.01, 100.0)
+    return as_floats(np.clip(variances / remainder_variance, 0.01, 100.0))
 
 
 def maximise(current: Likelihood, free: BoolArray) -> tuple[Likelihood, bool]:

@@ -1,0 +1,67 @@
+"""The term of every event and station, for every model."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from shakefit.analysis.terms.samples import Labels, Rows, Sample
+from shakefit.analysis.terms.splitting import Split
+from shakefit.arrays import FloatArray
+from shakefit.results import Results
+from shakefit.stats.crossed import Terms
+from shakefit.stats.regression import UPPER_QUANTILE
+
+# The columns that describe a level, and the catalog's columns that they come from.
+EVENT_COLUMNS = {
+    "magnitude": "magnitude",
+    "depth_km": "depth_km",
+    "latitude": "event_latitude",
+    "longitude": "event_longitude",
+}
+STATION_COLUMNS = {"vs30_m_s": "vs30_m_s", "latitude": "station_latitude", "longitude": "station_longitude"}
+
+
+def add_term_tables(splits: dict[Sample, Split], rows: Rows, results: Results) -> None:
+    events = {sample: (split.fit.event_terms, split.fit.tau) for sample, split in splits.items()}
+    stations = {sample: (split.fit.station_terms, split.fit.phi_s2s) for sample, split in splits.items()}
+    results.add_table(
+        "event_terms", _table(events, "event_id", rows.event, _described(rows, rows.event, EVENT_COLUMNS))
+    )
+    described = _described(rows, rows.station, STATION_COLUMNS)
+    results.add_table("station_terms", _table(stations, "station_id", rows.station, described))
+
+
+def scores(terms: Terms, deviation: float | None) -> FloatArray:
+    """Each term over its own standard deviation, which is smaller where few records leave it shrunk."""
+    spread = np.sqrt(np.maximum((deviation or 0.0) ** 2 - terms.se**2, 0.0))
+    return np.asarray(np.divide(terms.values, spread, out=np.zeros(len(terms)), where=spread > 0))
+
+
+def _described(rows: Rows, labels: Labels, columns: dict[str, str]) -> pd.DataFrame:
+    """Each level's median, since its rows need not agree."""
+    return pd.DataFrame({name: rows.numbers(source) for name, source in columns.items()}).groupby(labels.codes).median()
+
+
+def _table(
+    found: dict[Sample, tuple[Terms, float | None]], id_column: str, labels: Labels, described: pd.DataFrame
+) -> pd.DataFrame:
+    frames = []
+    for sample, (terms, deviation) in found.items():
+        if not len(terms):
+            continue
+        codes, reach = labels.codes[sample.rows], ndtri(UPPER_QUANTILE) * terms.se
+        columns = {
+            id_column: labels.named(terms.levels),
+            "n": np.unique(codes[~np.isnan(codes)], return_counts=True)[1],
+            "term": terms.values,
+            "se": terms.se,
+            "low": terms.values - reach,
+            "high": terms.values + reach,
+            "score": scores(terms, deviation),
+        }
+        frames.append(pd.DataFrame(sample.key | columns, index=terms.levels).join(described))
+    if frames:
+        return pd.concat(frames)
+    types = dict.fromkeys(["measure", "model", id_column], "str") | {"n": "int64"}
+    types |= dict.fromkeys(["term", "se", "low", "high", "score", *described], "float64")
+    return pd.DataFrame(columns=list(types)).astype(types)

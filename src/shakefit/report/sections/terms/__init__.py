@@ -1,0 +1,39 @@
+"""Event and station terms, what they show, and the ranking of the models."""
+
+from shakefit.report.blocks import Section
+from shakefit.report.sections.terms import levels, normality, partition, ranking, trends
+from shakefit.report.sections.terms.leading import Leader, leading_models
+from shakefit.results import Results
+
+
+def sections(results: Results) -> list[Section]:
+    if "residual_statistics" not in results.tables:
+        return []
+    leaders = leading_models(results)
+    figures = [partition.figure(results)]
+    for leader in leaders:
+        figures += [trends.figure(leader), levels.figure(leader)]
+    figures += [levels.map_figure(leaders), normality.figure(leaders)]
+    tables = [
+        *partition.tables(results),
+        trends.table(results),
+        *levels.tables(leaders),
+        normality.worst_records(results),
+        normality.table(results),
+    ]
+    terms = Section(
+        "Event and station terms",
+        findings=[sentence for sentence in (_scatter_finding(leaders), trends.finding(results)) if sentence],
+        text=partition.text(leaders, results),
+        figures=[figure for figure in figures if figure],
+        tables=[table for table in tables if table],
+        equations=[partition.EQUATION],
+    )
+    return [terms, *ranking.sections(results)]
+
+
+def _scatter_finding(leaders: list[Leader]) -> str:
+    if not leaders:
+        return ""
+    leader = max(leaders, key=lambda each: (each.statistics["n"], each.measure == "pga"))
+    return f"{partition.finding(leader)} {levels.finding(leader)}".strip()
