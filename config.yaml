@@ -30,15 +30,79 @@ catalogs:
   #   units: {pga: g}
   #   filters: ["magnitude >= 4"]
 
+hazard:
+  # Caputo's (1980) worked example: the return period of 50 gal from a ring of Californian seismicity.
+  caputo_california:
+    nu: 2.78
+    alpha: -1
+    log10_d_cgs: 16.35
+    min_stress_drop_mpa: 0.05
+    max_stress_drop_mpa: 50
+    max_size_km: 50
+    inner_radius_km: 10
+    outer_radius_km: 80
+    a_rms_cm_s2: 50
+    density_g_cm3: 2.8
+    moment_constant: 16.0
+
 # Keys of a catalog's entry:
 #   path: A table, a list of accelerograms or a folder of them, relative to this file.
 #   kind: records, ruptures, stress_drops or seismicity. null: inferred.
 #   columns: Canonical name: the header (or column number) that holds it.
 #   units: Canonical name: its unit, where the file does not state it.
+#   event_table: A table with a row an event, joined on event_id.
+#   station_table: A table with a row a station, joined on station_id.
+#   sheet: The sheet of a workbook. null: the only one that holds a catalog.
+#   header_row: The row that names the columns; 0 if none. null: found.
+#   encoding: The text's encoding, such as cp1251. null: detected.
+#   decimal: The decimal mark, '.' or ','. null: detected.
+#   date_order: How to read a date such as 01/02/2024: dmy, mdy or ymd. null: as the other dates show.
+#   missing_values: Further cells that mean 'no value', beside -999 and its kin.
+#   assumed_depth_km: The depth used where a distance needs one and has none. Default: 10.0.
+#   slip_from_moment: Fill missing slip with M0/(μLW); the fit is then partly circular. Default: false.
+#   slip_rigidity_gpa: The rigidity μ of slip_from_moment. Default: 30.0.
 #   filters: Conditions that a row must meet, such as 'magnitude >= 4'.
 #   exclude_stations: Stations to set aside.
 #   exclude_events: Events to set aside.
+#   keep_event_types: Event types to keep beside earthquakes, such as 'explosion'.
+#   start_time: Keep events from this date or time on (UTC).
+#   end_time: Keep events before this date or time (UTC).
+#   box: Keep epicentres within [south, north, west, east], in degrees.
+#   circle: Keep epicentres within [latitude, longitude, radius in km].
 #   group_by: A column whose values split the rows into groups.
+
+# Keys of an entry under 'hazard', which gets a report of its own:
+#   seismicity: A seismicity catalog of this study: gives ν and the rate.
+#   stress_drops: A stress-drop catalog of this study: gives α and its range.
+#   stress_drop_group: The group of the stress-drop catalog to use. Default: "all".
+#   nu: ν: fault sizes have density l^(−ν). It is 1 + 2b.
+#   nu_se: Standard error of ν, for the band.
+#   alpha: α: stress drops have density p^(α−1).
+#   alpha_se: Standard error of α, for the band.
+#   rate_per_year: Yearly number of earthquakes above rate_magnitude.
+#   rate_magnitude: The magnitude that rate_per_year is above.
+#   rate_se_per_year: Standard error of the rate, for the band.
+#   rate_area_km2: The area that the rate was counted in, to scale it to the ring's; catalog: the box around the
+#       catalog's epicentres. null: the whole rate falls in the source.
+#   log10_d_cgs: log10 of Caputo's D (cm, dyn/cm², years), in place of a rate.
+#   min_stress_drop_mpa: p1. null: the catalog's, else Caputo's 0.05.
+#   max_stress_drop_mpa: p2. null: the catalog's, else Caputo's 50.
+#   min_size_km: l1, the smallest source radius. Default: 0.0.
+#   max_size_km: l2, the largest source radius. Default: 50.0.
+#   min_magnitude: Leave out smaller earthquakes. null: count them all, as Caputo does.
+#   distance_km: Epicentral distance of a point source.
+#   inner_radius_km: Inner radius of a ring of epicentres.
+#   outer_radius_km: Outer radius of that ring.
+#   sector_deg: The ring's opening angle; it sets the ring's area. Default: 360.0.
+#   depth_km: Depth of the sources. Default: 0.0.
+#   density_g_cm3: Density, ρ. Default: 2.8.
+#   quality_factor: Anelastic quality factor, Q. Default: 300.0.
+#   moment_constant: d in log10 M0 [dyn·cm] = 1.5 M + d. Default: 16.05.
+#   a_rms_cm_s2: The rms acceleration whose return period is asked for. Default: 50.0.
+#   return_periods_years: Return periods whose rms acceleration is asked for. Default: [50.0, 475.0, 2475.0].
+#   exposure_years: The time for which chances of exceedance are given. Default: 50.0.
+#   draws: Draws of ν, α and the rate behind the band. Default: 400.
+#   seed: Seed of those draws and of the simulated catalog. Default: 0.
 
 # Constants and choices, at their defaults. A catalog's entry may override any of them.
 
@@ -59,24 +123,161 @@ physics:
 
 # Record against model.
 residuals:
+  # The models to compare with. The first leads the report.
+  models: [hanks_mcguire_1981, hanks_1979, brune_rvt, joyner_1981, donovan_1973]
+  # Published PGA models, through pyGMM: AB06, ASB14, ASK14, BSSA14, CB14, CY14, DBC13, I14, Pea11, TP05.
+  compare: []
+  # Vs30 for the published models, where a row has none.
+  assumed_vs30_m_s: 760.0
+  brune_rvt:
+    # η in Q(f) = Q f^η.
+    quality_exponent: 0.0
+    # κ, the decay exp(−πκf) near the site.
+    kappa_s: 0.0
+    # γ, the fall of the displacement spectrum above f0.
+    falloff: 2.0
+    # Amplitude falls as R to minus this, up to the hinge.
+    spreading_near: 1.0
+    # The same beyond the hinge.
+    spreading_far: 1.0
+    # Where the one exponent gives way to the other.
+    spreading_hinge_km: 50.0
+    # Shaking lasts 1/f0 plus this for each km. It moves PGA and not a_rms.
+    path_duration_s_km: 0.05
 
-# The refitted random-vibration model.
+# brune_rvt, refitted to the catalog with event and station effects, and scored on events held out.
 calibration:
+  # Whether to fit the models calibrated and calibrated_held_out.
+  enabled: true
+  # The measure to fit; both are predicted. null: the one with more rows, and pga in a tie.
+  measure: null
+  # Records farther away are neither fitted nor predicted.
+  max_distance_km: 200.0
+  # The number of groups of whole events that are held out in turn.
+  folds: 5
+  # Let station effects weigh the fit as event effects do. Intervals allow for both either way.
+  weigh_by_station: false
+  # Values to hold in place of fitting: stress_drop_mpa, stress_drop_slope, quality_factor, quality_exponent,
+  # kappa_s, spreading_near, spreading_far, vs30_slope, saturation_km, saturation_slope.
+  fixed: {}
 
-# Event and station terms, and the user's own regressions.
+# Regressions on a records catalog.
 regression:
+  # Your own, each with a name, a formula and a method (mixed, ols or robust), such as {name: simple, formula:
+  # "log(pga_cm_s2) ~ magnitude + log(hypocentral_km)", method: mixed}.
+  formulas: []
+  # Refit Joyner and Boore's PGA relation by their two-stage method.
+  two_stage: true
 
 # Slip against length.
 scaling:
+  # Rigidity μ, for static and dynamic stress drops.
+  rigidity_gpa: 30.0
+  # C in Δσ = C μ ū / W, for ruptures whose stress drop is not given.
+  shape_factors:
+    # Scholz's value.
+    strike_slip: 0.3
+    # Scholz's value.
+    thrust: 0.6
+    # Scholz gives none; this is his value for the other dip slip.
+    normal: 0.6
+    # Oblique or unknown. Scholz gives none; this is midway.
+    other: 0.45
+  # Error of log slip over error of log length, in the errors-in-both fit.
+  error_ratio: 1.0
+  # An outlying M0/(L W ū) is flagged once it is this factor from its mechanism's median.
+  rigidity_tolerance: 1.25
+  # h0. A rupture is large, in Scholz's sense, once its radius passes h0 / (2 sin dip).
+  seismogenic_depth_km: 15.0
+  # The dip in that rule.
+  dip_deg: 90.0
 
 # Stress-drop distributions.
 stress_drops:
+  # The k in f0 = kβ/r behind the catalog's stress drops. null: its layout's, if known.
+  k: null
+  # The β behind the catalog's stress drops. null: its layout's, if known.
+  shear_velocity_km_s: null
+  # Convert stress drops to this k (Brune 0.372, Madariaga 0.21). null: leave them.
+  target_k: null
+  # Convert stress drops to this β. null: leave them.
+  target_shear_velocity_km_s: null
+  # Where the two laws' likelihoods start. null: the smallest value, or the first bin edge above 0.
+  lower_bound_mpa: null
+  # Where they end. null: the largest value, or the last bin edge.
+  upper_bound_mpa: null
+  # The power law is preferred when it beats every log-normal up to this width.
+  widest_log10_sd: 1.0
 
 # b-values of seismicity catalogs.
 b_value:
+  # Magnitude of completeness: a number, b_stability or maximum_curvature.
+  mc: b_stability
+  # Round magnitudes to this step. 0: take them as continuous. null: detected.
+  bin_width: null
+  # Which b is the result: maximum_likelihood, or b_positive for aftershocks.
+  estimator: maximum_likelihood
+  # The fewest magnitudes, or differences, that a b is fitted to.
+  min_events: 30
+  # The span of Mc over which b must be stable.
+  stability_range: 0.5
+  # Added to the commonest magnitude to give Mc by maximum curvature.
+  curvature_correction: 0.2
+  # The smallest rise in magnitude that b-positive counts.
+  min_difference: 0.2
+  # The fewest earthquakes in a window of b against time.
+  window_events: 100
+  # The time that the catalog covers, for its rate. null: first to last earthquake.
+  years: null
+  # Bootstrap samples for the error of Mc. 0: none.
+  resamples: 200
+  # Seed of the bootstrap.
+  seed: 0
 
 # Measuring accelerograms.
 waveforms:
+  # The unit of files that state none, such as g, cm/s2 or m/s2. null: they are refused.
+  unit: null
+  # The time step of one-column files that state none.
+  dt_s: null
+  # surface, or all to keep sensors in boreholes and on upper floors too.
+  sensors: surface
+  # Corner of the zero-phase Butterworth high-pass for raw data. Corrected data gets none.
+  highpass_hz: 0.1
+  # Corner of the low-pass for raw data. null: none.
+  lowpass_hz: null
+  # The signal-to-noise ratio below which a record is flagged, and a frequency not used.
+  min_snr: 3.0
+  # Flags that set a component aside, such as clipped or late_trigger. Others are only reported.
+  exclude_flags: []
+  # The response spectrum's share of critical damping.
+  damping: 0.05
+  # The response spectrum's periods. null: 100 from 0.01 to 10 s, evenly in log.
+  periods_s: null
+  # Fitted beside Ω0 and f0: kappa (with γ = 2), or falloff (γ, with κ = R/Qβ).
+  spectral_fit: kappa
+  # Components drawn in the report; of more, the worst and an even sample.
+  records_shown: 24
+  # The most files that one job measures.
+  batch_files: 250
 
 # Trifunac's spectra and asperities.
 spectra:
+  # Soil under the stations: rock, stiff or deep. A column `soil` wins.
+  soil: rock
+  # Depth of sediments under the stations. A column of this name wins.
+  sediment_depth_km: 0.0
+  # Focal depth for the regression's attenuation, where none is given.
+  focal_depth_km: 10.0
+  # For the near-field spectrum: circular, elliptical, dip_slip or strike_slip.
+  fault_geometry: circular
+  # ν of an elliptical fault, whose η is 2/ν.
+  ellipse_factor: 1.5
+  # Which of the four source-size models gives length and width from magnitude.
+  size_model: 3
+  # Area of the largest single asperity, A0.
+  asperity_area_km2: 16.0
+  # C0 in ū = C0 σ W/μ: empirical (C0*), circular, dip_slip, strike_slip_surface, strike_slip_buried.
+  shape_factor: empirical
+  # μ between stress and strain: medium (ρβ²), or paper (40 GPa at M 3 to 10 GPa at M 6).
+  rigidity: medium

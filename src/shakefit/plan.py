@@ -50,8 +50,9 @@ class Plan:
 
     def measuring_hash(self, key: str) -> str:
         """Of what a survey of accelerograms depends on, beyond its files."""
-        settings = self.catalogs[key]["settings"]
-        return digest([self.code["measure"], [settings[name] for name in _SETTINGS_FOR_MEASURING]])
+        page = self.catalogs[key]
+        settings = [page["settings"][name] for name in _SETTINGS_FOR_MEASURING]
+        return digest([self.code["measure"], page["options"], settings])
 
     def drawn_on(self, key: str) -> dict[str, str]:
         """The keys of the catalogs that a return-period study takes its parameters from, by name."""

@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 import yaml
 
+from shakefit.config.hazard import CAPUTO_CALIFORNIA, HazardEntry
 from shakefit.config.naming import catalog_names
 from shakefit.config.settings import Settings
 from shakefit.config.study import load_study
@@ -25,6 +26,10 @@ def test_default_study_spells_out_every_setting_at_its_default():
         assert getattr(study, name) == section
         assert set(written[name]) == set(type(section).model_fields)
         assert all(field.description for field in type(section).model_fields.values())
+
+
+def test_default_study_holds_the_example_that_the_reproduction_checks():
+    assert load_study(BUNDLE / "config.yaml").hazard["caputo_california"] == HazardEntry(**CAPUTO_CALIFORNIA)
 
 
 def test_a_copy_of_the_default_study_finds_the_bundled_catalogs(tmp_path):

@@ -11,7 +11,7 @@ checkpoint ingest:
     params:
         code=plan.code["ingest"],
         inputs=lambda wildcards: plan.catalogs[wildcards.page]["inputs"],
-        options=lambda wildcards: digest(plan.catalogs[wildcards.page]["options"]),
+        options=lambda wildcards: digest(plan.catalogs[wildcards.page]["portable_options"]),
         name=page_name,
     message:
         "Reading {params.name}"

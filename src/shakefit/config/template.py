@@ -1,5 +1,6 @@
 """The text of a commented config file, written from the schema so that the two cannot drift apart."""
 
+import json
 import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import yaml
 from pydantic import BaseModel
 
+from shakefit.config.hazard import HazardEntry
 from shakefit.config.settings import Settings
 from shakefit.config.study import SCHEMA_VERSION
 from shakefit.config.table import TableOptions
@@ -24,18 +26,22 @@ def study_text(catalogs: Mapping[str, Mapping[str, Any]]) -> str:
 
 
 def reference_text() -> str:
-    """The keys of a catalog's entry as comments, then every setting."""
-    lines = ["# Keys of a catalog's entry:"]
-    for name, field in TableOptions.model_fields.items():
-        lines += textwrap.wrap(
-            f"{name}: {field.description}", _WIDTH, initial_indent="#   ", subsequent_indent="#       "
-        )
+    """The keys of both kinds of entry as comments, then every setting."""
+    lines = ["# Keys of a catalog's entry:", *_keys(TableOptions)]
+    lines += ["", "# Keys of an entry under 'hazard', which gets a report of its own:", *_keys(HazardEntry)]
     lines += ["", SETTINGS_HEADING]
     defaults = Settings()
     for name in Settings.model_fields:
         section = getattr(defaults, name)
         lines += ["", *_comment(section.__doc__.split("\n\n")[0], ""), f"{name}:", *_fields(section, "  ")]
     return "\n".join(lines) + "\n"
+
+
+def _keys(entry: type[BaseModel]) -> Iterator[str]:
+    for name, field in entry.model_fields.items():
+        has_value = not field.is_required() and field.default not in (None, [], {})
+        text = f"{name}: {field.description}" + (f" Default: {json.dumps(field.default)}." if has_value else "")
+        yield from textwrap.wrap(text, _WIDTH, initial_indent="#   ", subsequent_indent="#       ")
 
 
 def _fields(section: BaseModel, indent: str) -> Iterator[str]:

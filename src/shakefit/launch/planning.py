@@ -77,9 +77,12 @@ def _sources_file(workspace: Workspace) -> Path:
 
 
 def _catalog_page(name: str, entry: CatalogEntry) -> dict[str, Any]:
+    options = entry.model_dump(mode="json", include=set(TableOptions.model_fields), exclude_defaults=True)
     return {
         "name": name,
-        "options": entry.model_dump(mode="json", include=set(TableOptions.model_fields), exclude_unset=True),
+        "options": options,
+        # A study that is moved has not changed, and a report's reader has no use for its author's folders.
+        "portable_options": options | {key: path.name for key, path in entry.input_paths().items()},
         "settings": entry.model_dump(mode="json", include=set(Settings.model_fields)),
         "inputs": digest([_content_hash(path) for path in entry.input_paths().values()]),
     }

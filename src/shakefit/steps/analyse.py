@@ -8,7 +8,6 @@ from shakefit import __version__
 from shakefit.analysis.catalog import analyse_catalog
 from shakefit.config.hazard import HazardEntry
 from shakefit.config.settings import Settings
-from shakefit.config.table import PATH_KEYS
 from shakefit.files import read_json
 from shakefit.ingest.catalog import Catalog
 from shakefit.plan import Plan
@@ -45,7 +44,7 @@ def _catalog(plan: Plan, key: str, catalog_folder: Path) -> tuple[Results, dict[
     settings = plan.settings(key)
     results = analyse_catalog(catalog, Settings.model_validate(settings), measured)
     return results, {
-        "settings": {"table": _portable(plan.catalogs[key]["options"]), **settings},
+        "settings": {"table": plan.catalogs[key]["portable_options"], **settings},
         "inputs": catalog.sources,
     }
 
@@ -64,8 +63,3 @@ def _hazard(plan: Plan, key: str) -> tuple[Results, dict[str, Any]]:
         name: sha256 for summary in summaries.values() for name, sha256 in summary["provenance"]["inputs"].items()
     }
     return results, {"settings": plan.settings(key), "inputs": inputs}
-
-
-def _portable(options: dict[str, Any]) -> dict[str, Any]:
-    """File names in place of paths, as a report is handed to people who have no use for the author's folders."""
-    return {name: Path(value).name if name in PATH_KEYS and value else value for name, value in options.items()}
