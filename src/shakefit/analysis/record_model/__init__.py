@@ -25,11 +25,12 @@ def analyse(catalog: Catalog, settings: Settings, results: Results) -> None:
     if not any(records.has(measure).any() for measure in MEASURES):
         results.skipped[TITLE] = "No record has a PGA, an a_rms, an Arias intensity or a stress drop from a_rms."
         return
-    results.details["record_model"] = {"reference_stress_drop_mpa": settings.physics.reference_stress_drop_mpa}
     predictions = {name: predict(name, records, settings) for name in settings.residuals.models}
     _add_published(records, table, settings, predictions, results)
     if settings.calibration.enabled:
         add_calibrated(records, labels, settings, predictions, results)
+    reference_mpa = settings.physics.reference_stress_drop_mpa
+    results.details["record_model"] = {"models": list(predictions), "reference_stress_drop_mpa": reference_mpa}
     comparisons = compare_all(records, predictions)
     coverage = coverage_table(comparisons)
     results.add_table("model_coverage", coverage)
