@@ -15,7 +15,7 @@ def _option(flag: str, metavar: str | None, text: str, panel: str = "Reading a t
     return typer.Option(flag, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
 
 
-def _row_option(flag: str, metavar: str, text: str) -> Any:
+def _row_option(flag: str, metavar: str | None, text: str) -> Any:
     return _option(flag, metavar, text, panel="Choosing rows")
 
 
@@ -38,11 +38,13 @@ _FLAGS: dict[str, Any] = {
     "decimal": Annotated[str | None, _option("--decimal", "MARK", "The decimal mark: . or ,")],
     "date_order": Annotated[str | None, _option("--date-order", "ORDER", "dmy, mdy or ymd, for 01/02/2024.")],
     "missing_values": Annotated[list[str] | None, _option("--missing", "TEXT", "A cell that means 'no value'.")],
+    "keep_columns": Annotated[list[str] | None, _option("--keep-column", "HEADER", "Read this from a huge table too.")],
     "assumed_depth_km": Annotated[float | None, _option("--assumed-depth", "KM", "Depth where none is given (10).")],
     "slip_from_moment": Annotated[bool | None, _option("--slip-from-moment", None, "Fill missing slip from moment.")],
     "filters": Annotated[list[str] | None, _row_option("--filter", "CONDITION", "Such as 'magnitude >= 4'.")],
     "exclude_stations": Annotated[list[str] | None, _row_option("--exclude-station", "ID", "A station to set aside.")],
     "exclude_events": Annotated[list[str] | None, _row_option("--exclude-event", "ID", "An event to set aside.")],
+    "drop_duplicates": Annotated[bool | None, _row_option("--drop-duplicates", None, "Set aside repeated records.")],
     "keep_event_types": Annotated[
         list[str] | None, _row_option("--keep-event-type", "TYPE", "A type of event to keep beside earthquakes.")
     ],

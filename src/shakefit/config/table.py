@@ -32,13 +32,15 @@ class TableOptions(Section):
         None, description="How to read a date such as 01/02/2024: dmy, mdy or ymd. null: as the other dates show."
     )
     missing_values: list[str] = Field([], description="Further cells that mean 'no value', beside -999 and its kin.")
+    keep_columns: list[str] = Field([], description="Further columns to read from a very large table, for formulas.")
     assumed_depth_km: float = Field(10.0, ge=0, description="The depth used where a distance needs one and has none.")
-    slip_from_moment: bool = Field(False, description="Fill missing slip with M0/(μLW); the fit is then partly circular.")
+    slip_from_moment: bool = Field(False, description="Fill missing slip with M0/(μLW), which is partly circular.")
     slip_rigidity_gpa: float = Field(30.0, gt=0, description="The rigidity μ of slip_from_moment.")
     filters: list[str] = Field([], description="Conditions that a row must meet, such as 'magnitude >= 4'.")
     exclude_stations: list[str] = Field([], description="Stations to set aside.")
     exclude_events: list[str] = Field([], description="Events to set aside.")
-    keep_event_types: list[str] = Field([], description="Event types to keep beside earthquakes, such as 'explosion'.")
+    drop_duplicates: bool = Field(False, description="Set aside rows that repeat an event, station and component.")
+    keep_event_types: list[str] = Field([], description="Event types to keep beside earthquakes, or 'all'.")
     start_time: datetime | None = Field(None, description="Keep events from this date or time on (UTC).")
     end_time: datetime | None = Field(None, description="Keep events before this date or time (UTC).")
     box: tuple[Latitude, Latitude, Longitude, Longitude] | None = Field(

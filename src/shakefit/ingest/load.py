@@ -1,81 +1,191 @@
-"""Clean CSV to a catalog."""
+"""From a user's file to a catalog: read, match, convert, interpret, select."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from pydantic import ValidationError
 
+from shakefit.config.base import Kind
 from shakefit.config.table import TableOptions
+from shakefit.errors import InputError, suggestion
 from shakefit.files import sha256_of
+from shakefit.ingest import cells, geometry, labels, matching, requirements
+from shakefit.ingest.canonical import canonical_columns, with_other_columns
 from shakefit.ingest.catalog import Catalog
-from shakefit.ingest.selection import select_rows
-
-_NAMES = {
-    "event_id": "esm_event_id|EarthquakeId|EQID|evid|event|event_ID",
-    "station_id": "StationID|Station Sequence Number|STATID|station",
-    "magnitude": "mw|Mw|mag|EarthquakeMagnitude|Earthquake Magnitude",
-    "magnitude_type": "EarthquakeMagnitudeType|magType",
-    "depth_km": "ev_depth_km|EarthquakeDepth|Hypocenter Depth (km)",
-    "hypocentral_km": "HypocentralDistance|HypD (km)",
-    "epicentral_km": "epi_dist|EpicentralDistance|EpiD (km)",
-    "rupture_km": "rup_dist|RuptureDistance|ClstD (km)|rupture_complete",
-    "joyner_boore_km": "jb_dist|JoynerBooreDistance|Joyner-Boore Dist. (km)|JB_complete|dist",
-    "vs30_m_s": "vs30|Vs30_mps_CA_map|Vs30 (m/s) selected for analysis",
-    "pga_cm_s2": "rotD50_pga|PGA*9.80665|PGA (g)*980.665|accel*980.665",
-    "event_latitude": "ev_latitude|EarthquakeLatitude|Hypocenter Latitude (deg)",
-    "event_longitude": "ev_longitude|EarthquakeLongitude|Hypocenter Longitude (deg)",
-    "station_latitude": "st_latitude|StationLatitude|Station Latitude",
-    "station_longitude": "st_longitude|StationLongitude|Station Longitude",
-    "a_rms_stress_drop_mpa": "a_rms_stress_drop_bar*0.1",
-    "stress_drop_mpa": "stress_drop_bar*0.1|stressdrop|stress_drop",
-    "lower_mpa": "lower_bar*0.1",
-    "upper_mpa": "upper_bar*0.1",
-    "slip_m": "mean_slip_m|slip_cm*0.01",
-    "moment_nm": "m0_Nm|moment_dyn_cm*1e-7|m0*1e-7",
-    "corner_frequency_hz": "fc",
-    "rake_deg": "rake",
-}
-
-
-def load_catalog(options: TableOptions) -> Catalog:
-    """Read the table that `options` describe."""
-    aligned = {"sep": r"\s+", "skiprows": 1} if options.path.suffix == ".txt" else {}
-    table = pd.read_csv(options.path, na_values=["-999"], low_memory=False, **aligned).copy()
-    for name, sources in _NAMES.items():
-        for header, _, factor in (source.partition("*") for source in sources.split("|")):
-            if name not in table and header in table:
-                table[name] = table[header] * float(factor) if factor else table[header]
-    if "u_pga" in table:
-        table["station_id"] = table["network_code"].fillna("") + "." + table["station_code"]
-        for name, stem, factor in (("pga_cm_s2", "pga", 1), ("arias_m_s", "ia", 0.01), ("duration_5_95_s", "t90", 1)):
-            table[name] = (np.sqrt((table[f"u_{stem}"] * table[f"v_{stem}"]).abs()) * factor).replace(0, np.nan)
-    for name in {"event_id", "station_id", "component", "group"} & set(table):
-        table[name] = table[name].convert_dtypes().astype("str")
-    measures = [name for name in ("pga_cm_s2", "a_rms_cm_s2", "arias_m_s", "a_rms_stress_drop_mpa") if name in table]
-    kind = options.kind or (
-        "records" if measures or "file" in table
-        else "ruptures" if "length_km" in table
-        else "stress_drops" if {"stress_drop_mpa", "lower_mpa"} & set(table)
-        else "seismicity"
-    )  # fmt: skip
-    if kind == "records" and "hypocentral_km" in table:
-        table["distance_source"] = "hypocentral"
-    elif kind == "records" and "epicentral_km" in table and "depth_km" in table:
-        table["hypocentral_km"] = np.hypot(table["epicentral_km"], table["depth_km"])
-        table["distance_source"] = "epicentral_and_depth"
-    elif kind == "records" and "joyner_boore_km" in table:
-        table["hypocentral_km"] = np.hypot(table["joyner_boore_km"], options.assumed_depth_km)
-        table["distance_source"] = "joyner_boore"
-    if "time" in table:
-        table["time"] = pd.to_datetime(table["time"], utc=True, format="ISO8601")
-    table["source_row"] = np.arange(2, len(table) + 2)
-    lost = table[measures].isna().all(axis=1) & bool(measures)
-    excluded = pd.DataFrame({"source_row": table.loc[lost, "source_row"], "reason": "no measure", "measure": None})
-    sources = {options.path.name: sha256_of(options.path)}
-    return select_rows(Catalog(kind, table[~lost], excluded, len(table), sources=sources), options)
+from shakefit.ingest.conversion import Converter
+from shakefit.ingest.joining import join
+from shakefit.ingest.ledger import Ledger, exclusions
+from shakefit.ingest.matching import Matches
+from shakefit.ingest.reading.containers import read_table
+from shakefit.ingest.reading.table import RawTable, Request, counted
+from shakefit.ingest.selection import choose_rows, require_rows
+from shakefit.ingest.vocabulary import find_layout, quantities
 
 
 def read_catalog(path: str | Path, **options: Any) -> pd.DataFrame:
-    """The canonical table of a file."""
-    return load_catalog(TableOptions(path=Path(path), **options)).table
+    """The canonical table of a catalog file.
+
+    Parameters
+    ----------
+    path
+        A table in any of the forms that `shakefit run` reads.
+    **options
+        The keys of a catalog's entry in config.yaml, such as ``kind="records"``, ``columns={"pga": "accel"}``,
+        ``units={"pga": "g"}`` or ``filters=["magnitude >= 4"]``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Its `attrs` hold `kind`, `layout`, `rows_read`, `rows_used`, `rows_excluded`, `notes` and `cautions`. A warning
+        is given if rows are set aside, and for each caution; `shakefit.ingest.load_catalog` lists the rows.
+    """
+    catalog = load_catalog(table_options(path, options))
+    lost = catalog.excluded.loc[catalog.excluded["measure"].isna(), "reason"]
+    set_aside = [f"Set aside {len(lost):,} of {counted(catalog.rows_read, 'row')}: {labels.tally(lost)}."]
+    for message in [*(set_aside if len(lost) else []), *catalog.cautions]:
+        warnings.warn(f"{Path(path).name}: {message}", stacklevel=2)
+    facts = ("kind", "layout", "rows_read", "rows_used", "rows_excluded", "notes", "cautions")
+    catalog.table.attrs = {fact: getattr(catalog, fact) for fact in facts}
+    return catalog.table
+
+
+def table_options(path: str | Path, entry: dict[str, Any]) -> TableOptions:
+    """`entry` as options, with any fault in it as an InputError. A value of None leaves the default."""
+    try:
+        return TableOptions(path=Path(path), **{key: value for key, value in entry.items() if value is not None})
+    except ValidationError as error:
+        fault = error.errors()[0]
+        key = str(fault["loc"][0]) if fault["loc"] else "The options"
+        if fault["type"] == "extra_forbidden":
+            raise InputError(f"There is no option '{key}'. {suggestion(key, TableOptions.model_fields)}") from None
+        raise InputError(f"{key}: {fault['msg'].removeprefix('Value error, ')}.") from None
+
+
+def load_catalog(options: TableOptions) -> Catalog:
+    """The catalog that `options` describe, with the account of how it was read and of every row set aside."""
+    raw, sources = _read_joined(options)
+    own = _adopt_own_rows(raw, options)
+    layout = find_layout(raw.headers)
+    chosen = matching.chosen_columns(raw, options.columns)
+    kind: Kind = (
+        options.kind or raw.account.get("kind") or (layout.kind if layout else matching.infer_kind(raw, chosen))
+    )
+    layout = layout if layout and layout.kind == kind else None
+    matches = matching.match_columns(raw, kind, chosen, layout, own)
+    requirements.require_columns(set(matches), kind, raw, options)
+    if not len(raw.rows):
+        raise InputError(f"{raw.name} has no usable row: there is a header, and no data below it.")
+
+    ledger = Ledger(raw.name, raw.rows, raw.notes, raw.cautions)
+    converter = Converter(options, _given_units(options, matches, raw), layout, ledger, own)
+    canonical = canonical_columns(matches, kind, converter)
+    requirements.require_columns(set(canonical), kind, raw, options)
+    _interpret(canonical, kind, matches, converter)
+    table = choose_rows(with_other_columns(canonical, raw, matches, converter), options, ledger)
+    _screen(canonical, kind, options, ledger)
+
+    unreadable = exclusions(list(raw.unreadable), list(raw.unreadable.values()), None)
+    excluded = pd.concat([unreadable, ledger.excluded()]).sort_values("source_row", kind="stable", ignore_index=True)
+    table = table if ledger.kept.all() else table[ledger.kept].reset_index(drop=True)
+    require_rows(table, excluded, raw.name)
+    return Catalog(
+        kind=kind,
+        table=table[sorted(table, key=lambda name: [*quantities(), name].index(name))],
+        excluded=excluded,
+        rows_read=len(raw.rows) + len(raw.unreadable),
+        layout="shakefit catalog" if own else layout.name if layout else raw.account.get("layout"),
+        sources=sources,
+        columns=tuple(ledger.origins[name] for name in quantities() if name in ledger.origins),
+        notes=tuple(dict.fromkeys(ledger.notes)),
+        cautions=tuple(dict.fromkeys(ledger.cautions)),
+        conventions=dict(raw.account.get("conventions") or (layout.conventions if layout else {})),
+    )
+
+
+def _read_joined(options: TableOptions) -> tuple[RawTable, dict[str, str]]:
+    raw = read_table(options.path, Request(options.path.name, options))
+    sources = {options.path.name: sha256_of(options.path)}
+    for role, given in (("event", options.event_table), ("station", options.station_table)):
+        if path := given or (options.path if role in raw.account.get("companions", ()) else None):
+            name = path.name if path != options.path else f"the sheet of {role}s"
+            join(raw, read_table(path, Request(name, options, role)), role, options)
+            if path != options.path:
+                sources[path.name if path.name not in sources else f"{role}s/{path.name}"] = sha256_of(path)
+    return raw, sources
+
+
+def _adopt_own_rows(raw: RawTable, options: TableOptions) -> bool:
+    """Whether this is a table that shakefit wrote. If so its rows keep their numbers, which are the first file's."""
+    found = [column for column in raw.columns if column.header == "source_row"]
+    before = raw.headers[: raw.headers.index("source_row")] if found else []
+    if not before or not {*matching.MEASURES, "file", "length_km", "stress_drop_mpa", "count", "magnitude"} & set(
+        before
+    ):
+        return False
+    numbers = cells.read_other(found[0], options)
+    if numbers.dtype.kind != "i":
+        return False
+    if numbers.is_unique and not raw.unreadable:
+        raw.rows = numbers.to_numpy(dtype=np.int64)
+        raw.notes.append(
+            "shakefit wrote this table, so source_row still counts the rows of the file that it came from."
+        )
+    return True
+
+
+def _given_units(options: TableOptions, matches: Matches, raw: RawTable) -> dict[str, str]:
+    units = {}
+    for given, unit in options.units.items():
+        holders = [name for name, sources in matches.items() if sources[0].label == given]
+        name = holders[0] if holders else matching.canonical_name(given, "--unit")
+        if name == "stress_drop_mpa" and "lower_mpa" in matches:
+            units |= {"lower_mpa": unit, "upper_mpa": unit}
+            continue
+        short = quantities()[name].short
+        if not quantities()[name].dimension:
+            raise InputError(f"--unit {given}={unit}: {short} has no unit. Drop that flag.")
+        if name not in matches:
+            raise InputError(
+                f"--unit {given}={unit}: no column of {raw.name} is read as {short}. Its columns are: "
+                f"{raw.header_list()}. Name the one with --column {short}=HEADER."
+            )
+        units[name] = unit
+    return units
+
+
+def _interpret(table: pd.DataFrame, kind: Kind, matches: Matches, converter: Converter) -> None:
+    """Add what follows from the file's columns."""
+    ledger, options = converter.ledger, converter.options
+    for name, sources in matches.items():
+        if sources[0].meaning.vague and quantities()[name].dimension and name in table:
+            short = quantities()[name].short
+            (ledger.cautions if name == "hypocentral_km" else ledger.notes).append(
+                f"'{sources[0].label}' is taken as {name}. If it is something else, say what with --column "
+                + (
+                    f"epicentral={sources[0].label}, or rupture or joyner_boore."
+                    if short == "hypocentral"
+                    else "NAME=HEADER."
+                )
+            )
+    labels.name_stations(table, ledger)
+    labels.type_magnitudes(table, ledger)
+    labels.name_mechanisms(table, converter.layout, ledger)
+    labels.name_horizontals(table, ledger)
+    if kind == "records":
+        geometry.fill_hypocentral(table, options, ledger)
+    if kind == "ruptures":
+        geometry.fill_slip(table, options, ledger)
+
+
+def _screen(table: pd.DataFrame, kind: Kind, options: TableOptions, ledger: Ledger) -> None:
+    """Set aside the rows that cannot be used, and describe the rest."""
+    labels.set_aside_other_events(table, options, ledger)
+    if not requirements.lists_accelerograms(table):
+        labels.set_aside_verticals(table, ledger)
+    requirements.require_values(table, kind, ledger)
+    requirements.report_duplicates(table, kind, options, ledger)
+    labels.report_magnitude_types(table, kind, ledger)
+    geometry.report_distances(table, options, ledger)

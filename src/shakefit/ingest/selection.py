@@ -1,21 +1,126 @@
-"""Filters, exclusions and groups."""
+"""The rows that the user asks for: filters, exclusions, a window in time and place, and groups."""
 
 from dataclasses import replace
+from difflib import get_close_matches
 
+import numpy as np
 import pandas as pd
 
 from shakefit.config.table import TableOptions
+from shakefit.errors import InputError
 from shakefit.ingest.catalog import Catalog
+from shakefit.ingest.filters import Condition, column_called
+from shakefit.ingest.geometry import great_circle_km
+from shakefit.ingest.labels import each_distinct
+from shakefit.ingest.ledger import Ledger
+from shakefit.ingest.reading.table import counted, shorten
 
 
 def select_rows(catalog: Catalog, options: TableOptions) -> Catalog:
-    """`catalog` without the rows that `options` leave out, and with its `group` column."""
-    table, excluded = catalog.table, catalog.excluded
-    for name, ids in (("station_id", options.exclude_stations), ("event_id", options.exclude_events)):
-        if ids:
-            lost = table[name].isin(ids)
-            rows = pd.DataFrame({"source_row": table.loc[lost, "source_row"], "reason": f"{name} excluded"})
-            table, excluded = table[~lost], pd.concat([excluded, rows], ignore_index=True)
+    """`catalog` without the rows that `options` leave out, and with its `group` column.
+
+    Rows may share a `source_row`, as the components of one file do. Where only some of them go, the entry in
+    `excluded` has the measure "component", so that the row of the file still counts as used.
+    """
+    table = catalog.table.reset_index(drop=True)
+    ledger = Ledger(options.path.name, table["source_row"].to_numpy())
+    table = choose_rows(table, options, ledger)
+    kept = table[ledger.kept].reset_index(drop=True)
+    lost, earlier = ledger.excluded(), catalog.excluded
+    partly = lost["source_row"].isin(kept["source_row"])
+    lost = lost.assign(measure=lost["measure"].mask(partly, "component"))[partly | ~lost["source_row"].duplicated()]
+    earlier = earlier[earlier["measure"].isna() | ~earlier["source_row"].isin(lost.loc[~partly, "source_row"])]
+    excluded = pd.concat([earlier, lost]).sort_values("source_row", kind="stable", ignore_index=True)
+    require_rows(kept, excluded, ledger.name)
+    columns = (*(one for one in catalog.columns if one.name not in ledger.origins), *ledger.origins.values())
+    return replace(
+        catalog, table=kept, excluded=excluded, columns=columns, cautions=(*catalog.cautions, *ledger.cautions)
+    )
+
+
+def require_rows(table: pd.DataFrame, excluded: pd.DataFrame, name: str) -> None:
+    if len(table):
+        return
+    reasons = excluded.groupby("reason")["source_row"].agg(["size", "min"]).nlargest(3, "size")
+    causes = [
+        f"{shorten(why, 200)} ({counted(rows, 'row')}, from row {first})" for why, rows, first in reasons.itertuples()
+    ]
+    raise InputError(f"{name} has no usable row: {'; '.join(causes)}. Check its columns and units, and any filters.")
+
+
+def choose_rows(table: pd.DataFrame, options: TableOptions, ledger: Ledger) -> pd.DataFrame:
+    """Set aside in `ledger` what `options` leave out, and return the table with its `group`."""
     if options.group_by:
-        table = table.assign(group=table[options.group_by].astype("str"))
-    return replace(catalog, table=table.reset_index(drop=True), excluded=excluded)
+        table = _grouped(table, options.group_by, ledger)
+    _exclude(table, "event", options.exclude_events, ledger)
+    _exclude(table, "station", options.exclude_stations, ledger)
+    _keep_window(table, options, ledger)
+    for text in options.filters:
+        condition = Condition(text, table, ledger.name)
+        holds = condition.holds()
+        ledger.set_aside(holds.isna().to_numpy(), f"lacks a value for the filter {text}")
+        ledger.set_aside(~holds.fillna(False).to_numpy(dtype=bool), f"fails the filter {text}")
+        ledger.cautions += [
+            f"The filter {text} names '{shorten(word)}', which no row has." for word in condition.unseen
+        ]
+    return table
+
+
+def _grouped(table: pd.DataFrame, name: str, ledger: Ledger) -> pd.DataFrame:
+    header = column_called(table, name, f"{ledger.name}, group_by")
+    values = table[header]
+    if values.dtype.kind == "f" and (values.dropna() % 1 == 0).all() and values.abs().max() < 2**53:
+        values = values.astype("Int64")
+    groups = values.astype("str").mask(values.isna())
+    if "group" in table and "group_original" not in table and not groups.equals(table["group"]):
+        table = table.assign(group_original=table["group"])
+    ledger.origins.pop("group", None)
+    ledger.derived("group", header)
+    return table.assign(group=groups)
+
+
+def _needed(table: pd.DataFrame, names: tuple[str, ...], purpose: str, ledger: Ledger) -> pd.Series:
+    for name in names:
+        if name in table:
+            return table[name]
+    raise InputError(f"{ledger.name} has no {names[0]} column, which {purpose} needs. Add --column {names[0]}=HEADER.")
+
+
+def _exclude(table: pd.DataFrame, what: str, unwanted: list[str], ledger: Ledger) -> None:
+    for name in unwanted:
+        ids = _needed(table, (f"{what}_id",), f"excluding {what} '{name}'", ledger)
+        found = (ids == name).to_numpy()
+        if not found.any() and what == "station":
+            # A bare code stands for that station in any network.
+            found = each_distinct(ids, lambda station: station.split(".")[1:2] == [name])  # noqa: B023
+        if not found.any():
+            nearest = get_close_matches(
+                name.upper(), spellings := {one.upper(): one for one in ids.dropna().unique()[:50_000]}, 1
+            )
+            hint = f"Did you mean '{shorten(spellings[nearest[0]])}'?" if nearest else "Check its spelling, or drop it."
+            raise InputError(f"{ledger.name} has no {what} '{name}' to exclude. {hint}")
+        ledger.set_aside(found, f"{what} {name} is excluded")
+
+
+def _keep_window(table: pd.DataFrame, options: TableOptions, ledger: Ledger) -> None:
+    if options.start_time or options.end_time:
+        times = _needed(table, ("time",), "a window in time", ledger)
+        ledger.set_aside(times.isna().to_numpy(), "no time", ("time",))
+        if options.start_time:
+            ledger.set_aside((times < options.start_time).to_numpy(), "before the start time")
+        if options.end_time:
+            ledger.set_aside((times >= options.end_time).to_numpy(), "at or after the end time")
+    if options.box or options.circle:
+        latitude, longitude = (
+            _needed(table, (name, f"event_{name}"), "a box or circle", ledger).to_numpy()
+            for name in ("latitude", "longitude")
+        )
+        ledger.set_aside(np.isnan(latitude + longitude), "no epicentre", ("latitude", "longitude"))
+        if options.box:
+            south, north, west, east = options.box
+            # Counted eastwards from the west side, so that a box may cross the date line.
+            outside = ((longitude - west) % 360 > (east - west) % 360) & (east - west < 360)
+            ledger.set_aside(outside | (latitude < south) | (latitude > north), "outside the box")
+        if options.circle:
+            *centre, radius_km = options.circle
+            ledger.set_aside(great_circle_km(latitude, longitude, *centre) > radius_km, "outside the circle")

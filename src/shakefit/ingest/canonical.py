@@ -1,0 +1,137 @@
+"""Matched columns to canonical ones: text, numbers in canonical units, and times."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from shakefit.config.base import Kind
+from shakefit.errors import InputError
+from shakefit.ingest import cells
+from shakefit.ingest.catalog import ColumnOrigin
+from shakefit.ingest.conversion import Converted, Converter, UnstatedUnitError
+from shakefit.ingest.dates import read_times
+from shakefit.ingest.matching import DISTANCES, MEASURES, Matches, Source
+from shakefit.ingest.reading.table import RawTable, counted, shorten
+from shakefit.ingest.vocabulary import quantities
+
+_IDS = ("event_id", "station_id", "component", "group")
+# Without these a catalog loses its purpose, so a doubt about one of them stops the reading.
+_MAIN: dict[Kind, tuple[str, ...]] = {
+    "records": (*MEASURES, *DISTANCES, "magnitude", "s_arrival_s"),
+    "ruptures": ("length_km", "width_km", "slip_m"),
+    "stress_drops": ("stress_drop_mpa", "lower_mpa", "upper_mpa", "count"),
+    "seismicity": ("magnitude", "time"),
+}
+
+
+def canonical_columns(matches: Matches, kind: Kind, converter: Converter) -> pd.DataFrame:
+    """A column for each match that can be read. One that the catalog can do without is left out with a caution."""
+    ledger, options = converter.ledger, converter.options
+    table = pd.DataFrame(index=pd.RangeIndex(len(ledger.rows)))
+    windowed = options.start_time or options.end_time or any(re.search(r"\btime\b", text) for text in options.filters)
+    main = {*_MAIN[kind], *(["time"] if windowed else [])}
+    if "magnitude" not in matches or options.slip_from_moment:
+        main.add("moment_nm")
+    unstated = []
+    for name, sources in matches.items():
+        if name == "time" and name not in main and not sources[0].chosen and not converter.own:
+            continue
+        try:
+            _add(table, name, sources, converter)
+        except InputError as error:
+            if name not in main and not sources[0].chosen and name not in converter.units:
+                ledger.cautions.append(f"{sources[0].label} is not used. {error}")
+            elif isinstance(error, UnstatedUnitError):
+                unstated.append(error)
+            else:
+                raise
+    if unstated:
+        raise InputError(f"{ledger.name}: " + " ".join(map(str, unstated)))
+    return table
+
+
+def _add(table: pd.DataFrame, name: str, sources: list[Source], converter: Converter) -> None:
+    if name == "time":
+        _add_time(table, sources[0], converter)
+    elif quantities()[name].form == "text":
+        table[name] = cells.read_text(sources[0].columns[0], converter.options, as_id=name in _IDS)
+        converter.ledger.origins[name] = ColumnOrigin(name, sources[0].label)
+    else:
+        _add_numbers(table, name, sources, converter)
+
+
+def _add_time(table: pd.DataFrame, source: Source, converter: Converter) -> None:
+    ledger = converter.ledger
+    times, unread = read_times(source.columns, converter.options, ledger.name)
+    if len(unread):
+        example = f"'{shorten(unread.iloc[0])}' in row {ledger.rows[unread.index[0]]}"
+        ledger.cautions.append(
+            f"{counted(len(unread), 'cell')} of {source.label} could not be read as a time, such as {example}. "
+            "Write times as 2024-01-31T23:59:59."
+        )
+        if times.isna().all():
+            return
+        ledger.faults["time"] = f"{source.label} is '" + unread.str.slice(0, 40) + "', not a time"
+    table["time"] = times
+    ledger.origins["time"] = ColumnOrigin("time", source.label, "UTC")
+
+
+def _add_numbers(table: pd.DataFrame, name: str, sources: list[Source], converter: Converter) -> None:
+    ledger = converter.ledger
+    values, taken_from = np.full(len(table), np.nan), np.full(len(table), -1, dtype=np.int8)
+    used: dict[int, Converted] = {}
+    faults = []
+    for position, source in enumerate(sources):
+        gaps = taken_from < 0
+        if position and not gaps.any():
+            break
+        converted = converter.convert(quantities()[name], source)
+        fills = gaps & ~np.isnan(converted.values)
+        values[fills], taken_from[fills] = converted.values[fills], position
+        faults.append(converted.faults)
+        if fills.any():
+            used[position] = converted
+            if len(used) > 1 and name != "magnitude":
+                ledger.notes.append(f"{source.label} fills the gaps of {name} in {counted(int(fills.sum()), 'row')}.")
+    table[name] = values
+    every_fault = pd.concat(faults) if len(faults) > 1 else faults[0]
+    ledger.faults[name] = every_fault[~every_fault.index.duplicated() & (taken_from < 0)[every_fault.index]]
+    shown = [sources[position] for position in used] or sources[:1]
+    labels = [f"geometric mean of {one.label}" if len(one.columns) == 2 else one.label for one in shown]
+    ledger.origins[name] = ColumnOrigin(name, ", else ".join(labels), next((one.unit for one in used.values()), ""))
+    if name == "magnitude" and any(source.meaning.scale for source in sources):
+        table["_scale"] = _labels([source.meaning.scale or None for source in sources], taken_from)
+    if name in MEASURES[:3] and not converter.own:
+        horizontal = _labels([source.horizontal for source in sources], taken_from)
+        table["_horizontal"] = table["_horizontal"].fillna(horizontal) if "_horizontal" in table else horizontal
+
+
+def _labels(names: list[str | None] | list[str], positions: np.ndarray) -> pd.Series:
+    return pd.Series(pd.array(names, dtype="str").take(positions.astype(np.intp), allow_fill=True))
+
+
+def with_other_columns(table: pd.DataFrame, raw: RawTable, matches: Matches, converter: Converter) -> pd.DataFrame:
+    """Canonical columns in their order, `source_row`, then the file's columns as they were written.
+
+    A header that is also a canonical name gets the suffix `_original`, unless the canonical column is just that one.
+    """
+    kept = {name: table[name] for name in quantities() if name in table}
+    kept["source_row"] = pd.Series(converter.ledger.rows)
+    for column in raw.columns:
+        name = column.header
+        origin = converter.ledger.origins.get(name)
+        is_source = name in matches and column in matches[name][0].columns
+        if (origin and is_source and origin.source == name and name not in converter.units) or (
+            converter.own and (name == "source_row" or is_source)
+        ):
+            continue
+        if name in quantities() or name == "source_row":
+            name += "_original"
+        while name in kept or (name != column.header and name in raw.headers):
+            name += f"_{column.number}"
+        is_id = any(column in source.columns for key in (*_IDS, "network") for source in matches.get(key, ()))
+        kept[name] = (
+            cells.read_text(column, converter.options, True) if is_id else cells.read_other(column, converter.options)
+        )
+    return pd.DataFrame(kept, copy=False)

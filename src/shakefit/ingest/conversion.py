@@ -1,0 +1,197 @@
+"""A source's numbers in the canonical unit, with what cannot be true taken out."""
+
+import shlex
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from shakefit.arrays import BoolArray, FloatArray
+from shakefit.config.table import TableOptions
+from shakefit.errors import InputError
+from shakefit.ingest import cells
+from shakefit.ingest.headers import stated_unit
+from shakefit.ingest.ledger import Ledger
+from shakefit.ingest.matching import Source
+from shakefit.ingest.reading.table import Column, counted, shorten
+from shakefit.ingest.units import Unit, parse_unit, unit_names
+from shakefit.ingest.vocabulary import Layout, Quantity
+
+# Only to suggest a unit: a common size of a catalog's larger values, in the canonical unit.
+_COMMON_SIZE = {"acceleration": 100.0, "intensity": 0.1, "stress": 10.0, "slip": 3.0, "moment": 1e18, "density": 2.7}
+_COMMON_SIZE |= {"wave_speed": 3.5, "distance": 50.0, "speed": 700.0}
+_LIKELY_UNITS = {"acceleration": ["g", "cm/s2"], "stress": ["MPa", "Pa"], "distance": ["km", "m"], "slip": ["m", "cm"]}
+
+
+class UnstatedUnitError(InputError):
+    """A column's unit is not given, or not known. The message leaves out the file, so that several can be joined."""
+
+
+@dataclass(frozen=True)
+class Converted:
+    """`faults` says by position why a cell that was not missing gave no value."""
+
+    values: FloatArray
+    unit: str
+    faults: pd.Series
+
+
+@dataclass(frozen=True)
+class Converter:
+    """`units` are the user's, by canonical name."""
+
+    options: TableOptions
+    units: dict[str, str]
+    layout: Layout | None
+    ledger: Ledger
+    own: bool
+
+    def convert(self, quantity: Quantity, source: Source) -> Converted:
+        """Two horizontals give their geometric mean."""
+        first, *others = [self._column(quantity, source, column) for column in source.columns]
+        if not others:
+            return first
+        faults = pd.concat([first.faults, others[0].faults])
+        alone = np.flatnonzero(np.isnan(first.values) != np.isnan(others[0].values))
+        faults = pd.concat([faults, pd.Series(f"only one of {source.label} has a value", alone, dtype="str")])
+        return Converted(np.sqrt(first.values * others[0].values), first.unit, faults[~faults.index.duplicated()])
+
+    def _column(self, quantity: Quantity, source: Source, column: Column) -> Converted:
+        numbers = cells.read_numbers(column, self.options, self.ledger.name, hemispheres=quantity.form == "angle")
+        raw, header = numbers.values, shorten(column.header)
+        if numbers.unreadable.sum() > np.count_nonzero(~np.isnan(raw)):
+            at = int(numbers.unreadable.argmax())
+            raise InputError(
+                f"{self.ledger.name}, column '{header}' should hold numbers for {quantity.short}, but holds text, such "
+                f"as '{shorten(str(column.cells[at].as_py()))}' in row {self.ledger.rows[at]}. Name the right column with "
+                f"--column {quantity.short}=HEADER, or text that means 'no value' with --missing TEXT."
+            )
+        unit = self._unit(quantity, source, column, raw[~np.isin(raw, cells.SENTINELS) & ~np.isnan(raw)])
+        values = unit.convert(raw)
+        values[_missing_marks(quantity, raw, values, unit)] = np.nan
+        if quantity.name == "pga_cm_s2":
+            values = np.abs(values)
+        impossible = _impossible(quantity, values)
+        out_of_range = impossible & (values != 0)
+        if 2 * out_of_range.sum() > np.count_nonzero(~np.isnan(values)) > 2:
+            at = int(out_of_range.argmax())
+            way_out = f"its unit with --unit {quantity.short}=UNIT, or " if quantity.dimension else ""
+            raise InputError(
+                f"{self.ledger.name}, column '{header}': most values cannot be a {quantity.short}"
+                f"{' in ' + unit.text if unit.text else ''}, such as {raw[at]:g} in row {self.ledger.rows[at]}. "
+                f"Give {way_out}the right column with --column {quantity.short}=HEADER."
+            )
+        faults = self._faults(column, numbers.unreadable, out_of_range, impossible & (values == 0))
+        values[impossible] = np.nan
+        if quantity.name.endswith("longitude"):
+            values[values > 180] -= 360
+        return Converted(values, unit.text, faults)
+
+    def _faults(self, column: Column, unreadable: BoolArray, out_of_range: BoolArray, zero: BoolArray) -> pd.Series:
+        header, bad = shorten(column.header), np.flatnonzero(unreadable | out_of_range)
+        zeros = pd.Series(f"{header} is zero", np.flatnonzero(zero), dtype="str")
+        if not len(bad):
+            return zeros
+        shown = cells.to_series(column.cells.take(bad).cast(pa.string())).str.strip().str.slice(0, 30).set_axis(bad)
+        faults = (f"{header} is '" + shown + "', not a number").where(unreadable[bad], f"{header} cannot be " + shown)
+        self.ledger.cautions.append(
+            f"{counted(len(bad), 'cell')} of {header} could not be used; in row {self.ledger.rows[bad[0]]}, "
+            f"{shorten(faults.iloc[0], 120)}."
+        )
+        return pd.concat([faults, zeros])
+
+    def _unit(self, quantity: Quantity, source: Source, column: Column, values: FloatArray) -> Unit:
+        """The user's unit, else the file's, else the layout's, else the only one that the field uses."""
+        dimension, logarithm = quantity.dimension, source.meaning.logarithm
+        if dimension is None:
+            return Unit("")
+        header = shorten(column.header)
+        stated = stated_unit(column.header, quantity.name) or source.meaning.unit or column.unit
+        in_file = parse_unit(f"{logarithm} {stated}", dimension)
+        if given := self.units.get(quantity.name):
+            return self._given_unit(quantity, given, logarithm, column, in_file)
+        if in_file:
+            return in_file
+        fixed = self.layout.units.get(quantity.name) if self.layout and source.usual else None
+        # A layout's own header may hold brackets that are no unit.
+        if fixed and not (column.unit or logarithm) and (unit := parse_unit(fixed, dimension)):
+            return unit
+        if quantity.customary and not (stated or logarithm):
+            usual, lowest, highest = quantity.customary
+            if not len(values) or lowest <= np.median(values) <= highest:
+                if dimension != "angle":
+                    self.ledger.notes.append(f"{header} states no unit and is taken in {usual}, as is customary.")
+                return Unit(usual)
+        if not len(values):
+            return Unit("")
+        raise UnstatedUnitError(_unit_advice(quantity, header, stated, values[:0] if logarithm else values))
+
+    def _given_unit(self, quantity: Quantity, given: str, logarithm: str, column: Column, in_file: Unit | None) -> Unit:
+        dimension = quantity.dimension or ""
+        unit = parse_unit(f"{logarithm} {given}", dimension) or parse_unit(given, dimension)
+        if unit is None:
+            raise InputError(
+                f"--unit {quantity.short}={given}: '{given}' is not a known unit of {quantity.short}. "
+                f"Choose from: {', '.join(unit_names(dimension))}."
+            )
+        if in_file is None or (in_file.factor, in_file.log_base) == (unit.factor, unit.log_base):
+            return unit
+        if self.own and column.header == quantity.name:
+            self.ledger.notes.append(f"{column.header} was converted by shakefit before, so '{given}' is not applied.")
+            return in_file
+        self.ledger.cautions.append(f"{shorten(column.header)} says {in_file.text} but is read as {given}, as asked.")
+        return unit
+
+
+def _unit_advice(quantity: Quantity, header: str, stated: str, values: FloatArray) -> str:
+    names = unit_names(quantity.dimension or "")
+    problem = f"is in '{shorten(stated)}', which is no known unit of {quantity.short}" if stated else "states no unit"
+    likely = _likely_unit(quantity.dimension or "", values) if len(values) else None
+    flag = f"--unit {shlex.quote(f'{quantity.short}={likely or names[0]}')}"
+    hint = f"Values up to {np.abs(values).max():.3g} look like {likely}: if so," if likely else f"If it is {names[0]},"
+    others = ", ".join(name for name in names if name != (likely or names[0]))
+    return f"Column '{header}' {problem}. {hint} add {flag} (other units: {others})."
+
+
+def _likely_unit(dimension: str, values: FloatArray) -> str | None:
+    large = float(np.quantile(np.abs(values), 0.9))
+    if dimension not in _COMMON_SIZE or large == 0:
+        return None
+    if dimension == "moment":
+        return "dyn.cm" if large > 3e23 else None
+    names = _LIKELY_UNITS.get(dimension, unit_names(dimension))
+    factors = {name: unit.factor for name in names if (unit := parse_unit(name, dimension))}
+    misfits = {name: abs(np.log10(large * factor / _COMMON_SIZE[dimension])) for name, factor in factors.items()}
+    best = min(misfits, key=lambda name: misfits[name])
+    return best if misfits[best] < 1.3 else None
+
+
+def _impossible(quantity: Quantity, values: FloatArray) -> BoolArray:
+    lowest, highest = quantity.range
+    impossible = (values < lowest) | (values > highest) | np.isinf(values)
+    if quantity.name == "count":
+        impossible |= values % 1 > 0
+    return impossible | (values <= 0) if quantity.positive else impossible
+
+
+def _missing_marks(quantity: Quantity, raw: FloatArray, values: FloatArray, unit: Unit) -> BoolArray:
+    """Where -999 or one of its kin stands for no value: wherever it cannot be a true one."""
+    marks = np.zeros(len(raw), dtype=bool)
+    suspects = np.flatnonzero((raw <= -9) | (raw >= 9.9) if not quantity.positive else raw < 0)
+    seen, converted = raw[suspects], values[suspects]
+    long, short = np.isin(seen, cells.SENTINELS), np.isin(seen, cells.SHORT_SENTINELS)
+    kin = long | short | np.isin(-seen, [*cells.SENTINELS, *cells.SHORT_SENTINELS])
+    missing = kin & _impossible(quantity, converted)
+    others = seen[~kin]
+    if quantity.name == "pga_cm_s2" and (others < 0).any():
+        # Among signed peaks, only the long marks are too neat to be true.
+        missing = long
+    elif unit.log_base:
+        missing = long | (short & (seen < -10))
+    elif quantity.name == "depth_km" and not (others < -500).any():
+        missing |= long | (short & (seen > -10) & (unit.factor == 1))
+    elif quantity.name == "s_arrival_s":
+        missing |= long | (short & (seen < -10))
+    marks[suspects[missing]] = True
+    return marks

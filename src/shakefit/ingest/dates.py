@@ -1,0 +1,148 @@
+"""The usual spellings of dates and times to instants in UTC."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from shakefit.arrays import FloatArray
+from shakefit.config.table import TableOptions
+from shakefit.errors import InputError
+from shakefit.ingest import cells
+from shakefit.ingest.reading.table import Column, shorten
+
+_UTC = pa.timestamp("us", "UTC")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_DATE = r"(?P<first>\d{1,4})[-/. ]+(?P<middle>\d{1,2})[-/., ]+(?P<last>\d{1,4})"
+_CLOCK = (
+    r"(?:[t_:, -]+(?P<hour>\d{1,2})(?:[:. h](?P<minute>\d{1,2})(?:[:. m](?P<second>\d{1,2}(?:[.,]\d*)?))?)?)?"
+    r" ?(?P<half>am|pm)? ?(?:z|utc|gmt)?(?:(?P<sign>[+-])(?P<zone_hour>\d\d):?(?P<zone_minute>\d\d)?)?"
+)
+_RESPELLINGS = (
+    (r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", ""),
+    (r"(\d)(?:st|nd|rd|th)\b", r"\1"),
+    (r"[年月]", "-"),
+    (r"日", ""),
+    (r"^(\d{4})(\d\d)(\d\d)[t_ .-]?(\d\d)(\d\d)(\d\d)", r"\1-\2-\3 \4:\5:\6"),
+    (r"^(\d{4})(\d\d)(\d\d)($|[t_ ])", r"\1-\2-\3\4"),
+    (r"^(\d{4}-\d\d-\d\d)[t ](\d\d)(\d\d)(\d\d)", r"\1 \2:\3:\4"),
+)
+# Numbers that can only be a time in one way: (lowest, highest, microseconds in one).
+_EPOCHS = ((1e8, 5e9, 1e6), (1e11, 5e12, 1e3))
+
+
+def read_times(columns: tuple[Column, ...], options: TableOptions, name: str) -> tuple[pd.Series, pd.Series]:
+    """Instants from one column or from a time's parts, and the text of those that could not be read."""
+    if len(columns) == 1 and (direct := _as_iso(columns[0].cells)) is not None:
+        return pd.Series(direct.to_pandas()), pd.Series([], dtype="str")
+    text = _joined([cells.read_text(column, options, as_id=True) for column in columns])
+    as_arrow = pa.chunked_array([pa.array(text, pa.string())]) if not len(text) else pa.chunked_array(pa.array(text))
+    direct = _as_iso(as_arrow.cast(pa.string()))
+    if direct is not None:
+        return pd.Series(direct.to_pandas()), pd.Series([], dtype="str")
+    microseconds = _from_numbers(text)
+    if microseconds is None:
+        order = "ymd" if len(columns) > 2 and not text.str.match(r"\d\d?/").any() else options.date_order
+        microseconds = _from_words(as_arrow, order, f"{name}, column '{shorten(columns[0].header)}'")
+    unread = np.isnan(microseconds)
+    instants = pa.array(np.where(unread, 0, microseconds).astype(np.int64), mask=unread).cast(_UTC)
+    return pd.Series(instants.to_pandas()), text[unread & text.notna().to_numpy()]
+
+
+def _as_iso(column: pa.ChunkedArray) -> pa.ChunkedArray | None:
+    if pa.types.is_timestamp(column.type):
+        return column
+    for kind in (_UTC, pa.timestamp("us")) if pa.types.is_string(column.type) else ():
+        try:
+            column.slice(0, 50).cast(kind)
+            return column.cast(kind).cast(_UTC)
+        except pa.ArrowInvalid:
+            continue
+    return None
+
+
+def _joined(parts: list[pd.Series]) -> pd.Series:
+    """Year, month and day, or a date, with whatever of the time of day follows."""
+    in_parts = len(parts) > 2 and parts[0].dropna().str.fullmatch(r"\d{1,4}").all()
+    text, clock = (parts[0] + "-" + parts[1] + "-" + parts[2], parts[3:]) if in_parts else (parts[0], parts[1:])
+    for mark, part in zip(" ::", clock, strict=False):
+        text = text + (mark + part).fillna("")
+    return text
+
+
+def _from_numbers(text: pd.Series) -> FloatArray | None:
+    """Decimal years, or seconds or milliseconds since 1970."""
+    if not text.dropna().str.fullmatch(r"\d+([.,]\d*)?").all() or text.isna().all():
+        return None
+    numbers = text.str.replace(",", ".").astype(float).to_numpy()
+    lowest, highest = np.nanmin(numbers), np.nanmax(numbers)
+    if lowest >= 1000 and highest < 2200:
+        start, end = (_microseconds(np.floor(numbers) + step, np.ones(1), np.ones(1)) for step in (0, 1))
+        return np.round(start + numbers % 1 * (end - start))
+    return next((np.round(numbers * size) for low, high, size in _EPOCHS if low <= lowest and highest < high), None)
+
+
+def _from_words(text: pa.ChunkedArray, order: str | None, place: str) -> FloatArray:
+    text = pc.utf8_lower(text)
+    for pattern, replacement in _RESPELLINGS:
+        text = pc.replace_substring_regex(text, pattern, replacement)
+    if pc.any(pc.match_substring_regex(text, "|".join(_MONTHS))).as_py():
+        for number, month in enumerate(_MONTHS, start=1):
+            word = rf"{month}[a-z]*\.?"
+            text = pc.replace_substring_regex(text, rf"^(\d{{4}})[-/. ]*{word}[-/. ]*(\d\d?)", rf"\1-{number}-\2")
+            text = pc.replace_substring_regex(text, rf"^(\d\d?)[-/. ]*{word}[-/., ]*(\d{{2,4}})", rf"\2-{number}-\1")
+            text = pc.replace_substring_regex(text, rf"^{word}[-/. ]*(\d\d?)[-/., ]+(\d{{2,4}})", rf"\2-{number}-\1")
+        order = order and "ymd"
+    found = pc.extract_regex(text, f"^{_DATE}{_CLOCK}$").combine_chunks()
+
+    def field(name: str) -> FloatArray:
+        part = pc.replace_substring(pc.struct_field(found, name), ",", ".")
+        return np.asarray(pc.if_else(pc.equal(part, ""), "0", part).cast(pa.float64()).to_numpy(zero_copy_only=False))
+
+    def says(name: str, word: str) -> np.ndarray:
+        return np.asarray(pc.fill_null(pc.equal(pc.struct_field(found, name), word), False))
+
+    year_first = np.asarray(pc.fill_null(pc.greater(pc.utf8_length(pc.struct_field(found, "first")), 2), False))
+    year, month, day = _in_order(field("first"), field("middle"), field("last"), year_first, order, place, text)
+    hour, minute, second = field("hour"), field("minute"), field("second")
+    hour = np.where(says("half", "am") | says("half", "pm"), hour % 12 + 12 * says("half", "pm"), hour)
+    zone_minutes = (field("zone_hour") * 60 + field("zone_minute")) * np.where(says("sign", "-"), -1, 1)
+    # Catalogs round seconds up to 60.
+    seconds = np.where((hour <= 24) & (minute < 60) & (second < 61), (hour * 60 + minute - zone_minutes) * 60, np.nan)
+    return _microseconds(year, month, day) + seconds * 1e6 + np.round(second * 1e6)
+
+
+def _in_order(
+    first: FloatArray,
+    middle: FloatArray,
+    last: FloatArray,
+    year_first: np.ndarray,
+    order: str | None,
+    place: str,
+    text: pa.ChunkedArray,
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Year, month and day. Where the year comes last, some date must show which of the others is the day."""
+    open_order = ~year_first & ~np.isnan(first)
+    if order is None and open_order.any():
+        day_first, month_first = (first[open_order] > 12).any(), (middle[open_order] > 12).any()
+        doubtful = open_order & ((last < 100) | ((first != middle) & (day_first == month_first)))
+        if doubtful.any():
+            raise InputError(
+                f"{place}: the date '{shorten(text[int(doubtful.argmax())].as_py())}' can be read in more than one way. "
+                "Give the order of its parts: --date-order dmy, mdy or ymd."
+            )
+        order = "dmy" if day_first else "mdy"
+    year_first = year_first | (order == "ymd")
+    year = np.where(year_first, first, last)
+    # A year of two digits is taken between 1950 and 2049.
+    year = np.where(open_order & (year < 100), (year + 50) % 100 + 1950, year)
+    month = np.where(year_first | (order == "dmy"), middle, first)
+    return year, month, np.where(year_first, last, first if order == "dmy" else middle)
+
+
+def _microseconds(year: FloatArray, month: FloatArray, day: FloatArray) -> FloatArray:
+    """Since 1970, at the start of each day; NaN for a day that its month does not have."""
+    months = np.nan_to_num((year - 1970) * 12 + month - 1).astype("int64").astype("datetime64[M]")
+    start, end = (moment.astype("datetime64[D]").astype(float) for moment in (months, months + 1))
+    real = (year > 0) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= end - start)
+    return np.where(real, (start + day - 1) * 86_400e6, np.nan)

@@ -1,0 +1,120 @@
+"""What a header says: a quantity, a unit, a magnitude scale or a horizontal component."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+
+from shakefit.ingest.units import is_unit, parse_unit
+from shakefit.ingest.vocabulary import key_of, layouts, quantities, words
+
+# Quantities that a file may give once for each component.
+BY_COMPONENT = ("pga_cm_s2", "a_rms_cm_s2", "arias_m_s", "duration_5_95_s")
+
+_LONGEST_HEADER = 120
+_BRACKETS = re.compile(r"[(\[{](.*)[)\]}]")
+_INNER_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_BOUNDARY = re.compile(r"[\s_/,.:-]+|(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[a-z%])")
+_LOGARITHM = re.compile(r"(?i)(ln|log10|log(?=[\s_(]*m))[\s_]*(?:\(([^()]*)\)|(?=[a-z]))")
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """One way to read a header. A lower rank is a better match for the quantity."""
+
+    quantity: str
+    rank: int
+    vague: bool = False
+    unit: str = ""
+    logarithm: str = ""
+    scale: str = ""
+    component: str = ""
+    kind: str | None = None
+
+
+@cache
+def _index() -> dict[str, list[Meaning]]:
+    index: dict[str, list[Meaning]] = defaultdict(list)
+    for name, quantity in quantities().items():
+        for rank, alias in enumerate([*quantity.aliases, *quantity.vague]):
+            index[key_of(alias)].append(Meaning(name, rank, vague=alias in quantity.vague))
+    for scale, aliases in words()["magnitude_scales"].items():
+        for rank, alias in enumerate(aliases):
+            index[key_of(alias)].append(Meaning("magnitude", rank, scale=scale))
+    for kind, entries in words()["vague_by_kind"].items():
+        for name, aliases in entries.items():
+            for rank, alias in enumerate(aliases, start=len(quantities()[name].aliases)):
+                index[key_of(alias)].append(Meaning(name, rank, vague=True, kind=kind))
+    return dict(index)
+
+
+@cache
+def _component_keys() -> dict[str, tuple[str, str]]:
+    """A measure's name with a component's mark before or after it, and the two of them apart."""
+    horizontals = words()["horizontals"]
+    marks = {key_of(mark) for group in [*horizontals["pairs"], *horizontals["single"].values()] for mark in group}
+    names = [key_of(alias) for name in BY_COMPONENT for alias in quantities()[name].aliases]
+    return {key: (name, mark) for name in names for mark in sorted(marks) for key in (name + mark, mark + name)}
+
+
+def _lookup(name: str) -> list[Meaning]:
+    key = key_of(name)
+    if key in _index() or key not in _component_keys():
+        return _index().get(key, [])
+    measure, mark = _component_keys()[key]
+    return [replace(meaning, component=mark) for meaning in _index()[measure]]
+
+
+def _splits(header: str) -> Iterator[tuple[str, str, bool]]:
+    """Each way to cut `header` into a name and a unit, and whether the unit stood in brackets."""
+    for found in [*_BRACKETS.finditer(header), *_INNER_BRACKETS.finditer(header)]:
+        yield header[: found.start()] + header[found.end() :], found[1], True
+    for boundary in _BOUNDARY.finditer(header):
+        yield header[: boundary.start()], header[boundary.end() :], False
+
+
+@lru_cache(maxsize=20_000)
+def meanings(header: str) -> tuple[Meaning, ...]:
+    """Every quantity that `header` may stand for. A unit in brackets is passed on even if it is unknown."""
+    if len(header) > _LONGEST_HEADER:
+        return ()
+    found = {meaning.quantity: meaning for meaning in _lookup(header)}
+    doubtful: dict[str, Meaning] = {}
+    for name, unit, bracketed in _splits(header):
+        for meaning in _lookup(name):
+            dimension = quantities()[meaning.quantity].dimension
+            if dimension and parse_unit(unit, dimension):
+                found.setdefault(meaning.quantity, replace(meaning, unit=unit.strip(" .")))
+            elif bracketed and dimension and len(key_of(name)) > 1:
+                doubtful.setdefault(meaning.quantity, replace(meaning, unit=unit.strip()))
+            elif bracketed and not dimension and not is_unit(unit):
+                doubtful.setdefault(meaning.quantity, meaning)
+    if not found and (logarithm := _LOGARITHM.match(header)):
+        base = "ln" if logarithm[1].lower() == "ln" else "log10"
+        inner = meanings(f"{logarithm[2] or ''} {header[logarithm.end() :]}".strip())
+        return tuple(replace(meaning, logarithm=base) for meaning in inner if quantities()[meaning.quantity].positive)
+    return tuple((found or doubtful).values())
+
+
+def stated_unit(header: str, quantity: str) -> str:
+    """The unit of `quantity` that a header of any name ends with or holds in brackets; '' if none."""
+    dimension = quantities()[quantity].dimension
+    known = [meaning for meaning in meanings(header) if meaning.quantity == quantity]
+    if known or not dimension:
+        return known[0].unit if known else ""
+    return next((unit for name, unit, _ in _splits(header) if name and parse_unit(unit, dimension)), "")
+
+
+@cache
+def _other_known_keys() -> frozenset[str]:
+    headers = [alias for aliases in words()["time_parts"].values() for alias in aliases]
+    for layout in layouts():
+        headers += layout.signature
+        headers += [header for name in layout.columns for source in layout.sources(name) for header in source]
+    return frozenset(key_of(header) for header in [*headers, "source_row"])
+
+
+def is_known(header: str) -> bool:
+    """Whether `header` means anything here, for any kind of catalog."""
+    return key_of(header) in _other_known_keys() or bool(meanings(header))

@@ -1,0 +1,97 @@
+"""Tables of events and of stations, joined to the table of records by key."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from shakefit.config.table import TableOptions
+from shakefit.errors import InputError
+from shakefit.ingest import cells
+from shakefit.ingest.headers import meanings
+from shakefit.ingest.matching import canonical_name, find_column
+from shakefit.ingest.reading.table import Column, RawTable, counted, shorten
+from shakefit.ingest.vocabulary import key_of
+
+
+def _keys(table: RawTable, name: str, options: TableOptions, role: str = "") -> list[Column]:
+    """The columns that may hold `name`, best first. In a table of stations, "code" is the station's."""
+    chosen = [
+        find_column(table, text) for given, text in options.columns.items() if canonical_name(given, "--column") == name
+    ]
+    ranked = [
+        (meaning.rank, column.number, column)
+        for column in table.columns
+        for meaning in (*meanings(column.header), *(meanings(f"{role} {column.header}") if role else ()))
+        if meaning.quantity == name and not meaning.kind and not column.role
+    ]
+    return [*filter(None, chosen), *(column for *_, column in sorted(ranked, key=lambda entry: entry[:2]))]
+
+
+def join(main: RawTable, side: RawTable, role: str, options: TableOptions) -> None:
+    """Add the columns of `side`, which has a row for each event or station, to the rows of `main`."""
+    name = f"{role}_id"
+    ours, theirs = _keys(main, name, options), _keys(side, name, options, role)
+    if ours:
+        theirs = [column for column in side.columns if key_of(column.header) == key_of(ours[0].header)] + theirs
+    for table, found in ((main, ours), (side, theirs)):
+        if not found:
+            raise InputError(
+                f"{table.name} has no column of {role} ids to join on; it has {table.header_list()}. "
+                f"Give the column the same header in both files, and name it with --column {name}=HEADER."
+            )
+    keys = [(ours[0], theirs[0])]
+    if (
+        role == "station"
+        and (networks := _keys(main, "network", options))
+        and (more := _keys(side, "network", options))
+    ):
+        keys.insert(0, (networks[0], more[0]))
+    wanted, offered = (_key_text([pair[at] for pair in keys], options) for at in (0, 1))
+    added = [column for column in side.columns if column not in [pair[1] for pair in keys]]
+    _require_one_row_each(side, offered, added, role)
+    lookup = offered.dropna().drop_duplicates()
+    found_at = pd.Index(lookup).get_indexer(wanted)
+    if (found_at < 0).all():
+        raise InputError(
+            f"No {role} of {main.name} (such as '{_first(wanted)}') is in {side.name} (which has '{_first(offered)}'). "
+            "Spell the ids alike in both."
+        )
+    positions = pa.array(lookup.index.to_numpy()[found_at], mask=found_at < 0)
+    taken = {key_of(header) for header in main.headers}
+    for column in added:
+        header = f"{role}_{column.header}" if key_of(column.header) in taken else column.header
+        number = main.columns[-1].number + 1
+        main.columns.append(
+            replace(column, header=header, number=number, cells=column.cells.take(positions), role=role)
+        )
+    main.notes.append(f"{side.name} is joined on {' and '.join(shorten(pair[0].header) for pair in keys)}.")
+    main.cautions += [f"{side.name}: {caution}" for caution in side.cautions]
+    main.cautions += [f"{side.name}, row {row} {reason} and is not used." for row, reason in side.unreadable.items()][
+        :5
+    ]
+    if len(absent := wanted[found_at < 0].dropna()):
+        main.cautions.append(
+            f"The {role} of {counted(len(absent), 'row')} is not in {side.name}, such as '{_first(absent)}'."
+        )
+
+
+def _first(ids: pd.Series) -> str:
+    return shorten(next(iter(ids.dropna()), ""))
+
+
+def _key_text(columns: list[Column], options: TableOptions) -> pd.Series:
+    *network, code = (cells.read_text(column, options, as_id=True) for column in columns)
+    return (network[0] + ".").fillna("") + code if network else code
+
+
+def _require_one_row_each(side: RawTable, ids: pd.Series, columns: list[Column], role: str) -> None:
+    repeated = np.flatnonzero(ids.duplicated(keep=False) & ids.notna())
+    rows = pd.DataFrame({at: column.cells.take(repeated).to_pandas() for at, column in enumerate(columns)})
+    different = rows.set_axis(repeated).assign(id=ids[repeated]).drop_duplicates()["id"] if columns else ids[:0]
+    if len(clash := different[different.duplicated()]):
+        first, second = side.rows[different.index[different == clash.iloc[0]][:2]]
+        raise InputError(
+            f"{side.name} has {role} '{_first(clash)}' in rows {first} and {second}, with different values. Keep one."
+        )

@@ -1,0 +1,262 @@
+"""Which of a file's columns hold which canonical quantity, and what kind of catalog they make."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+
+from shakefit.config.base import Kind
+from shakefit.errors import InputError, suggestion
+from shakefit.ingest.headers import BY_COMPONENT, Meaning, meanings, stated_unit
+from shakefit.ingest.reading.table import Column, RawTable, shorten
+from shakefit.ingest.units import parse_unit
+from shakefit.ingest.vocabulary import Layout, key_of, quantities, words
+
+MEASURES = ("pga_cm_s2", "a_rms_cm_s2", "arias_m_s", "a_rms_stress_drop_mpa")
+DISTANCES = ("hypocentral_km", "epicentral_km", "rupture_km", "joyner_boore_km")
+_PLACES = {"latitude": "event_latitude", "longitude": "event_longitude"}
+_OF_A_STATION = ("station_id", "network", "station_latitude", "station_longitude", "vs30_m_s")
+
+
+@dataclass(frozen=True)
+class Source:
+    """One column, a pair of horizontals, or the parts of a time. `usual` is false for a header of no known meaning."""
+
+    columns: tuple[Column, ...]
+    meaning: Meaning
+    usual: bool = True
+    chosen: bool = False
+
+    @property
+    def label(self) -> str:
+        return " and ".join(shorten(column.header, 60) for column in self.columns)
+
+    @property
+    def horizontal(self) -> str:
+        if len(self.columns) == 2:
+            return "geometric_mean"
+        singles = words()["horizontals"]["single"].items()
+        return next((name for name, marks in singles if self.meaning.component in map(key_of, marks)), "as_recorded")
+
+
+# A quantity's sources fill each other's gaps, row by row, in order.
+Matches = dict[str, list[Source]]
+
+
+def canonical_name(name: str, flag: str) -> str:
+    """The canonical name for what the user called it: that name, with or without its unit, or a usual spelling."""
+    for quantity in quantities().values():
+        if key_of(name) in (key_of(quantity.name), key_of(quantity.short)):
+            return quantity.name
+    if spelled := [meaning.quantity for meaning in meanings(name) if not meaning.unit and not meaning.kind]:
+        return spelled[0]
+    known = [quantity.short for quantity in quantities().values()]
+    raise InputError(f"{flag} {name}=...: there is no quantity called '{name}'. {suggestion(name.lower(), known)}")
+
+
+def find_column(table: RawTable, text: str) -> Column | None:
+    """The column with this header, in any case or spacing if need be, or with this number."""
+    for found in (
+        [column for column in table.columns if column.header == text],
+        [column for column in table.columns if key_of(text) and key_of(column.header) == key_of(text)],
+        [column for column in table.columns if str(column.number) == text and not column.role],
+    ):
+        if len(found) > 1:
+            numbers = " and ".join(str(column.number) for column in found)
+            raise InputError(f"{table.name} has '{text}' in columns {numbers}. Give the number of the one to use.")
+        if found:
+            return found[0]
+    return None
+
+
+def _source(columns: list[Column], name: str, chosen: bool = False) -> Source:
+    known = [meaning for meaning in meanings(columns[0].header) if meaning.quantity == name]
+    meaning = known[0] if known else Meaning(name, 0, unit=stated_unit(columns[0].header, name))
+    return Source(tuple(columns), replace(meaning, vague=False), usual=bool(known), chosen=chosen)
+
+
+def chosen_columns(table: RawTable, choices: dict[str, str]) -> Matches:
+    """The sources that the user names. An empty header turns a quantity off."""
+    matches: Matches = {}
+    for given, text in choices.items():
+        name = canonical_name(given, "--column")
+        whole = find_column(table, text) if text else None
+        parts = [] if whole or not text else [part.strip() for part in text.split(",")]
+        columns = [whole] if whole else [_needed(table, given, part) for part in parts]
+        if len(columns) > (6 if name == "time" else 2 if name in BY_COMPONENT else 1):
+            raise InputError(f"--column {given}={text}: that is more columns than {name} can come from.")
+        if name in matches:
+            raise InputError(f"--column gives {name} twice, the second time as '{given}'. Keep one.")
+        matches[name] = [_source(columns, name, chosen=True)] if columns else []
+        if columns and name == "magnitude" and (scales := [meaning.scale for meaning in meanings(given)]):
+            meaning = matches[name][0].meaning
+            matches[name] = [replace(matches[name][0], meaning=replace(meaning, scale=scales[0] or meaning.scale))]
+    return matches
+
+
+def _needed(table: RawTable, name: str, header: str) -> Column:
+    if column := find_column(table, header):
+        return column
+    nearest = suggestion(header, table.headers)
+    hint = nearest if nearest.startswith("Did") else f"Its columns are: {table.header_list()}."
+    raise InputError(f"{table.name} has no column '{header}' to take {name} from. {hint}")
+
+
+def infer_kind(table: RawTable, chosen: Matches) -> Kind:
+    found = [meaning for column in table.columns for meaning in meanings(column.header) if not meaning.kind]
+    has = {meaning.quantity for meaning in found if not meaning.vague}
+    has = (has | set(chosen)) - {name for name, sources in chosen.items() if not sources}
+    has_distance = bool(has & {*DISTANCES, "station_latitude"})
+    located = bool(has & {"time", "latitude"} or time_parts(table.columns))
+    if has & set(MEASURES):
+        return "records"
+    if "length_km" in has and has & {"slip_m", "width_km", "moment_nm", "magnitude"} and not has_distance:
+        return "ruptures"
+    if "file" in has or (has_distance and "station_id" in has):
+        return "records"
+    if has & {"stress_drop_mpa", "lower_mpa", "upper_mpa"}:
+        return "stress_drops"
+    if has & {"slip_m", "width_km", "length_km"} and not has_distance:
+        return "ruptures"
+    if has_distance or "station_id" in has or (not located and any(one.quantity in DISTANCES for one in found)):
+        return "records"
+    if "corner_frequency_hz" in has and has & {"moment_nm", "magnitude"}:
+        return "stress_drops"
+    if (located and has & {"magnitude", "depth_km"}) or ("magnitude" in has and len(table.columns) <= 2):
+        return "seismicity"
+    headless = all(column.header == f"column_{column.number}" for column in table.columns)
+    raise InputError(
+        f"{table.name}: no row names its columns. Give them by number, as in --kind seismicity --column magnitude=3."
+        if headless
+        else f"{table.name}: its columns ({table.header_list()}) do not say what kind of catalog it is. Give --kind "
+        "(records, ruptures, stress_drops or seismicity) and name its columns with --column NAME=HEADER."
+    )
+
+
+def time_parts(columns: list[Column]) -> list[Column]:
+    """A date's column, or those of year, month and day, then those of the hour, minute and second that exist."""
+    found: dict[str, Column] = {}
+    for part, aliases in words()["time_parts"].items():
+        named = [one for one in columns if key_of(one.header) in aliases and one not in found.values()]
+        # "Mo" is also a moment, so the month is the one nearest the year.
+        if named:
+            found[part] = min(named, key=lambda one: abs(one.number - found.get("year", named[0]).number))  # noqa: B023
+    day = [found[part] for part in ("year", "month", "day") if part in found]
+    day = day if len(day) == 3 else [found["date"]] if "date" in found else []
+    clock = [found[part] for part in ("hour", "minute", "second") if part in found]
+    return day + (clock if day and "hour" in found and ("minute" in found or "second" not in found) else [])
+
+
+def match_columns(table: RawTable, kind: Kind, chosen: Matches, layout: Layout | None, own: bool) -> Matches:
+    """The user's choices, then the layout's, then the usual spellings. `own` output is read by exact names alone."""
+    if kind == "records":
+        chosen = {_PLACES.get(name, name): sources for name, sources in chosen.items()}
+    for name in chosen:
+        if not quantities()[name].belongs_to(kind):
+            raise InputError(f"{table.name} is read as {kind}, which has no {name}. Drop that --column, or set --kind.")
+    ignored = {key_of(header) for header in layout.ignore} if layout else set()
+    taken = [column for sources in chosen.values() for source in sources for column in source.columns]
+    free = [column for column in table.columns if column not in taken and key_of(column.header) not in ignored]
+    if own:
+        exact = [column for column in free if column.header in quantities()]
+        matches = {column.header: [_source([column], column.header)] for column in exact}
+    else:
+        matches = _by_spelling(table, free, kind, settled={*chosen, *_by_layout(free, layout)}) | _by_layout(
+            free, layout
+        )
+    matches = {name: sources for name, sources in (matches | chosen).items() if sources}
+    if len(matches.keys() & {*DISTANCES, "station_latitude"}) > 1 and _is_vague(matches, "hypocentral_km"):
+        del matches["hypocentral_km"]
+    if matches.keys() & set(MEASURES) and "file" not in table.headers and "file" not in chosen:
+        matches.pop("file", None)
+    if "lower_mpa" not in matches or "upper_mpa" not in matches or "stress_drop_mpa" in matches:
+        for name in {"lower_mpa", "upper_mpa", "count"} - set(chosen) if "stress_drop_mpa" in matches else ["count"]:
+            matches.pop(name, None)
+    return {name: matches[name] for name in quantities() if name in matches and quantities()[name].belongs_to(kind)}
+
+
+def _is_vague(matches: Matches, name: str) -> bool:
+    return name in matches and matches[name][0].meaning.vague
+
+
+def _by_layout(columns: list[Column], layout: Layout | None) -> Matches:
+    by_key = {key_of(column.header): column for column in reversed(columns)}
+    matches: Matches = defaultdict(list)
+    for name in layout.columns if layout else ():
+        for headers in layout.sources(name):  # type: ignore[union-attr]
+            if all(key_of(header) in by_key for header in headers):
+                matches[name].append(replace(_source([by_key[key_of(one)] for one in headers], name), usual=True))
+    return dict(matches)
+
+
+def _column_meanings(column: Column, kind: Kind) -> list[Meaning]:
+    found = [meaning for meaning in meanings(column.header) if meaning.kind in (None, kind)]
+    if column.role:
+        found += meanings(f"{column.role} {column.header}")
+    if column.role == "station":
+        return [meaning for meaning in found if meaning.quantity in _OF_A_STATION]
+    if kind == "records":
+        # In a table of records a bare latitude is taken as the event's only where the station has its own.
+        found += [replace(one, quantity=_PLACES[one.quantity], vague=True) for one in found if one.quantity in _PLACES]
+    return [meaning for meaning in found if quantities()[meaning.quantity].belongs_to(kind)]
+
+
+def _by_spelling(table: RawTable, columns: list[Column], kind: Kind, settled: set[str]) -> Matches:
+    parts = time_parts(columns)
+    candidates: Matches = defaultdict(list)
+    for column in columns:
+        for meaning in {one.quantity: one for one in reversed(_column_meanings(column, kind))}.values():
+            if column not in parts and meaning.quantity not in settled:
+                candidates[meaning.quantity].append(Source((column,), meaning))
+    for name, place in _PLACES.items():
+        if _is_vague(candidates, place) and f"station_{name}" not in {*candidates, *settled}:
+            candidates[place] = [source for source in candidates[place] if not source.meaning.vague]
+    matches = {name: _best(table, name, sources) for name, sources in candidates.items() if sources}
+    if parts:
+        clock = matches.get("time", [None])[0]
+        whole = [*parts, *(clock.columns if clock and len(parts) in (1, 3) and not _has_date(clock) else ())]
+        if not (clock and _has_date(clock)):
+            matches["time"] = [Source(tuple(whole), Meaning("time", 0))]
+    return matches
+
+
+def _has_date(source: Source) -> bool:
+    first = source.columns[0].cells.drop_null().slice(0, 1).to_pylist()
+    return bool(first) and len(str(first[0]).strip()) > len("23:59:59.999999Z") - 3 and str(first[0])[2] != ":"
+
+
+def _best(table: RawTable, name: str, sources: list[Source]) -> list[Source]:
+    dimension = quantities()[name].dimension
+    horizontals = [*words()["horizontals"]["single"]]
+    horizontals.insert(-1, "as_recorded")
+
+    def order(source: Source) -> tuple[object, ...]:
+        meaning = source.meaning
+        stated = bool(dimension and parse_unit(meaning.unit or source.columns[0].unit, dimension))
+        inexact = key_of(source.columns[0].header) != key_of(name)
+        doubtful = bool(meaning.unit) and not stated
+        return inexact, doubtful, meaning.vague, horizontals.index(source.horizontal), meaning.rank, not stated
+
+    ranked = sorted([*_pairs(sources), *sources], key=order)
+    twins = [source.columns[0] for source in sources if source.columns[0].header == ranked[0].columns[0].header]
+    if len(twins) > 1 and not ranked[0].meaning.vague and not twins[0].cells.equals(twins[1].cells):
+        raise InputError(
+            f"{table.name} has '{shorten(twins[0].header)}' in columns {twins[0].number} and {twins[1].number}. "
+            f"Choose one by number, as in --column {quantities()[name].short}={twins[0].number}."
+        )
+    if name != "magnitude":
+        return ranked[:1]
+    scales = [*words()["magnitude_scales"]]
+    scales.insert(1, "")
+    # The file's own choice of magnitude comes after Mw and before the other scales.
+    plain = [source for source in ranked if not source.meaning.scale][:1]
+    scaled = [source for source in ranked if source.meaning.scale]
+    return sorted(plain + scaled, key=lambda source: scales.index(source.meaning.scale))
+
+
+def _pairs(sources: list[Source]) -> list[Source]:
+    by_mark = {(source.meaning.rank, source.meaning.component): source for source in reversed(sources)}
+    return [
+        Source((*by_mark[rank, first].columns, *by_mark[rank, second].columns), by_mark[rank, first].meaning)
+        for first, second in words()["horizontals"]["pairs"]
+        for rank, mark in by_mark
+        if mark == first and (rank, second) in by_mark
+    ]

@@ -1,0 +1,16 @@
+"""How large an input may be."""
+
+from shakefit.errors import InputError
+
+MAX_BYTES = 4 * 2**30
+MAX_WORKBOOK_BYTES = 2**30
+MAX_ROWS = 20_000_000
+MAX_COLUMNS = 5_000
+MAX_LINE_BYTES = 2**20
+# Past this many cells, only the columns that are recognised or named in the options are read.
+MAX_CELLS_READ_WHOLE = 50_000_000
+
+
+def check_limit(name: str, amount: int, limit: int, what: str) -> None:
+    if amount > limit:
+        raise InputError(f"{name} has more than {limit:,} {what}, which is the limit. Split it, or cut it down.")

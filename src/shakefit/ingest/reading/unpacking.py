@@ -1,0 +1,70 @@
+"""A file's bytes, out of any compression, within the limits."""
+
+import bz2
+import gzip
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import IO, Any
+
+from shakefit.errors import InputError
+from shakefit.ingest.reading import limits
+
+_CHUNK_BYTES = 2**23
+_KEPT_WHILE_COUNTING_BYTES = 2**28
+_OPENERS: dict[bytes, Callable[[Path], Any]] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+ZIP_MARK = b"PK\x03\x04"
+PARQUET_MARK = b"PAR1"
+
+
+def unpacked_bytes(path: Path) -> bytes:
+    """The content of `path`. A workbook is left as the zip archive that it is."""
+    try:
+        limits.check_limit(path.name, path.stat().st_size, limits.MAX_BYTES, "bytes")
+        with path.open("rb") as stream:
+            start = stream.read(8)
+        for mark, opener in _OPENERS.items():
+            if start.startswith(mark):
+                return _inflate(path.name, lambda: opener(path))  # noqa: B023
+        return _unzip(path) if start.startswith(ZIP_MARK) else path.read_bytes()
+    except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError) as error:
+        cause = getattr(error, "strerror", None) or f"it is damaged, cut short or locked ({error})"
+        raise InputError(f"{path} cannot be read: {cause}. Check the file, or get it again.") from error
+
+
+def _unzip(path: Path) -> bytes:
+    with zipfile.ZipFile(path) as archive:
+        names = [item.filename for item in archive.infolist() if not item.is_dir()]
+        names = [name for name in names if not name.startswith("__MACOSX/")]
+        if "[Content_Types].xml" in names:
+            return path.read_bytes()
+        if "mimetype" in names:
+            raise InputError(f"{path.name} is an OpenDocument file. Save it as xlsx or CSV.")
+        if len(names) != 1:
+            raise InputError(f"{path.name} is a zip archive of {len(names)} files. Unpack it and name the table.")
+        limits.check_limit(path.name, archive.getinfo(names[0]).file_size, limits.MAX_BYTES, "bytes when unpacked")
+        return _inflate(path.name, lambda: archive.open(names[0]))
+
+
+def _inflate(name: str, opener: Callable[[], IO[bytes]]) -> bytes:
+    # A large stream is measured first and read again, so that one past the limits never fills the memory.
+    size = lines = 0
+    kept = io.BytesIO()
+    with opener() as stream:
+        while chunk := stream.read(_CHUNK_BYTES):
+            size += len(chunk)
+            line_ends = chunk.count(b"\n") or chunk.count(b"\r")
+            lines += line_ends
+            limits.check_limit(name, size, limits.MAX_BYTES, "bytes when unpacked")
+            if size <= _KEPT_WHILE_COUNTING_BYTES:
+                kept.write(chunk)
+            if not kept.getbuffer()[:8].tobytes().lstrip().startswith((b"<", PARQUET_MARK, ZIP_MARK)):
+                limits.check_limit(name, lines, limits.MAX_ROWS, "rows")
+                limits.check_limit(name, len(chunk) // (line_ends + 1), limits.MAX_LINE_BYTES, "bytes in one line")
+    if size <= _KEPT_WHILE_COUNTING_BYTES:
+        return kept.getvalue()
+    with opener() as stream:
+        return stream.read()

@@ -1,0 +1,93 @@
+"""Sheets of an xlsx workbook."""
+
+import io
+import warnings
+import zipfile
+from dataclasses import replace
+from datetime import datetime, time
+from typing import Any
+
+from shakefit.errors import InputError, suggestion
+from shakefit.ingest.reading import grid, limits
+from shakefit.ingest.reading.table import RawTable, Request
+from shakefit.ingest.vocabulary import key_of
+
+_SHEET_NAMES = {
+    "event": {"event", "events", "earthquakes", "eventtable"},
+    "station": {"station", "stations", "sites", "stationtable"},
+}
+
+
+def read_workbook(content: bytes, request: Request) -> RawTable:
+    """The catalog's sheet. The account's `companions` are the roles of sheets that may be joined to it."""
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            size = sum(item.file_size for item in archive.infolist())
+        limits.check_limit(request.name, size, limits.MAX_WORKBOOK_BYTES, "bytes when unpacked")
+        with warnings.catch_warnings():
+            # openpyxl warns of styles and extensions, which hold no cell's value.
+            warnings.simplefilter("ignore")
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            sheets = {sheet.title: sheet for sheet in book.worksheets}
+            title = _choose(sheets, request)
+            rows = _rows(sheets[title], request.name)
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl has no exception of its own for a damaged file.
+        raise InputError(f"{request.name} cannot be read as a workbook ({error}). Save it again, or as CSV.") from error
+    table = grid.table_of_rows(rows, request)
+    if len(sheets) > 1:
+        table.notes.append(f"Read the sheet '{title}' of {request.name}.")
+    table.account["companions"] = [role for role in _SHEET_NAMES if set(_named_for(role, sheets)) - {title}]
+    # A workbook's numbers come here with a point, whatever its owner sees.
+    table.columns = [replace(column, decimal=column.decimal or ".") for column in table.columns]
+    return table
+
+
+def _named_for(role: str, sheets: dict[str, Any]) -> list[str]:
+    return [title for title in sheets if key_of(title) in _SHEET_NAMES[role]]
+
+
+def _choose(sheets: dict[str, Any], request: Request) -> str:
+    if request.role and (named := _named_for(request.role, sheets)):
+        return named[0]
+    if (wanted := request.options.sheet) and not request.role:
+        found = [title for title in sheets if title.casefold() == wanted.casefold()]
+        if not found:
+            raise InputError(f"{request.name} has no sheet '{wanted}'. {suggestion(wanted, sheets)}")
+        return found[0]
+    if len(sheets) == 1:
+        return next(iter(sheets))
+    heads = {title: _rows(sheet, request.name, 40) for title, sheet in sheets.items() if sheet.sheet_state == "visible"}
+    filled = [title for title, rows in heads.items() if any(map(grid.filled_count, rows))]
+    tables = [title for title in filled if any(grid.known_count(row, request) > 1 for row in heads[title])] or filled
+    companions = [title for role in _SHEET_NAMES for title in _named_for(role, sheets)]
+    main = [title for title in tables if title not in companions] or tables
+    if len(main) > 1:
+        raise InputError(
+            f"{request.name} has several sheets that could be the catalog: {', '.join(main)}. "
+            f"Choose one, as in --sheet '{main[0]}'."
+        )
+    return main[0] if main else next(iter(sheets))
+
+
+def _rows(sheet: Any, name: str, most: int | None = None) -> list[list[str]]:
+    # The size that a sheet declares is often wrong.
+    sheet.reset_dimensions()
+    rows = []
+    for values in sheet.iter_rows(values_only=True, max_row=most):
+        row = [_text(value) for value in values]
+        while row and not row[-1]:
+            row.pop()
+        limits.check_limit(name, len(row), limits.MAX_COLUMNS, "columns")
+        rows.append(row)
+        limits.check_limit(name, len(rows), limits.MAX_ROWS, "rows")
+    return rows
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, datetime):
+        return value.date().isoformat() if value.time() == time() else value.isoformat()
+    return "" if value is None else str(value)

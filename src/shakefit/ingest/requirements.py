@@ -1,0 +1,155 @@
+"""What each kind of catalog must have: as columns, or the file is refused; and in a row, or the row is set aside."""
+
+import numpy as np
+import pandas as pd
+
+from shakefit.arrays import BoolArray
+from shakefit.config.base import Kind
+from shakefit.config.table import TableOptions
+from shakefit.errors import InputError
+from shakefit.ingest.geometry import COORDINATES
+from shakefit.ingest.ledger import Ledger
+from shakefit.ingest.matching import DISTANCES, MEASURES
+from shakefit.ingest.reading.table import RawTable, counted, shorten
+from shakefit.ingest.vocabulary import quantities
+
+_SIZES = ("magnitude", "moment_nm")
+_BINS = ("lower_mpa", "upper_mpa", "count")
+_A_RMS = ("a_rms_cm_s2", "arias_m_s", "a_rms_stress_drop_mpa")
+_IDENTITY: dict[Kind, tuple[str, ...]] = {
+    "records": ("event_id", "station_id"),
+    "stress_drops": ("event_id",),
+    "seismicity": ("event_id",),
+}
+
+
+def lists_accelerograms(columns: object) -> bool:
+    """Whether a records table names files to measure, and holds no measure itself."""
+    names = set(columns)  # type: ignore[call-overload]
+    return "file" in names and not names & set(MEASURES)
+
+
+def _lacking_columns(has: set[str], kind: Kind) -> dict[str, str]:
+    """What is lacking, and the flags that would supply it."""
+    needs: dict[str, tuple[bool, str]] = {}
+    sized = bool(has & set(_SIZES))
+    if kind == "records" and not lists_accelerograms(has):
+        needs["PGA, a_rms or Arias intensity"] = bool(has & set(MEASURES)), "--column pga=HEADER --unit pga=UNIT"
+        if "a_rms_stress_drop_mpa" not in has:
+            needs["magnitude or moment"] = sized, "--column magnitude=HEADER"
+            needs["distance"] = bool(has & set(DISTANCES)) or has >= set(COORDINATES), "--column hypocentral=HEADER"
+    elif kind == "ruptures":
+        needs["length"] = "length_km" in has, "--column length=HEADER"
+        needs["slip"] = "slip_m" in has or has >= {"moment_nm", "width_km"}, "--column slip=HEADER --unit slip=UNIT"
+    elif kind == "stress_drops" and has & set(_BINS[:2]) and "stress_drop_mpa" not in has:
+        shorts = {name: quantities()[name].short for name in _BINS}
+        needs = {f"a histogram's {short}": (name in has, f"--column {short}=HEADER") for name, short in shorts.items()}
+    elif kind == "stress_drops":
+        met = "stress_drop_mpa" in has or (sized and "corner_frequency_hz" in has)
+        needs["stress drop"] = met, "--column stress_drop=HEADER --unit stress_drop=UNIT"
+    elif kind == "seismicity":
+        needs["magnitude"] = "magnitude" in has, "--column magnitude=HEADER"
+    return {what: flags for what, (met, flags) in needs.items() if not met}
+
+
+def require_columns(has: set[str], kind: Kind, raw: RawTable, options: TableOptions) -> None:
+    if lacking := _lacking_columns(has, kind):
+        other_ways = [] if options.kind else ["if it is not a catalog of that kind, give --kind"]
+        if kind == "records" and len(lacking) > 1:
+            other_ways.append("events in another file are joined with --event-table FILE")
+        raise InputError(
+            f"{raw.name} is read as {kind} but has no column for {', nor for '.join(lacking)}. "
+            f"Its columns are: {raw.header_list()}. Add {'; '.join([' '.join(lacking.values()), *other_ways])}."
+        )
+
+
+def _has(table: pd.DataFrame, *names: str) -> BoolArray:
+    """Where a row has any of `names`."""
+    found = [table[name].notna().to_numpy() for name in names if name in table]
+    return np.asarray(np.any(found, axis=0)) if found else np.zeros(len(table), dtype=bool)
+
+
+def require_values(table: pd.DataFrame, kind: Kind, ledger: Ledger) -> None:
+    """Set aside the rows that no analysis can use, and list the values that the other rows lose."""
+    listed: tuple[str, ...] = ()
+    if kind == "records" and lists_accelerograms(table):
+        ledger.set_aside(~_has(table, "file"), "no file")
+    elif kind == "records":
+        listed = _require_of_records(table, ledger)
+    elif kind == "ruptures":
+        listed = ("slip_m",)
+        ledger.set_aside(~_has(table, "length_km"), "no length", ("length_km",))
+        no_slip = ~_has(table, "slip_m")
+        ledger.set_aside(no_slip & ~(_has(table, "moment_nm") & _has(table, "width_km")), "no slip", listed)
+        if "slip_m" in table:
+            ledger.lose_value(no_slip, "slip", "no slip", listed)
+        else:
+            ledger.cautions.append("The file gives no slip. Add --slip-from-moment to work it out from the moment.")
+    elif kind == "stress_drops" and "lower_mpa" in table:
+        for name in _BINS:
+            ledger.set_aside(~_has(table, name), f"the bin has no {quantities()[name].short}", (name,))
+        ledger.set_aside((table["upper_mpa"] <= table["lower_mpa"]).to_numpy(), "the bin's edges are not in order")
+    elif kind == "stress_drops" and "stress_drop_mpa" in table:
+        ledger.set_aside(~_has(table, "stress_drop_mpa"), "no stress drop", ("stress_drop_mpa",))
+    elif kind == "stress_drops":
+        ledger.set_aside(~_has(table, "corner_frequency_hz"), "no corner frequency", ("corner_frequency_hz",))
+        ledger.set_aside(~_has(table, *_SIZES), "no magnitude or moment", _SIZES)
+    else:
+        ledger.set_aside(~_has(table, "magnitude"), "no magnitude", ("magnitude",))
+    for name, faults in ledger.faults.items():
+        if name not in listed and len(faults):
+            short = quantities()[name].short
+            ledger.lose_value(np.isin(np.arange(len(table)), faults.index), short, f"no {short}", (name,))
+
+
+def _require_of_records(table: pd.DataFrame, ledger: Ledger) -> tuple[str, ...]:
+    empty = [name for name in MEASURES if name in table and table[name].isna().all() and not len(ledger.faults[name])]
+    if _has(table, *MEASURES).any():
+        for name in empty:
+            ledger.notes.append(f"{ledger.origins[name].source} holds no value.")
+    present = tuple(name for name in MEASURES if name in table and name not in empty)
+    in_words = {"pga_cm_s2": "PGA", "arias_m_s": "Arias intensity", "a_rms_stress_drop_mpa": "a_rms stress drop"}
+
+    def lack(names: tuple[str, ...]) -> str:
+        return "no " + " or ".join(in_words.get(name, "a_rms") for name in names or MEASURES if name in table)
+
+    ledger.set_aside(~_has(table, *MEASURES), lack(present), present)
+    # A published stress drop gives the ratio of record to model by itself.
+    modelled = ~_has(table, "a_rms_stress_drop_mpa")
+    if "a_rms_stress_drop_mpa" not in table or {*_SIZES, "hypocentral_km"} & set(table):
+        ledger.set_aside(modelled & ~_has(table, *_SIZES), "no magnitude", _SIZES)
+        ledger.set_aside(modelled & ~_has(table, "hypocentral_km"), "no distance", (*DISTANCES, *COORDINATES))
+    for measure, names in (("pga", MEASURES[:1]), ("a_rms", _A_RMS)):
+        if held := tuple(name for name in names if name in present):
+            ledger.lose_value(~_has(table, *held), measure, lack(held), held)
+    return MEASURES
+
+
+def report_duplicates(table: pd.DataFrame, kind: Kind, options: TableOptions, ledger: Ledger) -> None:
+    """Report, or on request set aside, rows that repeat an earlier one's ids, or with no ids all of its values."""
+    identity = [name for name in _IDENTITY.get(kind, ()) if name in table]
+    if kind == "records" and lists_accelerograms(table):
+        keys = identity = ["file"]
+        keys = keys + [name for name in ("component", "event_id") if name in table]
+    elif identity and len(identity) == len(_IDENTITY[kind]):
+        keys = identity + [name for name in ("component", "group") if name in table]
+    elif "time" in table or kind in ("records", "ruptures"):
+        keys, identity = list(table.columns), []
+    else:
+        return
+    rows = table.loc[ledger.kept & table[identity].notna().all(axis=1).to_numpy(), keys]
+    repeated = rows.index[rows.duplicated()].to_numpy()
+    if not len(repeated):
+        return
+    groups = rows.groupby(keys, dropna=False, sort=False).ngroup().to_numpy()
+    first = pd.Series(ledger.rows[rows.index[np.unique(groups, return_index=True)[1]][groups]], rows.index)
+    if options.drop_duplicates:
+        reasons = ("duplicate of row " + first.astype("str")).reindex(table.index)
+        ledger.set_aside(np.isin(table.index, repeated), reasons)
+        return
+    example = ", ".join(shorten(str(table.at[repeated[0], name])) for name in identity)
+    ledger.cautions.append(
+        f"Duplicates: {counted(len(repeated), 'row')} with the same {' and '.join(identity) or 'values'} as an earlier "
+        f"one, such as row {ledger.rows[repeated[0]]}{f' ({example})' if example else ''}, which repeats row "
+        f"{first[repeated[0]]}. All are used; --drop-duplicates keeps only the first."
+    )

@@ -1,0 +1,90 @@
+"""The canonical columns, the field's words and the known layouts, loaded from their data files."""
+
+import math
+import re
+import tomllib
+import unicodedata
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+from shakefit.config.base import Kind
+
+_HERE = Path(__file__).parent
+_GREEK = str.maketrans({"δ": "delta", "∆": "delta", "σ": "sigma", "τ": "tau", "ρ": "rho", "β": "beta"})
+
+
+@lru_cache(maxsize=50_000)
+def key_of(text: str) -> str:
+    """`text` without case, accents, spacing or punctuation."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", text).casefold().translate(_GREEK))
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A canonical column; quantities.toml explains the fields."""
+
+    name: str
+    short: str
+    aliases: list[str]
+    form: str | None = None
+    kinds: list[str] | None = None
+    vague: list[str] = field(default_factory=list)
+    range: tuple[float, float] = (-math.inf, math.inf)
+    positive: bool = False
+    customary: tuple[str, float, float] | None = None
+
+    @property
+    def dimension(self) -> str | None:
+        return None if self.form == "text" else self.form
+
+    def belongs_to(self, kind: Kind) -> bool:
+        return self.kinds is None or kind in self.kinds
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A published format; docs/your-catalog.md explains the fields."""
+
+    name: str
+    kind: Kind
+    signature: list[str]
+    columns: dict[str, list[str | list[str]]] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    ignore: list[str] = field(default_factory=list)
+    mechanisms: dict[str, str] = field(default_factory=dict)
+    conventions: dict[str, Any] = field(default_factory=dict)
+
+    def sources(self, quantity: str) -> list[list[str]]:
+        """The headers that hold `quantity`, best first; two together are a pair of horizontals."""
+        return [[source] if isinstance(source, str) else source for source in self.columns.get(quantity, [])]
+
+
+def _read(path: Path) -> dict[str, Any]:
+    return tomllib.loads(path.read_text(encoding="utf-8"))
+
+
+@cache
+def quantities() -> dict[str, Quantity]:
+    entries = _read(_HERE / "quantities.toml")
+    return {name: Quantity(**{"name": name, "short": name, **entry}) for name, entry in entries.items()}
+
+
+@cache
+def words() -> dict[str, Any]:
+    return _read(_HERE / "words.toml")
+
+
+@cache
+def layouts() -> tuple[Layout, ...]:
+    entries = {path.stem: _read(path) for path in sorted((_HERE / "layouts").glob("*.toml"))}
+    parents = {stem: entries.get(entry.pop("extends", ""), {}) for stem, entry in entries.items()}
+    return tuple(Layout(**(parents[stem] | entry)) for stem, entry in entries.items())
+
+
+def find_layout(headers: list[str]) -> Layout | None:
+    """The layout whose whole signature is among `headers`; the one with the longest, if several."""
+    keys = {key_of(header) for header in headers}
+    found = [layout for layout in layouts() if all(key_of(header) in keys for header in layout.signature)]
+    return max(found, key=lambda layout: len(layout.signature), default=None)
