@@ -64,8 +64,8 @@ class Converter:
             at = int(numbers.unreadable.argmax())
             raise InputError(
                 f"{self.ledger.name}, column '{header}' should hold numbers for {quantity.short}, but holds text, such "
-                f"as '{shorten(str(column.cells[at].as_py()))}' in row {self.ledger.rows[at]}. Name the right column with "
-                f"--column {quantity.short}=HEADER, or text that means 'no value' with --missing TEXT."
+                f"as '{shorten(str(column.cells[at].as_py()))}' in row {self.ledger.rows[at]}. Name the right column "
+                f"with --column {quantity.short}=HEADER, or text that means 'no value' with --missing TEXT."
             )
         unit = self._unit(quantity, source, column, raw[~np.isin(raw, cells.SENTINELS) & ~np.isnan(raw)])
         values = unit.convert(raw)

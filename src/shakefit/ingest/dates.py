@@ -128,7 +128,7 @@ def _in_order(
         doubtful = open_order & ((last < 100) | ((first != middle) & (day_first == month_first)))
         if doubtful.any():
             raise InputError(
-                f"{place}: the date '{shorten(text[int(doubtful.argmax())].as_py())}' can be read in more than one way. "
+                f"{place}: the date '{shorten(text[int(doubtful.argmax())].as_py())}' has several readings. "
                 "Give the order of its parts: --date-order dmy, mdy or ymd."
             )
         order = "dmy" if day_first else "mdy"

@@ -138,7 +138,7 @@ def time_parts(columns: list[Column]) -> list[Column]:
         named = [one for one in columns if key_of(one.header) in aliases and one not in found.values()]
         # "Mo" is also a moment, so the month is the one nearest the year.
         if named:
-            found[part] = min(named, key=lambda one: abs(one.number - found.get("year", named[0]).number))  # noqa: B023
+            found[part] = min(named, key=lambda one: abs(one.number - found.get("year", named[0]).number))
     day = [found[part] for part in ("year", "month", "day") if part in found]
     day = day if len(day) == 3 else [found["date"]] if "date" in found else []
     clock = [found[part] for part in ("hour", "minute", "second") if part in found]

@@ -69,7 +69,7 @@ _LOGARITHM = re.compile(r"(ln|log10)(?![a-z0-9])")
 
 @dataclass(frozen=True)
 class Unit:
-    """A unit as it was written, its factor to the canonical one, and its base if the values are logarithms."""
+    """A unit's name, its factor to the canonical one, and its base if the values are logarithms."""
 
     text: str
     factor: float = 1.0
@@ -98,8 +98,9 @@ def _bare(text: str) -> str:
 
 
 @cache
-def _factors(dimension: str) -> dict[str, float]:
-    return {_bare(name.lower()): size for names, size in _FACTORS[dimension].items() for name in names.split("|")}
+def _units(dimension: str) -> dict[str, Unit]:
+    spelled = [(names.split("|"), factor) for names, factor in _FACTORS[dimension].items()]
+    return {_bare(name.lower()): Unit(names[0], factor) for names, factor in spelled for name in names}
 
 
 def parse_unit(text: str, dimension: str) -> Unit | None:
@@ -110,8 +111,8 @@ def parse_unit(text: str, dimension: str) -> Unit | None:
         log_base, rest = _LOGARITHMS[logarithm[1]], rest[logarithm.end() :].lstrip(" (_")
     if power := _SCALE.match(rest):
         scale, rest = 10.0 ** int(power[1]), rest[power.end() :]
-    factor = _factors(dimension).get(_bare(rest))
-    return None if factor is None else Unit(text.strip(), factor * scale, log_base)
+    unit = _units(dimension).get(_bare(rest))
+    return Unit(text.strip(), unit.factor * scale, log_base) if unit and (logarithm or power) else unit
 
 
 def is_unit(text: str) -> bool:

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from shakefit.errors import InputError
 from shakefit.ingest.reading import grid
-from shakefit.ingest.reading.grid import Heading, Row
+from shakefit.ingest.reading.grid import Row
 from shakefit.ingest.reading.table import RawTable, Request, counted
 
 Span = tuple[int, int]
@@ -142,7 +142,7 @@ def _name_spans(header: str, spans: list[Span]) -> list[tuple[Span, str]]:
             names[phrase.span()] = [phrase[0]]
             continue
         for word in _WORD_AND_UNIT.finditer(header, *phrase.span()):
-            names.setdefault(min(under, key=lambda span: _gap(span, word.span())), []).append(word[0])  # noqa: B023
+            names.setdefault(min(under, key=lambda span: _gap(span, word.span())), []).append(word[0])
     named: list[tuple[Span, str]] = []
     for span in sorted({*spans, *names}):
         if span in names or not named:
@@ -162,5 +162,5 @@ def _units(line: str, header: str, names: list[str]) -> list[str]:
         start = max(header.find(name, start), start)
         places.append((start, start + len(name)))
         start += len(name)
-    above = {min(range(len(names)), key=lambda at: _gap(places[at], unit.span())): unit[0] for unit in found}  # noqa: B023
+    above = {min(range(len(names)), key=lambda at: _gap(places[at], unit.span())): unit[0] for unit in found}
     return [above.get(at, "").strip("()[]") for at in range(len(names))]

@@ -73,11 +73,17 @@ def find_delimiter(lines: list[str], request: Request) -> str | None:
     if best and best.known > 2:
         return best.delimiter
     spaces = _judge([line.split() for line in lines], None, request)
-    if best and not (spaces.known > best.known and spaces.numbers >= max(1, best.numbers * bool(best.known))):
-        if best.known or spaces.numbers <= 1.5 * best.numbers:
-            return best.delimiter
+    if best and not _outdoes(spaces, best):
+        return best.delimiter
     # R's write.table parts quoted cells with single spaces.
     return " " if sum('" ' in line and "  " not in line for line in lines) > len(lines) / 2 else None
+
+
+def _outdoes(spaces: _Split, best: _Split) -> bool:
+    """Aligned text may hold a comma in every row, as a decimal mark or in a place's name."""
+    if best.known:
+        return spaces.known > best.known and spaces.numbers >= max(1, best.numbers)
+    return (spaces.known > 0 and spaces.numbers > 0) or spaces.numbers > 1.5 * best.numbers
 
 
 def read_delimited(text: bytes, lines: list[str], delimiter: str, request: Request) -> RawTable:

@@ -1,0 +1,65 @@
+"""`shakefit init`: a commented study to edit and rerun."""
+
+import os
+import shlex
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from shakefit.cli.inspect import describe, open_path
+from shakefit.cli.progress import printable
+from shakefit.cli.table_options import with_table_options
+from shakefit.errors import InputError
+from shakefit.paths import BUNDLE
+
+
+@with_table_options
+def command(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The study's folder; it is made if need be.")],
+    table: dict[str, Any],
+    paths: Annotated[
+        list[Path] | None, typer.Argument(metavar="[PATH]...", help="Its catalogs. With none, those of the papers.")
+    ] = None,
+) -> None:
+    """Write DIR/config.yaml: a commented study of these catalogs, with every setting at its default."""
+    target = folder / "config.yaml"
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file, and the study's folder comes first: shakefit init DIR {folder}")
+    if os.path.lexists(target):
+        raise InputError(f"{target} exists already and is left as it is. Edit it, or name another folder.")
+    if table and not paths:
+        raise InputError("Table options describe a PATH, and none is given. Add the file.")
+    text = _study_of(paths, folder, table) if paths else (BUNDLE / "config.yaml").read_text(encoding="utf-8")
+    folder.mkdir(parents=True, exist_ok=True)
+    with target.open("x", encoding="utf-8", errors="backslashreplace", newline="\n") as stream:
+        stream.write(text)
+    print(printable(f"Wrote {target}. Edit it, then: cd {shlex.quote(str(folder))} && shakefit run"))
+
+
+def _study_of(paths: list[Path], folder: Path, table: dict[str, Any]) -> str:
+    from shakefit.config.naming import catalog_names
+    from shakefit.config.table import PATH_KEYS
+    from shakefit.config.template import study_text
+    from shakefit.ingest.catalog import Catalog
+
+    entries, readings = {}, []
+    for name, path in catalog_names(paths).items():
+        source = open_path(path, table)
+        entry = {"path": path, "kind": source.kind if isinstance(source, Catalog) else "records", **table}
+        entries[name] = {key: _from(folder, Path(value)) if key in PATH_KEYS else value for key, value in entry.items()}
+        readings += ["", f"How {name} was read when this study was made", *describe(source)]
+    # Only printable letters, or a line break in a header would end the comment.
+    comments = [
+        "".join(letter if letter.isprintable() else " " for letter in f"# {line}").rstrip() for line in readings
+    ]
+    return study_text(entries) + "\n" + "\n".join(comments[1:]) + "\n"
+
+
+def _from(folder: Path, path: Path) -> str:
+    """`path` as the study names it: relative if it is in or beside the folder, so that the two can move together."""
+    folder, path = folder.resolve(), path.parent.resolve() / path.name
+    if path.is_relative_to(folder.parent) and folder.parent != folder.parent.parent:
+        relative = os.path.relpath(path, folder)
+        return f"./{relative}" if relative.startswith("~") else relative
+    return str(path)

@@ -1,0 +1,150 @@
+"""`shakefit inspect`: what is understood of a file, before any analysis."""
+
+import sys
+import textwrap
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from shakefit.cli.progress import printable
+from shakefit.cli.table_options import with_table_options
+from shakefit.errors import InputError
+
+if TYPE_CHECKING:
+    from shakefit.ingest.catalog import Catalog
+    from shakefit.waveforms.survey import Survey
+
+_WIDTH = 110
+_REASONS_SHOWN = 10
+_OTHER_COLUMNS_SHOWN = 12
+_CSV_ROWS_AT_ONCE = 100_000
+
+
+@with_table_options
+def command(
+    path: Annotated[Path, typer.Argument(metavar="FILE", help="A table, or a list or folder of accelerograms.")],
+    table: dict[str, Any],
+    csv: Annotated[bool, typer.Option("--csv", help="Print the canonical table.")] = False,
+) -> None:
+    """Show how a file is read: its kind, columns and units, the rows kept, and which analyses can run."""
+    from shakefit.ingest.catalog import Catalog
+
+    source = open_path(path, table)
+    catalog = source if isinstance(source, Catalog) else source.listing
+    # A reader such as `head` may stop early.
+    with suppress(BrokenPipeError):
+        if not csv:
+            lines = [f"{path}", *describe(source)]
+            _write(printable("\n".join(lines)) + "\n")
+        elif catalog is None:
+            raise InputError(f"{path} holds accelerograms, not a table. `shakefit measure` prints their measures.")
+        else:
+            _print_csv(catalog)
+
+
+def open_path(path: Path, entry: dict[str, Any]) -> "Catalog | Survey":
+    """What `run` would make of `path`, short of measuring accelerograms."""
+    from shakefit.config.settings import Settings
+    from shakefit.ingest.load import table_options
+    from shakefit.waveforms.pipeline import open_source
+
+    return open_source(table_options(path, entry), Settings())
+
+
+def _write(text: str) -> None:
+    # Always UTF-8, so that the output can be read back whatever the locale.
+    sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
+    sys.stdout.buffer.flush()
+
+
+def _print_csv(catalog: "Catalog") -> None:
+    from shakefit.files import csv_text
+
+    table = catalog.table
+    for start in range(0, len(table), _CSV_ROWS_AT_ONCE):
+        part = table[start : start + _CSV_ROWS_AT_ONCE]
+        header = csv_text(part[:0]) if start else ""
+        _write(csv_text(part).removeprefix(header))
+    set_aside = [f"{catalog.rows_excluded:,} of {catalog.rows_read:,} rows are set aside."] * bool(
+        catalog.rows_excluded
+    )
+    for caution in [*set_aside, *catalog.cautions]:
+        print(printable(f"Caution: {caution}"), file=sys.stderr)
+
+
+def describe(source: "Catalog | Survey") -> Iterator[str]:
+    from shakefit.analysis.needs import readiness
+    from shakefit.ingest.catalog import Catalog
+
+    if isinstance(source, Catalog):
+        yield from _account(source)
+        verdicts = [
+            (one.analysis, f"lacks {' and '.join(one.lacks)}" if one.lacks else f"can run on {_rows(one.rows)}")
+            for one in readiness(source)
+        ]
+        yield from _block("Analyses", verdicts)
+        return
+    if source.listing is not None:
+        yield from _account(source.listing)
+    else:
+        yield from _aligned([("Kind", "records")])
+    files = sum(map(len, source.account["batches"]))
+    yield from _sentences(
+        "Accelerograms",
+        [
+            f"{files:,} to measure. `shakefit run` gives each horizontal component a row, and lists any that it cannot "
+            "use; `shakefit measure FILE...` shows what single files hold."
+        ],
+    )
+
+
+def _rows(count: int) -> str:
+    return f"{count:,} {'row' if count == 1 else 'rows'}"
+
+
+def _account(catalog: "Catalog") -> Iterator[str]:
+    table = catalog.table
+    facts = [
+        ("Kind", catalog.kind),
+        ("Layout", catalog.layout or "none known; read by its headers"),
+        ("Rows", f"{catalog.rows_read:,} read, {catalog.rows_used:,} used, {catalog.rows_excluded:,} set aside"),
+    ]
+    counts = {"Events": "event_id", "Stations": "station_id", "Groups": "group"}
+    yield from _aligned(
+        facts + [(title, f"{table[name].nunique():,}") for title, name in counts.items() if name in table]
+    )
+    columns = [
+        (one.name, one.unit, f"{table[one.name].count():,}", one.source) for one in catalog.columns if one.name in table
+    ]
+    yield from _block("Columns", [("name", "unit in file", "values", "from"), *columns])
+    others = list(table.columns[table.columns.get_loc("source_row") + 1 :])
+    if others:
+        more = f" and {len(others) - _OTHER_COLUMNS_SHOWN} more" * (len(others) > _OTHER_COLUMNS_SHOWN)
+        yield from _sentences("Kept for filters and formulas", [", ".join(others[:_OTHER_COLUMNS_SHOWN]) + more])
+    losses = catalog.excluded.fillna({"measure": ""}).groupby(["reason", "measure"])["source_row"].agg(["size", "min"])
+    lost = [
+        (_rows(count), f"first row {first}", f"{reason} (only {measure} is lost)" if measure else reason)
+        for (reason, measure), count, first in losses.nlargest(_REASONS_SHOWN, "size").itertuples()
+    ]
+    rest = [("", "", f"and {len(losses) - len(lost):,} other reasons")] * (len(losses) > len(lost))
+    yield from _block("Set aside", lost + rest)
+    yield from _sentences("Cautions", catalog.cautions)
+    yield from _sentences("Notes", catalog.notes)
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        yield ("  " + "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True))).rstrip()
+
+
+def _block(title: str, rows: Sequence[Sequence[str]]) -> list[str]:
+    return ["", title, *_aligned(rows)] if rows else []
+
+
+def _sentences(title: str, sentences: Sequence[str]) -> list[str]:
+    wrap = textwrap.TextWrapper(_WIDTH, "  ", "    ", break_on_hyphens=False, break_long_words=False).wrap
+    return ["", title, *(line for sentence in sentences for line in wrap(sentence))] if sentences else []
