@@ -28,13 +28,15 @@ _CONVERTED_SHARE = 0.8
 def analyse(catalog: Catalog, settings: Settings, results: Results) -> None:
     scales = magnitude_scales(catalog.table)
     log_moment = _log_moment_dyn_cm(catalog.table, scales.get("Mw"), settings.physics.moment_constant)
-    # Mw is the moment under another name.
+    given = catalog.table.get("moment_nm", pd.Series(np.nan, catalog.table.index)).notna()
+    if list(scales) == ["Mw"] and given.any():
+        results.skipped["Moment against magnitude"] = "The only magnitude is Mw, which is computed from the moment."
     scales = scales.drop(columns="Mw", errors="ignore")
     if scales.columns.empty or log_moment.isna().all():
         return
     events = _one_row_an_event(scales.assign(log_moment=log_moment), catalog)
     fitted = []
-    for scale in scales:
+    for scale in scales.columns[events.loc[events["log_moment"].notna(), scales.columns].notna().any()]:
         with results.attempt(f"Moment against magnitude ({scale})"):
             step = _rounding_step(scales[scale].dropna().to_numpy())
             fitted.append(_refit(scale, events, step, settings.physics.moment_constant, results))
@@ -43,8 +45,7 @@ def analyse(catalog: Catalog, settings: Settings, results: Results) -> None:
         results.add_table("moment_magnitude_events", pd.concat(points))
         results.add_table("moment_magnitude_lines", pd.concat(lines), export=None)
         results.summary[ANALYSIS] = {summary.pop("scale"): summary for summary in summaries}
-        given = catalog.table.get("moment_nm", pd.Series(np.nan, catalog.table.index))
-        results.details[ANALYSIS] = {"moment_from_mw": bool((given.isna() & log_moment.notna()).any())}
+        results.details[ANALYSIS] = {"moment_from_mw": bool((~given & log_moment.notna()).any())}
 
 
 def magnitude_scales(table: pd.DataFrame) -> pd.DataFrame:
@@ -57,9 +58,14 @@ def magnitude_scales(table: pd.DataFrame) -> pd.DataFrame:
     if "magnitude" in table:
         codes, types = pd.factorize(table.get("magnitude_type", pd.Series(None, table.index, object)))
         names = np.array([*map(_scale_named, types), UNNAMED_SCALE], dtype=object)
-        for scale in dict.fromkeys(names):
-            values = table["magnitude"].astype(float).where((names == scale)[codes])
-            scales[scale] = values.fillna(scales[scale]) if scale in scales else values
+        magnitude = table["magnitude"].astype(float)
+        # What ingest copied from one of those columns is there already.
+        for values in scales.values():
+            magnitude = magnitude.mask(magnitude == values)
+        # Gaps in a file's own Mw are often filled by conversion from other scales, so they stay gaps.
+        for scale in dict.fromkeys(name for name in names if name != "Mw" or "Mw" not in scales):
+            values = magnitude.where((names == scale)[codes])
+            scales[scale] = scales[scale].fillna(values) if scale in scales else values
     return pd.DataFrame(scales, index=table.index).dropna(axis="columns", how="all")
 
 

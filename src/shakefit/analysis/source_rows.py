@@ -11,7 +11,7 @@ from shakefit.results import Results
 
 ALL = "all"
 _MOST_GROUPS = 100
-_ROWS_NAMED = 8
+_ROWS_NAMED = 5
 
 
 def positive_column(table: pd.DataFrame, name: str) -> pd.Series:

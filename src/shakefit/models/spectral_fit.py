@@ -23,10 +23,10 @@ _FALLOFFS = np.linspace(1, 4, 61)
 class CornerSpectrum:
     """A(f) = Ω0 (2πf)² exp(−πκf) / [1 + (f/f0)^γ], with Ω0 as recorded. γ = 2 is Brune's spectrum."""
 
-    omega0_cm_s: float
-    corner_frequency_hz: float
-    kappa_s: float
-    falloff: float = 2.0
+    omega0_cm_s: float | FloatArray
+    corner_frequency_hz: float | FloatArray
+    kappa_s: float | FloatArray
+    falloff: float | FloatArray = 2.0
 
     def amplitude_cm_s(self, frequency_hz: ArrayLike) -> FloatArray:
         frequency = as_floats(frequency_hz)

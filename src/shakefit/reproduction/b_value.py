@@ -26,12 +26,6 @@ def claims(results: Results) -> Iterator[Claim]:
         "It needs b and γ of the same earthquakes, which the paper lacks too. A seismicity catalog's report gives the "
         "γ to expect.",
     )
-    yield untestable(
-        HANKS,
-        "Stress drops are log-normal",
-        "median about 30 bar, 0.5 in log10",
-        "The paper lists no data for it. A stress-drop catalog's report fits the same two figures.",
-    )
     for area_slope, printed in ((-1.1, "3.2"), (-1.4, "3.8")):
         # N(≥A) ∝ A^c4 and A ∝ r² make the size exponent −2 c4.
         b = -2 * area_slope / heterogeneity.size_exponent(1.0)

@@ -40,9 +40,8 @@ def _a_max_cm_s2(magnitude: ArrayLike) -> FloatArray:
 
 def _curves() -> pd.DataFrame:
     """The lines of Fig 7, each over the magnitudes where the paper draws it."""
-    own, joyner, donovan = (
-        np.linspace(*ends, 26) for ends in ((4, 6.5), empirical.JOYNER_MAGNITUDES, empirical.DONOVAN_MAGNITUDES)
-    )
+    ranges = (4.0, 6.5), empirical.JOYNER_MAGNITUDES, empirical.DONOVAN_MAGNITUDES
+    own, joyner, donovan = (np.linspace(low, high, 26) for low, high in ranges)
     curves = [("hanks_mcguire_1981", DISTANCE_KM, own, _a_max_cm_s2(own))]
     curves += [
         ("joyner_1981", km, joyner, empirical.joyner_1981_pga_cm_s2(joyner, km))

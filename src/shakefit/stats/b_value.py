@@ -12,7 +12,7 @@ from shakefit.errors import NotEstimableError
 from shakefit.stats.binning import Grid
 
 _LN_10 = np.log(10)
-_NO_SPREAD = 1e-7
+_NO_SPREAD = 1e-6
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def b_value(values: FloatArray, threshold: float, width: float, min_count: int =
     Binned: b = ln(1 + width / μ) / (width ln 10), with μ the mean excess over the threshold (Tinti and Mulargia).
     Continuous: b = 1 / (μ ln 10) (Aki). The error follows from that of μ (Shi and Bolt).
     """
-    excess = values[Grid(width, threshold).cells(values) >= 0] - threshold
+    excess = values[Grid(width).reaches(values, threshold)] - threshold
     if excess.size < min_count:
         raise NotEstimableError(f"It needs {min_count} values from {threshold:g} up, and there are {excess.size}.")
     b, se = _b_and_se(excess.mean(), excess.var(ddof=1) / excess.size, width)

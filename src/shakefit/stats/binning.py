@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shakefit.arrays import FloatArray, IntArray, as_floats
+from shakefit.arrays import BoolArray, FloatArray, IntArray, as_floats
 
 _USUAL_WIDTHS = (1.0, 0.5, 0.25, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.001)
+_DISTINCT_FOR_COARSE_WIDTH = 3
 _DISTINCT_FOR_UNUSUAL_WIDTH = 10
 _CONTINUOUS_STEP = 0.01
 # Above the error of a single-precision magnitude, and below any precision that one is written to.
@@ -31,6 +32,10 @@ class Grid:
         shifted = as_floats(values) + (self.width / 2 + _EDGE_TOLERANCE - self.origin)
         return np.floor(shifted / self.step).astype(np.intp)
 
+    def reaches(self, values: FloatArray, position: float) -> BoolArray:
+        """Whether each value is in the cell at `position` or a higher one."""
+        return values >= position - self.width / 2 - _EDGE_TOLERANCE
+
     def first_cell_from(self, value: float) -> int:
         return int(np.ceil((value - self.origin - _EDGE_TOLERANCE) / self.step))
 
@@ -48,7 +53,7 @@ def detect_grid(values: FloatArray) -> Grid:
     """
     distinct = np.unique(np.round(values, 5))
     offsets = distinct - distinct[0]
-    widths = list(_USUAL_WIDTHS)
+    widths = [width for width in _USUAL_WIDTHS if width <= 0.1 or distinct.size >= _DISTINCT_FOR_COARSE_WIDTH]
     if distinct.size >= _DISTINCT_FOR_UNUSUAL_WIDTH and (gap := np.diff(distinct).min()) > _USUAL_WIDTHS[-1]:
         unusual = float(offsets[-1] / np.round(offsets[-1] / gap))
         if not np.isclose(unusual, widths, rtol=1e-3).any():

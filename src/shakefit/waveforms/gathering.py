@@ -75,7 +75,7 @@ def _catalog(channels: pd.DataFrame, listing: Catalog | None, account: dict[str,
     used = used.astype({"source_row": "int64", "batch": "int64", "channel": "int64", "npts": "int64"})
     lost = channels.loc[channels["reason"].notna(), ["source_row", "reason", "file", "component"]]
     # A row of a list is used if any channel of its file is.
-    lost["measure"] = ("channel " + lost["component"].fillna("")).where(lost["source_row"].isin(used["source_row"]))
+    lost["measure"] = lost["source_row"].isin(used["source_row"]).map({True: "component", False: None})
     windowless = used.loc[used["window_s"].isna(), ["source_row", "file", "component"]]
     parts = [lost, windowless.assign(reason=_NO_WINDOW, measure="a_rms"), *([listing.excluded] if listing else [])]
     table = used if listing is None else _joined(used, listing.table)
@@ -110,19 +110,12 @@ def _tidy(excluded: pd.DataFrame) -> pd.DataFrame:
 
 
 def _selected(catalog: Catalog, options: TableOptions) -> Catalog:
-    """Filters may name measures, so they act here, on components, of which a row of a list may have several."""
-    table = catalog.table
-    alone = replace(catalog, table=table.assign(source_row=table.index), excluded=catalog.excluded[:0])
-    selected = select_rows(alone, options)
-    kept = selected.table.assign(source_row=table["source_row"].to_numpy()[selected.table["source_row"]])
-    dropped = table.loc[selected.excluded["source_row"], ["source_row", "file", "component"]]
-    dropped["reason"] = selected.excluded["reason"].to_numpy()
-    partly = dropped["source_row"].isin(kept["source_row"])
-    dropped["measure"] = ("channel " + dropped["component"].fillna("")).where(partly)
-    if kept.empty:
-        raise InputError(f"{options.path}: no accelerogram is left. {_commonest_reasons(dropped)}")
-    excluded = _tidy(pd.concat([catalog.excluded, dropped], ignore_index=True))
-    return replace(selected, table=kept.reset_index(drop=True), excluded=excluded)
+    """Filters may name measures, so they act here. The rows that they set aside get their file's name."""
+    selected = select_rows(catalog, options)
+    excluded, rows = selected.excluded.copy(), catalog.table
+    for name, known in (("file", rows.drop_duplicates("source_row")), ("component", rows.drop_duplicates("source_row", keep=False))):
+        excluded[name] = excluded[name].fillna(excluded["source_row"].map(known.set_index("source_row")[name]))
+    return replace(selected, excluded=_tidy(excluded))
 
 
 def _curves(batch_folders: Sequence[Path], batches: Any, channels: Any) -> dict[str, pd.DataFrame]:
@@ -194,7 +187,7 @@ def _cautions(table: pd.DataFrame, lost: pd.DataFrame) -> Iterator[str]:
         types = table["magnitude_type"].dropna()
         if len(other := types[~types.str.lower().str.startswith("mw")]):
             named = ", ".join(sorted(set(other)))
-            yield f"The magnitude of {len(other):,} of {len(table):,} components is not Mw ({named}), and is used as if it were."
+            yield f"For {len(other):,} of {len(table):,} components another magnitude ({named}) stands in for Mw."
     faulty = lost[
         ~lost["reason"].str.startswith(("it is vertical", "its sensor is", "it is not an acc", "it is flagged"))
     ]

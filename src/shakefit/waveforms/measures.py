@@ -6,7 +6,7 @@ from typing import Any, get_args
 import numpy as np
 from scipy.special import ndtr
 
-from shakefit.arrays import FloatArray, as_floats
+from shakefit.arrays import FloatArray
 from shakefit.config.waveforms import Flag, WaveformSettings
 from shakefit.errors import NotEstimableError
 from shakefit.models.oscillator import spectral_displacement_cm
@@ -15,6 +15,7 @@ from shakefit.models.spectral_fit import fit_corner_spectrum, omega0_per_moment
 from shakefit.units import CM_PER_M, GRAVITY_CM_S2
 from shakefit.waveforms import processing, quality
 from shakefit.waveforms.channel import Channel
+from shakefit.waveforms.displacement import trusted_pgd_cm
 from shakefit.waveforms.motion import Motion
 from shakefit.waveforms.scenario import Scenario
 from shakefit.waveforms.spectra import Spectrum, log_slope, usable_spectrum
@@ -24,7 +25,6 @@ DEFAULT_PERIODS_S = np.geomspace(0.01, 10, 100)
 AMPLITUDE_LEVELS = np.linspace(-3.5, 3.5, 29)
 """Multiples of a_rms, at which the share of a window's samples that lie below is kept."""
 _FEWEST_AMPLITUDES = 20
-_LARGEST_END_DRIFT = 0.25
 
 COLUMNS: dict[str, str] = {
     "dt_s": "float64",
@@ -70,9 +70,9 @@ def measure(channel: Channel, scenario: Scenario, settings: WaveformSettings) ->
             ordered = np.sort(samples) / values["a_rms_cm_s2"]
             shares = np.searchsorted(ordered, AMPLITUDE_LEVELS) / ordered.size
             values |= _of_amplitudes(ordered) | {"spectral_slope": _slope(samples, motion.dt_s, spectrum, scenario)}
-    flags = _flags(channel, motion, window, values["snr"], settings)
+    flags = _flags(channel, motion, window, noise, values["snr"], settings)
     if not {"clipped", "gaps", "low_snr"} & set(flags):
-        values["pgd_cm"] = _trusted_pgd_cm(motion)
+        values["pgd_cm"] = trusted_pgd_cm(motion, spectrum, corrected=channel.corrected)
     values |= {"flags": ";".join(flags), "processing": processing.description(channel, settings)}
     return Measured(values, flags, motion, window, spectrum, shares)
 
@@ -165,28 +165,16 @@ def _of_spectrum(spectrum: Spectrum, scenario: Scenario, settings: WaveformSetti
 
 
 def _flags(
-    channel: Channel, motion: Motion, window: Window | None, snr: float | None, settings: WaveformSettings
+    channel: Channel, motion: Motion, window: Window | None, noise: int, snr: float | None, settings: WaveformSettings
 ) -> list[Flag]:
-    noisy = snr is not None and snr < settings.min_snr
-    told_s_time = window is not None and window.source == "given"
+    may_be_late = not noise and (window is None or window.source != "given")
     found = {
         "clipped": quality.is_clipped(channel.samples_cm_s2),
         "gaps": quality.has_dead_stretch(channel.samples_cm_s2, motion),
-        "low_snr": noisy,
-        "late_trigger": not told_s_time and not noisy and quality.starts_in_strong_shaking(motion),
+        "low_snr": snr is not None and snr < settings.min_snr,
+        "late_trigger": may_be_late and quality.starts_in_strong_shaking(motion),
         "short_record": window is not None and window.start + window.count > len(motion),
         "orientation_unknown": channel.orientation == "unknown",
     }
     stated = {*channel.flags, *(window.flags if window else ())}
     return [flag for flag in get_args(Flag) if found.get(flag) or flag in stated]
-
-
-def _trusted_pgd_cm(motion: Motion) -> float | None:
-    """None where integrating twice leaves the ground far from rest, as any drift or long-period noise does."""
-    size = np.abs(_integral(_integral(motion.acceleration_cm_s2, motion.dt_s), motion.dt_s))
-    at_the_end = size[-max(len(motion) // 10, 1) :].max()
-    return float(size.max()) if at_the_end < _LARGEST_END_DRIFT * size.max() else None
-
-
-def _integral(samples: FloatArray, dt_s: float) -> FloatArray:
-    return as_floats((np.cumsum(samples) - (samples + samples[0]) / 2) * dt_s)

@@ -5,29 +5,25 @@ Most sources are plain tables, so whatever measuring needs is imported only once
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import pandas as pd
 
 from shakefit.config.settings import Settings
 from shakefit.config.table import TableOptions
 from shakefit.errors import InputError
+from shakefit.ingest import Catalog, load_catalog
+from shakefit.ingest.requirements import lists_accelerograms
+from shakefit.waveforms import survey
 from shakefit.waveforms.channel import UnusableError
 from shakefit.waveforms.formats import PLAIN_TEXT, format_of, head_of
 
-if TYPE_CHECKING:
-    import pandas as pd
 
-    from shakefit.ingest.catalog import Catalog
-    from shakefit.waveforms.survey import Survey
-
-_MEASURES = ("pga_cm_s2", "a_rms_cm_s2", "arias_m_s", "a_rms_stress_drop_mpa")
-_SELECTION = ("filters", "exclude_stations", "exclude_events", "group_by")
+_SELECTION = ("filters", "exclude_stations", "exclude_events", "group_by", "box", "circle")
 
 
-def open_source(options: TableOptions, settings: Settings) -> "Catalog | Survey":
+def open_source(options: TableOptions, settings: Settings) -> Catalog | survey.Survey:
     """A table's catalog, or the survey of a folder, a list of accelerograms or a single one."""
-    from shakefit.ingest import load_catalog
-    from shakefit.waveforms import survey
-
     if options.path.is_dir():
         return survey.survey_folder(options, settings)
     found = _format(options.path)
@@ -43,12 +39,7 @@ def open_source(options: TableOptions, settings: Settings) -> "Catalog | Survey"
         if listing is None:
             raise
         return survey.survey_list(listing, options, settings)
-    return survey.survey_list(_unselected_list(options) or catalog, options, settings) if is_list(catalog) else catalog
-
-
-def is_list(catalog: "Catalog") -> bool:
-    """Whether a table only names accelerograms, which are yet to be measured."""
-    return catalog.kind == "records" and "file" in catalog.table and not set(_MEASURES) & set(catalog.table)
+    return survey.survey_list(_unselected_list(options) or catalog, options, settings) if _is_list(catalog) else catalog
 
 
 def measure_batch(batch: Mapping[str, Any], folder: Path) -> None:
@@ -58,11 +49,15 @@ def measure_batch(batch: Mapping[str, Any], folder: Path) -> None:
     measure_batch(batch, folder)
 
 
-def gather(survey_folder: Path, batch_folders: Sequence[Path]) -> tuple["Catalog", dict[str, "pd.DataFrame"]]:
+def gather(survey_folder: Path, batch_folders: Sequence[Path]) -> tuple[Catalog, dict[str, pd.DataFrame]]:
     """The catalog of a saved survey and its curves. `batch_folders` are in the order of its batches."""
     from shakefit.waveforms.gathering import gather
 
     return gather(survey_folder, batch_folders)
+
+
+def _is_list(catalog: Catalog) -> bool:
+    return catalog.kind == "records" and lists_accelerograms(catalog.table)
 
 
 def _format(path: Path) -> str | None:
@@ -72,13 +67,10 @@ def _format(path: Path) -> str | None:
         return None  # Ingest says what is wrong with the path.
 
 
-def _unselected_list(options: TableOptions) -> "Catalog | None":
+def _unselected_list(options: TableOptions) -> Catalog | None:
     """Every row of a list, so that a changed filter measures nothing again. None if there is no more to be had."""
-    from shakefit.ingest import load_catalog
-    from shakefit.waveforms.survey import UNIT_KEYS
-
     blank = {name: TableOptions.model_fields[name].default for name in _SELECTION}
-    units = {name: unit for name, unit in options.units.items() if name not in UNIT_KEYS}
+    units = {name: unit for name, unit in options.units.items() if name not in survey.UNIT_KEYS}
     relaxed = options.model_copy(update=blank | {"units": units})
     if all(getattr(relaxed, name) == getattr(options, name) for name in (*_SELECTION, "units")):
         return None
@@ -86,4 +78,4 @@ def _unselected_list(options: TableOptions) -> "Catalog | None":
         catalog = load_catalog(relaxed)
     except InputError:
         return None
-    return catalog if is_list(catalog) else None
+    return catalog if _is_list(catalog) else None

@@ -21,9 +21,9 @@ def ground_motion_cm_s2(channel: Channel, settings: WaveformSettings) -> FloatAr
     length = fft.next_fast_len(samples.size + pad, real=True)
     spectrum, frequency = fft.rfft(tapered, length), fft.rfftfreq(length, dt_s)[1:]
     spectrum[0] = 0
-    spectrum[1:] /= np.hypot(1, (settings.highpass_hz / frequency) ** FILTER_POLES)
+    spectrum[1:] /= butterworth_loss(settings.highpass_hz / frequency)
     if settings.lowpass_hz:
-        spectrum[1:] /= np.hypot(1, (frequency / settings.lowpass_hz) ** FILTER_POLES)
+        spectrum[1:] /= butterworth_loss(frequency / settings.lowpass_hz)
     if channel.response:
         spectrum[1:] /= channel.response(frequency)
     return as_floats(fft.irfft(spectrum, length)[: samples.size])
@@ -46,6 +46,11 @@ def filter_corners_hz(channel: Channel, settings: WaveformSettings) -> tuple[flo
     if channel.corrected:
         return channel.highpass_hz or None, channel.lowpass_hz or None
     return settings.highpass_hz, settings.lowpass_hz or nyquist_hz
+
+
+def butterworth_loss(ratio: FloatArray) -> FloatArray:
+    """What the filter divides by, at `ratio` times its corner for a low-pass, or at 1/`ratio` for a high-pass."""
+    return as_floats(np.sqrt(1 + ratio ** (2 * FILTER_POLES)))
 
 
 def detrend(samples: FloatArray) -> FloatArray:

@@ -7,8 +7,8 @@ from datetime import UTC, datetime
 from typing import Any
 
 from shakefit.config.physics import Physics
+from shakefit.ingest.geometry import COORDINATES, great_circle_km
 from shakefit.models import hanks, source
-from shakefit.units import EARTH_RADIUS_KM
 from shakefit.waveforms.channel import Channel, Event
 
 _LONGEST_TRAVEL_S = 300.0
@@ -55,7 +55,7 @@ def scenario_of(
     """`row` holds only the cells that have a value."""
     columns = _header_columns(channel, event)
     if "magnitude" in row or "moment_nm" in row:
-        columns.pop("magnitude", None), columns.pop("magnitude_type", None)
+        columns = {name: value for name, value in columns.items() if not name.startswith("magnitude")}
     columns |= row
     if "hypocentral_km" not in columns:
         columns |= _distances(columns, assumed_depth_km)
@@ -99,15 +99,15 @@ def _header_columns(channel: Channel, event: Event) -> dict[str, Any]:
         "vs30_m_s": sensor.vs30_m_s,
     }
     for name, place in (("event", event), ("station", sensor)):
-        # 0, 0 is how headers leave a place blank.
-        if (
-            place.latitude is not None
-            and place.longitude is not None
-            and abs(place.latitude) + abs(place.longitude) > 0
-        ):
-            if abs(place.latitude) <= 90 and abs(place.longitude) <= 360:
-                columns |= {f"{name}_latitude": place.latitude, f"{name}_longitude": place.longitude}
+        latitude, longitude = place.latitude, place.longitude
+        if None not in (latitude, longitude) and _is_place(latitude or 0, longitude or 0):
+            columns |= {f"{name}_latitude": latitude, f"{name}_longitude": longitude}
     return {name: value for name, value in columns.items() if value is not None}
+
+
+def _is_place(latitude: float, longitude: float) -> bool:
+    """0, 0 is how headers leave a place blank."""
+    return (latitude, longitude) != (0, 0) and abs(latitude) <= 90 and abs(longitude) <= 360
 
 
 def _name_by_time(time: float | None) -> str | None:
@@ -115,9 +115,8 @@ def _name_by_time(time: float | None) -> str | None:
 
 
 def _distances(columns: Mapping[str, Any], assumed_depth_km: float) -> dict[str, Any]:
-    ends = [columns.get(f"{end}_{axis}") for end in ("event", "station") for axis in ("latitude", "longitude")]
-    if None not in ends:
-        epicentral_km, how = _great_circle_km(*ends), "coordinates"
+    if all(name in columns for name in COORDINATES):
+        epicentral_km, how = float(great_circle_km(*(columns[name] for name in COORDINATES))), "coordinates"
     elif "epicentral_km" in columns:
         epicentral_km, how = columns["epicentral_km"], "epicentral_and_depth"
     else:
@@ -127,15 +126,6 @@ def _distances(columns: Mapping[str, Any], assumed_depth_km: float) -> dict[str,
         "hypocentral_km": math.hypot(epicentral_km, columns.get("depth_km", assumed_depth_km)),
         "distance_source": how if "depth_km" in columns else "epicentral",
     }
-
-
-def _great_circle_km(*degrees: Any) -> float:
-    a, b, c, d = map(math.radians, degrees)
-    return (
-        2
-        * EARTH_RADIUS_KM
-        * math.asin(math.sqrt(math.sin((c - a) / 2) ** 2 + math.cos(a) * math.cos(c) * math.sin((d - b) / 2) ** 2))
-    )
 
 
 def _corner_frequency_hz(columns: Mapping[str, Any], medium: source.Medium, physics: Physics) -> float | None:

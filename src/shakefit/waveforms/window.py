@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from shakefit.arrays import IntArray
 from shakefit.config.waveforms import Flag
 from shakefit.waveforms.channel import UnusableError
 from shakefit.waveforms.motion import Motion
@@ -50,7 +51,7 @@ def s_window(motion: Motion, scenario: Scenario, duration_s: float) -> Window:
         elif latest_s <= 0:
             flags = ("late_trigger",)
         else:
-            return Window(_sharpest_rise(motion, earliest_s, latest_s, duration_s), count, "estimated")
+            return Window(_s_onset(motion, earliest_s, latest_s, duration_s), count, "estimated")
     return Window(int(np.argmax(motion.running_rms_cm_s2(min(count, len(motion))))), count, "most_energy", flags)
 
 
@@ -64,18 +65,14 @@ def noise_samples(motion: Motion, scenario: Scenario) -> int:
 
 
 def p_onset(motion: Motion) -> int:
-    """The sample that best splits quiet from shaking (Akaike's criterion); 0 if the record has no quiet start."""
+    """The sample at which shaking starts; 0 if the record has no quiet start."""
     peak = int(np.argmax(np.abs(motion.acceleration_cm_s2)))
-    margin = max(motion.samples_in(0.5), 4)
-    split = np.arange(margin, peak)
-    if not split.size:
+    earliest = max(motion.samples_in(0.5), 4)
+    if peak <= earliest:
         return 0
-    floor = 1e-12 * motion.squares[peak + 1] / peak
-    before = motion.squares[split] / split + floor
-    after = (motion.squares[peak + 1] - motion.squares[split]) / (peak + 1 - split) + floor
-    best = int(np.argmin(split * np.log(before) + (peak + 1 - split) * np.log(after)))
+    onset = _change_point(motion, 0, np.arange(earliest, peak), peak + 1)
     strongest = motion.running_rms_cm_s2(motion.samples_in(1.0)).max()
-    return int(split[best]) if np.sqrt(before[best]) < _QUIET_SHARE * strongest else 0
+    return onset if motion.rms_cm_s2(0, onset) < _QUIET_SHARE * strongest else 0
 
 
 def _s_span_s(motion: Motion, scenario: Scenario) -> tuple[float, float] | None:
@@ -99,11 +96,30 @@ def _travel_s(scenario: Scenario, speed: float) -> float:
     return float((scenario.distance_km or 0) / (speed * scenario.medium.shear_velocity_km_s))
 
 
-def _sharpest_rise(motion: Motion, earliest_s: float, latest_s: float, duration_s: float) -> int:
-    """Where the rms gains most. A ratio would find the P wave, which rises out of silence."""
+def _s_onset(motion: Motion, earliest_s: float, latest_s: float, duration_s: float) -> int:
+    """Find where the rms gains most, then go back to where that swell began.
+
+    The gain is a difference, as a ratio would find the P wave, which rises out of silence.
+    """
     span = motion.samples_in(float(np.clip(duration_s, *_ONSET_SPAN_S)))
-    first = min(max(int(earliest_s / motion.dt_s), 0), len(motion) - 2)
-    at = np.arange(first, min(max(int(latest_s / motion.dt_s), first), len(motion) - 2) + 1)
+    first, last = (min(max(int(time_s / motion.dt_s), 0), len(motion) - 2) for time_s in (earliest_s, latest_s))
+    at = np.arange(first, last + 1)
     before = motion.squares[at] - motion.squares[np.maximum(at - span, 0)]
     after = motion.squares[np.minimum(at + span, len(motion))] - motion.squares[at]
-    return int(at[np.argmax(np.sqrt(after) - np.sqrt(before))])
+    rise = int(at[np.argmax(np.sqrt(after) - np.sqrt(before))])
+    p_wave = p_onset(motion)
+    coda_start = max(first - (last - first) // 2, p_wave)
+    candidates = np.arange(max(first, coda_start + span), rise + 1)
+    if not candidates.size:
+        return rise
+    return _change_point(motion, coda_start, candidates, min(rise + span + 1, len(motion)))
+
+
+def _change_point(motion: Motion, start: int, candidates: IntArray, end: int) -> int:
+    """The candidate that best splits a stretch into a weak part and a strong one, by Akaike's criterion."""
+    squares = motion.squares
+    floor = 1e-12 * squares[-1] / len(motion)
+    before = (squares[candidates] - squares[start]) / (candidates - start) + floor
+    after = (squares[end] - squares[candidates]) / (end - candidates) + floor
+    criterion = (candidates - start) * np.log(before) + (end - candidates) * np.log(after)
+    return int(candidates[np.argmin(np.where(after > before, criterion, np.inf)) if (after > before).any() else -1])

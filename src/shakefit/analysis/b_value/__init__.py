@@ -62,6 +62,8 @@ def _describe(events: Events, tally: Tally, settings: BValueSettings, results: R
 
 def _fit(table: pd.DataFrame, events: Events, tally: Tally, settings: BValueSettings, results: Results) -> None:
     found = results.summary["b_value"]
+    if len(events) < settings.min_events:
+        raise NotEstimableError(f"It needs {settings.min_events} earthquakes, and the catalog has {len(events)}.")
     method, mc = chosen_mc(tally, settings)
     complete = events.above(mc)
     fit = estimate(complete, mc, settings.estimator, settings)
@@ -119,8 +121,9 @@ def _likelihood_fit(events: Events, mc: float, settings: BValueSettings) -> dict
 
 
 def _add_implications(fit: BValue, results: Results) -> None:
+    b_se = np.fmax(fit.se, results.summary["b_value"].get("se_with_mc", np.nan))
     for name, implied in _IMPLIED.items():
-        value, shifted = implied([fit.b, fit.b + fit.se])
+        value, shifted = implied([fit.b, fit.b + b_se])
         se = abs(shifted - value)
         results.summary["b_value"][name] = value
         results.fits.append(

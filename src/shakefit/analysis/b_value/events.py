@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from shakefit.arrays import BoolArray, FloatArray, IntArray
+from shakefit.arrays import FloatArray, IntArray
 from shakefit.config.settings import Settings
 from shakefit.errors import NotEstimableError
 from shakefit.models.source import moment_magnitude
@@ -29,14 +29,15 @@ class Events:
     def __len__(self) -> int:
         return self.magnitudes.size
 
-    def where(self, chosen: BoolArray | IntArray | slice) -> Self:
+    def where(self, chosen: IntArray | slice) -> Self:
         return replace(self, magnitudes=self.magnitudes[chosen], days=self.days[chosen], rows=self.rows[chosen])
 
     def above(self, mc: float) -> Self:
-        return self.where(Grid(self.grid.width, mc).cells(self.magnitudes) >= 0)
+        chosen = self.grid.reaches(self.magnitudes, mc)
+        return self if chosen.all() else self.where(np.flatnonzero(chosen))
 
     def timed(self) -> Self:
-        return self.where(slice(int(np.isfinite(self.days).sum())))
+        return self.where(slice(int(np.searchsorted(self.days, np.inf))))
 
 
 def events_of(table: pd.DataFrame, settings: Settings) -> Events:

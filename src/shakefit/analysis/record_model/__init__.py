@@ -25,7 +25,7 @@ def analyse(catalog: Catalog, settings: Settings, results: Results) -> None:
     if not any(records.has(measure).any() for measure in MEASURES):
         results.skipped[TITLE] = "No record has a PGA, an a_rms, an Arias intensity or a stress drop from a_rms."
         return
-    predictions = {name: predict(name, records, settings) for name in settings.residuals.models}
+    predictions: dict[str, Prediction] = {name: predict(name, records, settings) for name in settings.residuals.models}
     _add_published(records, table, settings, predictions, results)
     if settings.calibration.enabled:
         add_calibrated(records, labels, settings, predictions, results)

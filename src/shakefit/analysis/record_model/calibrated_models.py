@@ -63,8 +63,8 @@ def _describe(whole: Calibration, sample: Sample, settings: Settings, results: R
     results.add_table("calibration_parameters", table)
     results.add_table("calibration_trade_offs", trade_offs)
     results.fits += [
-        Fit("calibration", sample.measure, "nonlinear mixed effects", *row, n=rows, note=status)
-        for *row, status in table[["parameter", "estimate", "se", "low", "high", "status"]].itertuples(index=False)
+        Fit("calibration", sample.measure, "nonlinear mixed effects", name, estimate, se, low, high, rows, status)
+        for name, estimate, se, low, high, status in table.itertuples(index=False)
     ]
     results.summary["calibration"] = {
         "measure": sample.measure,

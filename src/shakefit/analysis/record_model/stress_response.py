@@ -56,7 +56,7 @@ def invertible_models(settings: Settings, calibration: dict[str, Any] | None) ->
         return predict_calibrated(records, model, settings.calibration)
 
     reference = RvtModel(stress_drop_mpa=settings.physics.reference_stress_drop_mpa)
-    names = [name for name in settings.residuals.models if name in (*CLOSED_FORMS, "brune_rvt")]
+    names: list[str] = [name for name in settings.residuals.models if name in (*CLOSED_FORMS, "brune_rvt")]
     models = {name: Invertible(reference, partial(named, name)) for name in names}
     if calibration:
         fitted = RvtModel(**calibration["parameters"])

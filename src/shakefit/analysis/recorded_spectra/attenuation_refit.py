@@ -18,7 +18,8 @@ _MOST_STEPS, _SETTLED = 60, 1e-5
 
 def refit_attenuation(residuals: pd.DataFrame, records: Records, sites: Sites, results: Results) -> None:
     """Each event has its own level, so an error in a magnitude cannot pass for a decay with distance."""
-    refits, failures = [], {}
+    refits = []
+    failures: dict[str, list[str]] = {}
     for period_s, rows in residuals.groupby("period_s"):
         record = rows["record"].to_numpy()
         magnitude = records.magnitude[record]
@@ -34,16 +35,14 @@ def refit_attenuation(residuals: pd.DataFrame, records: Records, sites: Sites, r
         try:
             exponent = _fit_exponent(attenuation, source, epicentral_km, approximate, events, stations)
         except NotEstimableError as reason:
-            failures[period_s] = str(reason)
+            failures.setdefault(str(reason), []).append(f"{period_s:g}")
             continue
         group, note = f"{period_s:g} s", f"the approximation is {approximate:.3f}"
         results.fits.append(Fit("recorded_spectra", group, "within_event", "a0", *exponent, n=len(rows), note=note))
         refits.append((period_s, len(rows), approximate, *exponent))
-    if failures:
-        reason = next(iter(failures.values()))
-        if not refits:
-            raise NotEstimableError(reason)
-        results.skipped[f"Refit of A0(T) at {', '.join(f'{period:g}' for period in failures)} s"] = reason
+    if not refits:
+        raise NotEstimableError(" ".join(failures))
+    results.skipped |= {f"Refit of A0(T) at {', '.join(periods)} s": why for why, periods in failures.items()}
     columns = ["period_s", "n", "approximate", "refitted", "se", "low", "high"]
     results.add_table("attenuation_refit", pd.DataFrame(refits, columns=columns))
 
@@ -61,7 +60,7 @@ def _fit_exponent(
     recordings = len(np.unique(events * (stations.max() + 1) + stations))
     spare = recordings - (events.max() + 1) - 1
     if spare < _FEWEST_DEGREES_OF_FREEDOM:
-        raise NotEstimableError("Too few stations recorded the same event: it takes about six.")
+        raise NotEstimableError("Too few stations recorded the same event: it takes six, or more over several events.")
     for _ in range(_MOST_STEPS):
         log_distance, far_loss = source.attenuation_terms(epicentral_km, exponent)
         x, y = _within(events, log_distance), _within(events, attenuation - far_loss)

@@ -43,7 +43,11 @@ def compare_source_spectra(labels: pd.DataFrame, records: Records, spectra: Spec
         residuals = rows.assign(log10=np.log10(rows["observed_cm_s"] / rows[f"{model}_cm_s"]))
         spreads.append(spread_by(residuals, ["zone", "frequency_hz"], "log10").assign(model=model))
     results.add_table("source_spectra_residuals", pd.concat(spreads))
-    results.details["recorded_spectra"]["zones"] = zoned.loc[usable.any(axis=1), "zone"].value_counts().to_dict()
+    compared = usable.any(axis=1)
+    results.details["recorded_spectra"] |= {
+        "zones": zoned.loc[compared, "zone"].value_counts().to_dict(),
+        "median_stress_mpa": np.median(_dislocation(records).stress_mpa[compared]),
+    }
 
 
 def compare_displacements(

@@ -86,13 +86,13 @@ def add_two_stage(table: pd.DataFrame, results: Results) -> None:
 
 def _reasons(table: pd.DataFrame, distance: str, magnitude: FloatArray) -> NDArray[np.object_]:
     lacking = {
-        "it has no PGA": ~(numbers(table, "pga_cm_s2") > 0),
-        f"it has no {distance}": ~(numbers(table, distance) >= 0),
-        "it has no magnitude": np.isnan(magnitude),
-        "it names no event": table["event_id"].isna().to_numpy(),
+        "PGA is missing": ~(numbers(table, "pga_cm_s2") > 0),
+        f"{distance} is missing": ~(numbers(table, distance) >= 0),
+        "magnitude is missing": np.isnan(magnitude),
+        "event_id is missing": table["event_id"].isna().to_numpy(),
     }
     complete = ~np.logical_or.reduce(list(lacking.values()))
-    lacking["its event has no other record"] = ~table["event_id"].where(complete).duplicated(keep=False).to_numpy()
+    lacking["the event has no other record"] = ~table["event_id"].where(complete).duplicated(keep=False).to_numpy()
     first = np.select(list(lacking.values()), range(1, len(lacking) + 1))
     return np.array(["", *lacking], dtype=np.object_).take(first)
 

@@ -39,7 +39,7 @@ def analyse(entry: HazardEntry, summaries: dict[str, dict[str, Any]], results: R
     results.summary["hazard"] = summary
     results.details["return_periods"] = _details(model)
     results.fits += _fits(summary, results.tables["design_levels"])
-    results.cautions += [*_model_cautions(summary), *catalog_cautions(model, summaries)]
+    results.cautions += [*catalog_cautions(model, summaries), *_model_cautions(summary)]
     if entry.log10_d_cgs is not None and _has_caputos_medium(entry):
         _add_printed_constant(model, results)
 
@@ -97,7 +97,7 @@ def _model_cautions(summary: dict[str, Any]) -> Iterator[str]:
     if share is not None and share > _WORRYING_SHARE:
         yield (
             f"{share:.0%} of the exceedances of {summary['a_rms_cm_s2']:g} cm/s² come from sources so small or far "
-            "that f_max < 2 f0, where the formula overstates a_rms. Set min_magnitude to leave small ones out."
+            "that f_max < 2 f0, where the formula overstates a_rms. A higher min_magnitude leaves small ones out."
         )
 
 

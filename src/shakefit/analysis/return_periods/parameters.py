@@ -10,12 +10,14 @@ from shakefit.config.hazard import CAPUTO_CALIFORNIA, HazardEntry
 from shakefit.errors import InputError, suggestion
 from shakefit.models import caputo
 from shakefit.models.heterogeneity import caputo_nu, size_exponent
-from shakefit.models.source import Medium, moment_from_magnitude_nm, moment_magnitude
+from shakefit.models.source import BRUNE_K, Medium, moment_from_magnitude_nm, moment_magnitude
+from shakefit.models.stress_conventions import conversion_factor
 
 Summary = Mapping[str, Any]
 GIVEN = "given"
 CAPUTO = "Caputo's California value"
 _AREA_MISMATCH = 2.0
+_SAME_K = 0.01
 
 
 @dataclass(frozen=True)
@@ -119,6 +121,11 @@ def catalog_cautions(model: HazardModel, summaries: Mapping[str, Summary]) -> It
         )
     if model.max_stress_drop.source == CAPUTO:
         yield "max_stress_drop_mpa is not set, so Caputo's 50 MPa for California is used. The rates depend on it."
+    elif entry.max_stress_drop_mpa is None:
+        yield (
+            f"The largest stress drop, {model.max_stress_drop.value:.3g} MPa, is just where the data of "
+            f"'{entry.stress_drops}' end, and the rates depend strongly on it. max_stress_drop_mpa sets it."
+        )
     if not sizes or entry.rate_per_year is not None:
         return
     if sizes.get("clustered"):
@@ -191,7 +198,10 @@ def _stress_bound(entry: HazardEntry, stresses: Summary, key: str, fitted: str) 
     if getattr(entry, key) is not None:
         return Parameter(getattr(entry, key))
     if stresses.get(fitted):
-        return Parameter(stresses[fitted], source=f"range of the power law of '{entry.stress_drops}'")
+        # Eq 5 takes l from f0 with Brune's k, so it needs stress drops of that convention.
+        factor = conversion_factor(stresses.get("k") or BRUNE_K, BRUNE_K)
+        converted = f", times {factor:.3g} for Brune's k" if abs(factor - 1) > _SAME_K else ""
+        return Parameter(stresses[fitted] * factor, source=f"range fitted in '{entry.stress_drops}'{converted}")
     return Parameter(CAPUTO_CALIFORNIA[key], source=CAPUTO)
 
 

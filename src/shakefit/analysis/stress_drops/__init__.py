@@ -5,7 +5,7 @@ import pandas as pd
 from shakefit.analysis.source_rows import ALL
 from shakefit.analysis.stress_drops import curves
 from shakefit.analysis.stress_drops.conventions import conventions_of
-from shakefit.analysis.stress_drops.laws import fit_group
+from shakefit.analysis.stress_drops.laws import FittedGroup, fit_group
 from shakefit.analysis.stress_drops.samples import event_groups, histogram_groups, is_histogram
 from shakefit.analysis.stress_drops.trend import fit_moment_trend
 from shakefit.config.settings import Settings
@@ -33,6 +33,9 @@ def analyse(catalog: Catalog, settings: Settings, results: Results) -> None:
         **vars(conventions),
     }
 
+    if summary[ALL]["power_law_method"] == "log_density_regression":
+        results.cautions.append(_first_bin_caution(fitted[0]))
+
     comparisons = [row for each in fitted for row in each.comparison_rows()]
     if comparisons:
         results.add_table("stress_drop_laws", pd.DataFrame(comparisons))
@@ -42,3 +45,13 @@ def analyse(catalog: Catalog, settings: Settings, results: Results) -> None:
         results.add_table("stress_drop_curves", pd.concat(map(curves.law_curves, drawn)), export=None)
     if not binned and summary[ALL]["n"]:
         results.add_table("stress_drop_exceedance", curves.exceedance(fitted[0]), export=None)
+
+
+def _first_bin_caution(fitted: FittedGroup) -> str:
+    text = "Caputo's regression leans on a first bin that starts at 0, where a power law cannot hold."
+    if whole := fitted.comparisons.get("whole"):
+        text += (
+            f" Without that bin the likelihood gives an α of {whole.alpha.value:.2f} ± {whole.alpha.se:.2f}, against "
+            f"the regression's {fitted.summary['power_law_alpha']:.2f}."
+        ).replace(" -", " −")
+    return text

@@ -1,5 +1,6 @@
 """For each measure's leading model: every residual's parts, their normality, and the worst records."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import asdict
 
@@ -15,10 +16,14 @@ from shakefit.results import Results
 from shakefit.stats.normality import normal_quantiles, normality
 
 WORST_RECORDS = 15
+SUSPECT_FACTOR = 10
+MOST_SUSPECTS_NAMED = 5
 
 
 def add_diagnostics(leading: dict[Sample, Split], rows: Rows, results: Results) -> None:
     results.details["terms"] = {"leading": {sample.measure: sample.model for sample in leading}}
+    for kind, cause in (("station", "gain or unit"), ("event", "magnitude or location")):
+        results.cautions.extend(_suspects(results.tables[f"{kind}_terms"], list(leading), kind, cause))
     parts, worst, tests, quantiles = [], [], [], []
     for sample, split in leading.items():
         if not split.deviation("sigma"):
@@ -38,6 +43,20 @@ def add_diagnostics(leading: dict[Sample, Split], rows: Rows, results: Results) 
         results.add_table("residual_quantiles", pd.concat(quantiles), export=None)
     if tests:
         results.add_table("residual_normality", pd.DataFrame(tests))
+
+
+def _suspects(terms: pd.DataFrame, leading: list[Sample], kind: str, cause: str) -> Iterator[str]:
+    """Terms too large for nature: they are kept, and inflate the scatter."""
+    terms = terms[terms["stands_out"] & (terms["term"].abs() > np.log(SUSPECT_FACTOR))]
+    terms = terms[terms["model"] == terms["measure"].map({sample.measure: sample.model for sample in leading})]
+    names = terms.sort_values("term", key=lambda term: -term.abs(), kind="stable")[f"{kind}_id"].unique()
+    if len(names):
+        more = f" and {len(names) - MOST_SUSPECTS_NAMED:,} more" if len(names) > MOST_SUSPECTS_NAMED else ""
+        yield (
+            f"Over {SUSPECT_FACTOR} times above or below the average, perhaps through a wrong {cause}: "
+            f"{kind}{'s' * (len(names) > 1)} {', '.join(names[:MOST_SUSPECTS_NAMED])}{more}. "
+            f"Their records are kept and widen the scatter; exclude_{kind}s would leave them out."
+        )
 
 
 def _parts(sample: Sample, split: Split, rows: Rows) -> pd.DataFrame:

@@ -50,6 +50,7 @@ def _table(
         if not len(terms):
             continue
         codes, reach = labels.codes[sample.rows], ndtri(UPPER_QUANTILE) * terms.se
+        score = scores(terms, deviation)
         columns = {
             id_column: labels.named(terms.levels),
             "n": np.unique(codes[~np.isnan(codes)], return_counts=True)[1],
@@ -57,11 +58,14 @@ def _table(
             "se": terms.se,
             "low": terms.values - reach,
             "high": terms.values + reach,
-            "score": scores(terms, deviation),
+            "score": score,
+            # Beyond what chance gives the most extreme of this many levels, 19 times in 20.
+            "stands_out": np.abs(score) > -ndtri((1 - UPPER_QUANTILE) / len(terms)),
         }
         frames.append(pd.DataFrame(sample.key | columns, index=terms.levels).join(described))
     if frames:
         return pd.concat(frames)
     types = dict.fromkeys(["measure", "model", id_column], "str") | {"n": "int64"}
-    types |= dict.fromkeys(["term", "se", "low", "high", "score", *described], "float64")
+    types |= dict.fromkeys(["term", "se", "low", "high", "score"], "float64") | {"stands_out": "bool"}
+    types |= dict.fromkeys(described, "float64")
     return pd.DataFrame(columns=list(types)).astype(types)

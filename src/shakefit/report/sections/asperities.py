@@ -13,12 +13,13 @@ from shakefit.results import Results
 from shakefit.units import M_PER_KM
 
 _PAPER = "Trifunac (1997)"
+_GROWTH = ("growth_power", "least_squares")
 _PARAMETERS = {
     ("strain_drop_slope", "least_squares"): ("Eq 18, slope", STRAIN_DROP_SLOPE),
     ("strain_drop_intercept", "least_squares"): ("Eq 18, intercept (M0 in dyn·cm)", STRAIN_DROP_INTERCEPT),
     ("rms_stress_mpa", "geometric_mean"): ("σ̄, geometric mean (MPa)", RMS_STRESS_MPA),
     ("rms_stress_mpa", "through_origin"): ("σ̄, least squares through 0 (MPa)", RMS_STRESS_MPA),
-    ("growth_power", "least_squares"): ("Power of ln N in eq 19", 0.5),
+    _GROWTH: ("Power of ln N in eq 19", 0.5),
 }
 _QUANTITIES = {
     "stress_mpa": "Stress drop used (MPa)",
@@ -63,15 +64,17 @@ def _findings(summary: dict[str, Any], fits: pd.DataFrame) -> list[str]:
     findings = []
     if "strain_drop" in summary:
         low, high = fits.loc[("strain_drop_slope", "least_squares"), ["low", "high"]]
-        verdict = "agrees with" if low <= STRAIN_DROP_SLOPE <= high else "rules out"
+        verdict = "in line with" if low <= STRAIN_DROP_SLOPE <= high else "unlike"
         findings.append(
             f"Strain drop goes as moment to the power {_interval(fits, ('strain_drop_slope', 'least_squares'))}, "
-            f"which {verdict} Trifunac's {STRAIN_DROP_SLOPE}."
+            f"{verdict} Trifunac's {STRAIN_DROP_SLOPE}."
         )
     if "rms_stress" in summary:
+        falls = _GROWTH in fits.index and fits.loc[_GROWTH, "high"] < 0
         findings.append(
             f"Read as the largest of many asperities, {counted(summary['rms_stress']['n'], 'stress drop')} give an rms "
             f"stress σ̄ in MPa of {_interval(fits, ('rms_stress_mpa', 'geometric_mean'))}; Trifunac has 10."
+            + (" But they fall as asperities multiply, where his model has them grow." if falls else "")
         )
     if "slip" in summary:
         findings.append(

@@ -57,7 +57,9 @@ def sections(results: Results) -> list[Section]:
         return []
     found, details, tables = results.summary["b_value"], results.details["b_value"], results.tables
     fits = results.fits_table("b_value")
-    overall = fits[(fits["group"] == "all") & (fits["parameter"] != "mc")].drop_duplicates(["method", "parameter"])
+    overall = fits[(fits["group"] == "all") & (fits["parameter"] != "mc")].drop_duplicates(
+        ["method", "parameter"], keep="last"
+    )
     measured = Section(
         "b-value",
         findings=list(_findings(found, overall, results.skipped)),
@@ -73,10 +75,7 @@ def _findings(found: Values, fits: pd.DataFrame, skipped: Mapping[str, str]) -> 
     if found["b"] is None:
         yield f"No b-value could be fitted. {skipped['b-value']}"
         return
-    b = {
-        row.method: with_interval(row.estimate, row.low, row.high)
-        for row in fits[fits["parameter"] == "b"].itertuples()
-    }
+    b = {row.method: _interval(row) for row in fits[fits["parameter"] == "b"].itertuples()}
     how = "given" if found["mc_method"] == "given" else f"by {_NAMES[found['mc_method']]}"
     above = f"of magnitude {found['mc']:g} and up (Mc, {how})"
     if found["estimator"] == "b_positive":
@@ -92,6 +91,10 @@ def _findings(found: Values, fits: pd.DataFrame, skipped: Mapping[str, str]) -> 
     ]
     if verdicts:
         yield f"b {' and '.join(verdicts)}."
+
+
+def _interval(fit: Any) -> str:
+    return with_interval(fit.estimate, fit.low, fit.high, digits=3 if fit.se > 0.005 else 4)
 
 
 def _p(value: float) -> str:
@@ -161,9 +164,7 @@ def _time_figures(found: Values, details: Values, tables: Tables) -> Iterator[Fi
         return start.year + (start.day_of_year - 1 + days) / DAYS_PER_YEAR if in_years else days
 
     panels = [Panel(label, "Magnitude", [Points(x(events["day"]), events["magnitude"]), *_mc_guide(found, "y")])]
-    caption = (
-        "A lower edge that rises above Mc, as after a large earthquake, means that the catalog is incomplete then."
-    )
+    caption = "Where the lower edge rises above Mc, as after a large earthquake, the catalog is incomplete."
     if len(events) < details["timed"]:
         caption += f" An even sample of the {details['timed']:,} earthquakes is drawn, with the largest."
     if (windows := tables.get("b_against_time")) is not None:
@@ -177,7 +178,7 @@ def _time_figures(found: Values, details: Values, tables: Tables) -> Iterator[Fi
         ]
         panels.append(Panel("Window, in order of time" if found["clustered"] else label, "b", layers))
         caption += (
-            f" Each b is from a window of about {windows['n'].iloc[0]:,} earthquakes from Mc up, with its 95% interval. "
+            f" Each b is from a window of about {windows['n'].iloc[0]:,} earthquakes, with its 95% interval. "
             "A dip in b that b-positive does not share points to missed earthquakes."
         )
     yield Figure("b_against_time", "Magnitudes and b through time", caption, panels)
@@ -224,7 +225,7 @@ def _shown(frame: pd.DataFrame, headers: Mapping[str, str]) -> pd.DataFrame:
 def _implications(found: Values, fits: pd.DataFrame, tables: Tables) -> Section:
     implied = fits.set_index("parameter").loc[list(_IMPLIED)]
     rows = [
-        (name, with_interval(row.estimate, row.low, row.high), usual, meaning)
+        (name, _interval(row), usual, meaning)
         for (name, usual, meaning), row in zip(_IMPLIED.values(), implied.itertuples(), strict=True)
     ]
     low, high = implied.loc["gamma", ["low", "high"]]
@@ -247,18 +248,16 @@ def _implications(found: Values, fits: pd.DataFrame, tables: Tables) -> Section:
     return Section(
         "What b implies",
         findings=[
-            f"At a constant stress drop, this b means that sources thin out as their radius to the power "
-            f"{number(-found['size_exponent'])} (Caputo's ν {number(found['nu'])}), and suggests a spectral fall-off γ "
+            f"At a constant stress drop, this b makes the number of sources larger than r fall as r to the power "
+            f"{number(found['size_exponent'])} (Caputo's ν {number(found['nu'])}), and suggests a spectral fall-off γ "
             f"of {number(found['gamma'])}, {verdict} the ω⁻² model."
         ],
         text=[
             "Hanks (1979) links b = 1 to a stress spectrum of k⁻² and to γ = 2, and expects γ above 2 where b is below "
-            "1. He gives no formula for other b, so the last two rows are an extension, and none of this is measured "
+            "1. He gives no formula for other b, so those two slopes are an extension, and neither is measured "
             "from spectra. All of it takes log10 M0 to grow as 1.5 M, which small local magnitudes may not."
         ],
         figures=[figure],
-        tables=[
-            Table("What b implies", pd.DataFrame(rows, columns=["Quantity", "Value (95%)", "At b = 1", "Meaning"]))
-        ],
+        tables=[Table("Exponents", pd.DataFrame(rows, columns=["Quantity", "Value (95%)", "At b = 1", "Meaning"]))],
         equations=_IMPLIED_EQUATIONS,
     )

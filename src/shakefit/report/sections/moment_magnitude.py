@@ -31,8 +31,8 @@ def sections(results: Results) -> list[Section]:
         text.append("Where the catalog gives Mw and no moment, the moment is that of Mw.")
     if left_out := sum(scale["n_left_out"] for scale in scales.values()):
         text.append(
-            f"{counted(left_out, 'magnitude')} more than 3 units from the moment's counted as missing; "
-            "the table of events marks them as not used."
+            f"Left out, as more than 3 units from the moment magnitude: {counted(left_out, 'value')}. "
+            "The table of events marks each as not used."
         )
     figure = Figure(
         "moment_magnitude",
@@ -51,7 +51,12 @@ def sections(results: Results) -> list[Section]:
         }
         for scale in ranked
     ]
-    table = Table("log10 M0 on magnitude", pd.DataFrame(rows), "Least squares, for predicting a moment.")
+    table = Table(
+        "log10 M0 on magnitude",
+        pd.DataFrame(rows),
+        "Least squares, for predicting a moment.",
+        "moment_magnitude_events",
+    )
     return [Section("Moment and magnitude", [finding], text, [figure], [table], [_EQUATION])]
 
 

@@ -108,7 +108,8 @@ def _text(hazard: Values, details: Values) -> Iterator[str]:
 
 def _curve_figure(hazard: Values, tables: Mapping[str, pd.DataFrame]) -> Figure:
     curve, checks = tables["hazard_curve"], tables["hazard_checks"]
-    curve, checks = curve[curve["rate_per_year"] > 0], checks[checks["simulated_exceedances"] > 0]
+    curve = _of_interest(curve[curve["rate_per_year"] > 0], hazard)
+    checks = checks[checks["a_rms_cm_s2"].isin(curve["a_rms_cm_s2"]) & (checks["simulated_exceedances"] > 0)]
     levels, has_band = curve["a_rms_cm_s2"], curve["rate_low_per_year"].notna().any()
     layers: list[Layer] = [Line(levels, curve["rate_per_year"], "Integral", colour=0, width=2.5)]
     if has_band:
@@ -138,11 +139,22 @@ def _curve_figure(hazard: Values, tables: Mapping[str, pd.DataFrame]) -> Figure:
     )
 
 
+def _of_interest(curve: pd.DataFrame, hazard: Values) -> pd.DataFrame:
+    """The whole curve spans so many decades that its band would be lost. The CSV table has all of it."""
+    if not hazard["rate_per_year"]:
+        return curve
+    asked = [hazard["rate_per_year"], *(1 / level["return_period_years"] for level in hazard["design_levels"])]
+    return curve[curve["rate_per_year"].between(min(asked) / 1e3, max(asked) * 1e3)]
+
+
 def _sources_figure(hazard: Values, details: Values, tables: Mapping[str, pd.DataFrame]) -> Figure:
     level, least = hazard["a_rms_cm_s2"], details["smallest_source"]
     title = f"Isolines at {number(details['nearest_km'])} km"
     layers = list(_isolines(tables["isolines"], level))
-    panels = [Panel("Source radius (km)", "Stress drop (MPa)", layers, title=title, x_log=True, y_log=True)]
+    # Labels stand left of a line's end, and need room there.
+    limits = tables["isolines"]["size_km"].min() / 4, details["entry"]["max_size_km"] * 1.3
+    axes = "Source radius (km)", "Stress drop (MPa)"
+    panels = [Panel(*axes, layers, title=title, x_log=True, y_log=True, x_limits=limits if layers else None)]
     caption = (
         f"Earthquakes above and right of the heavy line exceed {level:g} cm/s² at the nearest distance. Lines of equal "
         "acceleration cut across those of equal magnitude, so no one magnitude belongs to an acceleration."
@@ -166,11 +178,11 @@ def _isolines(isolines: pd.DataFrame, level_cm_s2: float) -> Iterator[Line]:
             x, y = ends["size_km"].to_numpy(), ends["stress_drop_mpa"].to_numpy()
             if quantity == "magnitude":
                 label = "" if position else "Equal magnitude"
-                yield Line(x, y, label, colour="muted", style="dashed", width=1, end_label=f"M {value:g}")
+                yield Line(x[::-1], y[::-1], label, colour="muted", style="dashed", width=1, end_label=f"M {value:g}")
             else:
                 label = "" if position else "Equal rms acceleration"
                 width = 2.8 if value == level_cm_s2 else 1.0
-                yield Line(x[::-1], y[::-1], label, colour=1, width=width, end_label=f"{value:g} cm/s²")
+                yield Line(x, y, label, colour=1, width=width, end_label=f"{value:g} cm/s²")
 
 
 def _level_tables(hazard: Values, levels: pd.DataFrame) -> Iterator[Table]:
@@ -191,7 +203,7 @@ def _level_tables(hazard: Values, levels: pd.DataFrame) -> Iterator[Table]:
 
 def _parameter_table(hazard: Values, details: Values) -> Table:
     entry = details["entry"]
-    named = {"nu": "Size exponent, ν", "alpha": "Stress-drop exponent, α"}
+    named = {"nu": "Fault-size exponent, ν", "alpha": "Stress-drop exponent, α"}
     if details["rate"]:
         named["rate"] = f"Earthquakes a year above magnitude {details['rate_magnitude']:g}"
     named |= {"min_stress_drop": "Smallest stress drop, p1 (MPa)", "max_stress_drop": "Largest stress drop, p2 (MPa)"}
@@ -235,7 +247,7 @@ def _check_table(checks: pd.DataFrame) -> Table:
     }
     misfit = (checks["closed_form_rate_per_year"] / checks["rate_per_year"] - 1).abs().max()
     closed_form = (
-        f"Where the closed form holds, it is within {number(max(misfit, 1e-15), 1)} of the integral, relatively."
+        f"Where the closed form holds, its relative difference from the integral is at most {number(misfit, 1)}."
         if pd.notna(misfit)
         else "The closed form holds at none of these levels."
     )

@@ -1,4 +1,4 @@
-"""CSMIP volume 2. Each channel has 25 lines of text, two blocks of numbers, then acceleration, velocity, displacement."""
+"""CSMIP volume 2. A channel has 25 lines of text, header numbers, then acceleration, velocity and displacement."""
 
 import re
 from collections.abc import Iterator

@@ -27,7 +27,7 @@ def read(source: Source) -> list[Channel]:
     header = [line.strip() for line in source.lines[:at] if line.strip()]
     unit_at = next((at for at, line in enumerate(header) if re.search(r"\bUNITS?\b", line, re.IGNORECASE)), None)
     unit_line = "" if unit_at is None else header[unit_at]
-    for line in header[-1:] + [unit_line]:
+    for line in [*header[-1:], unit_line]:
         if quantity := re.match(r"VELOCITY|DISPLACEMENT", line, re.IGNORECASE):
             raise not_acceleration(quantity[0].lower())
     unit = re.search(r"UNITS?(?: +OF +| *[:=] *)([^\s,;]+)", unit_line, re.IGNORECASE)

@@ -50,6 +50,7 @@ class Source:
         """The size of the user's unit, for a file that states none."""
         if self.hints.unit is None:
             raise UnusableError(
-                "its unit is not stated; give it, as in --unit pga=g (or cm/s2, m/s2), or as waveforms.unit in the config"
+                "its unit is not stated; give it, as in --unit pga=g (or cm/s2, m/s2), "
+ "or as waveforms.unit in the config"
             )
         return unit_cm_s2(self.hints.unit)

@@ -3,24 +3,11 @@
 import re
 from datetime import UTC, datetime, timedelta
 
-from shakefit.units import CM_PER_INCH, CM_PER_M, GRAVITY_CM_S2
+from shakefit.ingest.units import parse_unit
 from shakefit.waveforms.channel import Orientation, UnusableError
 
 NUMBER = r"[-+]?(?:\d{1,20}(?:\.\d{0,20})?|\.\d{1,20})(?:[eE][-+]?\d{1,3})?"
 
-_LENGTHS_CM = {"m": CM_PER_M, "cm": 1.0, "mm": 0.1, "um": 1e-4, "nm": 1e-7, "in": CM_PER_INCH, "ft": 12 * CM_PER_INCH}
-_NAMED_CM_S2 = {
-    "g": GRAVITY_CM_S2,
-    "g's": GRAVITY_CM_S2,
-    "g/10": GRAVITY_CM_S2 / 10,
-    "%g": GRAVITY_CM_S2 / 100,
-    "mg": GRAVITY_CM_S2 / 1e3,
-    "ug": GRAVITY_CM_S2 / 1e6,
-    "gal": 1.0,
-    "gals": 1.0,
-    "mgal": 1e-3,
-}
-_PER_SECOND_SQUARED = ("/s2", "/s/s", "/ss", "s-2", "s2")
 _VERTICAL = re.compile(r"UP|DOWN|DWN|DN|V|VER|VRT|VERT|VERTICAL|UD\d?|U|Z|[A-Z][HNLG]Z")
 _HORIZONTAL = re.compile(
     r"\d{1,3}|[NS]\d{1,2}[EW]|(NS|EW|SN|WE)\d?|[NSEWLTRXY]|H[12]?|[A-Z][HNLG][NE12RTXY]"
@@ -31,15 +18,12 @@ _UPPER_FLOOR = re.compile(r"\broof\b|\b(?!1st)\d{1,3}(?:st|nd|rd|th) (?:floor|le
 
 def unit_cm_s2(unit: str) -> float:
     """The size of a unit of acceleration in any usual spelling. Velocity, displacement and counts are refused."""
-    word = re.sub(r"[\s^*()·_]", "", unit.lower().translate(str.maketrans("²⁻µμ", "2-uu"))).rstrip(".")
-    word = re.sub(r"sec(ond)?s?", "s", word)
-    if word in _NAMED_CM_S2:
-        return _NAMED_CM_S2[word]
-    for length, size_cm in _LENGTHS_CM.items():
-        if word in (length + ending for ending in _PER_SECOND_SQUARED):
-            return size_cm
-        if word in (length, f"{length}/s"):
-            raise not_acceleration(f"{'displacement' if word == length else 'velocity'} ({unit.strip()})")
+    parsed = parse_unit(unit, "acceleration")
+    if parsed and parsed.log_base is None:
+        return parsed.factor
+    word = unit.strip().lower().rstrip(".")
+    if length := re.fullmatch(r"(?:[cmnuµ]?m|in|ft)(/s(?:ec)?)?", word):
+        raise not_acceleration(f"{'velocity' if length[1] else 'displacement'} ({unit.strip()})")
     if word in ("count", "counts"):
         raise UnusableError("it holds counts with no scale; give the record in a unit of acceleration")
     raise UnusableError(f"'{unit.strip()[:40]}' is not a known unit of acceleration, such as g, cm/s2 or m/s2")

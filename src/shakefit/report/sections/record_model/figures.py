@@ -11,6 +11,8 @@ from shakefit.results import Results
 FACTOR_2 = [Guide("y", 0.5, "Factor 2", until=2.0), Guide("y", 1.0)]
 MOST_EVENTS_NAMED = 30
 AXES = {"magnitude": "Magnitude", "hypocentral_km": "Hypocentral distance (km)"}
+AXIS_NOUNS = {False: "magnitude", True: "distance"}
+"""By whether the axis is logarithmic."""
 
 
 def record_against_model(results: Results, leads: dict[str, str]) -> Figure | None:
@@ -95,7 +97,7 @@ def residual_trends(results: Results, leads: dict[str, str]) -> Figure | None:
         return None
     return Figure(
         "residual_trends",
-        "Residuals against magnitude and distance",
+        "Residuals against " + " and ".join(dict.fromkeys(AXIS_NOUNS[panel.x_log] for panel in panels)),
         "Points are the records on which the leading model holds. Lines are each model's median in bins of five "
         "records or more, over all the records that it predicts. A model that scales rightly gives a level line, and "
         "one that also has the right level stays in the band.",

@@ -75,11 +75,21 @@ def how_it_was_compared(results: Results) -> list[str]:
         f"a_rms {_ORIGINS[source].format(counted(count, 'record'))}."
         for source, count in sources["a_rms_source"].value_counts().items()
     ]
-    for measure, models in results.summary["residuals"].items():
-        if (paper := models.get("hanks_mcguire_1981", {}).get("paper_range", {})).get("n"):
-            text.append(f"In the papers' range (M 4 and up, within 100 km), {_agreement(measure, paper)}.")
-    if any("hanks_mcguire_1981" in models for models in results.summary["residuals"].values()):
-        text.append("Hanks & McGuire (1981) found about 85% of their records within a factor 2, at 100 bar.")
+    text += _in_paper_range(results)
     assumed = results.summary.get("assumed_inputs", {})
     notes = [f"Assumed for {name}: {'; '.join(words)}." for name, words in assumed.items() if words]
     return [" ".join(text), *notes] if text else notes
+
+
+def _in_paper_range(results: Results) -> list[str]:
+    by_measure = results.summary["residuals"].items()
+    found = {measure: models["hanks_mcguire_1981"] for measure, models in by_measure if "hanks_mcguire_1981" in models}
+    if not found:
+        return []
+    text = ["At 100 bar, Hanks & McGuire (1981) found about 85% of their records within a factor 2 of their model."]
+    parts = [
+        _agreement(measure, each["paper_range"])
+        for measure, each in found.items()
+        if 0 < each["paper_range"]["n"] < each["n"]
+    ]
+    return text + ([f"Here, in their range of M 4 and up within 100 km, {'; '.join(parts)}."] if parts else [])

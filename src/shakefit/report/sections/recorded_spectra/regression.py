@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from shakefit.models.trifunac_1997.attenuation import approximate_exponent
 from shakefit.report.blocks import Band, Equation, Figure, Guide, Layer, Line, Panel, Points, Section, Table
 from shakefit.report.wording import counted, number, with_interval
 from shakefit.results import Results
@@ -47,8 +48,8 @@ def regression_section(results: Results) -> Section | None:
 
 def _text(results: Results) -> list[str]:
     used = results.details["recorded_spectra"]
-    site = f"{used['soil']} ground over {used['sediment_depth_km']:g} km of sediments"
-    site = site.replace("rock ground", "rock").replace(" ground", " soil")
+    soil = "rock" if used["soil"] == "rock" else f"{used['soil']} soil"
+    site = f"{soil} over {used['sediment_depth_km']:g} km of sediments"
     columns = " and ".join(f"'{name}'" for name in used["site_columns"])
     text = [
         (
@@ -104,7 +105,7 @@ def _table(periods: pd.DataFrame, refit: pd.DataFrame | None, clustered_by: str)
     )
     if refit is not None:
         refit = refit.set_index("period_s").reindex(periods["period_s"])
-        frame["A0 approximated"] = refit["approximate"].to_numpy()
+        frame["A0 approximated"] = approximate_exponent(periods["period_s"])
         frame["A0 refitted (95%)"] = _intervals(refit[["refitted", "low", "high"]])
     caption = f"log10 of recorded over regression. The mean's interval is clustered by {clustered_by}."
     return Table("Fourier residuals by period", frame, caption, "fourier_residuals")

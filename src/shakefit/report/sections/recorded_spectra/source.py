@@ -37,10 +37,12 @@ def source_section(results: Results) -> Section | None:
             f"S pulse ({counted(peak['n'], 'component')})."
         )
     if zones := results.details["recorded_spectra"].get("zones"):
-        counts = ", ".join(f"{zones.get(zone, 0):,} {words.lower()}" for zone, words in _ZONES.items())
+        near, between, far = (f"{zones.get(zone, 0):,}" for zone in _ZONES)
         text.append(
-            "Each source is the circular one with the record's moment and corner frequency. The near-field form holds "
-            f"within about one source radius, and the far-field form beyond ten. Components by distance: {counts}."
+            "Each source is the circular one with the record's moment and corner frequency, which gives a median "
+            f"stress of {number(results.details['recorded_spectra']['median_stress_mpa'], 2)} MPa. The near-field form "
+            f"holds within about one source radius, and the far-field form beyond ten. Of the components, {near} are "
+            f"near, {far} far and {between} in between."
         )
     return Section("Spectra from the source, after Trifunac (1973)", findings, text, figures, [], _EQUATIONS)
 
@@ -77,7 +79,7 @@ def _example_panel(rows: pd.DataFrame) -> Panel:
         "Frequency (Hz)",
         "Fourier amplitude (cm/s)",
         layers,
-        title=f"{str(name)[:28]}: M {first['magnitude']:.1f}, {number(first['hypocentral_km'])} km",
+        title=f"M {first['magnitude']:.1f}, {number(first['hypocentral_km'])} km: {name}",
         x_log=True,
         y_log=True,
         y_limits=(bottom, top) if bottom > 0 else None,

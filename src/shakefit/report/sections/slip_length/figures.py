@@ -48,6 +48,7 @@ def _slip_on_length(view: Scaling) -> Figure:
         "in the darker band, which bounds the fit, and 95% of ruptures in the wider one.",
         [_slip_panel(view, group) for group in groups],
         columns=2 if len(groups) in (1, 2, 4) else 3,
+        panel_height_in=4.2 if len(groups) == 1 else 3.4,
     )
 
 
@@ -82,13 +83,13 @@ def _slip_panel(view: Scaling, group: str) -> Panel:
 def _estimators(view: Scaling) -> Figure:
     groups = view.fitted[:_MOST_COMPARED]
     labels, panels = [words(group) for group in groups], []
-    if alphas := view.estimates.side_by_side(groups, ALPHA_METHODS, "alpha", ALPHA_SCALE):
+    if alphas := view.estimates.side_by_side(groups, ALPHA_METHODS, "alpha", ALPHA_SCALE, colour=2):
         alphas += [
-            Guide("y", alpha * ALPHA_SCALE, f"Scholz (1982), {words(name)}", colour=colour)
-            for (name, alpha), colour in zip(PRINTED_ALPHA.items(), (5, 4), strict=True)
+            Guide("y", alpha * ALPHA_SCALE, f"Scholz (1982), {words(name)}", colour=colour_of(name))
+            for name, alpha in PRINTED_ALPHA.items()
         ]
         panels.append(Panel("", "α (cm of slip per km of length)", alphas, x_categories=labels))
-    if slopes := view.estimates.side_by_side(groups, SLOPE_METHODS, "slope"):
+    if slopes := view.estimates.side_by_side(groups, SLOPE_METHODS, "slope", colour=4):
         slopes.append(Guide("y", 1, "Slip proportional to length", colour="ink"))
         panels.append(Panel("", "Slope of log ū on log L", slopes, x_categories=labels))
     return Figure(
@@ -151,12 +152,13 @@ def _doubtful_rows(view: Scaling) -> Figure:
             Points(most["length_km"], most["cooks_distance"], colour=6, names=names_of(most), annotate=True),
             Guide("y", 4 / len(events), "4 / n"),
         ]
-        panels.append(Panel(LENGTH, "Cook's distance in the pooled free fit", layers, x_log=True))
+        room_for_names = events["length_km"].agg(["min", "max"]) * [0.8, 4]
+        panels.append(Panel(LENGTH, "Cook's distance", layers, x_log=True, x_limits=tuple(room_for_names)))
     return Figure(
         "rigidity_and_influence",
         "Rows to look at twice",
         "A rigidity far from the others' means that a row's moment, size and slip do not belong together. An "
-        "earthquake whose Cook's distance is well above 4 / n moves the fitted line more than its share.",
+        "earthquake whose Cook's distance is well above 4 / n moves the pooled free fit more than its share.",
         panels,
         panel_height_in=2.9,
     )

@@ -79,6 +79,9 @@ def _slope(view: Scaling) -> str:
     verdict = "which is consistent with his proportion"
     if entry["slope_one_p"] < _SIGNIFICANCE:
         verdict = f"so slip grows {'more slowly' if entry['slope'] < 1 else 'faster'} than in proportion to length"
+        both = view.estimates.get(ALL, "errors_in_both", "slope")
+        if both and both.low and both.high and both.low <= 1 <= both.high:
+            verdict += f", unless errors in length explain it (allowing for them gives {number(both.estimate)})"
     slope = view.estimates.text(ALL, "free_slope", "slope", 2)
     return (
         f"Over all {counted(entry['events'], 'earthquake')} the slope of log slip on log length is {slope}, {verdict}."

@@ -35,7 +35,7 @@ def _profile_label(row: dict[str, float]) -> str:
 
 def _both_models(view: Scaling, quantity: str) -> list[Layer]:
     layers: list[Layer] = []
-    for colour, (model, label) in enumerate({"l_model": "L model", "w_model": "W model"}.items(), start=6):
+    for colour, (model, label) in enumerate({"l_model": "L model", "w_model": "W model"}.items()):
         column = f"{model}_{quantity}"
         if len(rows := view.ruptures.dropna(subset=["length_km", column])):
             layers.append(Points(rows["length_km"], rows[column], label, colour=colour, names=names_of(rows)))

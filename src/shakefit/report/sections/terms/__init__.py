@@ -16,20 +16,22 @@ def sections(results: Results) -> list[Section]:
     figures += [levels.map_figure(leaders), normality.figure(leaders)]
     tables = [
         *partition.tables(results),
+        *ranking.tables(results),
         trends.table(results),
         *levels.tables(leaders),
         normality.worst_records(results),
         normality.table(results),
     ]
-    terms = Section(
+    findings = _scatter_finding(leaders), ranking.finding(results), trends.finding(results)
+    section = Section(
         "Event and station terms",
-        findings=[sentence for sentence in (_scatter_finding(leaders), trends.finding(results)) if sentence],
+        findings=[sentence for sentence in findings if sentence],
         text=partition.text(leaders, results),
         figures=[figure for figure in figures if figure],
         tables=[table for table in tables if table],
-        equations=[partition.EQUATION],
+        equations=[partition.EQUATION, *([ranking.EQUATION] if "model_ranking" in results.tables else [])],
     )
-    return [terms, *ranking.sections(results)]
+    return [section]
 
 
 def _scatter_finding(leaders: list[Leader]) -> str:

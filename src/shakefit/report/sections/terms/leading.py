@@ -1,15 +1,16 @@
 """The model whose residuals are shown in detail for a measure, and the words that this part of the page shares."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
-from shakefit.report.wording import with_interval
+from shakefit.report.sections.record_model.names import MEASURE_NAMES, model_name
 from shakefit.results import Results
 
-MEASURES = {"a_rms": "a_rms", "pga": "PGA"}
+IN_A_SENTENCE = {"calibrated": "the calibrated model", "calibrated_held_out": "the calibrated model on held-out events"}
 PARTS = {"event": "Event terms", "station": "Station terms", "remainder": "Remainders"}
 
 
@@ -39,17 +40,28 @@ def leading_models(results: Results) -> list[Leader]:
     return [Leader(results, *pair) for pair in results.details["terms"]["leading"].items()]
 
 
+def in_a_sentence(model: str) -> str:
+    return IN_A_SENTENCE.get(model, model_name(model))
+
+
 def pair_title(measure: str, model: str) -> str:
-    return f"{MEASURES[measure]} against {model}"
+    return f"{MEASURE_NAMES[measure]} against {in_a_sentence(model)}"
 
 
 def headed(frame: pd.DataFrame, headers: Mapping[str, str]) -> pd.DataFrame:
     """`frame`'s measure, model and chosen columns under a reader's headers, without those that are empty throughout."""
-    frame = frame.assign(measure=frame["measure"].map(MEASURES))
+    frame = frame.assign(measure=frame["measure"].map(MEASURE_NAMES), model=frame["model"].map(model_name))
     headers = {"measure": "Measure", "model": "Model", **headers}
     return frame[[name for name in headers if name in frame]].dropna(axis="columns", how="all").rename(columns=headers)
 
 
 def intervals(frame: pd.DataFrame, estimate: str, low: str, high: str) -> list[str | None]:
     values = frame[[estimate, low, high]].to_numpy()
-    return [None if pd.isna(row[0]) else with_interval(*row) for row in values]
+    return [None if pd.isna(row[0]) else to_its_precision(*row) for row in values]
+
+
+def to_its_precision(estimate: float, low: float, high: float) -> str:
+    """'0.68 (0.59 to 0.78)': all three to the decimals that the interval's width warrants."""
+    decimals = min(max(2, 1 + math.floor(-math.log10((high - low) / 3))), 6) if high > low else 2
+    shown = [f"{value:z.{decimals}f}".replace("-", "−") for value in (estimate, low, high)]
+    return shown[0] if math.isnan(high - low) else "{} ({} to {})".format(*shown)

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from shakefit.report.blocks import Figure, Guide, Layer, Panel, Points, Table
-from shakefit.report.sections.terms.leading import MEASURES, PARTS, Leader, headed
+from shakefit.report.sections.record_model.names import MEASURE_NAMES
+from shakefit.report.sections.terms.leading import PARTS, Leader, headed
 from shakefit.report.sections.terms.partition import level_bars
 from shakefit.report.wording import number
 
 MOST_NAMED = 30
 MOST_LISTED = 10
 FEWEST_MAPPED = 3
-STANDS_OUT = 2.0
 KINDS = ("event", "station")
 
 
@@ -21,7 +21,7 @@ def finding(leader: Leader) -> str:
     """The one station, or failing that the one event, that lies furthest from the rest, if any clearly does."""
     for kind in reversed(KINDS):
         terms = leader.rows(f"{kind}_terms")
-        terms = terms[(terms["low"] * terms["high"] > 0) & (terms["score"].abs() > STANDS_OUT)]
+        terms = terms[terms["stands_out"]]
         if len(terms):
             worst = terms.loc[terms["term"].abs().idxmax()]
             factor = number(math.exp(abs(worst["term"])), 2)
@@ -60,7 +60,7 @@ def map_figure(leaders: list[Leader]) -> Figure | None:
         for kind in KINDS:
             terms = leader.rows(f"{kind}_terms").dropna(subset=["latitude", "longitude"])
             if len(terms) >= FEWEST_MAPPED and terms["term"].any():
-                panels.append(_map(terms, kind, f"{PARTS[kind]}, {MEASURES[leader.measure]}"))
+                panels.append(_map(terms, kind, f"{PARTS[kind]}, {MEASURE_NAMES[leader.measure]}"))
     if not panels:
         return None
     return Figure(
@@ -100,6 +100,7 @@ def _worst(leaders: list[Leader], kind: str) -> Table | None:
         "term": "Term (natural log)",
         "se": "Standard error",
         "factor": "Times the average",
+        "stands_out": "Stands out",
         "magnitude": "Magnitude",
         "depth_km": "Depth (km)",
         "vs30_m_s": "Vs30 (m/s)",

@@ -18,7 +18,7 @@ def figure(leaders: list[Leader]) -> Figure | None:
         return None
     return Figure(
         "residual_normality",
-        "Are the parts normal?",
+        "Normality of the parts",
         "Each part over its standard deviation, against a normal law. Points on the line are normal. Ends that bend "
         "away from it are heavy tails, which matter for hazard and often mark faulty records.",
         panels,

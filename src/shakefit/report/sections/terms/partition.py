@@ -5,7 +5,8 @@ import pandas as pd
 
 from shakefit.arrays import FloatArray, as_floats
 from shakefit.report.blocks import Colour, Equation, Figure, Guide, Layer, Line, Panel, Points, Table
-from shakefit.report.sections.terms.leading import MEASURES, Leader, headed, intervals
+from shakefit.report.sections.record_model.names import MEASURE_NAMES, model_name
+from shakefit.report.sections.terms.leading import Leader, headed, intervals
 from shakefit.report.wording import number
 from shakefit.results import Results
 
@@ -44,13 +45,15 @@ def text(leaders: list[Leader], results: Results) -> list[str]:
     for leader in leaders:
         found = leader.statistics
         note = found["note"]
+        if found["phi_s2s"] is None and found["sigma"]:
+            note += " What differs between stations stays in φ_SS."
         if found["phi_component"] is not None:
             note += (
                 " The components of one recording share a path, so they are averaged before the fit. Each scatters by "
                 f"{number(found['phi_component'], 2)} about its recording's level, and φ_SS and σ include that."
             )
         if note:
-            notes.setdefault(note.strip(), []).append(MEASURES[leader.measure])
+            notes.setdefault(note.strip(), []).append(MEASURE_NAMES[leader.measure])
     return paragraphs + [
         note if len(notes) == len(leaders) == 1 else f"{' and '.join(names)}: {note}" for note, names in notes.items()
     ]
@@ -75,7 +78,7 @@ def figure(results: Results) -> Figure | None:
 
 
 def _panel(measure: str, rows: pd.DataFrame) -> Panel:
-    # Intervals lie along x, and the renderer's bars along y, so they are drawn as lines broken by NaN.
+    names = [model_name(model) for model in rows["model"]]
     layers: list[Layer] = [Guide("x", 0)]
     for colour, name in enumerate(("tau", "phi_s2s", "phi_ss")):
         if rows[name].notna().any():
@@ -83,14 +86,13 @@ def _panel(measure: str, rows: pd.DataFrame) -> Panel:
             label = f"{SYMBOLS[name]}, {MEANINGS[name]}"
             layers += [
                 level_bars(rows[f"{name}_low"], rows[f"{name}_high"], places, colour),
-                Points(rows[name], places, label, colour=colour, emphasis=True, names=list(rows["model"])),
+                Points(rows[name], places, label, colour=colour, emphasis=True, names=names),
             ]
-    return Panel(
-        "Standard deviation (natural log)", "", layers, title=MEASURES[measure], y_categories=list(rows["model"])
-    )
+    return Panel("Standard deviation (natural log)", "", layers, title=MEASURE_NAMES[measure], y_categories=names)
 
 
 def level_bars(low: pd.Series, high: pd.Series, places: FloatArray, colour: Colour) -> Line:
+    """Intervals along x, as one line broken by NaN."""
     gaps = np.full(len(places), np.nan)
     return Line(
         np.column_stack([low, high, gaps]).ravel(),
@@ -117,8 +119,8 @@ def tables(results: Results) -> list[Table]:
 def _shown(table: pd.DataFrame) -> pd.DataFrame:
     estimates = {"bias": "Bias", **SYMBOLS}
     table = table.assign(
-        **{name: intervals(table, name, f"{name}_low", f"{name}_high") for name in estimates},
+        **{name: intervals(table, name, f"{name}_low", f"{name}_high") for name in estimates if name != "sigma"},
         within_factor_2=(100 * table["within_factor_2"]).round(),
     )
-    counts = {"group": "Group", "n": "Rows", "n_left_out": "Left out", "n_events": "Events", "n_stations": "Stations"}
+    counts = {"group": "Group", "n": "Rows", "n_left_out": "Left out"}
     return headed(table, {**counts, **estimates, "within_factor_2": "Within a factor 2 (%)"})

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from shakefit.report.blocks import Equation, Section, Table
-from shakefit.report.sections.terms.leading import MEASURES, headed
+from shakefit.report.blocks import Equation, Table
+from shakefit.report.sections.record_model.names import MEASURE_NAMES
+from shakefit.report.sections.terms.leading import headed, in_a_sentence
 from shakefit.report.wording import counted
 from shakefit.results import Results
 
@@ -21,35 +22,35 @@ EQUATION = Equation(
 )
 
 
-def sections(results: Results) -> list[Section]:
+def finding(results: Results) -> str:
+    """On the measure and rows with the most evidence."""
+    if "model_ranking" not in results.tables:
+        return ""
+    ranked = results.tables["model_ranking"].dropna(subset=["rank", "llh"]).sort_values(["n", "measure"])
+    fields = [field.sort_values("rank") for _, field in ranked.groupby(["measure", "rows"], sort=False)]
+    # The two closed forms alone differ by a constant, which is no contest.
+    if not fields or fields[-1]["rmse_without_mean"].round(6).nunique() < 2:
+        return ""
+    best, second = fields[-1].iloc[0], fields[-1].iloc[1]
+    lead = "clearly ahead of" if second["excess_mse_low"] > 0 else "but not clearly ahead of"
+    return (
+        f"On {counted(int(best['n']), 'record')}, {MEASURE_NAMES[best['measure']]} is predicted best by "
+        f"{in_a_sentence(best['model'])}, with an rms error of {best['rmse']:.2f} in natural log, {lead} "
+        f"{in_a_sentence(second['model'])} ({second['rmse']:.2f})."
+    )
+
+
+def tables(results: Results) -> list[Table]:
     if "model_ranking" not in results.tables:
         return []
     ranking = results.tables["model_ranking"]
-    text = (
-        "Models are ranked by LLH on the same rows, without their event and station terms; lower is better. "
-        "A model is clearly behind the first if its squared error is larger at the 95% level, counting each event once."
+    caption = (
+        "Ranked by LLH, where lower is better. Errors are in natural log, with no event or station term taken off. "
+        "A model is clearly behind if its squared error exceeds the first's at the 95% level, grouped by event."
     )
     if ranking["rank"].isna().any():
-        text += " The calibrated model was fitted to these very rows, so only its held-out version has a rank."
-    tables = [Table(TITLES[scope], _shown(rows), source="model_ranking") for scope, rows in ranking.groupby("rows")]
-    return [Section("Which model predicts best", _findings(ranking), [text], tables=tables, equations=[EQUATION])]
-
-
-def _findings(ranking: pd.DataFrame) -> list[str]:
-    """On the measure and rows with the most evidence. The two closed forms alone differ by a constant: no contest."""
-    ranked = ranking.dropna(subset=["rank", "llh"])
-    if ranked["rmse_without_mean"].round(6).nunique() < 2:
-        return []
-    measure, scope = ranked.sort_values(["n", "measure"], kind="stable").iloc[-1][["measure", "rows"]]
-    field = ranked[(ranked["measure"] == measure) & (ranked["rows"] == scope)]
-    if len(field) < 2:
-        return []
-    best, second = field.iloc[0], field.iloc[1]
-    lead = "clearly ahead of" if second["excess_mse_low"] > 0 else "but not clearly ahead of"
-    return [
-        f"On {counted(int(best['n']), 'record')}, {best['model']} predicts {MEASURES[measure]} best, with an rms error "
-        f"of {best['rmse']:.2f} in natural log, {lead} {second['model']} ({second['rmse']:.2f})."
-    ]
+        caption += " The calibrated model was fitted to these very rows, so only its held-out version has a rank."
+    return [Table(TITLES[scope], _shown(rows), caption, "model_ranking") for scope, rows in ranking.groupby("rows")]
 
 
 def _shown(rows: pd.DataFrame) -> pd.DataFrame:
@@ -59,11 +60,11 @@ def _shown(rows: pd.DataFrame) -> pd.DataFrame:
         "rank": "Rank",
         "n": "Rows",
         "llh": "LLH (bits)",
-        "rmse": "rms error (natural log)",
+        "rmse": "rms error",
         "mean": "Mean error",
-        "rmse_without_mean": "rms error, mean removed",
+        "rmse_without_mean": "rms about the mean",
         "mae": "Mean absolute error",
         "within": "Within a factor 2 (%)",
-        "behind": "Clearly behind the first",
+        "behind": "Clearly behind",
     }
     return headed(rows.assign(behind=behind, within=(100 * rows["within_factor_2"]).round()), headers)

@@ -6,16 +6,16 @@ from typing import Any
 import pandas as pd
 
 from shakefit.report.blocks import Band, Figure, Guide, Layer, Line, Panel, Points, Table
-from shakefit.report.sections.terms.leading import Leader, headed, intervals, pair_title
-from shakefit.report.wording import number, with_interval
+from shakefit.report.sections.terms.leading import Leader, headed, intervals, pair_title, to_its_precision
+from shakefit.report.wording import number
 from shakefit.results import Results
 
 # Each predictor in a sentence, on an axis, and as the unit of a slope.
 PREDICTORS = {
     "magnitude": ("magnitude", "Magnitude", "per magnitude unit"),
     "depth_km": ("depth", "Depth (km)", "per km"),
-    "hypocentral_km": ("distance", "Hypocentral distance (km)", "per unit of ln distance"),
-    "vs30_m_s": ("Vs30", "Vs30 (m/s)", "per unit of ln Vs30"),
+    "hypocentral_km": ("distance", "Hypocentral distance (km)", "per ln distance"),
+    "vs30_m_s": ("Vs30", "Vs30 (m/s)", "per ln Vs30"),
 }
 SIGNIFICANT = 0.01  # Several slopes are tested at once.
 WORTH_SAYING = math.log(1.25)
@@ -66,7 +66,7 @@ def _panel(leader: Leader, trend: dict[str, Any]) -> Panel:
             bins["x"], bins["value"], "Binned mean", colour=1, y_low=bins["low"], y_high=bins["high"], emphasis=True
         ),
     ]
-    title = f"Slope {with_interval(trend['slope'], trend['low'], trend['high'], 2)} {PREDICTORS[predictor][2]}"
+    title = f"Slope {to_its_precision(trend['slope'], trend['low'], trend['high'])} {PREDICTORS[predictor][2]}"
     return Panel(PREDICTORS[predictor][1], f"{y_label} (natural log)", layers, title=title, x_log=trend["logarithmic"])
 
 

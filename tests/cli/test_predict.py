@@ -1,0 +1,165 @@
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pipeline import run_pipeline
+from typer.testing import CliRunner
+
+from shakefit.cli.main import build_app
+from shakefit.errors import InputError
+from shakefit.files import write_json
+from shakefit.models import rvt
+from shakefit.models.source import moment_from_magnitude_nm
+
+APP = build_app()
+M6 = ("--magnitude", 6, "--distance", 10)
+
+
+def invoke(*arguments):
+    return CliRunner().invoke(APP, ["predict", *map(str, arguments)], catch_exceptions=False)
+
+
+def predicted(*arguments):
+    return json.loads(invoke(*arguments, "--json").stdout, parse_constant=pytest.fail)
+
+
+def test_the_papers_values_at_m6_and_10_km():
+    prediction = predicted(*M6, "--moment-constant", 16)
+    pga = {name: model["pga_cm_s2"] for name, model in prediction["models"].items()}
+    expected = {"hanks_mcguire_1981": 359.3, "hanks_1979": 359.3 * 2**0.5, "joyner_1981": 259.7, "donovan_1973": 187.5}
+    assert {name: pga[name] for name in expected} == pytest.approx(expected, abs=0.1)
+    assert pga["hanks_1979_pulse"] == pytest.approx(1e8 / 2.7e6)
+    assert prediction["warnings"] == []
+
+
+def test_a_moment_gives_what_its_magnitude_gives():
+    by_moment = predicted("--moment", 10**18.05, "--distance", 10)
+    assert by_moment["models"]["brune_rvt"] == pytest.approx(predicted(*M6)["models"]["brune_rvt"])
+
+
+def test_each_spectrum_holds_its_models_energy():
+    frequency_hz = np.geomspace(0.01, 300, 400)
+    periods = [word for frequency in frequency_hz for word in ("--period", 1 / frequency)]
+    prediction = predicted("--magnitude", 7, "--distance", 10, "--kappa", 0.02, "--falloff", 2.5, *periods)
+    for name in ("hanks_mcguire_1981", "hanks_1979", "brune_rvt"):
+        energy = 2 * np.trapezoid(np.square(prediction["spectra"]["fourier_cm_s"][name]), frequency_hz)
+        model = prediction["models"][name]
+        assert np.sqrt(energy / model["duration_s"]) == pytest.approx(model["a_rms_cm_s2"], rel=0.02)
+
+
+def test_extensions_take_over_at_the_cutoff_and_sites_reach_the_regression():
+    rock = predicted(*M6)["spectra"]["fourier_cm_s"]
+    assert [value is None for value in rock["trifunac_1997"]] == [False] * 9 + [True] * 3
+    assert [value is None for value in rock["trifunac_1997_far_field"]] == [True] * 9 + [False] * 3
+    site = ("--soil", "deep", "--sediment-depth", 2, "--vertical", "--probability", 0.841345)
+    ratio = predicted(*M6, *site)["spectra"]["fourier_cm_s"]["trifunac_1997"][0] / rock["trifunac_1997"][0]
+    assert np.log10(ratio) == pytest.approx(-0.264 + 2 * 0.067 + 0.127 + 2 * 0.006 + 0.445, abs=1e-5)
+
+
+def test_it_agrees_with_the_workflow_and_takes_its_calibration(tmp_path):
+    rng = np.random.default_rng(5)
+    synthetic = pd.DataFrame(
+        {"event_id": np.repeat(list("abcdef"), 10), "magnitude": np.repeat(np.linspace(4.5, 7, 6), 10)}
+    )
+    synthetic = synthetic.assign(epicentral_km=rng.uniform(5, 90, 60), depth_km=8.0, vs30_m_s=rng.uniform(200, 900, 60))
+    distance_km = np.hypot(synthetic["epicentral_km"], 8)
+    motion = rvt.ground_motion(moment_from_magnitude_nm(synthetic["magnitude"]), distance_km, rvt.RvtModel(5.0))
+    synthetic.assign(pga_cm_s2=motion.pga_cm_s2 * rng.lognormal(0, 0.2, 60)).to_csv(tmp_path / "s.csv", index=False)
+    results, _ = run_pipeline(tmp_path / "s.csv", residuals={"compare": ["BSSA14"]})
+    write_json(tmp_path / "summary.json", results.summary)
+
+    row = synthetic.iloc[35]
+    place = ("--distance", distance_km[35], "--depth", 8, "--vs30", row["vs30_m_s"])
+    models = predicted("--magnitude", row["magnitude"], *place, "--calibrated", tmp_path, "--compare", "bssa14")[
+        "models"
+    ]
+    workflow = results.tables["residuals"].query("record == 35 and model != 'calibrated_held_out'")
+    assert {"calibrated", "BSSA14", "joyner_1981"} < set(workflow["model"])
+    assert [models[name]["pga_cm_s2"] for name in workflow["model"]] == pytest.approx(workflow["predicted"].tolist())
+    assert "calibrated: M 7.5 is outside" in invoke("--magnitude", 7.5, *place, "--calibrated", tmp_path).stderr
+
+
+def test_flags_win_over_a_config(tmp_path):
+    (tmp_path / "study.yaml").write_text("catalogs: {a: a.csv}\nphysics: {quality_factor: 150, density_g_cm3: 3}\n")
+    scenario = predicted(*M6, "--config", tmp_path / "study.yaml", "--density", 2.5)["scenario"]
+    assert (scenario["quality_factor"], scenario["density_g_cm3"]) == (150, 2.5)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (("--magnitude", 3, "--distance", 150), "closed forms need f_max"),
+        (("--magnitude", 8.5, "--distance", 90), "trifunac_1997: M 8.5 is outside"),
+        (("--magnitude", 7, "--distance", 10), "trusted only to M 6.5"),
+        ((*M6, "--soil", "stiff"), "stiff-soil coefficients below 0.5 s are lost"),
+        ((*M6, "--period", 0.01), "no value at periods below 0.04 s"),
+    ],
+)
+def test_it_warns_outside_a_models_range(arguments, words):
+    assert words in invoke(*arguments).stderr
+    assert any(words in warning for warning in predicted(*arguments)["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (("--distance", 10), "either --magnitude"),
+        ((*M6, "--moment", 1e18), "either --magnitude"),
+        (("--magnitude", "nan", "--distance", 10), "--magnitude is nan"),
+        (("--magnitude", 6, "--distance", 0), "--distance is 0"),
+        (("--moment", 1e25, "--distance", 10), "dyn·cm"),
+        ((*M6, "--stress-drop", -1), "--stress-drop is -1"),
+        ((*M6, "--period", 1, "--period", "inf"), "--period is inf"),
+        ((*M6, "--depth", 11), "more than --distance"),
+        ((*M6, "--soil", "stif"), "Did you mean 'stiff'"),
+        ((*M6, "--compare", "BSA14"), "Did you mean 'BSSA14'"),
+        ((*M6, "--figure", "notes.txt"), ".svg"),
+        ((*M6, "--calibrated", "absent.json"), "absent.json"),
+    ],
+)
+def test_impossible_values_are_refused(arguments, words):
+    with pytest.raises(InputError, match=words):
+        invoke(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("a,b", "not JSON"),
+        ("[]", "no calibration"),
+        ('{"calibration": {"parameters": {"kapa_s": 0}}}', "Did you mean 'kappa_s'"),
+        ('{"calibration": {"parameters": {"kappa_s": NaN}}}', "should be a number"),
+        ('{"calibration": {"parameters": {"stress_drop_mpa": -1}}}', "should lie between"),
+    ],
+)
+def test_a_damaged_summary_is_refused(tmp_path, content, words):
+    (tmp_path / "summary.json").write_text(content)
+    with pytest.raises(InputError, match=words):
+        invoke(*M6, "--calibrated", tmp_path / "summary.json")
+
+
+@given(st.floats(-3, 10), st.floats(-3, 4.3), st.floats(-4, 4))
+def test_any_possible_scenario_gives_strict_json_and_a_table(magnitude, log_distance, log_stress):
+    arguments = ("--magnitude", magnitude, "--distance", 10**log_distance, "--stress-drop", 10**log_stress)
+    assert predicted(*arguments)["models"]["brune_rvt"]["pga_cm_s2"] > 0
+    assert "nan" not in invoke(*arguments).stdout.split()
+
+
+@pytest.mark.parametrize("arguments", [M6, ("--magnitude", -3, "--distance", 20000, "--soil", "stiff")])
+def test_figure(tmp_path, arguments):
+    invoke(*arguments, "--figure", tmp_path / "scenario.svg")
+    assert "trifunac_1997_far_field" in (tmp_path / "scenario.svg").read_text()
+
+
+def test_an_answer_loads_no_heavy_library():
+    arguments = [sys.executable, "-X", "importtime", "-m", "shakefit", "predict", *map(str, M6)]
+    finished = subprocess.run(arguments, capture_output=True, text=True, check=True)
+    loaded = {line.split("|")[-1].strip() for line in finished.stderr.splitlines()}
+    assert "259.7" in finished.stdout
+    assert "numpy" in loaded
+    assert not loaded & {"pandas", "scipy", "matplotlib", "statsmodels"}

@@ -1,0 +1,22 @@
+from shakefit.reproduction import slip_length, stress_drops
+from shakefit.results import Results
+
+
+def test_scholz_differs_only_where_he_should():
+    claims = {claim.claim: claim for claim in slip_length.claims(Results())}
+    assert {name for name, claim in claims.items() if claim.status == "differs"} == {
+        "α in ū = αL, strike-slip: least squares through 0",
+        "α in ū = αL, thrust: least squares through 0",
+        "Table 1's moments are μLWū with one rigidity, strike-slip (dyn/cm²)",
+        "Constant of M0 ∝ Δσ A^1.5 for small earthquakes (eq 1)",
+    }
+    assert claims["α in ū = αL, thrust: geometric mean of ū/L"].computed == "1.769e-05"
+
+
+def test_caputo_differs_only_where_he_should():
+    claims = {claim.claim: claim for claim in stress_drops.claims(Results())}
+    differing = [name for name, claim in claims.items() if claim.status == "differs"]
+    assert [name.split("set ")[1][0] for name in differing if name.startswith("Events")] == list("24578")
+    assert [name for name in differing if name.startswith("α")] == ["α of Table I, set 5 Oaxaca"]
+    assert "gives -0.96" in claims["α of Table I, set 7 Aleutians and Alaska"].note
+    assert claims["Stress drops follow a power law (eq 1)"].status == "untestable"

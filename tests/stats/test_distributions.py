@@ -1,0 +1,128 @@
+from collections import Counter
+
+import numpy as np
+import pytest
+from scipy import optimize, stats
+
+from shakefit.errors import NotEstimableError
+from shakefit.stats import distribution_fits as fits
+from shakefit.stats.distribution_choice import compare_laws, goodness_of_fit, power_law_tail
+from shakefit.stats.distributions import Bins, LogNormal, PowerLaw, Values, log_edges
+
+
+def values(x):
+    y = np.sort(np.log(x))
+    return Values(y, y[0], y[-1])
+
+
+def bins(edges, counts):
+    edges = log_edges(edges)
+    return Bins(edges[:-1], edges[1:], np.asarray(counts, dtype=float), np.zeros(len(counts), dtype=int))
+
+
+def power_law(alpha, n, seed, low=0.05, high=50.0):
+    return (low**alpha + np.random.default_rng(seed).random(n) * (high**alpha - low**alpha)) ** (1 / alpha)
+
+
+def log_normal(n, seed):
+    return 3 * 10 ** np.random.default_rng(seed).normal(0, 0.5, n)
+
+
+def test_likelihoods_equal_scipys():
+    sample = values(log_normal(50, 0))
+    low, high = sample.lower, sample.upper
+    for mean in (1.0, -60.0, 60.0):
+        peer = stats.truncnorm.logpdf(sample.y, (low - mean) / 2, (high - mean) / 2, mean, 2).sum()
+        assert sample.log_likelihood(LogNormal(mean, 2)) == pytest.approx(peer)
+    peer = stats.truncexpon.logpdf(sample.y - low, (high - low) * 0.7 + 1e-12, scale=1 / 0.7).sum()
+    assert sample.log_likelihood(PowerLaw(-0.7)) == pytest.approx(peer)
+    assert sample.log_likelihood(PowerLaw(0)) == pytest.approx(-50 * np.log(high - low))
+
+
+def test_open_power_law_has_the_closed_form():
+    x = power_law(-1.0, 400, 1, high=np.inf)
+    alpha = fits.fit_power_law(Values(np.sort(np.log(x)), np.log(0.05)))
+    closed = -1 / np.log(x / 0.05).mean()
+    assert alpha[:2] == pytest.approx((closed, -closed / 20), rel=1e-5)
+
+
+@pytest.mark.parametrize("alpha", [-1.5, -0.5, -0.1, 0.4])
+def test_planted_exponent_is_recovered_from_values_and_from_bins(alpha):
+    x, edges = power_law(alpha, 20_000, 2), np.geomspace(0.05, 50, 13)
+    binned = bins(edges, np.histogram(x, edges)[0])
+    for estimate in (fits.fit_power_law(values(x)), fits.fit_power_law(binned), fits.regress_log_density(binned)):
+        assert estimate.value == pytest.approx(alpha, abs=3.5 * estimate.se)
+        assert estimate.se < 0.07
+    assert compare_laws(values(x), 1.0).preferred == compare_laws(binned, 1.0).preferred == "power_law"
+
+
+def test_intervals_cover_and_the_fit_test_keeps_its_level():
+    covered = rejected = 0
+    for seed in range(200):
+        sample = values(power_law(-0.5, 200, seed))
+        alpha = fits.fit_power_law(sample)
+        covered += alpha.low < -0.5 < alpha.high
+        rejected += goodness_of_fit(sample, PowerLaw(alpha.value)) < 0.05
+    assert 182 <= covered <= 197
+    assert 3 <= rejected <= 20
+
+
+def test_small_samples_are_undecided_rather_than_wrong():
+    def verdicts(draw):
+        return Counter(compare_laws(values(draw(seed)), 1.0).preferred for seed in range(40))
+
+    of_power_laws, of_log_normals = verdicts(lambda s: power_law(-1.0, 15, s)), verdicts(lambda s: log_normal(15, s))
+    assert of_power_laws["log_normal"] <= 2
+    assert of_log_normals["power_law"] == 0
+    assert min(of_power_laws["undecided"], of_log_normals["undecided"]) >= 25
+
+
+def test_log_normal_is_preferred_and_fits():
+    comparison = compare_laws(values(log_normal(500, 3)), 1.0)
+    assert comparison.preferred == "log_normal"
+    assert comparison.power_law_p < 1e-6 < 0.05 < comparison.log_normal_p
+
+
+@pytest.mark.parametrize("lower_mpa", [0.1, 3, 20])
+def test_truncated_log_normal_is_at_the_maximum(lower_mpa):
+    sample = values(log_normal(3000, 4)).within(np.log(lower_mpa), np.inf)
+    peer = optimize.minimize(
+        lambda p: -sample.log_likelihood(LogNormal(p[0], np.exp(p[1]))), [1, 0], method="Nelder-Mead"
+    )
+    assert sample.log_likelihood(fits.fit_truncated_log_normal(sample)) == pytest.approx(-peer.fun, abs=2e-3)
+
+
+def test_log_normal_of_a_histogram_equals_scipys_censored_fit():
+    edges = np.array([0, 2, 4, 8, 16, np.inf])
+    counts = np.histogram(log_normal(300, 5), edges)[0]
+    intervals = np.repeat(np.column_stack([log_edges(edges[:-1]), np.log(edges[1:])]), counts, axis=0)
+    fit = fits.fit_log_normal(bins(edges, counts))
+    assert (fit.law.mean, fit.law.sd) == pytest.approx(stats.norm.fit(stats.CensoredData(interval=intervals)), abs=2e-3)
+    # Binning loses information, but not much of it.
+    assert 1 < fit.log10_median.se / (fit.log10_sd.value / 300**0.5) < 1.2
+
+
+def test_tail_starts_where_the_power_law_does():
+    body = np.random.default_rng(6).uniform(0.1, 10, 3000)
+    tail = power_law_tail(values(np.append(body, power_law(-1.2, 2000, 6, 10, np.inf))))
+    assert 8 < np.exp(tail.lower) < 20
+    assert fits.fit_power_law(tail).value == pytest.approx(-1.2, abs=0.1)
+
+
+def test_median_interval_takes_the_tabulated_ranks():
+    assert fits.median_interval(np.arange(1.0, 101)) == (40, 61)
+    assert fits.median_interval(np.arange(1.0, 7)) == (1, 6)
+    assert np.isnan(fits.median_interval(np.arange(1.0, 6))).all()
+
+
+def test_a_lower_bound_closes_only_the_bin_that_starts_at_zero():
+    histogram = bins([0, 3, 6, 9], [14, 8, 2])
+    assert histogram.within(-np.inf, np.inf).n == 10
+    assert histogram.within(np.log(1), np.inf).n == 24
+    assert histogram.within(np.log(4), np.inf).n == 2
+
+
+@pytest.mark.parametrize("sample", [values([2.0] * 9), bins([1, 2, 3], [9, 0]), bins([1, 2], [9])])
+def test_a_sample_without_spread_is_refused(sample):
+    with pytest.raises(NotEstimableError):
+        compare_laws(sample, 1.0)

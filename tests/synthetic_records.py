@@ -1,0 +1,62 @@
+"""Synthetic tables of records, and the record-against-model analyses run on a table in memory."""
+
+import numpy as np
+import pandas as pd
+
+from shakefit.analysis import implied_stress_drop, record_model, terms
+from shakefit.config.settings import Settings
+from shakefit.ingest.catalog import Catalog
+from shakefit.models import hanks, source
+from shakefit.results import Results
+
+
+def analysed(table, calibrate=False, **sections):
+    table = pd.DataFrame(table).assign(source_row=lambda rows: np.arange(len(rows)) + 2)
+    catalog = Catalog("records", table, pd.DataFrame(columns=["source_row", "reason", "measure"]), len(table))
+    settings = Settings.model_validate({"calibration": {"enabled": calibrate}, **sections})
+    results = Results(cautions=["From ingest."])
+    for analysis in (record_model, terms, implied_stress_drop):
+        analysis.analyse(catalog, settings, results)
+    return results
+
+
+def part(results, table, measure, model="hanks_mcguire_1981"):
+    frame = results.tables[table]
+    return frame[(frame["measure"] == measure) & (frame["model"] == model)]
+
+
+def geometry(events, stations, magnitudes, distances_km, seed=0):
+    """Every event at every station, with no measure."""
+    random = np.random.default_rng(seed)
+    event, station = np.divmod(np.arange(events * stations), stations)
+    return pd.DataFrame(
+        {
+            "event_id": [f"E{number:03}" for number in event],
+            "station_id": [f"S{number:03}" for number in station],
+            "magnitude": np.linspace(*magnitudes, events)[event],
+            "hypocentral_km": np.exp(random.uniform(*np.log(distances_km), len(event))),
+            "vs30_m_s": np.geomspace(200, 1200, stations)[station],
+        }
+    )
+
+
+def closed_form_measures(table, stress_drop_mpa, corner_hz=None):
+    """What the 1981 form would have recorded, as the three columns that can hold it."""
+    medium, distance_km = source.Medium(), table["hypocentral_km"]
+    if corner_hz is None:
+        moment_nm = source.moment_from_magnitude_nm(table["magnitude"])
+        corner_hz = source.corner_frequency_hz(moment_nm, stress_drop_mpa, medium)
+    f_max_hz = hanks.f_max_hz(distance_km, medium)
+    a_rms = hanks.a_rms_cm_s2(stress_drop_mpa, distance_km, corner_hz, f_max_hz, medium)
+    return {
+        "a_rms_cm_s2": a_rms,
+        "pga_cm_s2": a_rms * hanks.peak_factor(corner_hz, f_max_hz),
+        "arias_m_s": np.pi / (2 * 9.80665) * (a_rms / 100) ** 2 / corner_hz,
+    }
+
+
+def crossed_noise(table, tau, phi_s2s, phi_ss, seed=0):
+    random = np.random.default_rng(seed)
+    event, station = (pd.factorize(table[name])[0] for name in ("event_id", "station_id"))
+    noise = random.normal(0, tau, event.max() + 1)[event] + random.normal(0, phi_s2s, station.max() + 1)[station]
+    return np.exp(noise + random.normal(0, phi_ss, len(table)))
