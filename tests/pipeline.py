@@ -3,18 +3,12 @@
 import tempfile
 from pathlib import Path
 
-try:  # TEMP
-    from shakefit.waveforms.pipeline import gather, measure_batch, open_source
-except ImportError:  # TEMP
-    from shakefit.ingest import load_catalog  # TEMP
-
-    open_source = lambda o, s: load_catalog(o)  # TEMP
-
 from shakefit.analysis.catalog import analyse_catalog
 from shakefit.config.study import parse_study
 from shakefit.ingest.catalog import Catalog
 from shakefit.report.catalog_page import sections_of
 from shakefit.results import Results
+from shakefit.waveforms.pipeline import gather, measure_batch, open_source
 
 
 def run_pipeline(path, **entry_keys):

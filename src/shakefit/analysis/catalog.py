@@ -31,6 +31,5 @@ def analyse_catalog(
     counts = reasons.sort_values(ascending=False, kind="stable").reset_index(name="rows")
     results.add_table("excluded_by_reason", counts, export=None)
     for question in QUESTIONS[catalog.kind]:
-        if __import__("importlib.util").util.find_spec(f"shakefit.analysis.{question}"):
-            import_module(f"shakefit.analysis.{question}").analyse(catalog, settings, results)
+        import_module(f"shakefit.analysis.{question}").analyse(catalog, settings, results)
     return results

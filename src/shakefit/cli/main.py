@@ -38,8 +38,7 @@ def build_app() -> typer.Typer:
     )
     app.callback()(_top)
     for name in _COMMANDS:
-        if __import__("importlib.util").util.find_spec(f"shakefit.cli.{name}"):
-            app.command(name)(import_module(f"shakefit.cli.{name}").command)
+        app.command(name)(import_module(f"shakefit.cli.{name}").command)
     return app
 
 

@@ -14,11 +14,7 @@ from shakefit.results import Results
 
 
 def sections_of(results: Results) -> list[Section]:
-    names = [
-        name
-        for name in QUESTIONS[results.summary["kind"]]
-        if __import__("importlib.util").util.find_spec(f"shakefit.report.sections.{name}")
-    ]
+    names = QUESTIONS[results.summary["kind"]]
     return [
         section for name in names for section in import_module(f"shakefit.report.sections.{name}").sections(results)
     ]

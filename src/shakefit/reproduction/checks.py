@@ -28,8 +28,6 @@ def reproduce() -> Results:
         if __import__("importlib.util").util.find_spec(f"shakefit.reproduction.{name}")
         for claim in import_module(f"shakefit.reproduction.{name}").claims(results)
     ]
-    table = pd.DataFrame(
-        [asdict(claim) for claim in claims], columns=["source", "claim", "printed", "computed", "status", "note"]
-    )
+    table = pd.DataFrame([asdict(claim) for claim in claims])
     results.add_table("reproduction", table.sort_values("source", kind="stable"))
     return results

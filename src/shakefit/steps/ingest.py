@@ -7,13 +7,7 @@ from shakefit.config.table import TableOptions
 from shakefit.files import write_json
 from shakefit.ingest.catalog import Catalog
 from shakefit.plan import Plan
-
-try:  # TEMP
-    from shakefit.waveforms.pipeline import open_source
-except ImportError:  # TEMP
-    from shakefit.ingest import load_catalog  # TEMP
-
-    open_source = lambda o, s: load_catalog(o)  # TEMP
+from shakefit.waveforms.pipeline import open_source
 from shakefit.workspace import digest, file_signatures
 
 
