@@ -22,12 +22,7 @@ CHECKS = (
 def reproduce() -> Results:
     """Results whose table "reproduction" has a row for each printed figure, paper by paper."""
     results = Results()
-    claims = [
-        claim
-        for name in CHECKS
-        if __import__("importlib.util").util.find_spec(f"shakefit.reproduction.{name}")
-        for claim in import_module(f"shakefit.reproduction.{name}").claims(results)
-    ]
+    claims = [claim for name in CHECKS for claim in import_module(f"shakefit.reproduction.{name}").claims(results)]
     table = pd.DataFrame([asdict(claim) for claim in claims])
     results.add_table("reproduction", table.sort_values("source", kind="stable"))
     return results

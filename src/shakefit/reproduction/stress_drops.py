@@ -33,7 +33,7 @@ def claims(results: Results) -> Iterator[Claim]:
         CAPUTO,
         "Events in all fifteen sets",
         "926",
-        f"Table I holds eight sets, with {pooled['n']} events. The other seven are only in Fig 1, which the scan lacks.",
+        f"Table I holds eight sets, with {pooled['n']} events. The other seven are only in the lost Fig 1.",
     )
     undecided = sum(entry["preferred"] == "undecided" for entry in sets.values())
     yield untestable(
