@@ -28,8 +28,10 @@ def subject(results: Results) -> str:
         distinct = table[column].nunique() if column in table else 0
         if distinct and (kind == "records" or distinct < table[column].count()):
             content += f" {phrase} {counted(distinct, noun)}"
-    if "magnitude" in table and table["magnitude"].notna().any():
-        content += f", magnitude {_span(table['magnitude'], '.1f')}"
+    # The models' inputs also have the magnitude of a record that gives only a moment.
+    magnitude = results.tables.get("record_inputs", table).get("magnitude")
+    if magnitude is not None and magnitude.notna().any():
+        content += f", magnitude {_span(magnitude, '.1f')}"
     if "hypocentral_km" in table and table["hypocentral_km"].notna().any():
         content += f", at {_span(table['hypocentral_km'], ',.0f')} km"
     if not summary["rows_excluded"]:
