@@ -1,1 +1,19 @@
-"""The papers' physics: pure vectorised numpy."""
+"""The papers' physics: pure vectorised numpy. Each module loads when it is first named.
+
+source, hanks, rvt, empirical
+    The Brune source, and rms and peak acceleration from it or from regressions.
+scholz
+    Slip against length, and the L and W models.
+heterogeneity, caputo, stress_conventions
+    What a b-value implies, return periods, and stress drops between conventions.
+trifunac_1973, trifunac_1997, oscillator, spectral_fit
+    Fourier and response spectra, source sizes and asperities.
+"""
+
+from types import ModuleType
+
+from shakefit.lazy import submodule
+
+
+def __getattr__(name: str) -> ModuleType:
+    return submodule(__name__, name)
