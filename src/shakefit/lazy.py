@@ -1,4 +1,4 @@
-"""Modules as attributes of their package, loaded on first use, so that no job pays for imports that it does not need."""
+"""Modules as attributes of their package, loaded on first use, so that a job imports only what it needs."""
 
 from importlib import import_module
 from importlib.util import find_spec

@@ -1,6 +1,7 @@
 """Run one job in the workspace: python -m shakefit.steps STEP [KEY [BATCH]]."""
 
 import errno
+import gc
 import os
 import sys
 import traceback
@@ -50,4 +51,9 @@ def _is_full_disk(error: OSError) -> bool:
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    # A job is short and mostly imports. Searching them for garbage, and taking them apart at exit, is a fifth of it.
+    gc.set_threshold(200_000)
+    exit_status = main(*sys.argv[1:])
+    with suppress(OSError):
+        sys.stdout.flush()
+    os._exit(exit_status)

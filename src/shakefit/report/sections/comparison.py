@@ -74,7 +74,7 @@ def _stress_drop_figure(drops: pd.DataFrame) -> Figure:
         "Stress drops on one axis",
         "Each marker is a median, or for records a geometric mean over events, and the thick bar is its 95% interval. "
         "Look for bars that miss the papers' dashed values. Catalogs are drawn as published: a different k in "
-        "f0 = kβ/r alone moves a stress drop by up to 5.6 times, and one implied by records also absorbs path and site.",
+        "f0 = kβ/r alone moves a stress drop 5.6 times, and one implied by records also absorbs path and site.",
         [Panel("Stress drop (MPa)", "", layers, x_log=True, y_categories=drops["name"].tolist())],
         columns=1,
         panel_height_in=1.2 + 0.24 * len(drops),
