@@ -1,0 +1,22 @@
+"""Run every benchmark, or those named, each in a process of its own: make bench [ONLY="crossed rvt"]."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+BENCHMARKS = ("end_to_end", "crossed", "rvt", "waveforms", "held_out")
+
+
+def main(names):
+    if unknown := set(names) - set(BENCHMARKS):
+        return f"No benchmark is called {', '.join(sorted(unknown))}. Choose from {', '.join(BENCHMARKS)}."
+    failed = []
+    for name in names or BENCHMARKS:
+        print(f"\n## {name}\n", flush=True)
+        if subprocess.run([sys.executable, Path(__file__).with_name(f"{name}.py")], check=False).returncode:
+            failed.append(name)
+    return f"Did not finish: {', '.join(failed)}" if failed else None
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
