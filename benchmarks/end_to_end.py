@@ -7,7 +7,6 @@ accelerograms are synthetic. Ridgecrest is read from $SHAKEFIT_TEST_DATA/records
 import os
 import shutil
 import statistics
-import subprocess
 import sys
 import tempfile
 import time

@@ -1,5 +1,6 @@
 """The pages as Chromium shows them."""
 
+import re
 import shutil
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -54,7 +55,7 @@ def test_a_page_is_whole_small_and_fits_a_phone(page, default_results, name):
         target = Path(unquote(link.path))
         assert target.is_file()
         assert not link.fragment or f'id="{link.fragment}"' in target.read_text()
-    assert not {"nan", "NaN", "None", "inf"} & set(page.inner_text("main").replace(",", " ").split())
+    assert not re.findall(r"\b(?:nan|NaN|inf|None(?! of))\b", page.inner_text("main"))
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 

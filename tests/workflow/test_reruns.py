@@ -90,7 +90,7 @@ def test_adding_an_accelerogram_remeasures_one_batch(study, data):
     rows = []
     for number in range(501):
         (study / f"r{number:03}.AT2").symlink_to(record)
-        rows.append((f"r{number:03}.AT2", f"E{number % 5}", f"S{number}", 5.3, 10 + number / 10))
+        rows.append((f"r{number:03}.AT2", f"E{number}", f"S{number}", 5.3, 10 + number / 10))
     listed = pd.DataFrame(rows, columns=["file", "event_id", "station_id", "magnitude", "hypocentral_km"])
     listed.drop(index=3).to_csv(study / "list.csv", index=False)
     assert rerun(study, "list.csv").count("measure list") > 1

@@ -4,6 +4,7 @@ import hashlib
 import shutil
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -146,6 +147,18 @@ def _discard_stale(plan: Plan) -> None:
             stale.append(site.parent)
     for folder in stale:
         shutil.rmtree(folder, ignore_errors=True)
+    _discard_after_gaps(plan)
+
+
+def _discard_after_gaps(plan: Plan) -> None:
+    """Snakemake does not remake a missing stage while those made from it exist."""
+    workspace = plan.workspace
+    for key in plan.pages:
+        stages = ("ingest", "analysis", "report") if key in plan.catalogs else ("analysis", "report")
+        chain = [*(workspace.stage(key, stage) for stage in stages), workspace.stage(INDEX, "report")]
+        for earlier, later in pairwise(chain):
+            if not earlier.exists():
+                shutil.rmtree(later, ignore_errors=True)
 
 
 def _same_size(built: Path, published: Path) -> bool:

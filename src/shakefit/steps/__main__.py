@@ -51,7 +51,7 @@ def _is_full_disk(error: OSError) -> bool:
 
 
 if __name__ == "__main__":
-    # A job is short and mostly imports. Searching them for garbage, and taking them apart at exit, is a fifth of it.
+    # A job is short and mostly imports. Searching them for garbage, and taking them apart at exit, is wasted.
     gc.set_threshold(200_000)
     exit_status = main(*sys.argv[1:])
     with suppress(OSError):
