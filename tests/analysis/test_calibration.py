@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from pydantic import ValidationError
 from synthetic_records import analysed, crossed_noise, geometry, part
@@ -83,6 +84,31 @@ def test_an_events_own_records_do_not_move_its_held_out_prediction(noisy):
 
     assert moved("calibrated") > 0.2
     assert abs(moved("calibrated_held_out")) < 0.02
+
+
+def test_the_components_of_a_recording_count_once(noisy):
+    table, single = noisy
+    components = [
+        table.assign(component=name, pga_cm_s2=table["pga_cm_s2"] * 1.3**sign) for name, sign in (("E", 1), ("N", -1))
+    ]
+    found, expected = (
+        each.summary["calibration"] for each in (calibrated(pd.concat(components, ignore_index=True)), single)
+    )
+    assert found["n"] == expected["n"]
+    assert found["intervals"]["kappa_s"] == pytest.approx(expected["intervals"]["kappa_s"], abs=1e-5)
+
+
+def test_the_reports_curves_run_through_the_records():
+    table = geometry(3, 60, (3, 7.5), (2, 190)).drop(columns="vs30_m_s")
+    table["pga_cm_s2"] = motion_of(table.assign(vs30_m_s=760), PLANTED).pga_cm_s2
+    curves = calibrated(table, fixed=PLANTED).tables["calibration_curves"]
+    assert curves["magnitude_from"].unique().tolist() == [3, 5, 7.5]
+    for _, panel in curves.groupby("magnitude_from"):
+        points, line = (
+            np.log(panel.loc[panel["series"] == name, ["distance_km", "value_cm_s2"]]).to_numpy().T
+            for name in ("recorded", "calibrated")
+        )
+        assert np.interp(points[0], *line) == pytest.approx(points[1], abs=0.02)
 
 
 def test_folds_hold_whole_events_even_without_ids():

@@ -103,7 +103,7 @@ def test_the_worst_record_event_and_station_are_named():
     assert results.tables["worst_records"]["source_row"].iloc[0] == 101
     assert results.tables["event_terms"].query("stands_out")["event_id"].tolist() == ["E3"]
     assert results.tables["station_terms"].query("stands_out")["station_id"].tolist() == ["S7"]
-    assert len(results.cautions) == 1 and "station S7." in results.cautions[0]
+    assert len(results.cautions) == 1 and "station S7:" in results.cautions[0]
     parts = results.tables["residual_parts"]
     assert parts[["bias", "event_term", "station_term", "remainder"]].sum(axis=1).to_numpy() == pytest.approx(noise)
     assert results.tables["residual_normality"].set_index("part").loc["station", "p_value"] < 0.01
@@ -193,7 +193,7 @@ def test_a_model_that_holds_nowhere_has_null_statistics_and_does_not_lead():
     found = results.summary["residuals"]["pga"][PAPER]
     assert (found["n"], found["n_left_out"], found["bias"], found["within_factor_2"]) == (0, 60, None, None)
     assert results.details["terms"]["leading"] == {"pga": "brune_rvt"}
-    assert len(sections(results)[0].tables[0].frame) == 2
+    assert sections(results)[0].tables[0].frame["Rows"].tolist()[:2] == [0, 60]
 
 
 def test_djr_stands_out_at_oroville():

@@ -211,6 +211,17 @@ def test_tiny_tables_give_finite_numbers_or_a_reason():
     assert fitted > 240
 
 
+def test_sparse_tables_converge_and_a_remainder_at_zero_keeps_an_upper_limit():
+    at_zero = []
+    for seed in range(60):
+        y, event, station, *_ = planted(25, 45, 45, seed)
+        fit = fit_crossed(y, event, station)
+        assert fit.intervals["phi_ss"][1] <= fit.intervals["sigma"][1]
+        if any("φ_SS is estimated at zero" in note for note in fit.notes):
+            at_zero.append(fit.intervals["phi_ss"][1])
+    assert len(at_zero) >= 3 and np.median(at_zero) > 0.2
+
+
 def test_bad_arguments_are_named():
     with pytest.raises(ValueError, match="row 1 is not"):
         fit_crossed([1, np.nan, 2], [1, 1, 2], [1, 2, 1])

@@ -12,7 +12,8 @@ from shakefit.arrays import FloatArray
 from shakefit.config.settings import Settings
 from shakefit.ingest.catalog import Catalog
 from shakefit.results import Fit, Results
-from shakefit.stats.regression import UPPER_QUANTILE, cluster_codes, t_estimate
+from shakefit.stats.crossed.factors import Factor
+from shakefit.stats.regression import UPPER_QUANTILE, t_estimate
 
 _Z = float(ndtri(UPPER_QUANTILE))
 
@@ -63,7 +64,7 @@ def _of_events(each: pd.DataFrame, response: Response, terms: pd.DataFrame, bias
     """
     events = each.groupby("event_id")
     table = events[["measure", "model"]].first().assign(magnitude=events["magnitude"].median(), n=events.size())
-    stations = each.groupby(["event_id", cluster_codes(each["station_id"], len(each))])["residual_ln"].mean()
+    stations = each.groupby(["event_id", Factor.of(each["station_id"]).codes])["residual_ln"].mean()
     by_event = stations.groupby(level="event_id")
     reach = stdtrit(by_event.count().to_numpy() - 1, UPPER_QUANTILE) * by_event.sem().to_numpy()
     terms = terms.set_index("event_id").reindex(table.index)
@@ -82,7 +83,7 @@ def _summarise(each: pd.DataFrame, events: pd.DataFrame, reference_mpa: float, r
     found["n_events_unsolved"] = len(events) - len(per_event)
     found |= dict.fromkeys(["geometric_mean_mpa", "low_mpa", "high_mpa", "log10_sd", "within_factor_2"])
     results.summary.setdefault("implied_stress_drop", {}).setdefault(measure, {})[model] = found
-    sites = cluster_codes(solved["station_id"], len(solved))
+    sites = Factor.of(solved["station_id"]).codes
     ln_values = np.log(per_event) if len(per_event) > 1 else np.log(solved["stress_drop_mpa"]).groupby(sites).mean()
     if ln_values.empty:
         return

@@ -9,6 +9,7 @@ from shakefit.errors import suggestion
 
 ModelName = Literal["hanks_mcguire_1981", "hanks_1979", "brune_rvt", "joyner_1981", "donovan_1973"]
 
+MEASURE_NAMES = {"a_rms": "a_rms", "pga": "PGA"}
 PYGMM_CLASSES = {
     "AB06": "AtkinsonBoore2006",
     "ASB14": "AkkarSandikkayaBommer2014",

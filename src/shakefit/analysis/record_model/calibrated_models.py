@@ -7,6 +7,7 @@ import pandas as pd
 
 from shakefit.analysis.record_model import calibration
 from shakefit.analysis.record_model.calibration import Calibration, Sample, natural_values, prior_of
+from shakefit.analysis.record_model.calibration_curves import curves_table
 from shakefit.analysis.record_model.held_out import held_out_scores, predict_held_out
 from shakefit.analysis.record_model.predictions import Prediction
 from shakefit.analysis.record_model.records import Records
@@ -19,7 +20,7 @@ from shakefit.stats.nonlinear import uncertainty
 from shakefit.stats.regression import t_estimate
 
 TRADE_OFF_CORRELATION = 0.8
-MOST_PAIRS_NAMED = 2
+MOST_NAMED, MOST_PAIRS_NAMED = 3, 2
 UNFIXED_SHARE_OF_PRIOR = 0.5
 """The data have not fixed a parameter whose standard error is above this share of its prior's."""
 ESTIMATED, UNFIXED, AT_BOUND = "estimated", "not fixed by the data", "at a physical bound"
@@ -62,6 +63,8 @@ def _describe(whole: Calibration, sample: Sample, settings: Settings, results: R
     trade_offs = _trade_offs(whole.free, covariance)
     results.add_table("calibration_parameters", table)
     results.add_table("calibration_trade_offs", trade_offs)
+    if (curves := curves_table(sample, whole.model, settings)) is not None:
+        results.add_table("calibration_curves", curves, export=None)
     results.fits += [
         Fit("calibration", sample.measure, "nonlinear mixed effects", name, estimate, se, low, high, rows, status)
         for name, estimate, se, low, high, status in table.itertuples(index=False)
@@ -110,7 +113,8 @@ def _trade_offs(names: list[str], covariance: FloatArray) -> pd.DataFrame:
 
 def _cautions(table: pd.DataFrame, trade_offs: pd.DataFrame, converged: bool) -> list[str]:
     def listed(status: str) -> str:
-        return ", ".join(PARAMETERS[name].symbol for name in table.loc[table["status"] == status, "parameter"])
+        symbols = [PARAMETERS[name].symbol for name in table.loc[table["status"] == status, "parameter"]]
+        return ", ".join(symbols) if len(symbols) <= MOST_NAMED else f"{len(symbols)} of the {table['se'].count()}"
 
     strongest = trade_offs.sort_values("correlation", key=abs, ascending=False).head(MOST_PAIRS_NAMED)
     pairs = [f"{PARAMETERS[row.first].symbol} with {PARAMETERS[row.second].symbol}" for row in strongest.itertuples()]

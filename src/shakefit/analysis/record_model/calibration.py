@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from shakefit.analysis.record_model.predictions import Prediction, random_vibration, reference_rvt_model
-from shakefit.analysis.record_model.records import Records
+from shakefit.analysis.record_model.records import Records, recordings_of
 from shakefit.arrays import BoolArray, FloatArray
 from shakefit.config.calibration import PARAMETERS, CalibrationSettings
 from shakefit.config.settings import Settings
@@ -49,7 +49,12 @@ class Sample:
         return Sample(self.measure, self.records.take(rows), self.labels[rows])
 
     def recorded(self) -> "Sample":
-        return self.take(self.records.observed_cm_s2(self.measure) > 0)
+        """A row for each recording that has the measure. Its components share a path, so they are averaged."""
+        known = self.take(self.records.observed_cm_s2(self.measure) > 0)
+        recording = pd.Series(recordings_of(known.labels, known.records.magnitude))
+        ln_means = pd.Series(np.log(known.records.observed_cm_s2(self.measure))).groupby(recording).transform("mean")
+        means: dict[str, Any] = {f"{self.measure}_cm_s2": np.exp(ln_means.to_numpy())}
+        return replace(known, records=replace(known.records, **means)).take(~recording.duplicated().to_numpy())
 
 
 def distance_km(records: Records) -> FloatArray:

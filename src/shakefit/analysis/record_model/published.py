@@ -93,9 +93,8 @@ def _extrapolations(inputs: dict[str, Any], scenarios: pd.DataFrame) -> list[str
         if key in scenarios:
             low, high = inputs[key].min or 0, inputs[key].max or np.inf
             if count := int((~scenarios[key].between(low, high)).sum()):
-                notes.append(
-                    f"it is extrapolated beyond its {words} range ({low:g} to {high:g}) for {count:,} record{'s' * (count > 1)}"
-                )
+                rows = f"{count:,} record{'s' * (count > 1)}"
+                notes.append(f"it is extrapolated beyond its {words} range ({low:g} to {high:g}) for {rows}")
     return notes
 
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from shakefit.arrays import BoolArray, FloatArray, IntArray
 from shakefit.config.physics import Physics
 from shakefit.models import hanks, source
+from shakefit.stats.crossed.factors import Factor
 from shakefit.units import CM_PER_M, GRAVITY_CM_S2
 
 MEASURES = ("a_rms", "pga")
@@ -152,6 +153,16 @@ def inputs_table(table: pd.DataFrame, records: Records) -> pd.DataFrame:
             "f_max_hz": records.f_max_hz,
         }
     )
+
+
+def recordings_of(table: pd.DataFrame, magnitude: FloatArray) -> IntArray:
+    """For each row, a number that the components of one recording share. A row with no station stands alone."""
+    if "component" not in table or "station_id" not in table:
+        return np.arange(len(table))
+    # Where no event is named, magnitudes tell them apart.
+    event = table["event_id"] if "event_id" in table and table["event_id"].notna().any() else magnitude
+    pairs = table.groupby([event, table["station_id"]], sort=False).ngroup()
+    return Factor.of(pairs.where(table["component"].notna())).codes
 
 
 def labels_of(table: pd.DataFrame) -> pd.DataFrame:

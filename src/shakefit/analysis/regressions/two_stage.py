@@ -58,8 +58,9 @@ def add_two_stage(table: pd.DataFrame, results: Results) -> None:
     event = Factor.of(table["event_id"][used])
     if event.size < FEWEST_EVENTS or used.sum() - event.size < FEWEST_SPARE_RECORDS:
         raise NotEstimableError(
-            f"It needs {FEWEST_EVENTS} events with two records or more, and {FEWEST_SPARE_RECORDS} more records than "
-            f"events. There are {event.size} such events, with {used.sum()} records."
+            f"It needs {FEWEST_EVENTS} events with two records or more, and has {event.size}."
+            if event.size < FEWEST_EVENTS
+            else f"It needs {event.size + FEWEST_SPARE_RECORDS} records for {event.size} events, and has {used.sum()}."
         )
     y, distance_km = np.log10(numbers(table, "pga_cm_s2")[used] / GRAVITY_CM_S2), numbers(table, distance)[used]
     magnitudes = event.sums(magnitude[used]) / event.counts

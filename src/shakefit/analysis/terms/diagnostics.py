@@ -22,7 +22,7 @@ MOST_SUSPECTS_NAMED = 5
 
 def add_diagnostics(leading: dict[Sample, Split], rows: Rows, results: Results) -> None:
     results.details["terms"] = {"leading": {sample.measure: sample.model for sample in leading}}
-    for kind, cause in (("station", "gain or unit"), ("event", "magnitude or location")):
+    for kind, cause in (("station", "gain and unit"), ("event", "magnitude and location")):
         results.cautions.extend(_suspects(results.tables[f"{kind}_terms"], list(leading), kind, cause))
     parts, worst, tests, quantiles = [], [], [], []
     for sample, split in leading.items():
@@ -53,9 +53,9 @@ def _suspects(terms: pd.DataFrame, leading: list[Sample], kind: str, cause: str)
     if len(names):
         more = f" and {len(names) - MOST_SUSPECTS_NAMED:,} more" if len(names) > MOST_SUSPECTS_NAMED else ""
         yield (
-            f"Over {SUSPECT_FACTOR} times above or below the average, perhaps through a wrong {cause}: "
-            f"{kind}{'s' * (len(names) > 1)} {', '.join(names[:MOST_SUSPECTS_NAMED])}{more}. "
-            f"Their records are kept and widen the scatter; exclude_{kind}s would leave them out."
+            f"Check the {cause} of {kind}{'s' * (len(names) > 1)} {', '.join(names[:MOST_SUSPECTS_NAMED])}{more}: "
+            f"the records are over {SUSPECT_FACTOR} times off the average. They are kept and widen the scatter; "
+            f"exclude_{kind}s leaves them out."
         )
 
 

@@ -10,7 +10,8 @@ import pandas as pd
 from shakefit.analysis.terms.samples import LN_2, Rows, Sample
 from shakefit.arrays import FloatArray, IntArray
 from shakefit.results import Results
-from shakefit.stats.regression import cluster_codes, t_estimate, varies
+from shakefit.stats.crossed.factors import Factor
+from shakefit.stats.regression import t_estimate, varies
 
 IN_SAMPLE = "calibrated"
 FEWEST_ROWS = 3
@@ -77,7 +78,7 @@ def _scores(residuals: FloatArray) -> dict[str, Any]:
 def _independent_units(rows: Rows, shared: IntArray) -> IntArray:
     """Events; or, for a single earthquake or unnamed ones, recordings."""
     events = rows.event.codes[shared]
-    return cluster_codes(events if pd.Series(events).nunique() > 1 else rows.recording[shared], len(shared))
+    return Factor.of(events if pd.Series(events).nunique() > 1 else rows.recording[shared]).codes
 
 
 def _mean_with_interval(values: FloatArray, clusters: IntArray) -> tuple[float, float, float]:

@@ -8,9 +8,8 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from shakefit.analysis.record_model.records import numbers
+from shakefit.analysis.record_model.records import numbers, recordings_of
 from shakefit.arrays import BoolArray, FloatArray, IntArray
-from shakefit.stats.regression import cluster_codes
 
 FEWEST_TO_LEAD = 10
 LN_2 = float(np.log(2)) + 1e-12  # A ratio of exactly 2 is within the factor, whatever its rounding.
@@ -93,9 +92,4 @@ class Rows:
     @cached_property
     def recording(self) -> IntArray:
         """A number that the components of one recording share."""
-        if "component" not in self.table:
-            return np.arange(len(self.table))
-        # Where no event is named, magnitudes tell them apart. A row with no station stands alone.
-        event = self.event.codes if len(self.event.names) else Labels(self.inputs, "magnitude").codes
-        pair = event * len(self.station.names) + self.station.codes
-        return cluster_codes(np.where(self.table["component"].isna(), np.nan, pair), len(pair))
+        return recordings_of(self.table, self.numbers("magnitude"))

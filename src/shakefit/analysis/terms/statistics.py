@@ -8,6 +8,7 @@ import pandas as pd
 
 from shakefit.analysis.terms.samples import LN_2, Rows, Sample
 from shakefit.analysis.terms.splitting import Split, Splitter
+from shakefit.config.residuals import MEASURE_NAMES
 from shakefit.errors import NotEstimableError
 from shakefit.results import Fit, Results
 
@@ -37,7 +38,7 @@ def add_statistics(samples: list[Sample], splitter: Splitter, results: Results) 
         if split:
             splits[sample] = split
         elif len(sample.rows):
-            results.skipped.setdefault(f"Event and station terms of {sample.measure}", whole["note"])
+            results.skipped.setdefault(f"Event and station terms of {MEASURE_NAMES[sample.measure]}", whole["note"])
     results.add_table("residual_statistics", _frame(lines))
     return splits
 

@@ -14,6 +14,7 @@ from scipy.special import stdtrit
 from shakefit.analysis.terms.samples import Sample
 from shakefit.analysis.terms.splitting import Split, Splitter
 from shakefit.arrays import FloatArray, IntArray, as_floats
+from shakefit.config.residuals import MEASURE_NAMES
 from shakefit.errors import NotEstimableError
 from shakefit.results import Fit, Results
 from shakefit.stats.crossed import CrossedFit, CrossedStructure
@@ -29,15 +30,16 @@ class Predictor:
     """`part` is the part of the residual that it bears on: event, station or within_event."""
 
     column: str
+    noun: str
     part: str
     logarithmic: bool
 
 
 PREDICTORS = (
-    Predictor("magnitude", "event", logarithmic=False),
-    Predictor("depth_km", "event", logarithmic=False),
-    Predictor("hypocentral_km", "within_event", logarithmic=True),
-    Predictor("vs30_m_s", "station", logarithmic=True),
+    Predictor("magnitude", "magnitude", "event", logarithmic=False),
+    Predictor("depth_km", "depth", "event", logarithmic=False),
+    Predictor("hypocentral_km", "distance", "within_event", logarithmic=True),
+    Predictor("vs30_m_s", "Vs30", "station", logarithmic=True),
 )
 
 
@@ -49,7 +51,7 @@ def add_trends(splits: dict[Sample, Split], splitter: Splitter, results: Results
             x = np.log(np.where(x > 0, x, np.nan)) if predictor.logarithmic else x
             if not varies(x[np.isfinite(x)]) or split.fit.phi_ss == 0:
                 continue
-            with results.attempt(f"Trend of {sample.measure} residuals with {predictor.column}"):
+            with results.attempt(f"Trend of {MEASURE_NAMES[sample.measure]} residuals with {predictor.noun}"):
                 slope, curve = _trend(sample, split, x, predictor, splitter)
                 key = {**sample.key, "predictor": predictor.column}
                 slopes.append({**key, "part": predictor.part, "logarithmic": predictor.logarithmic, **slope})

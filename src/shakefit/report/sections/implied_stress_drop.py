@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from shakefit.report.blocks import Colour, Figure, Guide, Layer, Panel, Points, Section, Table
-from shakefit.report.sections.record_model.names import MEASURE_NAMES, model_colour, model_name, stress_drop_words
+from shakefit.report.sections.record_model.names import MEASURE_NAMES, model_name, stress_drop_words
 from shakefit.report.wording import counted, percent, with_interval
 from shakefit.results import Results
 
@@ -88,7 +88,7 @@ def _panel(events: pd.DataFrame, model: str, measure: str, reference_mpa: float)
         if events[f"{prefix}stress_drop_mpa"].notna().any() and (prefix or with_records):
             values, low, high = (events[f"{prefix}{name}_mpa"] for name in ("stress_drop", "low", "high"))
             at = x + (0.12 if prefix else -0.12) * by_name
-            colour: Colour = model_colour(model) if prefix else "ink"
+            colour: Colour = 0 if prefix else "ink"
             layers.append(Points(at, values, label, colour=colour, y_low=low, y_high=high, names=names))
     centres = events[["stress_drop_mpa", "term_stress_drop_mpa"]].to_numpy()
     limits = min(np.nanmin(centres), reference_mpa / 2) / 3, max(np.nanmax(centres), reference_mpa * 2) * 3

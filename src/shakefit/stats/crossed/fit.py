@@ -180,9 +180,9 @@ def _no_terms(rows: int) -> Terms:
 
 def _intervals(best: Likelihood, covariance: FloatArray, free: BoolArray) -> dict[str, tuple[float, float]]:
     limits = {NAMES[k]: intervals.component_interval(best, covariance, k) for k in (0, 1) if free[k]}
-    limits["phi_ss"] = intervals.satterthwaite_interval(best.variance, covariance[2, 2])
-    limits["sigma"] = intervals.satterthwaite_interval(best.variance * (1 + best.ratios.sum()), covariance.sum())
-    return limits
+    low, high = intervals.satterthwaite_interval(best.variance, covariance[2, 2])
+    total = intervals.satterthwaite_interval(best.variance * (1 + best.ratios.sum()), covariance.sum())
+    return limits | {"phi_ss": (low, min(high, total[1])), "sigma": total}
 
 
 def _at_bounds(best: Likelihood, free: BoolArray) -> list[str]:
@@ -192,7 +192,9 @@ def _at_bounds(best: Likelihood, free: BoolArray) -> list[str]:
         if free[k] and best.ratios[k] == 0
     ]
     if best.ratios.max() >= LARGEST_RATIO:
-        notes.append("φ_SS is estimated at zero: the terms account for all the scatter.")
+        notes.append(
+            "φ_SS is estimated at zero: the terms can take up all the scatter, as when few records repeat them."
+        )
     return notes
 
 

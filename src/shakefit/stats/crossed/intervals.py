@@ -1,7 +1,7 @@
 """95% intervals at the maximum of the restricted likelihood. Variances are ordered event, station, remainder."""
 
 import numpy as np
-from scipy.special import chdtri
+from scipy.special import chdtri, ndtri
 
 from shakefit.arrays import BoolArray, FloatArray
 from shakefit.stats.crossed.reml import Likelihood
@@ -16,7 +16,7 @@ def variance_covariance(best: Likelihood, free: BoolArray) -> FloatArray:
     jacobian[:2, 2] = best.ratios
     jacobian = best.variance * jacobian[:, kept]
     information = best.information[np.ix_(kept, kept)]
-    return np.asarray(jacobian @ np.linalg.inv(information + 1e-10 * np.diag(information.diagonal())) @ jacobian.T)
+    return np.asarray(jacobian @ np.linalg.inv(information + 1e-13 * np.diag(information.diagonal())) @ jacobian.T)
 
 
 def component_interval(best: Likelihood, covariance: FloatArray, index: int) -> tuple[float, float]:
@@ -33,10 +33,11 @@ def component_interval(best: Likelihood, covariance: FloatArray, index: int) -> 
 
 
 def satterthwaite_interval(variance: float, its_variance: float) -> tuple[float, float]:
-    """For a standard deviation that cannot be zero: φ_SS or σ."""
+    """For φ_SS or σ, whose squares are close to scaled chi-squares."""
     freedom = max(2 * variance**2 / its_variance, 1.0)
-    low, high = np.sqrt(variance * freedom / chdtri(freedom, TAILS))
-    return float(low), float(high)
+    low, high = variance * freedom / chdtri(freedom, TAILS)
+    # A multiple of an estimate near zero says nothing, so the limit is never below the normal law's.
+    return float(np.sqrt(low)), float(np.sqrt(max(high, variance + ndtri(TAILS[1]) * np.sqrt(its_variance))))
 
 
 def coefficient_freedom(best: Likelihood, covariance: FloatArray, to_design: FloatArray) -> FloatArray:

@@ -141,6 +141,9 @@ def maximise(current: Likelihood, free: BoolArray) -> tuple[Likelihood, bool]:
 
 def _along(current: Likelihood, step: FloatArray) -> Likelihood | None:
     """The first of a step and its halves that gains a fair part of what it promised."""
+    # Where φ_SS heads for zero both ratios grow together, and clipping one of them would leave that ridge.
+    rising = step > 0
+    step = step * np.min((LARGEST_RATIO + 1 - current.ratios[rising]) / step[rising], initial=1.0)
     for halvings in range(MOST_HALVINGS):
         ratios = np.clip(current.ratios + step / 2**halvings, 0.0, LARGEST_RATIO)
         trial = Likelihood(current.crossing, current.columns, ratios)

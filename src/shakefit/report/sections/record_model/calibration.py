@@ -3,9 +3,9 @@
 from typing import Any
 
 from shakefit.config.calibration import PARAMETERS
-from shakefit.report.blocks import Section, Table
-from shakefit.report.sections.record_model.names import MEASURE_NAMES, model_name
-from shakefit.report.wording import counted, number, percent
+from shakefit.report.blocks import Figure, Layer, Line, Panel, Points, Section, Table
+from shakefit.report.sections.record_model.names import MEASURE_NAMES, MODEL_NAMES, model_colour, model_name
+from shakefit.report.wording import counted, number, percent, with_interval
 from shakefit.results import Results
 
 
@@ -14,37 +14,83 @@ def sections(results: Results) -> list[Section]:
         return []
     found = results.summary["calibration"]
     findings = [_held_out(found, results)] if "held_out" in found else []
-    return [Section("Calibrated model", findings, [_method(found)], tables=_tables(results))]
+    text = [_estimates(results), _method(found), *([_scoring(found["held_out"])] if "held_out" in found else [])]
+    figures = [_figure(results, found["measure"])] if "calibration_curves" in results.tables else []
+    return [Section("Calibrated model", findings, text, figures, _tables(results))]
 
 
 def _held_out(found: dict[str, Any], results: Results) -> str:
     scores = found["held_out"]
     within = results.summary["residuals"][found["measure"]]["calibrated_held_out"]["within_factor_2"]
+    published = {model: rmse for model, rmse in scores["rmse_without_bias"].items() if model not in MODEL_NAMES}
     sentence = (
-        f"Refitted to this catalog, the same physics predicts {MEASURE_NAMES[found['measure']]} of unseen events with "
-        f"an error (RMSE of ln) of {scores['rmse']:.2f}, and {percent(within)} of {counted(scores['n'], 'record')} "
-        "within a factor 2."
+        f"Refitted to this catalog, the same physics predicts {MEASURE_NAMES[found['measure']]} of unseen events "
+        f"within a factor 2 in {percent(within)} of {counted(scores['n'], 'record')}. Its rms error is "
+        f"{scores['rmse']:.2f} in natural log"
     )
-    others = [f"{rmse:.2f} for {model_name(model)}" for model, rmse in scores["rmse_without_bias"].items()]
-    return sentence + (f" With its own mean bias removed, that error is {' and '.join(others)}." if others else "")
+    if not published:
+        return f"{sentence}."
+    best = min(published, key=lambda model: published[model])
+    return f"{sentence}, against {published[best]:.2f} for {best} with its mean bias removed."
+
+
+def _estimates(results: Results) -> str:
+    table = results.tables["calibration_parameters"].set_index("parameter")
+    shown = {
+        name: with_interval(*table.loc[name, ["estimate", "low", "high"]], digits=2)
+        for name in ("stress_drop_mpa", "quality_factor", "quality_exponent", "kappa_s")
+    }
+    return (
+        "The refit has Δσ {stress_drop_mpa} MPa, Q {quality_factor} at 1 Hz with exponent {quality_exponent}, and "
+        "κ {kappa_s} s. The model has no crustal amplification, so its Δσ takes that up as well. The table of "
+        "calibrated parameters has the rest, and says which of them the data fix."
+    ).format(**shown)
 
 
 def _method(found: dict[str, Any]) -> str:
-    effects = "event and station effects" if found["weigh_by_station"] else "event effects"
-    text = (
+    def share(count: int) -> str:
+        return {0: "none", found["n"]: "all"}.get(count, f"{count:,}")
+
+    weights = "event and station effects" if found["weigh_by_station"] else "event effects"
+    return (
         f"The Brune random-vibration (RVT) model was fitted to the {MEASURE_NAMES[found['measure']]} of "
-        f"{counted(found['n'], 'record')} within {found['max_distance_km']:g} km, weighted for {effects}. Its "
-        f"intervals allow for both event and station effects. Distance is to the rupture for "
-        f"{found['rows_with_rupture_distance']:,} of them and to the hypocentre for any others. Vs30 is known for "
-        f"{found['rows_with_vs30']:,}, and any others count as 760 m/s. The model has no crustal amplification, so "
-        "its Δσ takes that up as well."
+        f"{counted(found['n'], 'recording')} within {found['max_distance_km']:g} km, weighted for {weights}. Its "
+        f"intervals allow for both event and station effects. The distance is to the rupture where that is known "
+        f"({share(found['rows_with_rupture_distance'])} of them), else to the hypocentre. Vs30 is the catalog's where "
+        f"known ({share(found['rows_with_vs30'])}), else 760 m/s."
     )
-    if "held_out" in found:
-        text += (
-            f" For the held-out score, events were dealt into up to {found['held_out']['folds']} groups, and each "
-            "group was predicted from a fit to the others, with no event or station term."
-        )
-    return text
+
+
+def _scoring(scores: dict[str, Any]) -> str:
+    text = (
+        f"To score it, events were dealt into up to {scores['folds']} groups, and each group was predicted from a fit "
+        f"to the others, with no event or station term. The rms error of those predictions is {scores['rmse']:.2f} in "
+        "natural log."
+    )
+    others = [f"{model_name(model)} has {rmse:.2f}" for model, rmse in scores["rmse_without_bias"].items()]
+    return text + (f" On the same records and with its own mean bias removed, {', '.join(others)}." if others else "")
+
+
+def _figure(results: Results, measure: str) -> Figure:
+    panels = []
+    for (least, most), table in results.tables["calibration_curves"].groupby(["magnitude_from", "magnitude_to"]):
+        series = {name: (rows["distance_km"], rows["value_cm_s2"]) for name, rows in table.groupby("series")}
+        layers: list[Layer] = [
+            Points(*series["recorded"], "Records", colour="muted"),
+            Line(*series["brune_rvt"], "Brune RVT, before the refit", colour=model_colour("brune_rvt"), style="dashed"),
+            Line(*series["calibrated"], "Calibrated", width=2),
+        ]
+        axes = "Distance (km)", f"{MEASURE_NAMES[measure]} (cm/s²)"
+        panels.append(Panel(*axes, layers, title=f"M {least:g} to {most:g}", x_log=True, y_log=True))
+    return Figure(
+        "calibrated_attenuation",
+        "Decay with distance, before and after the refit",
+        "Lines are for each panel's median magnitude and Vs30. The solid one should run through the middle of the "
+        "records at every distance. A panel that holds few earthquakes can sit above or below it as a whole.",
+        panels,
+        columns=len(panels),
+        panel_height_in=3.0,
+    )
 
 
 def _tables(results: Results) -> list[Table]:

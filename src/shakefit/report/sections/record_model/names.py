@@ -1,10 +1,10 @@
 """Measures and models as a reader knows them."""
 
+from shakefit.config.residuals import MEASURE_NAMES as MEASURE_NAMES
 from shakefit.report.blocks import Colour
 from shakefit.report.wording import number
 from shakefit.units import BAR_PER_MPA
 
-MEASURE_NAMES = {"a_rms": "a_rms", "pga": "PGA"}
 MODEL_NAMES = {
     "hanks_mcguire_1981": "Hanks & McGuire 1981",
     "brune_rvt": "Brune RVT",

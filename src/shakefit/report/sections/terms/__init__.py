@@ -22,11 +22,11 @@ def sections(results: Results) -> list[Section]:
         normality.worst_records(results),
         normality.table(results),
     ]
-    findings = _scatter_finding(leaders), ranking.finding(results), trends.finding(results)
+    findings = _scatter_finding(leaders), trends.finding(results)
     section = Section(
         "Event and station terms",
         findings=[sentence for sentence in findings if sentence],
-        text=partition.text(leaders, results),
+        text=[paragraph for paragraph in (*partition.text(leaders, results), ranking.sentence(results)) if paragraph],
         figures=[figure for figure in figures if figure],
         tables=[table for table in tables if table],
         equations=[partition.EQUATION, *([ranking.EQUATION] if "model_ranking" in results.tables else [])],

@@ -105,22 +105,35 @@ def level_bars(low: pd.Series, high: pd.Series, places: FloatArray, colour: Colo
 def tables(results: Results) -> list[Table]:
     table = results.tables["residual_statistics"]
     whole, paper = (table[table["rows"] == scope] for scope in ("all", "paper_range"))
-    caption = "In natural log, with 95% intervals. Rows left out are those where the closed form does not hold."
-    shown = [Table("Bias and scatter of each model", _shown(whole), caption, "residual_statistics")]
+    caption = "In natural log, with 95% intervals."
     if paper["n"].any() and paper["n"].tolist() != whole["n"].tolist():
-        title = "Bias and scatter in the papers' range: M 4 and up, within 100 km"
-        shown.append(Table(title, _shown(paper), caption, "residual_statistics"))
+        both = pd.concat([whole.assign(range="all"), paper.assign(range="papers'")])
+        ranges = f"{caption} The papers' range is M 4 and up, within 100 km."
+        shown = _bias_and_scatter(both, "of each model", ranges, "residual_statistics")
+    else:
+        shown = _bias_and_scatter(whole, "of each model", caption, "residual_statistics")
     if (groups := results.tables.get("residual_statistics_by_group")) is not None:
         caption += " Each group is fitted alone."
-        shown.append(Table("Bias and scatter by group", _shown(groups), caption, "residual_statistics_by_group"))
+        shown += _bias_and_scatter(groups, "by group", caption, "residual_statistics_by_group")
     return shown
 
 
-def _shown(table: pd.DataFrame) -> pd.DataFrame:
-    estimates = {"bias": "Bias", **SYMBOLS}
-    table = table.assign(
-        **{name: intervals(table, name, f"{name}_low", f"{name}_high") for name in estimates if name != "sigma"},
-        within_factor_2=(100 * table["within_factor_2"]).round(),
+def _bias_and_scatter(table: pd.DataFrame, title: str, caption: str, source: str) -> list[Table]:
+    cells = table.assign(
+        **{name: intervals(table, name, f"{name}_low", f"{name}_high") for name in ("bias", *SYMBOLS)},
+        ratio=np.exp(table["bias"]),
+        within=(100 * table["within_factor_2"]).round(),
     )
-    counts = {"group": "Group", "n": "Rows", "n_left_out": "Left out"}
-    return headed(table, {**counts, **estimates, "within_factor_2": "Within a factor 2 (%)"})
+    keys = {"range": "Range", "group": "Group"}
+    bias = {
+        "n": "Rows",
+        "n_left_out": "Left out",
+        "bias": "Bias",
+        "ratio": "Record / model",
+        "within": "Within a factor 2 (%)",
+    }
+    left_out = " Rows left out are those where the closed form does not hold." * bool(table["n_left_out"].any())
+    shown = [Table(f"Bias {title}", headed(cells, keys | bias), caption + left_out, source)]
+    if table["sigma"].notna().any():
+        shown.append(Table(f"Scatter {title}", headed(cells, keys | SYMBOLS), caption, source))
+    return shown

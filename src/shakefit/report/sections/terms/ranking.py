@@ -22,7 +22,7 @@ EQUATION = Equation(
 )
 
 
-def finding(results: Results) -> str:
+def sentence(results: Results) -> str:
     """On the measure and rows with the most evidence."""
     if "model_ranking" not in results.tables:
         return ""
@@ -35,8 +35,8 @@ def finding(results: Results) -> str:
     lead = "clearly ahead of" if second["excess_mse_low"] > 0 else "but not clearly ahead of"
     return (
         f"On {counted(int(best['n']), 'record')}, {MEASURE_NAMES[best['measure']]} is predicted best by "
-        f"{in_a_sentence(best['model'])}, with an rms error of {best['rmse']:.2f} in natural log, {lead} "
-        f"{in_a_sentence(second['model'])} ({second['rmse']:.2f})."
+        f"{in_a_sentence(best['model'])} (LLH {best['llh']:.2f}, rms error {best['rmse']:.2f} in natural log), {lead} "
+        f"{in_a_sentence(second['model'])} ({second['llh']:.2f}, {second['rmse']:.2f})."
     )
 
 

@@ -31,7 +31,7 @@ def finding(results: Results) -> str:
     trend = clear.loc[clear["change_over_range"].abs().idxmax()]
     noun = PREDICTORS[trend["predictor"]][0]
     return (
-        f"The strongest trend is in {pair_title(trend['measure'], trend['model'])}: record over model "
+        f"The strongest trend: {pair_title(trend['measure'], trend['model'])} "
         f"{'rises' if trend['slope'] > 0 else 'falls'} with {noun}, by a factor of "
         f"{number(math.exp(min(abs(trend['change_over_range']), 100)), 2)} across the middle 90% of the records."
     )
