@@ -6,14 +6,12 @@ import numpy as np
 import pandas as pd
 
 from shakefit.analysis.return_periods.curve import reciprocal
-from shakefit.analysis.return_periods.parameters import HazardModel
+from shakefit.analysis.return_periods.parameters import ENGINEERING_MAGNITUDE, HazardModel
 from shakefit.arrays import as_floats
 from shakefit.models import caputo, hanks
 from shakefit.models.caputo_simulation import simulate_exceedances
 from shakefit.models.source import Medium, corner_frequency_hz
 
-ENGINEERING_MAGNITUDE = 4.0
-"""The smallest magnitude of Hanks & McGuire's data."""
 _CHECKED_LEVELS = 8
 
 
@@ -64,10 +62,12 @@ def _changed_rates(model: HazardModel) -> Iterator[tuple[str, float]]:
         return float(caputo.exceedance_rate_per_year(model.entry.a_rms_cm_s2, population, model.zone, model.k_cgs))
 
     entry, p1, p2 = model.entry, model.min_stress_drop.value, model.max_stress_drop.value
-    yield "None", rate()
+    yield "No change", rate()
     yield f"Largest stress drop doubled, to {2 * p2:.3g} MPa", rate(max_stress_drop_mpa=2 * p2)
     yield f"Smallest stress drop halved, to {p1 / 2:.3g} MPa", rate(min_stress_drop_mpa=p1 / 2)
     yield f"Largest source radius doubled, to {2 * entry.max_size_km:g} km", rate(max_size_km=2 * entry.max_size_km)
     for magnitude in (ENGINEERING_MAGNITUDE, ENGINEERING_MAGNITUDE + 1):
-        if entry.min_magnitude is None or entry.min_magnitude < magnitude:
+        if model.min_magnitude is None or model.min_magnitude < magnitude:
             yield f"Only magnitudes from {magnitude:g}", rate(min_moment_nm=model.moment_nm(magnitude))
+    if model.min_magnitude is not None:
+        yield "Earthquakes of every size, as Caputo counts", rate(min_moment_nm=0.0)
