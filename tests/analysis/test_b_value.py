@@ -141,6 +141,10 @@ def test_too_little_gives_a_report_that_says_why(run, frame, settings):
     assert sections[0].figures
 
 
+def test_mc_may_be_text_as_it_is_in_a_config_file(run):
+    assert run(synthetic(), mc="2.5")[0].summary["b_value"]["mc"] == 2.5
+
+
 def test_a_misspelt_method_names_the_right_ones(run):
     with pytest.raises(InputError, match="b_stability, maximum_curvature"):
         run(synthetic(50), mc="maxc")

@@ -1,5 +1,6 @@
 """b-values of seismicity catalogs."""
 
+from contextlib import suppress
 from typing import Any, Literal
 
 from pydantic import Field, field_validator
@@ -7,6 +8,7 @@ from pydantic import Field, field_validator
 from shakefit.config.base import Section
 
 _MC_METHODS = ("b_stability", "maximum_curvature")
+_LARGEST_MC = 12
 _FINEST_BIN = 0.001
 
 
@@ -38,8 +40,12 @@ class BValueSettings(Section):
     @field_validator("mc", mode="before")
     @classmethod
     def _is_magnitude_or_method(cls, mc: Any) -> Any:
-        if mc in _MC_METHODS or (isinstance(mc, int | float) and not isinstance(mc, bool) and abs(mc) <= 12):
+        if mc in _MC_METHODS:
             return mc
+        # A config file's numbers arrive as text.
+        with suppress(ValueError):
+            if abs(magnitude := float(str(mc))) <= _LARGEST_MC:
+                return magnitude
         raise ValueError(f"{mc!r} is neither a magnitude nor one of {', '.join(_MC_METHODS)}")
 
     @field_validator("bin_width")
