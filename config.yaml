@@ -58,13 +58,15 @@ hazard:
 #   decimal: The decimal mark, '.' or ','. null: detected.
 #   date_order: How to read a date such as 01/02/2024: dmy, mdy or ymd. null: as the other dates show.
 #   missing_values: Further cells that mean 'no value', beside -999 and its kin.
+#   keep_columns: Further columns to read from a very large table, for formulas.
 #   assumed_depth_km: The depth used where a distance needs one and has none. Default: 10.0.
-#   slip_from_moment: Fill missing slip with M0/(μLW); the fit is then partly circular. Default: false.
+#   slip_from_moment: Fill missing slip with M0/(μLW), which is partly circular. Default: false.
 #   slip_rigidity_gpa: The rigidity μ of slip_from_moment. Default: 30.0.
 #   filters: Conditions that a row must meet, such as 'magnitude >= 4'.
 #   exclude_stations: Stations to set aside.
 #   exclude_events: Events to set aside.
-#   keep_event_types: Event types to keep beside earthquakes, such as 'explosion'.
+#   drop_duplicates: Set aside rows that repeat an event, station and component. Default: false.
+#   keep_event_types: Event types to keep beside earthquakes, or 'all'.
 #   start_time: Keep events from this date or time on (UTC).
 #   end_time: Keep events before this date or time (UTC).
 #   box: Keep epicentres within [south, north, west, east], in degrees.
@@ -89,7 +91,7 @@ hazard:
 #   max_stress_drop_mpa: p2. null: the catalog's, else Caputo's 50.
 #   min_size_km: l1, the smallest source radius. Default: 0.0.
 #   max_size_km: l2, the largest source radius. Default: 50.0.
-#   min_magnitude: Leave out smaller earthquakes. null: count them all, as Caputo does.
+#   min_magnitude: Leave out smaller earthquakes. null: 4, but with log10_d_cgs count them all, as Caputo does.
 #   distance_km: Epicentral distance of a point source.
 #   inner_radius_km: Inner radius of a ring of epicentres.
 #   outer_radius_km: Outer radius of that ring.

@@ -104,6 +104,16 @@ def test_shares_by_magnitude_add_up_to_the_rate_above_a_cut(study):
     assert from_five == pytest.approx(rate(study(**GIVEN, **RING, min_magnitude=5)))
 
 
+def test_a_rate_counts_from_magnitude_4_unless_told_otherwise(study):
+    wide = {**GIVEN, **RING, "max_stress_drop_mpa": 500}
+    default, every_size = study(**wide), study(**wide, min_magnitude=-5)
+    assert rate(default) == pytest.approx(rate(study(**wide, min_magnitude=4)))
+    assert rate(default) < GIVEN["rate_per_year"] < rate(every_size)
+    assert "from magnitude 4" in sections(default)[0].findings[0]
+    assert "times a year" in sections(every_size)[0].findings[0]
+    assert [any("below 4" in each for each in results.cautions) for results in (default, every_size)] == [False, True]
+
+
 def test_isolines_hold_their_values(study):
     lines = study(**CAPUTO_CALIFORNIA).tables["isolines"]
     size_cm, stress_dyn_cm2 = lines["size_km"] * 1e5, lines["stress_drop_mpa"] * 1e7

@@ -52,7 +52,10 @@ class HazardEntry(Section):
     min_size_km: float = Field(0.0, ge=0, description="l1, the smallest source radius.")
     max_size_km: Positive = Field(50.0, description="l2, the largest source radius.")
     min_magnitude: float | None = Field(
-        None, ge=-5, le=10, description="Leave out smaller earthquakes. null: count them all, as Caputo does."
+        None,
+        ge=-5,
+        le=10,
+        description="Leave out smaller earthquakes. null: 4, but with log10_d_cgs count them all, as Caputo does.",
     )
 
     distance_km: Positive | None = Field(None, description="Epicentral distance of a point source.")

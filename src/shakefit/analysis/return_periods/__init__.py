@@ -8,7 +8,13 @@ import numpy as np
 import pandas as pd
 
 from shakefit.analysis.return_periods import checks, curve, sources
-from shakefit.analysis.return_periods.parameters import HazardModel, catalog_cautions, hazard_model, ring_area_km2
+from shakefit.analysis.return_periods.parameters import (
+    ENGINEERING_MAGNITUDE,
+    HazardModel,
+    catalog_cautions,
+    hazard_model,
+    ring_area_km2,
+)
 from shakefit.arrays import as_floats
 from shakefit.config.hazard import CAPUTO_CALIFORNIA, HazardEntry
 from shakefit.models import caputo
@@ -39,7 +45,7 @@ def analyse(entry: HazardEntry, summaries: dict[str, dict[str, Any]], results: R
     results.summary["hazard"] = summary
     results.details["return_periods"] = _details(model)
     results.fits += _fits(summary, results.tables["design_levels"])
-    results.cautions += [*catalog_cautions(model, summaries), *_model_cautions(summary)]
+    results.cautions += [*catalog_cautions(model, summaries), *_model_cautions(summary, results)]
     if entry.log10_d_cgs is not None and _has_caputos_medium(entry):
         _add_printed_constant(model, results)
 
@@ -60,6 +66,7 @@ def _summary(model: HazardModel, asked: pd.Series) -> dict[str, Any]:
         "alpha": population.alpha,
         "log10_d_cgs": population.log10_d_cgs,
         "k_cgs": model.k_cgs,
+        "min_magnitude": model.min_magnitude,
     }
 
 
@@ -92,7 +99,14 @@ def _fits(summary: dict[str, Any], levels: pd.DataFrame) -> Iterator[Fit]:
             yield Fit("return_periods", group, "integration", parameter, estimate, low=low, high=high)
 
 
-def _model_cautions(summary: dict[str, Any]) -> Iterator[str]:
+def _model_cautions(summary: dict[str, Any], results: Results) -> Iterator[str]:
+    if (shares := results.tables.get("hazard_by_magnitude")) is not None:
+        small = shares.loc[shares["magnitude_to"] <= ENGINEERING_MAGNITUDE, "share"].sum()
+        if small > _WORRYING_SHARE:
+            yield (
+                f"{small:.0%} of the exceedances come from magnitudes below {ENGINEERING_MAGNITUDE:g}, whose shaking "
+                "is brief, and on which the a_rms formula was not tested. min_magnitude leaves them out."
+            )
     share = summary["share_outside_closed_form"]
     if share is not None and share > _WORRYING_SHARE:
         yield (

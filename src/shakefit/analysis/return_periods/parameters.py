@@ -16,6 +16,8 @@ from shakefit.models.stress_conventions import conversion_factor
 Summary = Mapping[str, Any]
 GIVEN = "given"
 CAPUTO = "Caputo's California value"
+ENGINEERING_MAGNITUDE = 4.0
+"""The smallest magnitude of the records that the a_rms formula was tested on."""
 _AREA_MISMATCH = 2.0
 _SAME_K = 0.01
 
@@ -54,6 +56,11 @@ class HazardModel:
     def is_uncertain(self) -> bool:
         return any(parameter and parameter.se for parameter in (self.nu, self.alpha, self.rate))
 
+    @property
+    def min_magnitude(self) -> float | None:
+        """Carried down to any size, a rate gives exceedances from microearthquakes, for which eq 5 fails."""
+        return ENGINEERING_MAGNITUDE if self.entry.min_magnitude is None and self.rate else self.entry.min_magnitude
+
     def moment_nm(self, magnitude: float | None) -> float:
         return 0.0 if magnitude is None else float(moment_from_magnitude_nm(magnitude, self.entry.moment_constant))
 
@@ -71,7 +78,7 @@ class HazardModel:
             self.max_stress_drop.value,
             self.entry.max_size_km,
             self.entry.min_size_km,
-            self.moment_nm(self.entry.min_magnitude),
+            self.moment_nm(self.min_magnitude),
         )
         shape = replace(shape, **changes)
         if self.rate:
@@ -117,7 +124,7 @@ def catalog_cautions(model: HazardModel, summaries: Mapping[str, Summary]) -> It
     if entry.alpha is None and stresses.get("preferred") == "log_normal":
         yield (
             f"The stress drops of '{entry.stress_drops}' fit a log-normal better than the power law that this model "
-            "assumes. The band does not cover that error."
+            "assumes, which makes large stress drops too common. The band does not cover that error."
         )
     if model.max_stress_drop.source == CAPUTO:
         yield "max_stress_drop_mpa is not set, so Caputo's 50 MPa for California is used. The rates depend on it."
@@ -237,7 +244,7 @@ def _check_domain(model: HazardModel) -> None:
         )
     for what, magnitude in (
         ("The rate's magnitude", model.rate_magnitude),
-        ("min_magnitude", model.entry.min_magnitude),
+        ("min_magnitude", model.min_magnitude),
     ):
         if magnitude is not None and magnitude >= model.largest_magnitude:
             raise InputError(

@@ -23,11 +23,7 @@ def smallest_source(model: HazardModel) -> tuple[float, float]:
 def magnitude_shares(model: HazardModel) -> pd.DataFrame:
     """The rate of exceeding the asked-for level, split by magnitude. The level must be within reach."""
     population, entry = model.population(), model.entry
-    least = (
-        smallest_source(model)[1]
-        if entry.min_magnitude is None
-        else max(smallest_source(model)[1], entry.min_magnitude)
-    )
+    least = max(smallest_source(model)[1], -np.inf if model.min_magnitude is None else model.min_magnitude)
     steps = np.arange(np.floor(least / _MAGNITUDE_STEP), np.ceil(model.largest_magnitude / _MAGNITUDE_STEP) + 1)
     edges = steps * _MAGNITUDE_STEP
     cuts = [replace(population, min_moment_nm=max(model.moment_nm(edge), population.min_moment_nm)) for edge in edges]
@@ -52,7 +48,7 @@ def isolines(model: HazardModel) -> pd.DataFrame:
         for magnitude in np.arange(-2, model.largest_magnitude)
     ] + [
         ("a_rms_cm_s2", level, caputo.size_reaching_km(level, stresses, model.zone.nearest_km, model.k_cgs))
-        for level in entry.a_rms_cm_s2 * 10.0 ** np.arange(-3, 4)
+        for level in entry.a_rms_cm_s2 * 10.0 ** np.arange(-2, 3)
     ]
     rows = []
     for quantity, value, sizes_km in lines:

@@ -62,10 +62,15 @@ def _findings(hazard: Values, tables: Mapping[str, pd.DataFrame]) -> Iterator[st
     if hazard["rate_per_year"] > 0:
         chance = hazard["exceedance_probability"]
         band = hazard["return_period_low_years"], hazard["return_period_high_years"]
+        how_often = f"once in {number(hazard['return_period_years'])} years"
+        if hazard["rate_per_year"] > 1:
+            how_often = f"{number(hazard['rate_per_year'])} times a year"
+            band = tuple(years and 1 / years for years in reversed(band))
+        least = "" if hazard["min_magnitude"] is None else f" by earthquakes from magnitude {hazard['min_magnitude']:g}"
         yield (
-            f"{level} is exceeded once in {number(hazard['return_period_years'])} years"
+            f"{level} is exceeded {how_often}"
             + (f" (95% band {number(band[0])} to {number(band[1])})" if pd.notna(band[0]) else "")
-            + f", a chance of {'over 99' if chance > 0.99 else number(100 * chance, 2)}% in "
+            + f"{least}, a chance of {'over 99' if chance > 0.99 else number(100 * chance, 2)}% in "
             f"{hazard['exposure_years']:g} years."
         )
     else:
@@ -180,9 +185,8 @@ def _isolines(isolines: pd.DataFrame, level_cm_s2: float) -> Iterator[Line]:
                 label = "" if position else "Equal magnitude"
                 yield Line(x[::-1], y[::-1], label, colour="muted", style="dashed", width=1, end_label=f"M {value:g}")
             else:
-                label = "" if position else "Equal rms acceleration"
-                width = 2.8 if value == level_cm_s2 else 1.0
-                yield Line(x, y, label, colour=1, width=width, end_label=f"{value:g} cm/s²")
+                colour, width = (1, 2.8) if value == level_cm_s2 else (2 + position, 1.2)
+                yield Line(x, y, f"{value:,g} cm/s²", colour=colour, width=width)
 
 
 def _level_tables(hazard: Values, levels: pd.DataFrame) -> Iterator[Table]:
@@ -217,8 +221,9 @@ def _parameter_table(hazard: Values, details: Values) -> Table:
         ("log10 D (cgs, a year)", number(hazard["log10_d_cgs"], 4), ABSENT, "the rate" if details["rate"] else "given"),
         ("K (cgs)", number(hazard["k_cgs"], 4), ABSENT, "ρ and Q"),
     ]
-    if entry["min_magnitude"] is not None:
-        rows.append(("Smallest magnitude counted", number(entry["min_magnitude"]), ABSENT, "given"))
+    if hazard["min_magnitude"] is not None:
+        origin = "default" if entry["min_magnitude"] is None else "given"
+        rows.append(("Smallest magnitude counted", number(hazard["min_magnitude"]), ABSENT, origin))
     return Table("Parameters", pd.DataFrame(rows, columns=["Parameter", "Value", "Standard error", "From"]))
 
 
