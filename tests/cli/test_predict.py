@@ -97,6 +97,9 @@ def test_flags_win_over_a_config(tmp_path):
         (("--magnitude", 8.5, "--distance", 90), "trifunac_1997: M 8.5 is outside"),
         (("--magnitude", 7, "--distance", 10), "trusted only to M 6.5"),
         ((*M6, "--soil", "stiff"), "stiff-soil coefficients below 0.5 s are lost"),
+        ((*M6, "--stress-drop", 100), "For 100 bar, give --stress-drop 10."),
+        ((*M6, "--vs30", 300), "--vs30 has no effect"),
+        ((*M6, "--mechanism", "Reverse"), "--mechanism has no effect"),
         ((*M6, "--period", 0.01), "no value at periods below 0.04 s"),
     ],
 )

@@ -33,6 +33,7 @@ _POSSIBLE = {
     "--moment-constant": (15, 17, ""),
 }
 _WORDS = {"--soil": ("rock", "stiff", "deep"), "--mechanism": ("strike_slip", "thrust", "normal")}
+_SYNONYMS = {"reverse": "thrust"}
 _SETTING_OF = {
     "--stress-drop": "physics.reference_stress_drop_mpa",
     "--density": "physics.density_g_cm3",
@@ -86,6 +87,9 @@ def command(
     Give --distance, and --magnitude or --moment. A model that is used outside its range gets a warning.
     """
     flags = {f"--{name.replace('_', '-')}": value for name, value in locals().items() if value is not None}
+    for flag in _WORDS.keys() & flags.keys():
+        word = flags[flag].lower().replace("-", "_")
+        flags[flag] = _SYNONYMS.get(word, word)
     _refuse_impossible(flags)
 
     from shakefit.analysis.scenario import predict

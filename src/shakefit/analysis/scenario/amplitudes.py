@@ -27,7 +27,8 @@ def amplitudes(scenario: Scenario) -> dict[str, dict[str, Any]]:
         models[name] = _entry(motion.pga_cm_s2, motion.a_rms_cm_s2) | {"duration_s": 1 / motion.corner_frequency_hz}
     # Without a depth there is no surface distance, and the distance given stands for Joyner's R, as in Hanks & McGuire.
     slant_km = max(scenario.closest_km, empirical.JOYNER_DEPTH_KM)
-    joyner_km = slant_km if scenario.depth_km is None else empirical.joyner_distance_km(scenario.epicentral_km)
+    surface_km = min(scenario.epicentral_km, scenario.closest_km)
+    joyner_km = slant_km if scenario.depth_km is None else empirical.joyner_distance_km(surface_km)
     models["joyner_1981"] = _entry(empirical.joyner_1981_pga_cm_s2(scenario.magnitude, joyner_km))
     models["donovan_1973"] = _entry(empirical.donovan_1973_pga_cm_s2(scenario.magnitude, scenario.closest_km))
     for name in (hanks.HANKS_MCGUIRE_1981.name, hanks.HANKS_1979.name):

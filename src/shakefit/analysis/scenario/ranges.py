@@ -5,6 +5,7 @@ from shakefit.analysis.scenario.inputs import Scenario
 from shakefit.arrays import FloatArray
 from shakefit.models import empirical, hanks, trifunac_1973
 from shakefit.models.trifunac_1997 import regression
+from shakefit.units import BAR_PER_MPA
 
 _HANKS_MODELS = "hanks_mcguire_1981, hanks_1979, brune_rvt"
 _HANKS_MAGNITUDES, _HANKS_FARTHEST_KM, _HANKS_CLOSE_IN_MAGNITUDE = (4.0, 7.7), 100.0, 6.5
@@ -12,6 +13,7 @@ _CLOSE_IN_RADII = 2.0
 # The farthest record in Joyner and Boore's data.
 _JOYNER_FARTHEST_KM = 370.0
 _LEAST_SLIP_MAGNITUDE = 4.0
+_RARE_STRESS_DROP_MPA = 50.0
 _SHORTEST_STIFF_SOIL_PERIOD_S = 0.5
 
 
@@ -25,7 +27,7 @@ def range_warnings(scenario: Scenario, period_s: FloatArray) -> list[str]:
     }
     if calibrated := scenario.calibrated:
         ranges["calibrated"] = (calibrated.magnitudes, calibrated.distances_km, scenario.closest_km)
-    warnings = []
+    warnings = _input_warnings(scenario)
     for models, (magnitudes, distances_km, model_km) in ranges.items():
         if magnitudes and not magnitudes[0] <= round(magnitude, 6) <= magnitudes[1]:
             warnings.append(
@@ -43,7 +45,9 @@ def range_warnings(scenario: Scenario, period_s: FloatArray) -> list[str]:
 
 def notes(scenario: Scenario) -> list[str]:
     remarks = [
-        "a_rms is the energy of one horizontal component over T_d = 1/f0.",
+        "a_rms is the energy of one horizontal component over T_d = 1/f0. hanks_1979_pulse is one pulse of the given "
+        "stress drop; a peak comes from a local stress several times as large.",
+        "A response spectrum follows the lower of its two limits at each end, and rises above both where they cross.",
         f"trifunac_1973 is the whole S wave, about {1 / trifunac_1973.HORIZONTAL_SHARE:.1f} times one component. Its "
         f"near field holds within {trifunac_1973.NEAR_FIELD_RADII:g} source radius and its far field beyond "
         f"{trifunac_1973.FAR_FIELD_RADII:g}; this site is {scenario.radii_away:,.1f} radii away.",
@@ -55,6 +59,21 @@ def notes(scenario: Scenario) -> list[str]:
     if scenario.calibrated:
         remarks.append("calibrated keeps its run's own stress drop and medium, and has no event or station term.")
     return remarks
+
+
+def _input_warnings(scenario: Scenario) -> list[str]:
+    warnings, stress_drop_mpa = [], scenario.stress_drop_mpa
+    if stress_drop_mpa >= _RARE_STRESS_DROP_MPA:
+        warnings.append(
+            f"A stress drop of {stress_drop_mpa:g} MPa is {stress_drop_mpa * BAR_PER_MPA:,g} bar, which is rare. For "
+            f"{stress_drop_mpa:g} bar, give --stress-drop {stress_drop_mpa / BAR_PER_MPA:g}."
+        )
+    if not scenario.settings.residuals.compare:
+        if scenario.vs30_m_s and not scenario.calibrated:
+            warnings.append("--vs30 has no effect without --calibrated or --compare. Trifunac's site is set by --soil.")
+        if scenario.mechanism:
+            warnings.append("--mechanism has no effect without --compare.")
+    return warnings
 
 
 def _closed_form_warnings(scenario: Scenario) -> list[str]:
