@@ -20,6 +20,8 @@ def checked():
         ("M_max", "reproduced", "7.7"),
         ("model 1: log ū", "reproduced", "0.71, 1.42, 2.36, 3.12, 3.59"),
         ("log ū (cm) at M 3", "differs", "0.17"),
+        ("below which L = W", "reproduced", "4.7"),
+        ("C0 of a circular", "reproduced", "0.3638"),
         ("model 2: f2", "reproduced", "5.23"),
         ("model 3: f2", "differs", "6.74"),
         ("model 3: log A", "differs", "-0.97"),

@@ -9,6 +9,7 @@ from shakefit.results import Results
 
 CHECKS = (
     "closed_forms",
+    "energy_integral",
     "california",
     "radiation",
     "slip_length",

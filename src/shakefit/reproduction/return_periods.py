@@ -7,6 +7,7 @@ import numpy as np
 from shakefit.analysis.return_periods.parameters import HazardModel, hazard_model
 from shakefit.config.hazard import CAPUTO_CALIFORNIA, HazardEntry
 from shakefit.models import caputo, hanks
+from shakefit.models.heterogeneity import size_exponent
 from shakefit.models.source import BRUNE_K, PAPERS_MOMENT_CONSTANT, Medium, moment_magnitude
 from shakefit.reproduction.claims import Claim, compare, judge, untestable
 from shakefit.results import Results
@@ -27,6 +28,8 @@ def claims(results: Results) -> Iterator[Claim]:
         "16.35",
         "Its recipe and data are in other papers. A study sets D from a catalog's rate instead.",
     )
+    why = f"It is taken from another paper, and stands for a b of {(california.nu.value - 1) / size_exponent(1.0):.2f}."
+    yield untestable(SOURCE, "ν for California", "2.78", why)
     yield untestable(SOURCE, "The spectrum of energy density", "E^(1−ν/3)", "Its constants are not given.")
 
 

@@ -39,6 +39,7 @@ def table_4() -> pd.DataFrame:
 def claims(results: Results) -> Iterator[Claim]:
     table = table_4()
     results.add_table("trifunac_table_4", table, export=None)
+    yield _square_fault()
     yield from _geometry(table)
     yield from _slip(table)
     yield _moment(table)
@@ -48,6 +49,16 @@ def claims(results: Results) -> Iterator[Claim]:
 
 def _joined(values: pd.Series, form: str) -> str:
     return ", ".join(format(value, form) for value in values)
+
+
+def _square_fault() -> Claim:
+    """Where model 1's length, continued down from above, meets its width."""
+    magnitudes = np.arange(4000, 5500) / 1000
+    long = fault_of([6.0, 7.0], 1).length_km
+    length_km = long[0] * (long[1] / long[0]) ** (magnitudes - 6)
+    meeting = magnitudes[np.abs(length_km - fault_of(magnitudes, 1).width_km).argmin()]
+    note = "With a = 0.00936. The scan's 0.0936 gives lengths that never meet the width."
+    return compare(SOURCE, "Table 3, model 1: the magnitude below which L = W", "4.77", meeting, note=note)
 
 
 def _geometry(table: pd.DataFrame) -> Iterator[Claim]:
@@ -83,13 +94,14 @@ def _moment(table: pd.DataFrame) -> Claim:
     rigidity_dyn_cm2 = stresses.assumed_rigidity_mpa(table["magnitude"]) * DYN_CM2_PER_MPA
     computed = np.log10(rigidity_dyn_cm2 * CM_PER_KM**2) + table["log_area_km2"] + table["log_slip_cm"]
     printed = table["log_moment_dyn_cm"]
+    misses = (computed - printed).abs().groupby(table["model"]).max()
     return judge(
         SOURCE,
         "Table 4: log M0 (dyn·cm) as μAū",
         f"{printed.min():.2f} to {printed.max():.2f}",
         f"{computed.min():.2f} to {computed.max():.2f}",
         bool(computed.between(table["log_moment_dyn_cm_low"], table["log_moment_dyn_cm_high"]).all()),
-        note=f"With the paper's μ it misses by up to {(computed - printed).abs().max():.2f}. The paper gives no other "
+        note=f"With the paper's μ, the four models miss by up to {_joined(misses, '.2f')}. The paper gives no other "
         "recipe, so the printed moments are used as data.",
     )
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from shakefit.arrays import FloatArray
+from shakefit.models.scholz import crack_stress_drop_mpa
 from shakefit.models.source import PAPERS_MOMENT_CONSTANT, moment_from_magnitude_nm
 from shakefit.models.trifunac_1997 import stresses
 from shakefit.models.trifunac_1997.source_size import SIZE_MODELS, fault_of
@@ -23,6 +24,7 @@ def claims(results: Results) -> Iterator[Claim]:
     yield from _strain_drop(table[table["magnitude"] <= 7])
     yield from _asperities(results)
     yield _joyner(table[table["magnitude"] >= 5])
+    yield _circular_shape()
     yield from _shape_and_rigidity(table)
     yield from _apparent_stress(table)
     why = "Fig 11 is lost, and its points come from other papers. It is computed for any catalog of stress drops."
@@ -72,6 +74,18 @@ def _joyner(rows: pd.DataFrame) -> Claim:
     note = f"Log-log slope, M 5 to 8; Joyner's hypothesis is 1. {_ONE_REGRESSION}"
     return judge(
         SOURCE, "Growth of stress with sqrt(WL)", "less than linear", f"slope {slope:.2f}", 0 < slope < 1, note=note
+    )
+
+
+def _circular_shape() -> Claim:
+    slip_m, radius_km, rigidity_gpa = 1.0, 1.0, 1.0
+    strain = float(crack_stress_drop_mpa(slip_m, radius_km, rigidity_gpa)) / 1e3
+    return compare(
+        SOURCE,
+        "Table 5: C0 of a circular fault",
+        f"{stresses.CLASSICAL_SHAPE_FACTORS['circular']:.3f}",
+        float(stresses.strain_drop(slip_m, 2 * radius_km, 1.0)) / strain,
+        note="Printed as 8/(7π). From Brune's crack, with W its diameter.",
     )
 
 
