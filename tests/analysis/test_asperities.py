@@ -30,7 +30,7 @@ def test_planted_strain_drop_trend_is_recovered():
     results = analysed("stress_drops", moment_nm=10 ** (log_moment - 7), stress_drop_mpa=stress_mpa)
     fit = results.summary["asperities"]["strain_drop"]
     assert (fit["slope"], fit["intercept"]) == pytest.approx((0.3, -11), rel=0.03)
-    assert "unlike Trifunac's 0.382" in sections(results)[0].findings[0]
+    assert "unlike the 0.382 of Trifunac" in sections(results)[0].findings[0]
 
 
 def test_planted_rms_stress_is_recovered_from_the_large_events_alone():

@@ -130,7 +130,7 @@ def test_slip_from_moment_is_cautioned_and_implies_no_rigidity(run):
         ({"length_km": [50], "slip_m": [1]}, "has 1"),
         ({"event_id": ["a"] * 6, "length_km": range(50, 56), "slip_m": range(1, 7)}, "has 1"),
         ({"length_km": [50] * 6, "width_km": [10] * 6, "slip_m": [1] * 6, "moment_nm": [1.5e19] * 6}, "one value"),
-        ({"length_km": range(50, 56), "width_km": [10] * 6, "slip_m": [1] * 6}, "uncorrelated"),
+        ({"length_km": range(50, 56), "width_km": [10] * 6, "slip_m": [1] * 6}, "The slip has one value"),
         ({"length_km": [50] * 5 + [90], "slip_m": range(1, 7)}, "uncorrelated"),
         ({"length_km": range(10, 70, 10), "slip_m": np.arange(1, 7) / 5}, "exactly on one line"),
     ],

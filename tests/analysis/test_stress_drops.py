@@ -123,3 +123,15 @@ def test_degenerate_catalogs_are_undecided_and_say_why(run, columns):
     assert (pooled(outcome)["preferred"], pooled(outcome)["power_law_alpha"]) == ("undecided", None)
     assert any("It needs" in reason for reason in results.skipped.values())
     assert sections[0].findings
+
+
+def test_strain_drops_use_the_converted_stress_drops(run):
+    columns = {"stress_drop_mpa": VALUES, "magnitude": np.linspace(4, 7, VALUES.size)}
+    results, _ = run(columns, stress_drops={"k": 0.2, "target_k": 0.4})
+    np.testing.assert_allclose(results.tables["event_stresses"]["stress_mpa"], VALUES / 8)
+
+
+def test_a_constant_stress_drop_has_no_trend_to_fit(run):
+    results, _ = run({"stress_drop_mpa": 3.0, "magnitude": np.linspace(4, 7, 20)})
+    assert "one value throughout" in results.skipped["Stress drop against moment (all)"]
+    assert "strain_drop" not in results.summary["asperities"]

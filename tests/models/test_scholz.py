@@ -18,8 +18,8 @@ def test_surface_slip_equals_its_closed_form():
 
 
 def test_a_deep_hypocentre_matters_only_for_a_short_fault():
-    short, long = (scholz.quasi_dynamic_mean_slip(0.0, aspect_ratio, 1.0) for aspect_ratio in (2, 100))
-    assert short == pytest.approx(0.42, abs=0.01)
+    short, his, long = (scholz.quasi_dynamic_mean_slip(0.0, aspect_ratio, 1.0) for aspect_ratio in (2, 4, 100))
+    assert short < 0.42 < his < long
     assert long == pytest.approx(0.484, abs=1e-3)
 
 

@@ -78,9 +78,10 @@ def test_small_samples_are_undecided_rather_than_wrong():
 
 
 def test_log_normal_is_preferred_and_fits():
-    comparison = compare_laws(values(log_normal(500, 3)), 1.0)
-    assert comparison.preferred == "log_normal"
-    assert comparison.power_law_p < 1e-6 < 0.05 < comparison.log_normal_p
+    comparisons = [compare_laws(values(log_normal(500, seed)), 1.0) for seed in range(20)]
+    assert all(each.preferred == "log_normal" and each.power_law_p < 1e-6 for each in comparisons)
+    # Under the true law p is uniform.
+    assert stats.kstest([each.log_normal_p for each in comparisons], "uniform").pvalue > 0.05
 
 
 @pytest.mark.parametrize("lower_mpa", [0.1, 3, 20])

@@ -11,7 +11,7 @@ from shakefit.errors import NotEstimableError
 from shakefit.ingest.catalog import Catalog
 from shakefit.models import source, trifunac_1973
 from shakefit.results import Fit, Results
-from shakefit.stats.regression import fit_line, fit_mean
+from shakefit.stats.regression import fit_line, fit_mean, require_variation
 from shakefit.units import DYN_CM_PER_NM
 
 ANALYSIS = "moment_magnitude"
@@ -115,6 +115,7 @@ def _refit(
     magnitude, log_moment = (pairs.loc[possible, name].to_numpy() for name in (scale, "log_moment"))
     if magnitude.size < _FEWEST_EVENTS:
         raise NotEstimableError(f"It needs {_FEWEST_EVENTS} events that have both, and has {magnitude.size}.")
+    require_variation(log_moment, "moment")
     line = fit_line(magnitude, log_moment)
     if any(_is_conversion(magnitude, log_moment, slope, step) for slope in (source.MOMENT_SLOPE, line.slope.value)):
         raise NotEstimableError(

@@ -127,6 +127,12 @@ def varies(values: FloatArray) -> bool:
     return bool(values.size and np.ptp(values) > ROUNDING * np.abs(values).max())
 
 
+def require_variation(values: ArrayLike, name: str) -> None:
+    """A line through a constant would have a slope and an interval made of rounding errors."""
+    if np.size(values) > 2 and not varies(as_floats(values)):
+        raise NotEstimableError(f"The {name} has one value throughout.")
+
+
 def _least_squares(
     x: FloatArray, y: FloatArray, clusters: ArrayLike | None, free: list[int], fixed_slope: float = 0.0
 ) -> LineFit:

@@ -1,5 +1,7 @@
 """Trifunac's (1997) strain drop, asperities and slip curves, set against a catalog of ruptures or stress drops."""
 
+from dataclasses import replace
+
 from shakefit.analysis.asperities.curves import compare_slip_curves, size_model_curves
 from shakefit.analysis.asperities.events import event_stresses
 from shakefit.analysis.asperities.refits import refit_rms_stress, refit_strain_drop, summarise_stresses
@@ -9,6 +11,9 @@ from shakefit.results import Results
 
 
 def analyse(catalog: Catalog, settings: Settings, results: Results) -> None:
+    if (converted := results.tables.get("event_stress_drops")) is not None:
+        # As the distribution took them: in the convention asked for, and from the corner frequency where not given.
+        catalog = replace(catalog, table=catalog.table.assign(stress_drop_mpa=converted["stress_drop_mpa"].to_numpy()))
     if not {"stress_drop_mpa", "slip_m"} & set(catalog.table.columns):
         return
     events = event_stresses(catalog, settings)

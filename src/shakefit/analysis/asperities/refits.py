@@ -6,7 +6,7 @@ import pandas as pd
 from shakefit.errors import NotEstimableError
 from shakefit.models.trifunac_1997 import stresses
 from shakefit.results import Fit, Results
-from shakefit.stats.regression import fit_line, fit_mean, fit_through_origin, varies
+from shakefit.stats.regression import fit_line, fit_mean, fit_through_origin, require_variation, varies
 from shakefit.units import DYN_CM_PER_NM
 
 ANALYSIS = "asperities"
@@ -29,6 +29,7 @@ def refit_strain_drop(events: pd.DataFrame, results: Results) -> None:
     rows = events.dropna(subset=["strain_drop", "moment_nm"])
     if rows.empty:
         raise NotEstimableError("It needs a moment or magnitude, with a stress drop or with slip and width.")
+    require_variation(rows["strain_drop"], "strain drop")
     log_moment = np.log10(rows["moment_nm"] * DYN_CM_PER_NM)
     line = fit_line(log_moment, np.log10(rows["strain_drop"]), rows.get("event_id"))
     note = "log10 strain drop on log10 M0 in dyn·cm"
@@ -41,6 +42,7 @@ def refit_strain_drop(events: pd.DataFrame, results: Results) -> None:
         "slope": line.slope.value,
         "slope_se": line.slope.se,
         "intercept": line.intercept.value,
+        "n_in_paper_range": int(log_moment.between(*stresses.STRAIN_DROP_LOG_MOMENTS).sum()),
     }
     grid = np.linspace(log_moment.min(), log_moment.max(), _CURVE_POINTS)
     moment_nm = 10**grid / DYN_CM_PER_NM
@@ -71,6 +73,7 @@ def refit_rms_stress(events: pd.DataFrame, results: Results) -> None:
     results.add_table("rms_stress_line", pd.DataFrame({"asperities": count, **curve}), export=None)
     if varies(growth):
         with results.attempt("Growth of stress with the number of asperities"):
+            require_variation(rows["stress_mpa"], "stress drop")
             power = fit_line(np.log(growth**2), np.log(rows["stress_mpa"]), ids).slope
             note = "power of ln N; eq 19 has 0.5"
             results.fits.append(Fit(ANALYSIS, "all", "least_squares", "growth_power", *power, n=len(rows), note=note))

@@ -6,7 +6,7 @@ import pandas as pd
 from shakefit.analysis.slip_length.group import GroupFits
 from shakefit.analysis.source_rows import ALL
 from shakefit.errors import NotEstimableError
-from shakefit.stats.regression import Estimate, fit_line, t_estimate, varies
+from shakefit.stats.regression import Estimate, fit_line, require_variation, t_estimate
 
 _SIZE_EXPONENTS = {"lw2_on_moment": (1, 2), "l2w_on_moment": (2, 1)}
 
@@ -19,6 +19,7 @@ def fit_moment_scaling(group: GroupFits) -> None:
     with group.attempt("LW² and L²W against moment"):
         if rows.empty:
             raise NotEstimableError("No row has a length, a width and a moment or magnitude.")
+        require_variation(rows["length_km"] * rows["width_km"] ** 2, "size")
         log_moment = np.log10(rows["moment_nm"].to_numpy())
         ends = np.array([log_moment.min(), log_moment.max()])
         for method, exponents in _SIZE_EXPONENTS.items():
@@ -38,8 +39,7 @@ def fit_aspect_ratio(group: GroupFits) -> None:
         return
     with group.attempt("Stress drop against aspect ratio"):
         line = fit_line(rows["aspect_ratio"], rows["stress_drop_mpa"], rows["event"])
-        if not varies(rows["stress_drop_mpa"].to_numpy()):
-            raise NotEstimableError("The stress drop has one value throughout.")
+        require_variation(rows["stress_drop_mpa"], "stress drop")
         correlation = float(np.copysign(np.sqrt(max(line.r_squared, 0)), line.slope.value))
         method = "stress_drop_on_aspect_ratio"
         group.add_fit(method, "slope_mpa", line.slope, line.n)

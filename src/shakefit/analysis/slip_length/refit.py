@@ -55,6 +55,7 @@ def _fit_proportion(group: GroupFits, rows: pd.DataFrame, scaling: ScalingSettin
 
 def _fit_slopes(group: GroupFits, rows: pd.DataFrame, scaling: ScalingSettings) -> None:
     (log_length, log_slip), events = _logarithms(rows), rows["event"]
+    regression.require_variation(rows["slip_m"], "slip")
     free = regression.fit_line(log_length, log_slip, events)
 
     def add_line(method: str, line: regression.LineFit | resistant_lines.Coefficients) -> None:

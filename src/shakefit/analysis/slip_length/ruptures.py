@@ -18,14 +18,16 @@ _FEWEST_FOR_A_MEDIAN = 3
 def rupture_table(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """A row for each of the catalog's. `event` numbers the earthquakes; a row with no id is one of its own."""
     mechanism, event_id = text_column(table, "mechanism"), text_column(table, "event_id")
-    repeats_mechanism = text_column(table, "group") == mechanism
+    group = group_names(table, mechanism.dropna().unique())
+    if text_column(table, "group").equals(mechanism):
+        group[:] = None
     rows = pd.DataFrame(
         {
             "source_row": table["source_row"],
             "event_id": event_id,
             "event": cluster_codes(event_id, len(table)),
             "mechanism": mechanism,
-            "group": group_names(table, mechanism.dropna().unique()).mask(repeats_mechanism),
+            "group": group,
             **{name: positive_column(table, name) for name in ("length_km", "width_km", "slip_m")},
             "slip_from_moment": table["slip_from_moment"].isin([True]) if "slip_from_moment" in table else False,
             **moment_columns(table, settings.physics.moment_constant),

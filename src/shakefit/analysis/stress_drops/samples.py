@@ -67,8 +67,8 @@ def event_groups(table: pd.DataFrame, conventions: Conventions, settings: Settin
     rows = rows.assign(event=cluster_codes(rows["event_id"], len(rows)))
     if (events := rows["event"].nunique()) < len(rows):
         results.cautions.append(
-            f"The {len(rows):,} stress drops belong to {events:,} events. An event counts once, by the geometric mean "
-            "of its rows."
+            f"The {len(rows):,} stress drops belong to {events:,} event{'s' * (events > 1)}. An event counts once, by "
+            "the geometric mean of its rows."
         )
     return [_event_group(name, part) for name, part in _split(rows, results).items()]
 

@@ -6,7 +6,7 @@ import pandas as pd
 from shakefit.analysis.source_rows import ALL
 from shakefit.errors import NotEstimableError
 from shakefit.results import Fit, Results
-from shakefit.stats.regression import fit_line
+from shakefit.stats.regression import fit_line, require_variation
 
 
 def fit_moment_trend(group: str, events: pd.DataFrame, results: Results) -> dict[str, float]:
@@ -17,6 +17,7 @@ def fit_moment_trend(group: str, events: pd.DataFrame, results: Results) -> dict
     with results.attempt(f"Stress drop against moment ({group})"):
         if logs.empty:
             raise NotEstimableError("No event has a stress drop and a moment or magnitude.")
+        require_variation(logs["stress_drop_mpa"], "stress drop")
         line = fit_line(logs["moment_nm"], logs["stress_drop_mpa"])
         for parameter, estimate in (("slope", line.slope), ("intercept", line.intercept)):
             note = "log10 stress drop in MPa on log10 moment in N·m"

@@ -65,21 +65,23 @@ def _findings(summary: dict[str, Any], fits: pd.DataFrame) -> list[str]:
     if "strain_drop" in summary:
         low, high = fits.loc[("strain_drop_slope", "least_squares"), ["low", "high"]]
         verdict = "in line with" if low <= STRAIN_DROP_SLOPE <= high else "unlike"
+        rows, inside = summary["strain_drop"]["n"], summary["strain_drop"]["n_in_paper_range"]
         findings.append(
             f"Strain drop goes as moment to the power {_interval(fits, ('strain_drop_slope', 'least_squares'))}, "
-            f"{verdict} Trifunac's {STRAIN_DROP_SLOPE}."
+            f"{verdict} the {STRAIN_DROP_SLOPE} of {_PAPER}"
+            + (f", though only {inside:,} of {rows:,} rows lie within his M 3 to 7." if 2 * inside < rows else ".")
         )
     if "rms_stress" in summary:
         falls = _GROWTH in fits.index and fits.loc[_GROWTH, "high"] < 0
         findings.append(
-            f"Read as the largest of many asperities, {counted(summary['rms_stress']['n'], 'stress drop')} give an rms "
-            f"stress σ̄ in MPa of {_interval(fits, ('rms_stress_mpa', 'geometric_mean'))}; Trifunac has 10."
-            + (" But they fall as asperities multiply, where his model has them grow." if falls else "")
+            f"The rms stress of asperities is {_interval(fits, ('rms_stress_mpa', 'geometric_mean'))} MPa, from "
+            f"{counted(summary['rms_stress']['n'], 'stress drop')}, where {_PAPER} has {RMS_STRESS_MPA:g}."
+            + (" His model does not fit: stress drop falls with fault area, and should grow." if falls else "")
         )
     if "slip" in summary:
         findings.append(
-            f"Slip is {number(summary['slip']['ratio_to_trifunac'], 2)} times Trifunac's at the same length, over "
-            f"the {counted(summary['slip']['n'], 'rupture')} that his curve reaches."
+            f"Slip is {number(summary['slip']['ratio_to_trifunac'], 2)} times that of {_PAPER} at the same length, "
+            f"over the {counted(summary['slip']['n'], 'rupture')} within his range of lengths."
         )
     return findings
 
@@ -88,23 +90,22 @@ def _text(results: Results) -> list[str]:
     used = results.details["asperities"]
     if "rows" not in used:
         return []
-    rigidity = "the paper's, which falls with magnitude" if used["rigidity"] == "paper" else "ρβ²"
+    rigidity = "Trifunac's, which falls with magnitude" if used["rigidity"] == "paper" else "ρβ²"
     if results.summary["kind"] == "ruptures":
-        shape = "the paper's C0*" if used["shape_factor"] == "empirical" else f"that for '{used['shape_factor']}'"
-        basis = (
-            f"Strain drop is ū / (C0 W), where C0 is {shape}. The stress drop is the catalog's own in "
-            f"{used['published']:,} of {counted(used['rows'], 'row')}, and else μ times the strain drop; "
-            f"μ is {rigidity}."
-        )
+        shape = "Trifunac's C0*" if used["shape_factor"] == "empirical" else f"that for '{used['shape_factor']}'"
+        basis = f"Strain drop is ū / (C0 W), where C0 is {shape}, and the rigidity μ is {rigidity}."
+        if lacking := used["rows"] - used["published"]:
+            basis += f" In {counted(lacking, 'row')} with no stress drop of their own, it is μ times the strain drop."
     else:
         basis = (
             f"Strain drop is the stress drop over μ, which is {rigidity}. Fault areas come from the moment magnitude "
-            f"through the paper's source-size model {used['size_model']}."
+            f"through Trifunac's source-size model {used['size_model']}."
         )
     text = [
         basis,
-        f"σ̄ is fitted to earthquakes with room for two or more asperities of {used['asperity_area_km2']:g} km². "
-        "Trifunac's σ is a peak stress read from strong-motion spectra, and a catalog's is an average over the fault, "
+        f"{_PAPER} reads a stress drop as the largest of N asperities' stresses, whose rms is σ̄. It is fitted here to "
+        f"earthquakes with room for two or more asperities of {used['asperity_area_km2']:g} km². "
+        "His σ is a peak stress read from strong-motion spectra, and a catalog's is an average over the fault, "
         "so a lower σ̄ is to be expected.",
     ]
     if used["moment_from_slip"]:
@@ -138,11 +139,15 @@ def _stress_figure(results: Results) -> Figure | None:
         return None
     if (line := results.tables.get("strain_drop_line")) is not None:
         layers = [_points(events, "moment_nm", "strain_drop"), *_refit_layers(line, "moment_nm")]
-        panels.append(Panel("Moment (N·m)", "Strain drop, σ/μ", layers, title="Eq 18", x_log=True, y_log=True))
+        panels.append(
+            Panel("Moment (N·m)", "Strain drop, σ/μ", layers, title="Strain drop (eq 18)", x_log=True, y_log=True)
+        )
     if (line := results.tables.get("rms_stress_line")) is not None:
         fitted = events[events["asperities"] >= line["asperities"].min()]
         layers = [_points(fitted, "asperities", "stress_mpa"), *_refit_layers(line, "asperities")]
-        panels.append(Panel("Asperities, N", "Stress drop (MPa)", layers, title="Eq 19", x_log=True, y_log=True))
+        panels.append(
+            Panel("Asperities, N", "Stress drop (MPa)", layers, title="Asperities (eq 19)", x_log=True, y_log=True)
+        )
     caption = (
         "Self-similar earthquakes would lie level; Trifunac's model has them rise. His eq 18 rests on M 3 to 7, "
         "which is 10¹³ to 10²⁰ N·m, and is extrapolated beyond."

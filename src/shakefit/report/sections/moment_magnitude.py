@@ -23,8 +23,8 @@ def sections(results: Results) -> list[Section]:
     lead = ranked[0]
     finding = (
         f"Over {counted(scales[lead]['n'], 'event')}, log10 M0 grows by {_interval(fits, lead, 'slope')} for each "
-        f"unit of {lead}; Trifunac (1973) has 1.45. Moments are {number(10 ** fits.estimate[lead, 'offset_log10'], 2)} "
-        "times his line's on average."
+        f"unit of {lead}; Trifunac (1973) has 1.45 for ML and Ms. Moments are on average "
+        f"{number(10 ** fits.estimate[lead, 'offset_log10'], 2)} times his line's."
     )
     text = ["Each event counts once. A magnitude that was computed from the moment, as Mw is, is not fitted."]
     if results.details["moment_magnitude"]["moment_from_mw"]:

@@ -61,7 +61,9 @@ def _text(results: Results) -> list[str]:
         "as the paper only describes it."
     ]
     if beyond := used["records_beyond_range"]:
-        text.append(f"The paper trusts it to about 100 km; the figure includes {counted(beyond, 'component')} beyond.")
+        text.append(
+            f"The paper trusts the regression to about 100 km; the figure includes {counted(beyond, 'component')} beyond."
+        )
     if used["left_out"]:
         counts = "; ".join(f"{count:,} ({reason})" for reason, count in used["left_out"].items())
         text.append(f"Pairs of a component and a period that are left out: {counts}.")

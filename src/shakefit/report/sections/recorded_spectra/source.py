@@ -98,7 +98,7 @@ def _residuals(results: Results) -> Figure | None:
         panels.append(Panel("Frequency (Hz)", "log10 (recorded / model)", layers, title=title, x_log=True))
     caption = (
         "Medians with their 16% to 84% bands. A form that fits lies level at the dashed line. A rise with frequency "
-        "means that Q is too low. The near-field form has no geometric spreading, so distant records fall below it."
+        "means that Q is too low. The near-field form has no geometric spreading, and so fails beyond 1 radius."
     )
     return Figure("source_spectra_residuals", "Recorded spectra against Brune's near and far field", caption, panels)
 

@@ -129,10 +129,12 @@ def _other_tests(view: Scaling) -> Figure:
 def _size_on_moment(view: Scaling, rows: pd.DataFrame, method: str) -> list[Layer]:
     layers = points_by_mechanism(rows, "moment_nm", method)
     for group in rows["mechanism"].dropna().unique().tolist() or [ALL]:
-        line, fit = view.part("moment_scaling_lines", group, method), view.estimates.get(group, method, "slope")
-        if fit:
-            label = f"slope {fit.estimate:.2f}"
-            layers.append(Line(line["moment_nm"], line["size_km3"], colour=colour_of(group), end_label=label))
+        if len(line := view.part("moment_scaling_lines", group, method)):
+            layers.append(Line(line["moment_nm"], line["size_km3"], colour=colour_of(group)))
+    if len(points := rows.dropna(subset=["moment_nm", method])):
+        ends_nm = np.array([points["moment_nm"].min(), points["moment_nm"].max()])
+        size_km3 = ends_nm * (points[method] / points["moment_nm"]).median()
+        layers.append(Line(ends_nm, size_km3, "Slope 1", style="dashed", width=1))
     return layers
 
 

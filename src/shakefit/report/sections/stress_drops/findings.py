@@ -55,7 +55,7 @@ def _convention(view: StressDrops) -> str:
         text += f" With its moments and corner frequencies they imply kβ = {number(implied)} km/s."
     if details["factor"] != 1:
         text += (
-            f" In this section they are multiplied by {number(details['factor'])}, which converts them to "
+            f" On this page they are multiplied by {number(details['factor'])}, which converts them to "
             f"{pair(details['k'], details['velocity_km_s'])}."
         )
     if "event_stress_drops" in view.tables:
