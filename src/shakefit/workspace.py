@@ -4,6 +4,7 @@ Jobs build their output here. It reaches the user's folder only when a whole rep
 interrupted job leaves earlier results as they were.
 """
 
+import errno
 import hashlib
 import json
 import os
@@ -84,6 +85,12 @@ class Workspace:
             except FileNotFoundError:
                 continue  # It has just succeeded.
         return jobs
+
+    def full_disk_advice(self, error_text: str) -> str | None:
+        """Told by its words, because shutil, pyarrow and Snakemake pass the error on without its number."""
+        if any(os.strerror(number) in error_text for number in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)):
+            return f"There is no room to write in {self.out}. Free some space and run the same command."
+        return None
 
     @contextmanager
     def building(self, folder: Path) -> Iterator[Path]:

@@ -95,10 +95,14 @@ def _usable_cores() -> int:
 
 def _report_failures(plan: Plan, log_tail: deque[str]) -> int:
     """Say what went wrong, and return the exit status."""
-    failures = plan.failures()
+    if advice := plan.workspace.full_disk_advice("\n".join(log_tail)):
+        print(f"Error: {advice}", file=sys.stderr)
+        return 1
+    failures, errors = plan.failures(), []
     for key, failure in failures.items():
         about = f" in {plan.pages[key]['name']}" if key in plan.pages and len(plan.pages) > 1 else ""
-        print(printable(f"Error{about}: {failure['message']}"), file=sys.stderr)
-    if not failures:
-        print(printable("\n".join(["Error: Snakemake stopped early.", *log_tail])), file=sys.stderr)
+        errors.append(f"Error{about}: {failure['message']}")
+    print(
+        printable("\n".join(dict.fromkeys(errors) or ["Error: Snakemake stopped early.", *log_tail])), file=sys.stderr
+    )
     return 2 if failures and all(failure["bad_input"] for failure in failures.values()) else 1

@@ -1,6 +1,5 @@
 """Run one job in the workspace: python -m shakefit.steps STEP [KEY [BATCH]]."""
 
-import errno
 import gc
 import os
 import sys
@@ -31,8 +30,8 @@ def main(step: str, key: str = INDEX, *batch: str) -> int:
         bad_input = isinstance(error, InputError)
         if bad_input:
             message = str(error)
-        elif isinstance(error, OSError) and _is_full_disk(error):
-            message = f"There is no room to write in {plan.workspace.out}. Free some space and run the same command."
+        elif isinstance(error, OSError) and (advice := plan.workspace.full_disk_advice(str(error))):
+            message = advice
         else:
             traceback.print_exc()
             log = plan.workspace.root / "logs" / f"{job}.log"
@@ -43,11 +42,6 @@ def main(step: str, key: str = INDEX, *batch: str) -> int:
         return 2 if bad_input else 1
     status.unlink()
     return 0
-
-
-def _is_full_disk(error: OSError) -> bool:
-    # By their words, because shutil and pyarrow pass these errors on without their numbers.
-    return any(os.strerror(number) in str(error) for number in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG))
 
 
 if __name__ == "__main__":
