@@ -4,7 +4,6 @@ Reads the real flatfiles in $SHAKEFIT_TEST_DATA/records, with the default settin
 """
 
 import os
-import time
 from pathlib import Path
 
 from shakefit.analysis import record_model
@@ -30,20 +29,18 @@ def held_out(catalog, **sections):
 
 
 def main():
-    print("| catalog | records | held out | BSSA14 | ratio | target | brune_rvt | weigh_by_station | CPU s |")
-    print("|---" * 9 + "|")
+    print("| catalog | records | held out | BSSA14 | ratio | target | brune_rvt | with weigh_by_station |")
+    print("|---" + "|--:" * 7 + "|")
     for name, (file, units, target) in CATALOGS.items():
         catalog = load_catalog(TableOptions(path=DATA / "records" / file, units=units))
         scores = held_out(catalog, residuals={"compare": ["BSSA14"]})
         by_station = held_out(catalog, calibration={"weigh_by_station": True})
-        start = time.process_time()
-        held_out(catalog)
-        seconds, others = time.process_time() - start, scores["rmse_without_bias"]
+        others = scores["rmse_without_bias"]
         ratio = scores["rmse"] / others["BSSA14"]
         verdict = "none" if target is None else f"{target:g}, {'met' if ratio <= target else 'missed'}"
         print(
             f"| {name} | {scores['n']:,} | {scores['rmse']:.3f} | {others['BSSA14']:.3f} | {ratio:.3f} | {verdict} "
-            f"| {others['brune_rvt']:.3f} | {by_station['rmse']:.3f} | {seconds:.1f} |"
+            f"| {others['brune_rvt']:.3f} | {by_station['rmse']:.3f} |"
         )
 
 

@@ -156,6 +156,7 @@ def test_a_bad_fixed_value_is_refused(fixed, message):
         CalibrationSettings(fixed=fixed)
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(
     ("file", "allowed"),
     [("ridgecrest_gmprocess.csv", 1.0), ("esm_demo_flatfile.csv", 1.0), ("nga_w2_selected.csv", 1.1)],

@@ -57,6 +57,7 @@ def test_intervals_cover_the_planted_values():
         assert covered.mean() == pytest.approx(0.95, abs=0.04)
 
 
+@pytest.mark.filterwarnings("ignore:oroville.csv")
 def test_oroville_gives_the_papers_log_means():
     table = shakefit.read_catalog(CATALOGS / "oroville.csv")
     events = part(analysed(table[~table["station_id"].isin(["DJR", "DWR"])]), "event_stress_drops", "a_rms")

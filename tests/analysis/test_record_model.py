@@ -9,6 +9,8 @@ from shakefit.analysis.record_model.unit_warning import unit_warnings
 from shakefit.config.settings import Settings
 from shakefit.paths import CATALOGS
 
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # read_catalog warns of rows set aside.
+
 NEAR = geometry(6, 8, (5, 7), (10, 50))
 FLATFILES = ["esm_demo_flatfile.csv", "ridgecrest_gmprocess.csv", "nga_w2_selected.csv"]
 

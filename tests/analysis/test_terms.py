@@ -109,6 +109,14 @@ def test_the_worst_record_event_and_station_are_named():
     assert results.tables["residual_normality"].set_index("part").loc["station", "p_value"] < 0.01
 
 
+def test_a_flatfiles_own_names_stand_beside_the_ids():
+    table, noise = synthetic()
+    table = table.assign(**{"Station Name": "Hill " + table["station_id"], "event_name": table["event_id"]})
+    results = analysed(table, {PAPER: noise + 3.0 * (table["station_id"] == "S7")})
+    assert "Station S7 (Hill S7) stands out" in sections(results)[0].findings[0]
+    assert results.tables["event_terms"]["name"].isna().all()
+
+
 def test_models_are_ranked_on_shared_rows_and_the_fitted_one_has_no_rank():
     table, noise = synthetic()
     invalid = (table["magnitude"] < 5).to_numpy()

@@ -23,6 +23,8 @@ TRADE_OFF_CORRELATION = 0.8
 MOST_NAMED, MOST_PAIRS_NAMED = 3, 2
 UNFIXED_SHARE_OF_PRIOR = 0.5
 """The data have not fixed a parameter whose standard error is above this share of its prior's."""
+UNFIXED_FACTOR = 10
+"""Nor one on a log scale whose interval spans more than this factor."""
 ESTIMATED, UNFIXED, AT_BOUND = "estimated", "not fixed by the data", "at a physical bound"
 
 
@@ -63,7 +65,7 @@ def _describe(whole: Calibration, sample: Sample, settings: Settings, results: R
     trade_offs = _trade_offs(whole.free, covariance)
     results.add_table("calibration_parameters", table)
     results.add_table("calibration_trade_offs", trade_offs)
-    if (curves := curves_table(sample, whole.model, settings)) is not None:
+    if (curves := curves_table(sample, whole.model, settings.calibration)) is not None:
         results.add_table("calibration_curves", curves, export=None)
     results.fits += [
         Fit("calibration", sample.measure, "nonlinear mixed effects", name, estimate, se, low, high, rows, status)
@@ -94,7 +96,8 @@ def _parameter_table(whole: Calibration, covariance: FloatArray, degrees_of_free
             whole.fit.parameters[index], np.sqrt(covariance[index, index]), degrees_of_freedom
         )
         bounds = prior.low[index], prior.high[index]
-        status = UNFIXED if se > UNFIXED_SHARE_OF_PRIOR * prior.spread[index] else ESTIMATED
+        wide = PARAMETERS[name].log and high - low > np.log(UNFIXED_FACTOR)
+        status = UNFIXED if wide or se > UNFIXED_SHARE_OF_PRIOR * prior.spread[index] else ESTIMATED
         status = AT_BOUND if np.isclose(value, bounds, atol=1e-6).any() else status
         value, low, high = (natural_values([name], each)[name] for each in np.clip([[value], [low], [high]], *bounds))
         rows[name] = value, se * value if PARAMETERS[name].log else se, low, high, status

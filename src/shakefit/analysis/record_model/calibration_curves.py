@@ -7,16 +7,15 @@ import pandas as pd
 
 from shakefit.analysis.record_model.bins import FEWEST_IN_BIN, MAGNITUDE_STEP
 from shakefit.analysis.record_model.calibration import Sample, distance_km, predict_calibrated
-from shakefit.analysis.record_model.predictions import predict
 from shakefit.analysis.record_model.records import Records
-from shakefit.config.settings import Settings
+from shakefit.config.calibration import CalibrationSettings
 from shakefit.models.rvt import RvtModel
 
 CURVE_POINTS = 40
 
 
-def curves_table(sample: Sample, model: RvtModel, settings: Settings) -> pd.DataFrame | None:
-    """For the smallest, a middle and the largest bin of magnitude: the records, and the model before and after."""
+def curves_table(sample: Sample, model: RvtModel, settings: CalibrationSettings) -> pd.DataFrame | None:
+    """For the smallest, a middle and the largest bin of magnitude: the records and the model."""
     bins = pd.Series(np.floor(sample.records.magnitude.round(6) / MAGNITUDE_STEP) * MAGNITUDE_STEP)
     counts = bins.value_counts()
     filled = sorted(counts.index[counts >= FEWEST_IN_BIN])
@@ -28,11 +27,7 @@ def curves_table(sample: Sample, model: RvtModel, settings: Settings) -> pd.Data
         typical = _typical_along_distance(records)
         series = {
             "recorded": (records, records.observed_cm_s2(sample.measure)),
-            "brune_rvt": (typical, predict("brune_rvt", typical, settings).values_cm_s2[sample.measure]),
-            "calibrated": (
-                typical,
-                predict_calibrated(typical, model, settings.calibration).values_cm_s2[sample.measure],
-            ),
+            "calibrated": (typical, predict_calibrated(typical, model, settings).values_cm_s2[sample.measure]),
         }
         key = {"magnitude_from": least, "magnitude_to": least + MAGNITUDE_STEP}
         frames += [

@@ -1,5 +1,7 @@
 """The term of every event and station, for every model."""
 
+import re
+
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
@@ -19,15 +21,17 @@ EVENT_COLUMNS = {
     "longitude": "event_longitude",
 }
 STATION_COLUMNS = {"vs30_m_s": "vs30_m_s", "latitude": "station_latitude", "longitude": "station_longitude"}
+# Some flatfiles number their events and stations, and keep the names that a reader knows in another column.
+EVENT_NAME = re.compile(r"(event|earthquake|eq)[ _]?name", re.IGNORECASE)
+STATION_NAME = re.compile(r"(station|sta|site)[ _]?(name|description)", re.IGNORECASE)
 
 
 def add_term_tables(splits: dict[Sample, Split], rows: Rows, results: Results) -> None:
     events = {sample: (split.fit.event_terms, split.fit.tau) for sample, split in splits.items()}
     stations = {sample: (split.fit.station_terms, split.fit.phi_s2s) for sample, split in splits.items()}
-    results.add_table(
-        "event_terms", _table(events, "event_id", rows.event, _described(rows, rows.event, EVENT_COLUMNS))
-    )
-    described = _described(rows, rows.station, STATION_COLUMNS)
+    described = _described(rows, rows.event, EVENT_COLUMNS, EVENT_NAME)
+    results.add_table("event_terms", _table(events, "event_id", rows.event, described))
+    described = _described(rows, rows.station, STATION_COLUMNS, STATION_NAME)
     results.add_table("station_terms", _table(stations, "station_id", rows.station, described))
 
 
@@ -37,9 +41,13 @@ def scores(terms: Terms, deviation: float | None) -> FloatArray:
     return np.asarray(np.divide(terms.values, spread, out=np.zeros(len(terms)), where=spread > 0))
 
 
-def _described(rows: Rows, labels: Labels, columns: dict[str, str]) -> pd.DataFrame:
+def _described(rows: Rows, labels: Labels, columns: dict[str, str], name_header: re.Pattern[str]) -> pd.DataFrame:
     """Each level's median, since its rows need not agree."""
-    return pd.DataFrame({name: rows.numbers(source) for name, source in columns.items()}).groupby(labels.codes).median()
+    numbers = pd.DataFrame({name: rows.numbers(source) for name, source in columns.items()})
+    header = next((header for header in rows.table if name_header.fullmatch(str(header))), None)
+    names = pd.Series(None if header is None else rows.table[header].array, numbers.index).astype("str")
+    names = names.where(names != pd.Series(labels.named(labels.codes)))
+    return numbers.groupby(labels.codes).median().assign(name=names.groupby(labels.codes).first())
 
 
 def _table(
@@ -67,5 +75,5 @@ def _table(
         return pd.concat(frames)
     types = dict.fromkeys(["measure", "model", id_column], "str") | {"n": "int64"}
     types |= dict.fromkeys(["term", "se", "low", "high", "score"], "float64") | {"stands_out": "bool"}
-    types |= dict.fromkeys(described, "float64")
+    types |= {str(name): str(kind) for name, kind in described.dtypes.items()}
     return pd.DataFrame(columns=list(types)).astype(types)

@@ -10,7 +10,7 @@ from shakefit.report.sections.record_model.names import MEASURE_NAMES, model_nam
 from shakefit.report.wording import counted, percent, with_interval
 from shakefit.results import Results
 
-MOST_EVENTS_NAMED = 30
+MOST_EVENTS_NAMED, MOST_NAMED_SIDE_BY_SIDE = 30, 12
 METHOD = (
     "An event's stress drop is the one at which the model meets its records on average, with an interval from their "
     "scatter between stations. The value from the event term also allows for which stations recorded it, and is drawn "
@@ -70,7 +70,7 @@ def _figure(shown: pd.DataFrame, measure: str, reference_mpa: float) -> Figure:
         "with magnitude is either real or a fault in how the model scales; values from the calibrated model have its "
         "path and site taken out.",
         panels,
-        columns=len(panels),
+        columns=1 if len(panels[0].x_categories or ()) > MOST_NAMED_SIDE_BY_SIDE else len(panels),
     )
 
 

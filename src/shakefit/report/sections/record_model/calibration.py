@@ -3,8 +3,8 @@
 from typing import Any
 
 from shakefit.config.calibration import PARAMETERS
-from shakefit.report.blocks import Figure, Layer, Line, Panel, Points, Section, Table
-from shakefit.report.sections.record_model.names import MEASURE_NAMES, MODEL_NAMES, model_colour, model_name
+from shakefit.report.blocks import Band, Figure, Layer, Line, Panel, Points, Section, Table
+from shakefit.report.sections.record_model.names import MEASURE_NAMES, MODEL_NAMES, model_name
 from shakefit.report.wording import counted, number, percent, with_interval
 from shakefit.results import Results
 
@@ -35,10 +35,9 @@ def _held_out(found: dict[str, Any], results: Results) -> str:
 
 
 def _estimates(results: Results) -> str:
-    table = results.tables["calibration_parameters"].set_index("parameter")
     shown = {
-        name: with_interval(*table.loc[name, ["estimate", "low", "high"]], digits=2)
-        for name in ("stress_drop_mpa", "quality_factor", "quality_exponent", "kappa_s")
+        row["parameter"]: with_interval(row["estimate"], row["low"], row["high"], 2)
+        for row in results.tables["calibration_parameters"].to_dict("records")
     }
     return (
         "The refit has Δσ {stress_drop_mpa} MPa, Q {quality_factor} at 1 Hz with exponent {quality_exponent}, and "
@@ -48,16 +47,17 @@ def _estimates(results: Results) -> str:
 
 
 def _method(found: dict[str, Any]) -> str:
-    def share(count: int) -> str:
-        return {0: "none", found["n"]: "all"}.get(count, f"{count:,}")
+    def either(count: int, known: str, otherwise: str) -> str:
+        mixed = f"{known} for {count:,} of them and {otherwise} for the rest"
+        return {0: otherwise, found["n"]: known}.get(count, mixed)
 
+    distance = either(found["rows_with_rupture_distance"], "to the rupture", "to the hypocentre")
+    site = either(found["rows_with_vs30"], "the catalog's", "taken as 760 m/s")
     weights = "event and station effects" if found["weigh_by_station"] else "event effects"
     return (
         f"The Brune random-vibration (RVT) model was fitted to the {MEASURE_NAMES[found['measure']]} of "
         f"{counted(found['n'], 'recording')} within {found['max_distance_km']:g} km, weighted for {weights}. Its "
-        f"intervals allow for both event and station effects. The distance is to the rupture where that is known "
-        f"({share(found['rows_with_rupture_distance'])} of them), else to the hypocentre. Vs30 is the catalog's where "
-        f"known ({share(found['rows_with_vs30'])}), else 760 m/s."
+        f"intervals allow for both event and station effects. Distance is {distance}. Vs30 is {site}."
     )
 
 
@@ -75,17 +75,18 @@ def _figure(results: Results, measure: str) -> Figure:
     panels = []
     for (least, most), table in results.tables["calibration_curves"].groupby(["magnitude_from", "magnitude_to"]):
         series = {name: (rows["distance_km"], rows["value_cm_s2"]) for name, rows in table.groupby("series")}
+        distance_km, model = series["calibrated"]
         layers: list[Layer] = [
-            Points(*series["recorded"], "Records", colour="muted"),
-            Line(*series["brune_rvt"], "Brune RVT, before the refit", colour=model_colour("brune_rvt"), style="dashed"),
-            Line(*series["calibrated"], "Calibrated", width=2),
+            Band(distance_km, model / 2, model * 2, "Factor 2"),
+            Points(*series["recorded"], "Records"),
+            Line(distance_km, model, "Calibrated"),
         ]
         axes = "Distance (km)", f"{MEASURE_NAMES[measure]} (cm/s²)"
         panels.append(Panel(*axes, layers, title=f"M {least:g} to {most:g}", x_log=True, y_log=True))
     return Figure(
         "calibrated_attenuation",
-        "Decay with distance, before and after the refit",
-        "Lines are for each panel's median magnitude and Vs30. The solid one should run through the middle of the "
+        "The calibrated model against distance",
+        "The line is for each panel's median magnitude and Vs30, and should run through the middle of the "
         "records at every distance. A panel that holds few earthquakes can sit above or below it as a whole.",
         panels,
         columns=len(panels),
@@ -103,8 +104,9 @@ def _tables(results: Results) -> list[Table]:
             frame.assign(parameter=frame["parameter"].map(labels)).set_axis(
                 ["Parameter", "Estimate", "95% low", "95% high", "Status", "Name in the config"], axis=1
             ),
-            "A parameter is not fixed by the data where its standard error is over half that of its broad prior. "
-            "Hold one at a known value with calibration.fixed.",
+            "A parameter is not fixed by the data where its standard error is over half that of its broad prior, or "
+            "its interval spans over a factor 10 (Δσ, Q and the saturation depth). Hold one at a known value "
+            "with calibration.fixed.",
             source="calibration_parameters",
         )
     ]

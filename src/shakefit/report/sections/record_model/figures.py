@@ -1,5 +1,8 @@
 """Record against model, and the residuals against magnitude and distance."""
 
+from itertools import cycle
+from typing import Literal
+
 import numpy as np
 import pandas as pd
 
@@ -10,6 +13,7 @@ from shakefit.results import Results
 
 FACTOR_2 = [Guide("y", 0.5, "Factor 2", until=2.0), Guide("y", 1.0)]
 MOST_EVENTS_NAMED = 30
+PUBLISHED_STYLES: list[Literal["solid", "dashed", "dotted", "dashdot"]] = ["solid", "dotted", "dashdot", "dashed"]
 AXES = {"magnitude": "Magnitude", "hypocentral_km": "Hypocentral distance (km)"}
 AXIS_NOUNS = {False: "magnitude", True: "distance"}
 """By whether the axis is logarithmic."""
@@ -109,14 +113,17 @@ def residual_trends(results: Results, leads: dict[str, str]) -> Figure | None:
 def _curves(bins: pd.DataFrame, lead: str) -> list[Line]:
     # These two would only shadow the lines of their twins.
     twins = {"hanks_1979": "hanks_mcguire_1981", "calibrated": "calibrated_held_out"}
-    present = set(bins["model"])
+    present = list(bins["model"].unique())
+    # Published models share a colour, so their dashes tell them apart.
+    styles = dict(zip([model for model in present if model not in MODEL_NAMES], cycle(PUBLISHED_STYLES), strict=False))
+    styles |= {"joyner_1981": "dashed", "donovan_1973": "dashed"}
     return [
         Line(
             curve["x"],
             np.exp(curve["residual_ln"]),
             model_name(model),
             colour=model_colour(model),
-            style="dashed" if model in ("joyner_1981", "donovan_1973") else "solid",
+            style=styles.get(model, "solid"),
             width=2.4 if model == lead else 1.5,
         )
         for model, curve in bins.groupby("model", sort=False)

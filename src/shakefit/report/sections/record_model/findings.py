@@ -4,12 +4,13 @@ import math
 from typing import Any
 
 from shakefit.report.sections.record_model.names import MEASURE_NAMES, model_name, stress_drop_words
-from shakefit.report.wording import counted, percent, with_interval
+from shakefit.report.wording import counted, number, percent, with_interval
 from shakefit.results import Results
 
 # The least share of records within a factor 2 for each verdict. The paper found about 85%.
 VERDICTS = ((0.75, "fits"), (0.5, "roughly fits"), (0.0, "does not fit"))
 FEWEST_FOR_VERDICT = 10
+NOTICEABLE_FACTOR = 1.3
 WITH_STRESS_DROP = ("hanks_mcguire_1981", "hanks_1979", "brune_rvt")
 _ORIGINS = {
     "column": "is a value in the S window, from the catalog, for {}",
@@ -75,10 +76,23 @@ def how_it_was_compared(results: Results) -> list[str]:
         f"a_rms {_ORIGINS[source].format(counted(count, 'record'))}."
         for source, count in sources["a_rms_source"].value_counts().items()
     ]
-    text += _in_paper_range(results)
+    text += _in_paper_range(results) + _uneven_weights(results)
     assumed = results.summary.get("assumed_inputs", {})
     notes = [f"Assumed for {name}: {'; '.join(words)}." for name, words in assumed.items() if words]
     return [" ".join(text), *notes] if text else notes
+
+
+def _uneven_weights(results: Results) -> list[str]:
+    """Why a cloud of points can sit away from the ratio that the findings give."""
+    for measure, model in leading_models(results).items():
+        found = results.summary["residuals"][measure][model]
+        if abs(found["bias"] - found["mean"]) > math.log(NOTICEABLE_FACTOR):
+            return [
+                "The ratios quoted weigh events and stations evenly. A few of them hold many of these records, so the "
+                f"plain geometric mean differs: {number(math.exp(found['mean']), 2)} for {MEASURE_NAMES[measure]} "
+                f"against {model_name(model)}."
+            ]
+    return []
 
 
 def _in_paper_range(results: Results) -> list[str]:

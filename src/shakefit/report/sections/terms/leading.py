@@ -22,7 +22,7 @@ class Leader:
 
     @property
     def title(self) -> str:
-        return pair_title(self.measure, self.model)
+        return f"{MEASURE_NAMES[self.measure]} against {in_a_sentence(self.model)}"
 
     @property
     def statistics(self) -> dict[str, Any]:
@@ -42,10 +42,6 @@ def leading_models(results: Results) -> list[Leader]:
 
 def in_a_sentence(model: str) -> str:
     return IN_A_SENTENCE.get(model, model_name(model))
-
-
-def pair_title(measure: str, model: str) -> str:
-    return f"{MEASURE_NAMES[measure]} against {in_a_sentence(model)}"
 
 
 def headed(frame: pd.DataFrame, headers: Mapping[str, str]) -> pd.DataFrame:

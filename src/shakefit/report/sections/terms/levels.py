@@ -9,27 +9,32 @@ from shakefit.report.blocks import Figure, Guide, Layer, Panel, Points, Table
 from shakefit.report.sections.record_model.names import MEASURE_NAMES
 from shakefit.report.sections.terms.leading import PARTS, Leader, headed
 from shakefit.report.sections.terms.partition import level_bars
+from shakefit.report.sections.terms.trends import WORTH_SAYING
 from shakefit.report.wording import number
 
 MOST_NAMED = 30
 MOST_LISTED = 10
 FEWEST_MAPPED = 3
 KINDS = ("event", "station")
+CHECKS = {"event": "its magnitude and location", "station": "its gain and site"}
 
 
 def finding(leader: Leader) -> str:
     """The one station, or failing that the one event, that lies furthest from the rest, if any clearly does."""
     for kind in reversed(KINDS):
         terms = leader.rows(f"{kind}_terms")
-        terms = terms[terms["stands_out"]]
+        terms = terms[terms["stands_out"] & (terms["term"].abs() > WORTH_SAYING)]
         if len(terms):
             worst = terms.loc[terms["term"].abs().idxmax()]
             factor = number(math.exp(abs(worst["term"])), 2)
             side = "above" if worst["term"] > 0 else "below"
-            return (
-                f"{kind.capitalize()} {worst[f'{kind}_id']} stands out most, a factor of {factor} {side} the average."
-            )
+            name = _label(worst[f"{kind}_id"], worst["name"])
+            return f"{kind.capitalize()} {name} stands out most, a factor of {factor} {side} the average."
     return ""
+
+
+def _label(level_id: str, name: object) -> str:
+    return f"{level_id} ({name})" if isinstance(name, str) else level_id
 
 
 def figure(leader: Leader) -> Figure | None:
@@ -38,7 +43,7 @@ def figure(leader: Leader) -> Figure | None:
     for kind in KINDS:
         terms = leader.rows(f"{kind}_terms").sort_values("term", ascending=False, kind="stable")
         if len(terms) <= MOST_NAMED and terms["term"].any():
-            names, places = list(terms[f"{kind}_id"]), np.arange(len(terms), dtype=float)
+            names, places = list(map(_label, terms[f"{kind}_id"], terms["name"])), np.arange(len(terms), dtype=float)
             bars = level_bars(terms["low"], terms["high"], places, 0)
             layers: list[Layer] = [Guide("x", 0), bars, Points(terms["term"], places, names=names, emphasis=True)]
             panels.append(Panel(f"{kind.capitalize()} term (natural log)", "", layers, y_categories=names))
@@ -96,6 +101,7 @@ def _worst(leaders: list[Leader], kind: str) -> Table | None:
     worst = pd.concat(frames)
     headers = {
         f"{kind}_id": kind.capitalize(),
+        "name": "Name",
         "n": "Rows",
         "term": "Term (natural log)",
         "se": "Standard error",
@@ -108,8 +114,6 @@ def _worst(leaders: list[Leader], kind: str) -> Table | None:
     return Table(
         f"The {kind}s furthest from the average",
         headed(worst.assign(factor=np.exp(worst["term"])), headers),
-        "Check an event's magnitude and location first."
-        if kind == "event"
-        else "Check a station's gain and site first.",
+        f"A term stands out if chance would rarely put any of this many {kind}s so far off. Then check {CHECKS[kind]}.",
         f"{kind}_terms",
     )

@@ -67,4 +67,6 @@ def _shown(rows: pd.DataFrame) -> pd.DataFrame:
         "within": "Within a factor 2 (%)",
         "behind": "Clearly behind",
     }
-    return headed(rows.assign(behind=behind, within=(100 * rows["within_factor_2"]).round()), headers)
+    return headed(
+        rows.round({"mean": 3}).assign(behind=behind, within=(100 * rows["within_factor_2"]).round()), headers
+    )

@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from shakefit.report.blocks import Band, Figure, Guide, Layer, Line, Panel, Points, Table
-from shakefit.report.sections.terms.leading import Leader, headed, intervals, pair_title, to_its_precision
+from shakefit.report.sections.record_model.names import MEASURE_NAMES
+from shakefit.report.sections.terms.leading import Leader, headed, in_a_sentence, intervals, to_its_precision
 from shakefit.report.wording import number
 from shakefit.results import Results
 
@@ -31,7 +32,7 @@ def finding(results: Results) -> str:
     trend = clear.loc[clear["change_over_range"].abs().idxmax()]
     noun = PREDICTORS[trend["predictor"]][0]
     return (
-        f"The strongest trend: {pair_title(trend['measure'], trend['model'])} "
+        f"The strongest trend: recorded {MEASURE_NAMES[trend['measure']]} over {in_a_sentence(trend['model'])} "
         f"{'rises' if trend['slope'] > 0 else 'falls'} with {noun}, by a factor of "
         f"{number(math.exp(min(abs(trend['change_over_range']), 100)), 2)} across the middle 90% of the records."
     )
@@ -45,8 +46,9 @@ def figure(leader: Leader) -> Figure | None:
         f"trends_{leader.measure}",
         f"Trends in {leader.title}",
         "A model that scales rightly leaves the binned means on zero and the line flat. Bars and bands are 95% "
-        "intervals that allow for shared events and stations. A term that rests on few records is drawn toward "
-        "zero; the means and the line are not, so they can be steeper than the points.",
+        "intervals that allow for shared events and stations. The means and the line can be steeper than the "
+        "points: a term that rests on few records is drawn toward zero, and within-event residuals still hold their "
+        "station terms.",
         panels,
         panel_height_in=3.0,
     )
