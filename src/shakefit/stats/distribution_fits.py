@@ -64,7 +64,7 @@ def regress_log_density(bins: Bins) -> Estimate:
         each - (np.bincount(histogram, each) / sizes)[histogram]
         for each in (bins.middles[used], np.log(counts / widths))
     )
-    slope = x @ y / (x @ x)
+    slope = float(x @ y / (x @ x))
     spare = counts.size - sizes.size - 1
     scatter = ((y - slope * x) ** 2).sum() / spare / (x @ x) if spare else 0.0
     return _normal_estimate(slope + 1, math.sqrt(max(scatter, (x**2 / counts).sum() / (x @ x) ** 2)))

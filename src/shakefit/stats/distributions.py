@@ -107,7 +107,7 @@ class Bins:
 
     @property
     def n(self) -> int:
-        return round(self.counts.sum())
+        return round(float(self.counts.sum()))
 
     @property
     def lower(self) -> float:

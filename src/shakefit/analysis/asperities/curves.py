@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from shakefit.analysis.asperities.events import positive_column
+from shakefit.analysis.source_rows import positive_column
 from shakefit.models.trifunac_1997 import stresses
 from shakefit.models.trifunac_1997.long_periods import mean_slip_m
 from shakefit.models.trifunac_1997.source_size import SIZE_MODELS, fault_of, magnitude_frequency_slope

@@ -5,7 +5,8 @@ import pandas as pd
 
 from shakefit.analysis.moment_magnitude import IMPOSSIBLE_GAP, magnitude_scales
 from shakefit.analysis.record_model.records import first_known, numbers
-from shakefit.arrays import FloatArray
+from shakefit.analysis.source_rows import positive_column
+from shakefit.arrays import FloatArray, as_floats
 from shakefit.config.settings import Settings
 from shakefit.ingest.catalog import Catalog
 from shakefit.models import source
@@ -18,8 +19,8 @@ from shakefit.units import M_PER_KM, PA_PER_MPA
 def event_stresses(catalog: Catalog, settings: Settings) -> pd.DataFrame:
     """A row for each of the catalog's. A quantity is null where the row lacks what it needs."""
     table, spectra = catalog.table, settings.spectra
-    measured = Fault(positive_column(table, "length_km"), positive_column(table, "width_km"))
-    slip_m, published_mpa = positive_column(table, "slip_m"), positive_column(table, "stress_drop_mpa")
+    measured = Fault(_positive(table, "length_km"), _positive(table, "width_km"))
+    slip_m, published_mpa = _positive(table, "slip_m"), _positive(table, "stress_drop_mpa")
     medium_mpa = rigidity_mpa(source.Medium(settings.physics.density_g_cm3, settings.physics.shear_velocity_km_s))
     moment_nm, moment_source = _moment_nm(table, medium_mpa * measured.area_km2 * slip_m, settings)
     magnitude = source.moment_magnitude(moment_nm, settings.physics.moment_constant)
@@ -55,17 +56,15 @@ def event_stresses(catalog: Catalog, settings: Settings) -> pd.DataFrame:
     return table.filter(["source_row", "event_id"]).assign(**derived)
 
 
-def positive_column(table: pd.DataFrame, name: str) -> FloatArray:
-    """The column as floats: NaN where it is absent, empty or not above zero."""
-    values = numbers(table, name)
-    return np.where(values > 0, values, np.nan)
+def _positive(table: pd.DataFrame, name: str) -> FloatArray:
+    return as_floats(positive_column(table, name))
 
 
 def _moment_nm(table: pd.DataFrame, potency_mpa_km2_m: FloatArray, settings: Settings) -> tuple[FloatArray, pd.Series]:
     """The row's moment, else its magnitude's, else μLWū; and which of them it is."""
     magnitude = numbers(table, "magnitude")
     candidates = {
-        "given": positive_column(table, "moment_nm"),
+        "given": _positive(table, "moment_nm"),
         "magnitude": source.moment_from_magnitude_nm(magnitude, settings.physics.moment_constant),
         "slip_and_area": potency_mpa_km2_m * PA_PER_MPA * M_PER_KM**2,
     }

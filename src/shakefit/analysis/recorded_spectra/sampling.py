@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from shakefit.arrays import FloatArray
+from shakefit.arrays import BoolArray, FloatArray
 
 # Wider than any range of ln f, so that one sorted key holds every record's spectrum in turn.
 _RECORD_STRIDE = 100.0
@@ -25,7 +25,7 @@ def amplitudes_at(spectra: pd.DataFrame, record_count: int, frequency_hz: FloatA
     return np.where(np.abs(wanted - np.log(frequency_hz)) < _EDGE_ROUNDING, np.exp(ln_amplitude), np.nan)
 
 
-def long_table(labels: pd.DataFrame, usable: np.ndarray, **columns: FloatArray) -> pd.DataFrame:
+def long_table(labels: pd.DataFrame, usable: BoolArray, **columns: FloatArray | BoolArray) -> pd.DataFrame:
     """A row for each true cell of the matrix `usable`, with its record's labels. `columns` broadcast to it."""
     cells = {name: np.broadcast_to(values, usable.shape)[usable] for name, values in columns.items()}
     return labels.iloc[np.nonzero(usable)[0]].reset_index(drop=True).assign(**cells)

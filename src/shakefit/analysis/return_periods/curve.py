@@ -54,13 +54,14 @@ def hazard_curve(model: HazardModel, also_at_cm_s2: FloatArray, rng: np.random.G
 def design_levels(model: HazardModel, levels_cm_s2: FloatArray, curve: pd.DataFrame) -> pd.DataFrame:
     """Each asked-for return period with its acceleration, and where the band's two edges reach the same rate."""
     periods = as_floats(model.entry.return_periods_years)
+    largest_cm_s2 = caputo.largest_a_rms_cm_s2(model.population(), model.zone, model.k_cgs)
     return pd.DataFrame(
         {
             "return_period_years": periods,
             "exceedance_probability": -np.expm1(-model.entry.exposure_years / periods),
             "a_rms_cm_s2": levels_cm_s2,
-            "a_rms_low_cm_s2": _crossings_cm_s2(curve, "rate_low_per_year", 1 / periods),
-            "a_rms_high_cm_s2": _crossings_cm_s2(curve, "rate_high_per_year", 1 / periods),
+            "a_rms_low_cm_s2": _crossings_cm_s2(curve, "rate_low_per_year", 1 / periods, largest_cm_s2),
+            "a_rms_high_cm_s2": _crossings_cm_s2(curve, "rate_high_per_year", 1 / periods, largest_cm_s2),
         }
     )
 
@@ -75,9 +76,12 @@ def _levels_cm_s2(largest_cm_s2: float, asked_cm_s2: FloatArray) -> FloatArray:
     return as_floats(np.unique([*regular, *asked, *(largest_cm_s2 * np.array([0.75, 0.82, 0.88, 0.93, 0.97]))]))
 
 
-def _crossings_cm_s2(curve: pd.DataFrame, column: str, rates_per_year: FloatArray) -> FloatArray:
+def _crossings_cm_s2(curve: pd.DataFrame, column: str, rates_per_year: FloatArray, largest_cm_s2: float) -> FloatArray:
+    """A rate below the curve's last point is reached within a few percent of the largest acceleration."""
     rising = curve[curve[column] > 0].iloc[::-1]
     if rising.empty:
         return np.full(rates_per_year.shape, np.nan)
     ln_rates, ln_levels = np.log(rising[column]), np.log(rising["a_rms_cm_s2"])
-    return as_floats(np.exp(np.interp(np.log(rates_per_year), ln_rates, ln_levels, left=np.nan, right=np.nan)))
+    return as_floats(
+        np.exp(np.interp(np.log(rates_per_year), ln_rates, ln_levels, left=np.log(largest_cm_s2), right=np.nan))
+    )

@@ -43,6 +43,9 @@ def isolines(model: HazardModel) -> pd.DataFrame:
     """
     entry, stresses = model.entry, np.array([model.max_stress_drop.value, model.min_stress_drop.value])
     smallest_km = entry.min_size_km or min(smallest_source(model)[0], entry.max_size_km / 100) / 3
+    if model.min_magnitude is not None:
+        uncounted_km = float(source_radius_km(model.moment_nm(model.min_magnitude - 1), stresses[0]))
+        smallest_km = max(smallest_km, uncounted_km / 1.1)
     lines = [
         ("magnitude", magnitude, source_radius_km(model.moment_nm(magnitude), stresses))
         for magnitude in np.arange(-2, model.largest_magnitude)

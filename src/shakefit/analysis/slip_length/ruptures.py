@@ -45,7 +45,7 @@ def rupture_table(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
 def slip_profiles(ruptures: pd.DataFrame) -> pd.DataFrame:
     """Quasi-dynamic surface slip of the median and longest ruptures and one between, each with its own mean slip."""
     ordered = ruptures.dropna(subset=["length_km", "slip_m"]).sort_values("length_km", kind="stable")
-    ranks = np.unique(np.round(np.array([0.5, 0.8, 1.0]) * (len(ordered) - 1)).astype(int)) if len(ordered) else []
+    ranks = sorted({round(share * (len(ordered) - 1)) for share in (0.5, 0.8, 1.0) if len(ordered)})
     along = np.sin(np.linspace(-np.pi / 2, np.pi / 2, 61)) / 2  # Closer at the ends, where the slip is steep.
     shape = scholz.quasi_dynamic_slip(along) / scholz.quasi_dynamic_mean_slip()
     chosen = ordered.iloc[ranks][["source_row", "event_id", "length_km", "slip_m"]]

@@ -57,7 +57,8 @@ def sections(results: Results) -> list[Section]:
 
 
 def _interval(fits: pd.DataFrame, key: tuple[str, str], digits: int = 2) -> str:
-    return with_interval(*fits.loc[key, ["estimate", "low", "high"]], digits=digits)
+    estimate, low, high = fits.loc[key, ["estimate", "low", "high"]]
+    return with_interval(estimate, low, high, digits)
 
 
 def _findings(summary: dict[str, Any], fits: pd.DataFrame) -> list[str]:

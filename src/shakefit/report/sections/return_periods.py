@@ -169,10 +169,14 @@ def _sources_figure(hazard: Values, details: Values, tables: Mapping[str, pd.Dat
         bars = Bars([*shares["magnitude_from"], shares["magnitude_to"].iloc[-1]], 100 * shares["share"], colour=0)
         panels.append(Panel("Magnitude", "Share of exceedances (%)", [bars], title=f"What exceeds {level:g} cm/s²"))
         top = shares.loc[shares["share"].idxmax()]
+        if hazard["min_magnitude"] is None or least["magnitude"] >= hazard["min_magnitude"]:
+            caption += (
+                f" With the largest stress drop, a radius of {number(least['size_km'], 2)} km (magnitude "
+                f"{number(least['magnitude'], 2)}) is enough."
+            )
         caption += (
-            f" With the largest stress drop, a radius of {number(least['size_km'], 2)} km (magnitude "
-            f"{number(least['magnitude'], 2)}) is enough. Magnitudes {top['magnitude_from']:g} to "
-            f"{top['magnitude_to']:g} give the largest share, {percent(top['share'])}."
+            f" Magnitudes {top['magnitude_from']:g} to {top['magnitude_to']:g} give the largest share, "
+            f"{percent(top['share'])}."
         )
     return Figure("hazard_sources", "The earthquakes behind the hazard", caption, panels, panel_height_in=4.0)
 

@@ -146,8 +146,8 @@ def _counts_and_slopes() -> Iterator[Claim]:
         tolerance=0.05,
         note="Mean of the four models; the paper says 'about'.",
     )
-    for side, magnitude, figure in (("above", 7.0, 0.8), ("below", 3.2, 1.1)):
-        slopes = [float(magnitude_frequency_slope(magnitude, each)) for each in SIZE_MODELS[1:]]
+    for side, at, figure in (("above", 7.0, 0.8), ("below", 3.2, 1.1)):
+        slopes = [float(magnitude_frequency_slope(at, each)) for each in SIZE_MODELS[1:]]
         yield judge(
             SOURCE,
             f"Magnitude-frequency slope b + d {side} M*",

@@ -96,7 +96,7 @@ def _shape_and_rigidity(table: pd.DataFrame) -> Iterator[Claim]:
     trend = stresses.strain_drop_trend(moment_from_magnitude_nm(rows["magnitude"], PAPERS_MOMENT_CONSTANT))
     checks = {
         "Shape factor C0* by eq 15, M 3 to 7": (shape, [0.4, 0.5, 0.65, 0.85, 1.6]),
-        "Rigidity from σ and eq 18, M 3 to 7 (GPa)": (stress_mpa / trend / 1e3, [50, 40, 30, 20, 10]),
+        "Rigidity from σ and eq 18, M 3 to 7 (GPa)": (stress_mpa / trend / 1e3, [50.0, 40.0, 30.0, 20.0, 10.0]),
     }
     for claim, (values, printed) in checks.items():
         computed = pd.Series(values, rows.index).groupby(rows["magnitude"]).mean()

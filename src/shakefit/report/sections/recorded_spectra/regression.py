@@ -61,9 +61,7 @@ def _text(results: Results) -> list[str]:
         "as the paper only describes it."
     ]
     if beyond := used["records_beyond_range"]:
-        text.append(
-            f"The paper trusts the regression to about 100 km; the figure includes {counted(beyond, 'component')} beyond."
-        )
+        text.append(f"The regression holds to about 100 km; {counted(beyond, 'component')} in the figure lie beyond.")
     if used["left_out"]:
         counts = "; ".join(f"{count:,} ({reason})" for reason, count in used["left_out"].items())
         text.append(f"Pairs of a component and a period that are left out: {counts}.")
@@ -90,7 +88,7 @@ def _attenuation_panel(refit: pd.DataFrame) -> Panel:
 
 
 def _intervals(rows: pd.DataFrame) -> list[str]:
-    return [with_interval(*row, digits=2) for row in rows.itertuples(index=False)]
+    return [with_interval(value, low, high, 2) for value, low, high in rows.itertuples(index=False)]
 
 
 def _table(periods: pd.DataFrame, refit: pd.DataFrame | None, clustered_by: str) -> Table:
