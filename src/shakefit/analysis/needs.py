@@ -1,82 +1,114 @@
 """Which analyses a catalog has the columns for, told without running any."""
 
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
 
+from shakefit.arrays import BoolArray
 from shakefit.config.base import Kind
+from shakefit.config.settings import Settings
 from shakefit.ingest.catalog import Catalog
+from shakefit.ingest.headers import meanings
+from shakefit.ingest.labels import is_moment_magnitude
 
 # A need in words, and the columns of which a row must have one.
-_SIZE = {"magnitude or moment": ("magnitude", "moment_nm")}
-_SOURCE_AND_PATH = _SIZE | {"a distance": ("hypocentral_km",)}
-_PGA = {"PGA": ("pga_cm_s2",)}
-_AMPLITUDE = {"PGA, a_rms or Arias intensity": ("pga_cm_s2", "a_rms_cm_s2", "arias_m_s", "a_rms_stress_drop_mpa")}
-_A_RMS = {"a_rms or Arias intensity": ("a_rms_cm_s2", "arias_m_s", "a_rms_stress_drop_mpa")}
-_EVENTS = {"event ids": ("event_id",)}
-_SLIP = {"length": ("length_km",), "slip": ("slip_m",)}
-_WIDTH = {"width": ("width_km",)}
-_STRESS_DROP = {"a stress drop for each event": ("stress_drop_mpa", "corner_frequency_hz")}
-_BOTH_SIZES = {"magnitude": ("magnitude",), "moment": ("moment_nm",)}
-_TIMED = {"magnitude": ("magnitude",), "times": ("time",)}
-
-_NEEDS: dict[Kind, dict[str, dict[str, tuple[str, ...]]]] = {
-    "records": {
-        "a_rms against the models": _A_RMS,
-        "PGA against the models": _PGA | _SOURCE_AND_PATH,
-        "Event terms": _AMPLITUDE | _EVENTS,
-        "Station terms": _AMPLITUDE | {"station ids": ("station_id",)},
-        "Trend with Vs30": _AMPLITUDE | {"Vs30": ("vs30_m_s",)},
-        "Implied stress drops": _AMPLITUDE,
-        "Calibrated model": _SOURCE_AND_PATH
-        | {"recorded PGA, a_rms or Arias": ("pga_cm_s2", "a_rms_cm_s2", "arias_m_s")},
-        "Two-stage regression": _PGA | _SOURCE_AND_PATH | _EVENTS,
-        "Moment against magnitude": _BOTH_SIZES,
-    },
-    "ruptures": {
-        "Slip against length": _SLIP,
-        "Fits by mechanism": _SLIP | {"mechanism or rake": ("mechanism",)},
-        "Length against width scaling": _SLIP | _WIDTH,
-        "Moment against rupture size": {"length": ("length_km",)} | _WIDTH | _SIZE,
-        "Moment against magnitude": _BOTH_SIZES,
-    },
-    "stress_drops": {
-        "Power law against log-normal": {"stress drops": ("stress_drop_mpa", "count", "corner_frequency_hz")},
-        "Stress drop against moment": _STRESS_DROP | _SIZE,
-        "Moment against magnitude": _BOTH_SIZES,
-    },
-    "seismicity": {
-        "b-value and completeness": {"magnitude": ("magnitude",)},
-        "b-positive": _TIMED,
-        "b against time": _TIMED,
-    },
+_COLUMNS = {
+    "magnitude": ("magnitude",),
+    "magnitude or moment": ("magnitude", "moment_nm"),
+    "a distance": ("hypocentral_km",),
+    "PGA": ("pga_cm_s2",),
+    "a_rms or Arias intensity": ("a_rms_cm_s2", "arias_m_s", "a_rms_stress_drop_mpa"),
+    "PGA, a_rms or Arias intensity": ("pga_cm_s2", "a_rms_cm_s2", "arias_m_s"),
+    "an amplitude": ("pga_cm_s2", "a_rms_cm_s2", "arias_m_s", "a_rms_stress_drop_mpa"),
+    "event ids": ("event_id",),
+    "station ids": ("station_id",),
+    "Vs30": ("vs30_m_s",),
+    "length": ("length_km",),
+    "width": ("width_km",),
+    "slip": ("slip_m",),
+    "mechanism or rake": ("mechanism",),
+    "stress drops": ("stress_drop_mpa", "count", "corner_frequency_hz"),
+    "a stress drop for each event": ("stress_drop_mpa", "corner_frequency_hz"),
+    "times": ("time",),
 }
+_MOMENT, _OTHER_SCALE = "moment or Mw", "a magnitude other than Mw"
 # Terms are differences between events or stations, so one is not enough.
-_SEVERAL = {"event_id": "a second event", "station_id": "a second station"}
+_SEVERAL = {"event ids": "a second event", "station ids": "a second station"}
+_FEWEST_FOR_A_LINE = 3
 
 
 @dataclass(frozen=True)
 class Readiness:
-    """How many rows have all that an analysis needs, and what it lacks if none has."""
+    """How many rows have all that an analysis needs, and what it lacks if it cannot run."""
 
     analysis: str
     rows: int
     lacks: tuple[str, ...]
 
 
-def readiness(catalog: Catalog) -> list[Readiness]:
-    """Each analysis of the catalog's kind. One that has its columns may still find too few rows when it runs."""
-    return [_assess(analysis, needs, catalog.table) for analysis, needs in _NEEDS[catalog.kind].items()]
+def _analyses(kind: Kind, settings: Settings) -> dict[str, tuple[int, list[str]]]:
+    """The fewest rows that each analysis could use, and its needs."""
+    source_and_path, line = ["magnitude or moment", "a distance"], _FEWEST_FOR_A_LINE
+    moment_line = {"Moment against magnitude": (line, [_MOMENT, _OTHER_SCALE])}
+    return {
+        "records": {
+            "a_rms against the models": (1, ["a_rms or Arias intensity"]),
+            "PGA against the models": (1, ["PGA", *source_and_path]),
+            "Implied stress drops": (1, ["an amplitude"]),
+            "Event terms": (line, ["an amplitude", "event ids"]),
+            "Station terms": (line, ["an amplitude", "station ids"]),
+            "Trend with Vs30": (line, ["an amplitude", "Vs30"]),
+            "Calibrated model": (line, ["PGA, a_rms or Arias intensity", *source_and_path]),
+            "Two-stage regression": (line, ["PGA", *source_and_path, "event ids"]),
+            **moment_line,
+        },
+        "ruptures": {
+            "Slip against length": (line, ["length", "slip"]),
+            "Fits by mechanism": (line, ["length", "slip", "mechanism or rake"]),
+            "Length against width scaling": (line, ["length", "slip", "width"]),
+            "Moment against rupture size": (line, ["length", "width", "magnitude or moment"]),
+            **moment_line,
+        },
+        "stress_drops": {
+            "Power law against log-normal": (line, ["stress drops"]),
+            "Stress drop against moment": (line, ["a stress drop for each event", "magnitude or moment"]),
+            **moment_line,
+        },
+        "seismicity": {
+            "b-value and completeness": (settings.b_value.min_events, ["magnitude"]),
+            "b-positive": (settings.b_value.min_events, ["magnitude", "times"]),
+            "b against time": (2 * settings.b_value.window_events, ["magnitude", "times"]),
+        },
+    }[kind]
 
 
-def _assess(analysis: str, needs: dict[str, tuple[str, ...]], table: pd.DataFrame) -> Readiness:
-    met = {need: table[[name for name in names if name in table]].notna().any(axis=1) for need, names in needs.items()}
-    ready = np.all(list(met.values()), axis=0)
-    lacks = [need for need, rows in met.items() if not rows.any()]
-    if not lacks and not ready.any():
-        lacks = [f"a row with all of {', '.join(needs)}"]
-    if not lacks:
-        ids = [name for name in _SEVERAL if (name,) in needs.values()]
-        lacks = [_SEVERAL[name] for name in ids if table[name][ready].nunique() < 2]
-    return Readiness(analysis, 0 if lacks else int(ready.sum()), tuple(lacks))
+def readiness(catalog: Catalog, settings: Settings) -> list[Readiness]:
+    """Each analysis of the catalog's kind. One that lacks nothing may still find its rows too few or too alike."""
+    table, found = catalog.table, []
+    rows_with = cache(partial(_rows_with, table))
+    for analysis, (fewest, needs) in _analyses(catalog.kind, settings).items():
+        ready = np.all([rows_with(need) for need in needs], axis=0)
+        lacks = [need for need in needs if not rows_with(need).any()]
+        if not lacks and ready.sum() < fewest:
+            lacks = [f"rows: it has {ready.sum()} and needs {fewest} or more"]
+        if not lacks:
+            ids = {words: table[_COLUMNS[need][0]][ready] for need, words in _SEVERAL.items() if need in needs}
+            lacks = [words for words, names in ids.items() if (names == names.iloc[0]).all()]
+        found.append(Readiness(analysis, 0 if lacks else int(ready.sum()), tuple(lacks)))
+    return found
+
+
+def _rows_with(table: pd.DataFrame, need: str) -> BoolArray:
+    def any_of(*names: str) -> BoolArray:
+        filled = [table[name].notna().to_numpy() for name in names if name in table]
+        return np.asarray(np.any([np.zeros(len(table), dtype=bool), *filled], axis=0))
+
+    if need in _COLUMNS:
+        return any_of(*_COLUMNS[need])
+    is_mw = is_moment_magnitude(table["magnitude_type"]) if "magnitude_type" in table else any_of()
+    if need == _MOMENT:
+        return any_of("moment_nm") | (any_of("magnitude") & is_mw)
+    others = [header for header in table if any(one.scale not in ("", "Mw") for one in meanings(header))]
+    return any_of(*others) | (any_of("magnitude") & ~is_mw)

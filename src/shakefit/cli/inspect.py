@@ -68,22 +68,22 @@ def _print_csv(catalog: "Catalog") -> None:
         part = table[start : start + _CSV_ROWS_AT_ONCE]
         header = csv_text(part[:0]) if start else ""
         _write(csv_text(part).removeprefix(header))
-    set_aside = [f"{catalog.rows_excluded:,} of {catalog.rows_read:,} rows are set aside."] * bool(
-        catalog.rows_excluded
-    )
+    lost = catalog.rows_excluded
+    set_aside = [f"{lost:,} of {_rows(catalog.rows_read)} set aside."] if lost else []
     for caution in [*set_aside, *catalog.cautions]:
         print(printable(f"Caution: {caution}"), file=sys.stderr)
 
 
 def describe(source: "Catalog | Survey") -> Iterator[str]:
     from shakefit.analysis.needs import readiness
+    from shakefit.config.settings import Settings
     from shakefit.ingest.catalog import Catalog
 
     if isinstance(source, Catalog):
         yield from _account(source)
         verdicts = [
             (one.analysis, f"lacks {' and '.join(one.lacks)}" if one.lacks else f"can run on {_rows(one.rows)}")
-            for one in readiness(source)
+            for one in readiness(source, Settings())
         ]
         yield from _block("Analyses", verdicts)
         return
@@ -126,7 +126,7 @@ def _account(catalog: "Catalog") -> Iterator[str]:
         yield from _sentences("Kept for filters and formulas", [", ".join(others[:_OTHER_COLUMNS_SHOWN]) + more])
     losses = catalog.excluded.fillna({"measure": ""}).groupby(["reason", "measure"])["source_row"].agg(["size", "min"])
     lost = [
-        (_rows(count), f"first row {first}", f"{reason} (only {measure} is lost)" if measure else reason)
+        (_rows(count), f"first: row {first}", f"{reason} (only {measure} is lost)" if measure else reason)
         for (reason, measure), count, first in losses.nlargest(_REASONS_SHOWN, "size").itertuples()
     ]
     rest = [("", "", f"and {len(losses) - len(lost):,} other reasons")] * (len(losses) > len(lost))

@@ -19,17 +19,13 @@ def _row_option(flag: str, metavar: str | None, text: str) -> Any:
     return _option(flag, metavar, text, panel="Choosing rows")
 
 
-KindOption = Annotated[str | None, _option("--kind", "KIND", "records, ruptures, stress_drops or seismicity.")]
-ColumnOption = Annotated[
-    list[str] | None, _option("--column", "NAME=HEADER", "The header, or column number, that holds a quantity.")
-]
-UnitOption = Annotated[list[str] | None, _option("--unit", "NAME=UNIT", "A unit that the file does not state.")]
-
 # TableOptions key: its flag.
 _FLAGS: dict[str, Any] = {
-    "kind": KindOption,
-    "column": ColumnOption,
-    "unit": UnitOption,
+    "kind": Annotated[str | None, _option("--kind", "KIND", "records, ruptures, stress_drops or seismicity.")],
+    "column": Annotated[
+        list[str] | None, _option("--column", "NAME=HEADER", "The header, or column number, that holds a quantity.")
+    ],
+    "unit": Annotated[list[str] | None, _option("--unit", "NAME=UNIT", "A unit that the file does not state.")],
     "event_table": Annotated[Path | None, _option("--event-table", "FILE", "Events, to join on event_id.")],
     "station_table": Annotated[Path | None, _option("--station-table", "FILE", "Stations, to join on station_id.")],
     "sheet": Annotated[str | None, _option("--sheet", "NAME", "The sheet of a workbook.")],
@@ -81,11 +77,12 @@ def table_entry(
     kind: str | None = None, column: list[str] | None = None, unit: list[str] | None = None, **others: Any
 ) -> dict[str, Any]:
     """The TableOptions keys that the flags set, in YAML's types. Flags that were not given leave no key."""
-    entry = {"kind": kind, "columns": _pairs("--column", "pga=accel", column), "units": _pairs("--unit", "pga=g", unit)}
+    entry: dict[str, Any] = {"kind": kind, "columns": _pairs("--column", "pga=accel", column)}
+    entry["units"] = _pairs("--unit", "pga=g", unit)
     entry |= {key: str(value.resolve()) if isinstance(value, Path) else value for key, value in others.items()}
     for key, form in (("box", "SOUTH,NORTH,WEST,EAST"), ("circle", "LATITUDE,LONGITUDE,KM")):
         if others.get(key) is not None:
-            entry[key] = _numbers(f"--{key}", form, others[key])  # type: ignore[assignment]
+            entry[key] = _numbers(f"--{key}", form, others[key])
     return {key: value for key, value in entry.items() if value not in (None, [], {}) and value is not False}
 
 

@@ -1,7 +1,7 @@
 """A user's table to one canonical table."""
 
 from shakefit.ingest.catalog import Catalog
-from shakefit.ingest.load import load_catalog, read_catalog
+from shakefit.ingest.load import NoCatalogError, load_catalog, read_catalog
 from shakefit.ingest.selection import select_rows
 
-__all__ = ["Catalog", "load_catalog", "read_catalog", "select_rows"]
+__all__ = ["Catalog", "NoCatalogError", "load_catalog", "read_catalog", "select_rows"]

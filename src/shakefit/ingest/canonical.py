@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from shakefit.config.base import Kind
 from shakefit.errors import InputError
@@ -11,10 +12,12 @@ from shakefit.ingest import cells
 from shakefit.ingest.catalog import ColumnOrigin
 from shakefit.ingest.conversion import Converted, Converter, UnstatedUnitError
 from shakefit.ingest.dates import read_times
+from shakefit.ingest.headers import meanings
 from shakefit.ingest.matching import DISTANCES, MEASURES, Matches, Source
-from shakefit.ingest.reading.table import RawTable, counted, shorten
+from shakefit.ingest.reading.table import Column, RawTable, counted, shorten
 from shakefit.ingest.vocabulary import quantities
 
+_ZONE = re.compile(r"(?<![A-Za-z])(?:(?!GMT)[A-Z]{1,3}[SDE]T|(?:UTC|GMT) ?[+-][\d:]+|(?i:local time))(?![A-Za-z])")
 _IDS = ("event_id", "station_id", "component", "group")
 # Without these a catalog loses its purpose, so a doubt about one of them stops the reading.
 _MAIN: dict[Kind, tuple[str, ...]] = {
@@ -23,6 +26,8 @@ _MAIN: dict[Kind, tuple[str, ...]] = {
     "stress_drops": ("stress_drop_mpa", "lower_mpa", "upper_mpa", "count"),
     "seismicity": ("magnitude", "time"),
 }
+# A magnitude of 0 stands for none where another scale gives this or more.
+_LEAST_BESIDE_A_FALSE_ZERO = 2.0
 
 
 def canonical_columns(matches: Matches, kind: Kind, converter: Converter) -> pd.DataFrame:
@@ -55,7 +60,9 @@ def _add(table: pd.DataFrame, name: str, sources: list[Source], converter: Conve
     if name == "time":
         _add_time(table, sources[0], converter)
     elif quantities()[name].form == "text":
-        table[name] = cells.read_text(sources[0].columns[0], converter.options, as_id=name in _IDS)
+        column, options = sources[0].columns[0], converter.options
+        is_key = name in ("event_id", "station_id")
+        table[name] = cells.read_ids(column, options) if is_key else cells.read_text(column, options, name in _IDS)
         converter.ledger.origins[name] = ColumnOrigin(name, sources[0].label)
     else:
         _add_numbers(table, name, sources, converter)
@@ -63,7 +70,7 @@ def _add(table: pd.DataFrame, name: str, sources: list[Source], converter: Conve
 
 def _add_time(table: pd.DataFrame, source: Source, converter: Converter) -> None:
     ledger = converter.ledger
-    times, unread = read_times(source.columns, converter.options, ledger.name)
+    times, unread = read_times(source.columns, converter.options, ledger)
     if len(unread):
         example = f"'{shorten(unread.iloc[0])}' in row {ledger.rows[unread.index[0]]}"
         ledger.cautions.append(
@@ -74,6 +81,8 @@ def _add_time(table: pd.DataFrame, source: Source, converter: Converter) -> None
             return
         ledger.faults["time"] = f"{source.label} is '" + unread.str.slice(0, 40) + "', not a time"
     table["time"] = times
+    if zone := _ZONE.search(" ".join(f"{column.header} {column.unit}" for column in source.columns)):
+        ledger.cautions.append(f"{source.label} is in {zone[0]}; times that carry no offset are taken as UTC.")
     ledger.origins["time"] = ColumnOrigin("time", source.label, "UTC")
 
 
@@ -84,9 +93,11 @@ def _add_numbers(table: pd.DataFrame, name: str, sources: list[Source], converte
     faults = []
     for position, source in enumerate(sources):
         gaps = taken_from < 0
-        if position and not gaps.any():
+        zeros = (values == 0) & (name == "magnitude")
+        if position and not (gaps.any() or zeros.any()):
             break
         converted = converter.convert(quantities()[name], source)
+        gaps |= zeros & (converted.values >= _LEAST_BESIDE_A_FALSE_ZERO)
         fills = gaps & ~np.isnan(converted.values)
         values[fills], taken_from[fills] = converted.values[fills], position
         faults.append(converted.faults)
@@ -111,6 +122,13 @@ def _labels(names: list[str | None] | list[str], positions: np.ndarray) -> pd.Se
     return pd.Series(pd.array(names, dtype="str").take(positions.astype(np.intp), allow_fill=True))
 
 
+def _was_text(column: Column, raw: RawTable) -> bool:
+    """Whether shakefit wrote this as text: its parquet says so, and in its CSV the header of an id does."""
+    if "kind" in raw.account:
+        return bool(pa.types.is_string(column.cells.type))
+    return any(meaning.quantity in (*_IDS, "network") for meaning in meanings(column.header))
+
+
 def with_other_columns(table: pd.DataFrame, raw: RawTable, matches: Matches, converter: Converter) -> pd.DataFrame:
     """Canonical columns in their order, `source_row`, then the file's columns as they were written.
 
@@ -130,8 +148,8 @@ def with_other_columns(table: pd.DataFrame, raw: RawTable, matches: Matches, con
             name += "_original"
         while name in kept or (name != column.header and name in raw.headers):
             name += f"_{column.number}"
-        is_id = any(column in source.columns for key in (*_IDS, "network") for source in matches.get(key, ()))
-        kept[name] = (
-            cells.read_text(column, converter.options, True) if is_id else cells.read_other(column, converter.options)
-        )
+        as_text = any(column in source.columns for key in (*_IDS, "network") for source in matches.get(key, ()))
+        if converter.own:
+            as_text = _was_text(column, raw)
+        kept[name] = (cells.read_text if as_text else cells.read_other)(column, converter.options)
     return pd.DataFrame(kept, copy=False)

@@ -89,6 +89,12 @@ def read_text(column: Column, options: TableOptions, as_id: bool = False) -> pd.
     return to_series(texts.take(positions))
 
 
+def read_ids(column: Column, options: TableOptions) -> pd.Series:
+    """Ids of events or stations. Rows that all say "unknown" are not of one event, or at one station."""
+    missing = [*options.missing_values, *words()["missing_ids"]]
+    return read_text(column, options.model_copy(update={"missing_values": missing}), as_id=True)
+
+
 def read_numbers(column: Column, options: TableOptions, name: str, hemispheres: bool = False) -> Numbers:
     """`name` is the file's. Sentinels such as -999 are left in, since only the quantity says if they can be true."""
     cells, decimal = column.cells, options.decimal or column.decimal
@@ -182,11 +188,12 @@ def _lossless_numbers(column: Column, options: TableOptions) -> FloatArray | Non
     if pa.types.is_boolean(column.cells.type):
         return None
     head = pc.drop_null(column.cells.slice(0, 2000)).slice(0, 200).cast(pa.string())
+    head = head.filter(pc.not_equal(pc.utf8_trim_whitespace(head), ""))
+    # Leading zeros and long runs of digits are ids.
     if pc.any(pc.match_substring_regex(head, r"^\s*(0\d|\d{16,}\s*$)")).as_py():
         return None
-    if 2 * (pc.sum(pc.match_substring_regex(head, r"[a-zA-Z:]{4}|\d-\d\d-|^\s*[a-mo-zA-MO-Z]")).as_py() or 0) > len(
-        head
-    ):
+    # Words and dates show in the first cells, which saves trying the rest.
+    if 2 * _flags(pc.match_substring_regex(head, r"[a-zA-Z:]{4}|\d-\d\d-|^\s*[a-mo-zA-MO-Z]")).sum() > len(head):
         return None
     try:
         numbers = read_numbers(column, options, "")

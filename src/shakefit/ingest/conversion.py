@@ -19,9 +19,17 @@ from shakefit.ingest.units import Unit, parse_unit, unit_names
 from shakefit.ingest.vocabulary import Layout, Quantity
 
 # Only to suggest a unit: a common size of a catalog's larger values, in the canonical unit.
-_COMMON_SIZE = {"acceleration": 100.0, "intensity": 0.1, "stress": 10.0, "slip": 3.0, "moment": 1e18, "density": 2.7}
-_COMMON_SIZE |= {"wave_speed": 3.5, "distance": 50.0, "speed": 700.0}
-_LIKELY_UNITS = {"acceleration": ["g", "cm/s2"], "stress": ["MPa", "Pa"], "distance": ["km", "m"], "slip": ["m", "cm"]}
+_USUAL_SIZE_AND_UNITS = {
+    "acceleration": (100.0, ["g", "cm/s2"]),
+    "stress": (10.0, ["Pa"]),  # Sizes cannot tell MPa from bar.
+    "slip": (3.0, ["m", "cm"]),
+    "density": (2.7, ["g/cm3", "kg/m3"]),
+    "wave_speed": (3.5, ["km/s", "m/s"]),
+    "distance": (50.0, ["km", "m"]),
+    "speed": (700.0, ["m/s", "km/s"]),
+}
+_LARGEST_MOMENT_NM = 3e23
+_LARGEST_PEAK_CM_S2 = 5_000.0
 
 
 class UnstatedUnitError(InputError):
@@ -67,10 +75,13 @@ class Converter:
                 f"as '{shorten(str(column.cells[at].as_py()))}' in row {self.ledger.rows[at]}. Name the right column "
                 f"with --column {quantity.short}=HEADER, or text that means 'no value' with --missing TEXT."
             )
-        unit = self._unit(quantity, source, column, raw[~np.isin(raw, cells.SENTINELS) & ~np.isnan(raw)])
+        unmarked = ~np.isnan(raw)
+        unmarked[raw < 0] = ~np.isin(raw[raw < 0], cells.SENTINELS)
+        unit = self._unit(quantity, source, column, raw[unmarked])
         values = unit.convert(raw)
         values[_missing_marks(quantity, raw, values, unit)] = np.nan
         if quantity.name == "pga_cm_s2":
+            self._report_signs(header, raw[values < 0])
             values = np.abs(values)
         impossible = _impossible(quantity, values)
         out_of_range = impossible & (values != 0)
@@ -87,6 +98,15 @@ class Converter:
         if quantity.name.endswith("longitude"):
             values[values > 180] -= 360
         return Converted(values, unit.text, faults)
+
+    def _report_signs(self, header: str, negatives: FloatArray) -> None:
+        if len(negatives) and (negatives == negatives[0]).all() and negatives[0] in (-1, *cells.SHORT_SENTINELS):
+            self.ledger.cautions.append(
+                f"{header} is {negatives[0]:g} in {counted(len(negatives), 'row')}, which is read as a signed peak. "
+                f"If it means no value, add --missing={negatives[0]:g}."
+            )
+        elif len(negatives):
+            self.ledger.notes.append("Peaks are signed in the file, and count by their size.")
 
     def _faults(self, column: Column, unreadable: BoolArray, out_of_range: BoolArray, zero: BoolArray) -> pd.Series:
         header, bad = shorten(column.header), np.flatnonzero(unreadable | out_of_range)
@@ -125,6 +145,8 @@ class Converter:
                 return Unit(usual)
         if not len(values):
             return Unit("")
+        if logarithm == "log":
+            raise UnstatedUnitError(_base_advice(quantity, header, stated))
         raise UnstatedUnitError(_unit_advice(quantity, header, stated, values[:0] if logarithm else values))
 
     def _given_unit(self, quantity: Quantity, given: str, logarithm: str, column: Column, in_file: Unit | None) -> Unit:
@@ -132,9 +154,11 @@ class Converter:
         unit = parse_unit(f"{logarithm} {given}", dimension) or parse_unit(given, dimension)
         if unit is None:
             raise InputError(
-                f"--unit {quantity.short}={given}: '{given}' is not a known unit of {quantity.short}. "
+                f"{self.ledger.name}, --unit: '{given}' is not a known unit of {quantity.short}. "
                 f"Choose from: {', '.join(unit_names(dimension))}."
             )
+        if logarithm == "log" and not unit.log_base:
+            raise UnstatedUnitError(_base_advice(quantity, shorten(column.header), given))
         if in_file is None or (in_file.factor, in_file.log_base) == (unit.factor, unit.log_base):
             return unit
         if self.own and column.header == quantity.name:
@@ -142,6 +166,11 @@ class Converter:
             return in_file
         self.ledger.cautions.append(f"{shorten(column.header)} says {in_file.text} but is read as {given}, as asked.")
         return unit
+
+
+def _base_advice(quantity: Quantity, header: str, unit: str) -> str:
+    flag = f"--unit '{quantity.short}=log10 {shorten(unit) or 'UNIT'}'"
+    return f"Column '{header}' holds logarithms and does not state their base. Add {flag}, or ln in place of log10."
 
 
 def _unit_advice(quantity: Quantity, header: str, stated: str, values: FloatArray) -> str:
@@ -156,13 +185,13 @@ def _unit_advice(quantity: Quantity, header: str, stated: str, values: FloatArra
 
 def _likely_unit(dimension: str, values: FloatArray) -> str | None:
     large = float(np.quantile(np.abs(values), 0.9))
-    if dimension not in _COMMON_SIZE or large == 0:
-        return None
     if dimension == "moment":
-        return "dyn.cm" if large > 3e23 else None
-    names = _LIKELY_UNITS.get(dimension, unit_names(dimension))
+        return "dyn.cm" if large > _LARGEST_MOMENT_NM else None
+    if dimension not in _USUAL_SIZE_AND_UNITS or large == 0:
+        return None
+    size, names = _USUAL_SIZE_AND_UNITS[dimension]
     factors = {name: unit.factor for name in names if (unit := parse_unit(name, dimension))}
-    misfits = {name: abs(np.log10(large * factor / _COMMON_SIZE[dimension])) for name, factor in factors.items()}
+    misfits = {name: abs(np.log10(large * factor / size)) for name, factor in factors.items()}
     best = min(misfits, key=lambda name: misfits[name])
     return best if misfits[best] < 1.3 else None
 
@@ -178,20 +207,27 @@ def _impossible(quantity: Quantity, values: FloatArray) -> BoolArray:
 def _missing_marks(quantity: Quantity, raw: FloatArray, values: FloatArray, unit: Unit) -> BoolArray:
     """Where -999 or one of its kin stands for no value: wherever it cannot be a true one."""
     marks = np.zeros(len(raw), dtype=bool)
-    suspects = np.flatnonzero((raw <= -9) | (raw >= 9.9) if not quantity.positive else raw < 0)
+    lowest, highest = quantity.range
+    suspects = np.flatnonzero((raw < 0) | (raw >= 999) | ((raw >= 9) & ((values > highest) | (values < lowest))))
     seen, converted = raw[suspects], values[suspects]
     long, short = np.isin(seen, cells.SENTINELS), np.isin(seen, cells.SHORT_SENTINELS)
     kin = long | short | np.isin(-seen, [*cells.SENTINELS, *cells.SHORT_SENTINELS])
     missing = kin & _impossible(quantity, converted)
     others = seen[~kin]
-    if quantity.name == "pga_cm_s2" and (others < 0).any():
+    if quantity.name == "pga_cm_s2" and not unit.log_base:
         # Among signed peaks, only the long marks are too neat to be true.
-        missing = long
+        missing = (
+            long | (short & (seen < -10) & ~(others < 0).any()) | (kin & (np.abs(converted) > _LARGEST_PEAK_CM_S2))
+        )
     elif unit.log_base:
         missing = long | (short & (seen < -10))
     elif quantity.name == "depth_km" and not (others < -500).any():
         missing |= long | (short & (seen > -10) & (unit.factor == 1))
     elif quantity.name == "s_arrival_s":
         missing |= long | (short & (seen < -10))
+    if (high := kin & (seen >= 9999)).any() and quantity.name != "count":
+        # 9999 km is a distance on Earth, but not in a catalog whose others are all a tenth of that.
+        rest = np.delete(raw, suspects[kin])
+        missing |= high & (seen > 10 * np.nanmax(np.abs(rest), initial=0)) & np.isfinite(rest).any()
     marks[suspects[missing]] = True
     return marks

@@ -9,6 +9,7 @@ from shakefit.arrays import FloatArray
 from shakefit.config.table import TableOptions
 from shakefit.errors import InputError
 from shakefit.ingest import cells
+from shakefit.ingest.ledger import Ledger
 from shakefit.ingest.reading.table import Column, shorten
 
 _UTC = pa.timestamp("us", "UTC")
@@ -18,6 +19,7 @@ _CLOCK = (
     r"(?:[t_:, -]+(?P<hour>\d{1,2})(?:[:. h](?P<minute>\d{1,2})(?:[:. m](?P<second>\d{1,2}(?:[.,]\d*)?))?)?)?"
     r" ?(?P<half>am|pm)? ?(?:z|utc|gmt)?(?:(?P<sign>[+-])(?P<zone_hour>\d\d):?(?P<zone_minute>\d\d)?)?"
 )
+_SHORT_YEAR = r"\d\d?[-/. ]+\w+[-/. ]+\d\d?(\D|$)"
 _RESPELLINGS = (
     (r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", ""),
     (r"(\d)(?:st|nd|rd|th)\b", r"\1"),
@@ -31,19 +33,22 @@ _RESPELLINGS = (
 _EPOCHS = ((1e8, 5e9, 1e6), (1e11, 5e12, 1e3))
 
 
-def read_times(columns: tuple[Column, ...], options: TableOptions, name: str) -> tuple[pd.Series, pd.Series]:
+def read_times(columns: tuple[Column, ...], options: TableOptions, ledger: Ledger) -> tuple[pd.Series, pd.Series]:
     """Instants from one column or from a time's parts, and the text of those that could not be read."""
     if len(columns) == 1 and (direct := _as_iso(columns[0].cells)) is not None:
         return pd.Series(direct.to_pandas()), pd.Series([], dtype="str")
     text = _joined([cells.read_text(column, options, as_id=True) for column in columns])
-    as_arrow = pa.chunked_array([pa.array(text, pa.string())]) if not len(text) else pa.chunked_array(pa.array(text))
+    as_arrow = pa.table({"text": text})["text"]
     direct = _as_iso(as_arrow.cast(pa.string()))
     if direct is not None:
         return pd.Series(direct.to_pandas()), pd.Series([], dtype="str")
     microseconds = _from_numbers(text)
     if microseconds is None:
         order = "ymd" if len(columns) > 2 and not text.str.match(r"\d\d?/").any() else options.date_order
-        microseconds = _from_words(as_arrow, order, f"{name}, column '{shorten(columns[0].header)}'")
+        header = shorten(columns[0].header)
+        microseconds = _from_words(as_arrow, order, f"{ledger.name}, column '{header}'")
+        if (text.str.match(_SHORT_YEAR).to_numpy(dtype=bool) & ~np.isnan(microseconds)).any():
+            ledger.cautions.append(f"Years of two digits in {header} are taken between 1950 and 2049.")
     unread = np.isnan(microseconds)
     instants = pa.array(np.where(unread, 0, microseconds).astype(np.int64), mask=unread).cast(_UTC)
     return pd.Series(instants.to_pandas()), text[unread & text.notna().to_numpy()]
@@ -134,7 +139,6 @@ def _in_order(
         order = "dmy" if day_first else "mdy"
     year_first = year_first | (order == "ymd")
     year = np.where(year_first, first, last)
-    # A year of two digits is taken between 1950 and 2049.
     year = np.where(open_order & (year < 100), (year + 50) % 100 + 1950, year)
     month = np.where(year_first | (order == "dmy"), middle, first)
     return year, month, np.where(year_first, last, first if order == "dmy" else middle)

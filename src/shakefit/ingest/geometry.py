@@ -41,7 +41,7 @@ def numbers_of(table: pd.DataFrame, name: str) -> FloatArray:
 def fill_hypocentral(table: pd.DataFrame, options: TableOptions, ledger: Ledger) -> None:
     """Give each record a hypocentral distance from the best that it has, and say in `distance_source` what that was."""
     depth_km, epicentral_km = numbers_of(table, "depth_km"), numbers_of(table, "epicentral_km")
-    between_km = numbers_of(table, "")
+    between_km = np.full(len(table), np.nan)
     if all(name in table for name in COORDINATES) and np.isnan(epicentral_km).any():
         between_km = great_circle_km(*(table[name].to_numpy() for name in COORDINATES))
         if (np.isnan(epicentral_km) & ~np.isnan(between_km)).any():
@@ -62,6 +62,9 @@ def fill_hypocentral(table: pd.DataFrame, options: TableOptions, ledger: Ledger)
             distance_km[fills], way_taken[fills] = found_km[fills], position
             if position:
                 ledger.derived("hypocentral_km", _IN_WORDS[way])
+    if (on_fault := (way_taken < 0) & (numbers_of(table, "rupture_km") == 0)).any():
+        reasons = pd.Series("the models cannot take a rupture distance of 0", np.flatnonzero(on_fault), dtype="str")
+        ledger.faults["rupture_km"] = pd.concat([ledger.faults["rupture_km"], reasons])
     if "hypocentral_km" in table or (way_taken >= 0).any():
         sources = pd.Series(pd.array(list(ways), dtype="str").take(way_taken, allow_fill=True))
         table["hypocentral_km"] = distance_km
@@ -76,7 +79,7 @@ def report_distances(table: pd.DataFrame, options: TableOptions, ledger: Ledger)
         rows = (sources == way).to_numpy()
         if not rows.any():
             continue
-        share = f"{rows.sum():,} of {counted(len(rows), 'record')}"
+        share = "every record" if rows.all() else f"{rows.sum():,} of {counted(len(rows), 'record')}"
         if way in ("epicentral_and_depth", "coordinates"):
             ledger.notes.append(f"The hypocentral distance of {share} comes from {words}.")
             continue

@@ -16,7 +16,8 @@ _LONGEST_HEADER = 120
 _BRACKETS = re.compile(r"[(\[{](.*)[)\]}]")
 _INNER_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _BOUNDARY = re.compile(r"[\s_/,.:-]+|(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[a-z%])")
-_LOGARITHM = re.compile(r"(?i)(ln|log10|log(?=[\s_(]*m))[\s_]*(?:\(([^()]*)\)|(?=[a-z]))")
+_LOGARITHM = re.compile(r"(?i)(ln|log10|log)[\s_]*(?:\(([^()]*)\)|(?=[a-zΔ]))")
+_LOGARITHM_WORD = re.compile(r"(?i)^(ln|log10|log)|(?<![a-z])(ln|log10|log)(?![a-z])")
 
 
 @dataclass(frozen=True)
@@ -79,22 +80,32 @@ def meanings(header: str) -> tuple[Meaning, ...]:
     """Every quantity that `header` may stand for. A unit in brackets is passed on even if it is unknown."""
     if len(header) > _LONGEST_HEADER:
         return ()
-    found = {meaning.quantity: meaning for meaning in _lookup(header)}
-    doubtful: dict[str, Meaning] = {}
+    found = {(meaning.quantity, meaning.kind): meaning for meaning in _lookup(header)}
+    doubtful: dict[tuple[str, str | None], Meaning] = {}
     for name, unit, bracketed in _splits(header):
         for meaning in _lookup(name):
-            dimension = quantities()[meaning.quantity].dimension
+            dimension, key = quantities()[meaning.quantity].dimension, (meaning.quantity, meaning.kind)
             if dimension and parse_unit(unit, dimension):
-                found.setdefault(meaning.quantity, replace(meaning, unit=unit.strip(" .")))
+                found.setdefault(key, replace(meaning, unit=unit.strip(" .")))
             elif bracketed and dimension and len(key_of(name)) > 1:
-                doubtful.setdefault(meaning.quantity, replace(meaning, unit=unit.strip()))
+                doubtful.setdefault(key, replace(meaning, unit=unit.strip()))
             elif bracketed and not dimension and not is_unit(unit):
-                doubtful.setdefault(meaning.quantity, meaning)
+                doubtful.setdefault(key, meaning)
     if not found and (logarithm := _LOGARITHM.match(header)):
-        base = "ln" if logarithm[1].lower() == "ln" else "log10"
         inner = meanings(f"{logarithm[2] or ''} {header[logarithm.end() :]}".strip())
-        return tuple(replace(meaning, logarithm=base) for meaning in inner if quantities()[meaning.quantity].positive)
+        return tuple(
+            replace(meaning, logarithm=logarithm_in(header, meaning.quantity))
+            for meaning in inner
+            if quantities()[meaning.quantity].positive
+        )
     return tuple((found or doubtful).values())
+
+
+def logarithm_in(header: str, quantity: str) -> str:
+    """'ln', 'log10' or 'log' if `header` says so, else ''. Only of a moment does a bare 'log' have a known base."""
+    found = _LOGARITHM_WORD.search(header) if quantities()[quantity].positive else None
+    word = found[0].lower() if found else ""
+    return "log10" if word == "log" and quantity == "moment_nm" else word
 
 
 def stated_unit(header: str, quantity: str) -> str:

@@ -12,7 +12,7 @@ from shakefit.ingest import cells
 from shakefit.ingest.headers import meanings
 from shakefit.ingest.matching import canonical_name, find_column
 from shakefit.ingest.reading.table import Column, RawTable, counted, shorten
-from shakefit.ingest.vocabulary import key_of
+from shakefit.ingest.vocabulary import Layout, find_layout, key_of
 
 
 def _keys(table: RawTable, name: str, options: TableOptions, role: str = "") -> list[Column]:
@@ -41,15 +41,14 @@ def join(main: RawTable, side: RawTable, role: str, options: TableOptions) -> No
                 f"{table.name} has no column of {role} ids to join on; it has {table.header_list()}. "
                 f"Give the column the same header in both files, and name it with --column {name}=HEADER."
             )
-    keys = [(ours[0], theirs[0])]
-    if (
-        role == "station"
-        and (networks := _keys(main, "network", options))
-        and (more := _keys(side, "network", options))
-    ):
-        keys.insert(0, (networks[0], more[0]))
-    wanted, offered = (_key_text([pair[at] for pair in keys], options) for at in (0, 1))
-    added = [column for column in side.columns if column not in [pair[1] for pair in keys]]
+    ours, theirs = ours[:1], theirs[:1]
+    if role == "station" and (their_network := _keys(side, "network", options)[:1]):
+        our_network = _keys(main, "network", options)[:1]
+        if our_network or _key_text(ours, options).dropna().str.contains(".", regex=False).all():
+            ours, theirs = our_network + ours, their_network + theirs
+    wanted, offered = _key_text(ours, options), _key_text(theirs, options)
+    layout = find_layout(side.headers)
+    added = [_with_unit(column, layout) for column in side.columns if column not in theirs]
     _require_one_row_each(side, offered, added, role)
     lookup = offered.dropna().drop_duplicates()
     found_at = pd.Index(lookup).get_indexer(wanted)
@@ -66,15 +65,21 @@ def join(main: RawTable, side: RawTable, role: str, options: TableOptions) -> No
         main.columns.append(
             replace(column, header=header, number=number, cells=column.cells.take(positions), role=role)
         )
-    main.notes.append(f"{side.name} is joined on {' and '.join(shorten(pair[0].header) for pair in keys)}.")
+    main.notes.append(f"{side.name} is joined on {' and '.join(shorten(column.header) for column in ours)}.")
     main.cautions += [f"{side.name}: {caution}" for caution in side.cautions]
-    main.cautions += [f"{side.name}, row {row} {reason} and is not used." for row, reason in side.unreadable.items()][
-        :5
-    ]
+    if side.unreadable:
+        row, reason = next(iter(side.unreadable.items()))
+        main.cautions.append(f"{side.name} has {counted(len(side.unreadable), 'unused row')}; row {row} {reason}.")
     if len(absent := wanted[found_at < 0].dropna()):
         main.cautions.append(
             f"The {role} of {counted(len(absent), 'row')} is not in {side.name}, such as '{_first(absent)}'."
         )
+
+
+def _with_unit(column: Column, layout: Layout | None) -> Column:
+    """`column` with the unit that its own file's layout fixes."""
+    fixed = [layout.units.get(meaning.quantity, "") for meaning in meanings(column.header)] if layout else []
+    return replace(column, unit=column.unit or max(fixed, default=""))
 
 
 def _first(ids: pd.Series) -> str:
@@ -82,11 +87,13 @@ def _first(ids: pd.Series) -> str:
 
 
 def _key_text(columns: list[Column], options: TableOptions) -> pd.Series:
-    *network, code = (cells.read_text(column, options, as_id=True) for column in columns)
+    *network, code = (cells.read_ids(column, options) for column in columns)
     return (network[0] + ".").fillna("") + code if network else code
 
 
 def _require_one_row_each(side: RawTable, ids: pd.Series, columns: list[Column], role: str) -> None:
+    """Rows of one id may differ in what no analysis reads, as the epochs of a station do."""
+    columns = [column for column in columns if meanings(column.header) or meanings(f"{role} {column.header}")]
     repeated = np.flatnonzero(ids.duplicated(keep=False) & ids.notna())
     rows = pd.DataFrame({at: column.cells.take(repeated).to_pandas() for at, column in enumerate(columns)})
     different = rows.set_axis(repeated).assign(id=ids[repeated]).drop_duplicates()["id"] if columns else ids[:0]

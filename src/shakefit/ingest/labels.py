@@ -11,7 +11,7 @@ from shakefit.config.base import Kind
 from shakefit.config.table import TableOptions
 from shakefit.ingest.ledger import Ledger
 from shakefit.ingest.reading.table import counted, shorten
-from shakefit.ingest.vocabulary import Layout, key_of, words
+from shakefit.ingest.vocabulary import Layout, horizontal_called, key_of, words
 
 _MOMENT_MAGNITUDE = re.compile(r"mw.*|w|moment.*")
 _NO_TYPE = ("unk", "un", "n", "u", "unknown", "na", "none")
@@ -26,8 +26,8 @@ def each_distinct(text: pd.Series, test: Callable[[str], bool]) -> BoolArray:
 
 def tally(text: pd.Series, most: int = 5) -> str:
     counts = text.value_counts()
-    return ", ".join(
-        [f"{shorten(name)} {count:,}" for name, count in counts.head(most).items()] + ["…"] * (len(counts) > most)
+    return "; ".join(
+        [f"{shorten(name)}: {count:,}" for name, count in counts.head(most).items()] + ["…"] * (len(counts) > most)
     )
 
 
@@ -43,9 +43,22 @@ def name_stations(table: pd.DataFrame, ledger: Ledger) -> None:
             table["station_id"] = named.where(changed, codes)
             label = f"{ledger.origins['network'].source} and {ledger.origins.pop('station_id').source}"
             ledger.derived("station_id", label)
-    for name in ("event_id", "station_id"):
-        if name in table and (count := int((table[name] == "NA").sum())):
-            ledger.cautions.append(f"{name} is 'NA' in {counted(count, 'row')}. If that means none, add --missing NA.")
+
+
+def report_doubtful_ids(table: pd.DataFrame, ledger: Ledger) -> None:
+    """Ids are kept as they are written, though NA may mean none, and two spellings may mean one."""
+    for name in table.columns.intersection(["event_id", "station_id"]):
+        ids = table[name].dropna().drop_duplicates()
+        if (ids == "NA").any():
+            rows = counted(int((table[name] == "NA").sum()), "row")
+            ledger.cautions.append(f"{name} is 'NA' in {rows}. If that means none, add --missing NA.")
+        folded = ids.str.lower()
+        if len(alike := folded[folded.duplicated()]):
+            spellings = "' and '".join(map(shorten, ids[folded == alike.iloc[0]].head(2)))
+            ledger.cautions.append(
+                f"Some values of {name} differ only in letter case, such as '{spellings}', and count as different. "
+                "If they are one, spell them alike."
+            )
 
 
 def type_magnitudes(table: pd.DataFrame, ledger: Ledger) -> None:
@@ -62,6 +75,10 @@ def type_magnitudes(table: pd.DataFrame, ledger: Ledger) -> None:
         ledger.faults["magnitude"] = pd.concat([ledger.faults["magnitude"], reasons])
 
 
+def is_moment_magnitude(types: pd.Series) -> BoolArray:
+    return each_distinct(types, lambda name: bool(_MOMENT_MAGNITUDE.fullmatch(key_of(name))))
+
+
 def report_magnitude_types(table: pd.DataFrame, kind: Kind, ledger: Ledger) -> None:
     if "magnitude" not in table:
         return
@@ -71,7 +88,7 @@ def report_magnitude_types(table: pd.DataFrame, kind: Kind, ledger: Ledger) -> N
             ledger.notes.append("The file does not say which scale its magnitudes are on.")
         return
     types = table["magnitude_type"][used]
-    others = types[~each_distinct(types, lambda name: bool(_MOMENT_MAGNITUDE.fullmatch(key_of(name))))]
+    others = types[~is_moment_magnitude(types)]
     if len(others):
         sentence = f"{len(others):,} of {len(types):,} magnitudes are not Mw ({tally(others.fillna('no type'))})"
         matters = kind == "records" and len(others) < len(types)
@@ -92,16 +109,25 @@ def mechanism_from_rake(rake_deg: FloatArray) -> pd.Series:
     return pd.Series(names.take(np.select(cases, range(len(cases)), -1), allow_fill=True))
 
 
+def _mechanism_called(word: str, known: dict[str, str]) -> str | None:
+    """Two senses of slip in one cell, as in Wells and Coppersmith's RL-R or N/LL, are oblique."""
+    if name := known.get(key_of(word.removesuffix(".0"))):
+        return name
+    senses = {known.get(key_of(part)) for part in re.split(r"[-/,+]", word)}
+    if None in senses or "unknown" in senses:
+        return None
+    return senses.pop() if len(senses) == 1 else "oblique"
+
+
 def name_mechanisms(table: pd.DataFrame, layout: Layout | None, ledger: Ledger) -> None:
     if "mechanism" in table:
         known = {key_of(word): name for name, spellings in words()["mechanisms"].items() for word in spellings}
         known |= layout.mechanisms if layout else {}
         written = table["mechanism"]
-        names = {word: known.get(key_of(word.removesuffix(".0"))) for word in written.dropna().unique()}
+        names = {word: _mechanism_called(word, known) for word in written.dropna().unique()}
         strange = written[each_distinct(written, lambda word: names[word] is None)]
-        table["mechanism"] = written.map({word: name for word, name in names.items() if name != "unknown"}).astype(
-            "str"
-        )
+        named = {word: name for word, name in names.items() if name != "unknown"}
+        table["mechanism"] = written.map(named).astype("str")
         if len(strange):
             ledger.cautions.append(
                 f"The mechanism of {counted(len(strange), 'row')} is not a known word or code ({tally(strange)}). "
@@ -119,15 +145,24 @@ def name_mechanisms(table: pd.DataFrame, layout: Layout | None, ledger: Ledger) 
             ledger.derived("mechanism", "rake")
 
 
-def name_horizontals(table: pd.DataFrame, ledger: Ledger) -> None:
+def name_horizontals(table: pd.DataFrame, layout: Layout | None, ledger: Ledger) -> None:
     if "_horizontal" not in table:
         return
     found = table.pop("_horizontal")
+    unstated = found == "unstated"
     if "component" in table:
-        found = found.mask((found == "unstated") & table["component"].notna(), "as_recorded")
+        called = {word: horizontal_called(word) for word in table["component"].dropna().unique()}
+        # Rows of the vertical are set aside later.
+        called = {word: "as_recorded" if name == "vertical" else name for word, name in called.items()}
+        found = found.mask(unstated & table["component"].notna(), table["component"].map(called))
+    elif unstated.any() and layout:
+        patterns = words()["horizontals"]["in_file_name"].items()
+        if name := next((name for name, pattern in patterns if re.search(pattern, ledger.name.lower())), None):
+            found = found.mask(unstated, name)
+            ledger.notes.append(f"The measure is taken to be {name}, as the file's name says.")
     table["horizontal_measure"] = table["horizontal_measure"].fillna(found) if "horizontal_measure" in table else found
     if "horizontal_measure" not in ledger.origins:
-        ledger.derived("horizontal_measure", ", ".join(found.dropna().unique()))
+        ledger.derived("horizontal_measure", f"the names in the file: {', '.join(found.dropna().unique())}")
     if (found == "vertical").any():
         ledger.cautions.append("The file gives the vertical component, and the models are of a horizontal one.")
 
@@ -135,7 +170,7 @@ def name_horizontals(table: pd.DataFrame, ledger: Ledger) -> None:
 def set_aside_verticals(table: pd.DataFrame, ledger: Ledger) -> None:
     if "component" in table:
         vertical = set(words()["components"]["vertical"])
-        if table["component"].str.lower().isin(["u", "w"]).any():
+        if {"u", "w"} & {key_of(name) for name in table["component"].dropna().unique()}:
             # In ESM's U, V, W the vertical is W.
             vertical = vertical - {"v"} | {"w"}
         found = each_distinct(

@@ -22,7 +22,14 @@ from shakefit.ingest.matching import Matches
 from shakefit.ingest.reading.containers import read_table
 from shakefit.ingest.reading.table import RawTable, Request, counted
 from shakefit.ingest.selection import choose_rows, require_rows
-from shakefit.ingest.vocabulary import find_layout, quantities
+from shakefit.ingest.vocabulary import Layout, find_layout, quantities
+
+# Each table that shakefit writes has one of these before its source_row.
+_OWN_MAIN_COLUMNS = {*matching.MEASURES, "file", "length_km", "stress_drop_mpa", "count", "magnitude", "moment_nm"}
+
+
+class NoCatalogError(InputError):
+    """A file is no table, or lacks the columns of a catalog, so that it may yet be an accelerogram."""
 
 
 def read_catalog(path: str | Path, **options: Any) -> pd.DataFrame:
@@ -66,16 +73,12 @@ def table_options(path: str | Path, entry: dict[str, Any]) -> TableOptions:
 
 def load_catalog(options: TableOptions) -> Catalog:
     """The catalog that `options` describe, with the account of how it was read and of every row set aside."""
-    raw, sources = _read_joined(options)
-    own = _adopt_own_rows(raw, options)
-    layout = find_layout(raw.headers)
-    chosen = matching.chosen_columns(raw, options.columns)
-    kind: Kind = (
-        options.kind or raw.account.get("kind") or (layout.kind if layout else matching.infer_kind(raw, chosen))
-    )
-    layout = layout if layout and layout.kind == kind else None
-    matches = matching.match_columns(raw, kind, chosen, layout, own)
-    requirements.require_columns(set(matches), kind, raw, options)
+    try:
+        raw, sources = _read_joined(options)
+        own = _adopt_own_rows(raw, options)
+        kind, layout, matches = _recognise(raw, options, own)
+    except InputError as error:
+        raise NoCatalogError(str(error)) from None
     if not len(raw.rows):
         raise InputError(f"{raw.name} has no usable row: there is a header, and no data below it.")
 
@@ -83,7 +86,8 @@ def load_catalog(options: TableOptions) -> Catalog:
     converter = Converter(options, _given_units(options, matches, raw), layout, ledger, own)
     canonical = canonical_columns(matches, kind, converter)
     requirements.require_columns(set(canonical), kind, raw, options)
-    _interpret(canonical, kind, matches, converter)
+    _report_assumptions(canonical, kind, matches, raw, converter)
+    _interpret(canonical, kind, converter)
     table = choose_rows(with_other_columns(canonical, raw, matches, converter), options, ledger)
     _screen(canonical, kind, options, ledger)
 
@@ -105,6 +109,17 @@ def load_catalog(options: TableOptions) -> Catalog:
     )
 
 
+def _recognise(raw: RawTable, options: TableOptions, own: bool) -> tuple[Kind, Layout | None, Matches]:
+    layout = find_layout([column.header for column in raw.columns if not column.role])
+    chosen = matching.chosen_columns(raw, options.columns)
+    stated: Kind | None = options.kind or raw.account.get("kind")
+    kind = stated or (layout.kind if layout else matching.infer_kind(raw, chosen))
+    layout = layout if layout and layout.kind == kind else None
+    matches = matching.match_columns(raw, kind, chosen, layout, own)
+    requirements.require_columns(set(matches), kind, raw, options)
+    return kind, layout, matches
+
+
 def _read_joined(options: TableOptions) -> tuple[RawTable, dict[str, str]]:
     raw = read_table(options.path, Request(options.path.name, options))
     sources = {options.path.name: sha256_of(options.path)}
@@ -121,9 +136,7 @@ def _adopt_own_rows(raw: RawTable, options: TableOptions) -> bool:
     """Whether this is a table that shakefit wrote. If so its rows keep their numbers, which are the first file's."""
     found = [column for column in raw.columns if column.header == "source_row"]
     before = raw.headers[: raw.headers.index("source_row")] if found else []
-    if not before or not {*matching.MEASURES, "file", "length_km", "stress_drop_mpa", "count", "magnitude"} & set(
-        before
-    ):
+    if _OWN_MAIN_COLUMNS.isdisjoint(before):
         return False
     numbers = cells.read_other(found[0], options)
     if numbers.dtype.kind != "i":
@@ -156,24 +169,32 @@ def _given_units(options: TableOptions, matches: Matches, raw: RawTable) -> dict
     return units
 
 
-def _interpret(table: pd.DataFrame, kind: Kind, matches: Matches, converter: Converter) -> None:
+def _report_assumptions(table: pd.DataFrame, kind: Kind, matches: Matches, raw: RawTable, converter: Converter) -> None:
+    """Say where a header or a layout could have meant something else."""
+    ledger, layout = converter.ledger, converter.layout
+    if layout and layout.units and not converter.own and not layout.is_spelled_as(raw.headers):
+        ledger.cautions.append(
+            f"The headers are those of the layout '{layout.name}', spelt another way, so unstated units are taken to "
+            "be its own. If this is another table, give its units with --unit NAME=UNIT."
+        )
+    for name, (source, *_) in matches.items():
+        if source.meaning.vague and quantities()[name].dimension and name in table:
+            way_out = f"leave it out with --column {quantities()[name].short}= (and no header)"
+            if name == "hypocentral_km":
+                way_out = f"say so, as in --column epicentral={source.label} (or rupture, or joyner_boore)"
+            changes_model = kind == "records" and name in ("hypocentral_km", "corner_frequency_hz", "f_max_hz")
+            sentences = ledger.cautions if changes_model else ledger.notes
+            sentences.append(f"'{source.label}' is taken as {name}. If it is something else, {way_out}.")
+
+
+def _interpret(table: pd.DataFrame, kind: Kind, converter: Converter) -> None:
     """Add what follows from the file's columns."""
     ledger, options = converter.ledger, converter.options
-    for name, sources in matches.items():
-        if sources[0].meaning.vague and quantities()[name].dimension and name in table:
-            short = quantities()[name].short
-            (ledger.cautions if name == "hypocentral_km" else ledger.notes).append(
-                f"'{sources[0].label}' is taken as {name}. If it is something else, say what with --column "
-                + (
-                    f"epicentral={sources[0].label}, or rupture or joyner_boore."
-                    if short == "hypocentral"
-                    else "NAME=HEADER."
-                )
-            )
     labels.name_stations(table, ledger)
+    labels.report_doubtful_ids(table, ledger)
     labels.type_magnitudes(table, ledger)
     labels.name_mechanisms(table, converter.layout, ledger)
-    labels.name_horizontals(table, ledger)
+    labels.name_horizontals(table, converter.layout, ledger)
     if kind == "records":
         geometry.fill_hypocentral(table, options, ledger)
     if kind == "ruptures":

@@ -1,18 +1,20 @@
 """Which of a file's columns hold which canonical quantity, and what kind of catalog they make."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
 
 from shakefit.config.base import Kind
 from shakefit.errors import InputError, suggestion
-from shakefit.ingest.headers import BY_COMPONENT, Meaning, meanings, stated_unit
+from shakefit.ingest.headers import BY_COMPONENT, Meaning, logarithm_in, meanings, stated_unit
 from shakefit.ingest.reading.table import Column, RawTable, shorten
 from shakefit.ingest.units import parse_unit
-from shakefit.ingest.vocabulary import Layout, key_of, quantities, words
+from shakefit.ingest.vocabulary import Layout, horizontal_called, key_of, quantities, words
 
 MEASURES = ("pga_cm_s2", "a_rms_cm_s2", "arias_m_s", "a_rms_stress_drop_mpa")
 DISTANCES = ("hypocentral_km", "epicentral_km", "rupture_km", "joyner_boore_km")
 _PLACES = {"latitude": "event_latitude", "longitude": "event_longitude"}
+_DATED = re.compile(r"\d[-/.]\d\d?[-/.]\d{2,4}(?!\d)|(?<![.\d])\d{8}|[A-Za-z]{3}.*\d{4}")
 _OF_A_STATION = ("station_id", "network", "station_latitude", "station_longitude", "vs30_m_s")
 
 
@@ -27,14 +29,13 @@ class Source:
 
     @property
     def label(self) -> str:
-        return " and ".join(shorten(column.header, 60) for column in self.columns)
+        return (" and " if len(self.columns) == 2 else ", ").join(shorten(one.header, 60) for one in self.columns)
 
     @property
     def horizontal(self) -> str:
         if len(self.columns) == 2:
             return "geometric_mean"
-        singles = words()["horizontals"]["single"].items()
-        return next((name for name, marks in singles if self.meaning.component in map(key_of, marks)), "as_recorded")
+        return horizontal_called(self.meaning.component)
 
 
 # A quantity's sources fill each other's gaps, row by row, in order.
@@ -68,8 +69,10 @@ def find_column(table: RawTable, text: str) -> Column | None:
 
 
 def _source(columns: list[Column], name: str, chosen: bool = False) -> Source:
-    known = [meaning for meaning in meanings(columns[0].header) if meaning.quantity == name]
-    meaning = known[0] if known else Meaning(name, 0, unit=stated_unit(columns[0].header, name))
+    header = columns[0].header
+    known = [meaning for meaning in meanings(header) if meaning.quantity == name]
+    unusual = Meaning(name, 0, unit=stated_unit(header, name), logarithm=logarithm_in(header, name))
+    meaning = known[0] if known else unusual
     return Source(tuple(columns), replace(meaning, vague=False), usual=bool(known), chosen=chosen)
 
 
@@ -103,6 +106,8 @@ def _needed(table: RawTable, name: str, header: str) -> Column:
 def infer_kind(table: RawTable, chosen: Matches) -> Kind:
     found = [meaning for column in table.columns for meaning in meanings(column.header) if not meaning.kind]
     has = {meaning.quantity for meaning in found if not meaning.vague}
+    # Nothing else in a catalog is a stress.
+    has |= {one.quantity for one in found if one.quantity == "stress_drop_mpa" and parse_unit(one.unit, "stress")}
     has = (has | set(chosen)) - {name for name, sources in chosen.items() if not sources}
     has_distance = bool(has & {*DISTANCES, "station_latitude"})
     located = bool(has & {"time", "latitude"} or time_parts(table.columns))
@@ -159,29 +164,41 @@ def match_columns(table: RawTable, kind: Kind, chosen: Matches, layout: Layout |
         exact = [column for column in free if column.header in quantities()]
         matches = {column.header: [_source([column], column.header)] for column in exact}
     else:
-        matches = _by_spelling(table, free, kind, settled={*chosen, *_by_layout(free, layout)}) | _by_layout(
-            free, layout
-        )
+        fixed = _by_layout(free, layout) if layout else {}
+        matches = _by_spelling(table, free, kind, settled={*chosen, *fixed}) | fixed
     matches = {name: sources for name, sources in (matches | chosen).items() if sources}
+    names = set(matches) - (_misleading(table, matches) - set(chosen))
+    return {
+        name: matches[name] for name, quantity in quantities().items() if name in names and quantity.belongs_to(kind)
+    }
+
+
+def _misleading(table: RawTable, matches: Matches) -> set[str]:
+    """The quantities whose headers, beside the table's other columns, mean something else."""
+    names = set()
     if len(matches.keys() & {*DISTANCES, "station_latitude"}) > 1 and _is_vague(matches, "hypocentral_km"):
-        del matches["hypocentral_km"]
-    if matches.keys() & set(MEASURES) and "file" not in table.headers and "file" not in chosen:
-        matches.pop("file", None)
-    if "lower_mpa" not in matches or "upper_mpa" not in matches or "stress_drop_mpa" in matches:
-        for name in {"lower_mpa", "upper_mpa", "count"} - set(chosen) if "stress_drop_mpa" in matches else ["count"]:
-            matches.pop(name, None)
-    return {name: matches[name] for name in quantities() if name in matches and quantities()[name].belongs_to(kind)}
+        names.add("hypocentral_km")
+    if matches.keys() & set(MEASURES) and "file" not in table.headers:
+        names.add("file")
+    # Beside fmin, fmax is the top of a record's usable band.
+    if "f_max_hz" not in table.headers and any(key_of(header).startswith("fmin") for header in table.headers):
+        names.add("f_max_hz")
+    if "stress_drop_mpa" in matches:
+        names |= {"lower_mpa", "upper_mpa", "count"}
+    elif not matches.keys() >= {"lower_mpa", "upper_mpa"}:
+        names.add("count")
+    return names
 
 
 def _is_vague(matches: Matches, name: str) -> bool:
     return name in matches and matches[name][0].meaning.vague
 
 
-def _by_layout(columns: list[Column], layout: Layout | None) -> Matches:
+def _by_layout(columns: list[Column], layout: Layout) -> Matches:
     by_key = {key_of(column.header): column for column in reversed(columns)}
     matches: Matches = defaultdict(list)
-    for name in layout.columns if layout else ():
-        for headers in layout.sources(name):  # type: ignore[union-attr]
+    for name in layout.columns:
+        for headers in layout.sources(name):
             if all(key_of(header) in by_key for header in headers):
                 matches[name].append(replace(_source([by_key[key_of(one)] for one in headers], name), usual=True))
     return dict(matches)
@@ -210,17 +227,17 @@ def _by_spelling(table: RawTable, columns: list[Column], kind: Kind, settled: se
         if _is_vague(candidates, place) and f"station_{name}" not in {*candidates, *settled}:
             candidates[place] = [source for source in candidates[place] if not source.meaning.vague]
     matches = {name: _best(table, name, sources) for name, sources in candidates.items() if sources}
-    if parts:
-        clock = matches.get("time", [None])[0]
-        whole = [*parts, *(clock.columns if clock and len(parts) in (1, 3) and not _has_date(clock) else ())]
-        if not (clock and _has_date(clock)):
-            matches["time"] = [Source(tuple(whole), Meaning("time", 0))]
+    clock = matches.get("time", [])
+    if parts and not any(map(_has_date, clock)):
+        of_day = clock[0].columns if clock and len(parts) in (1, 3) else ()
+        matches["time"] = [Source((*parts, *of_day), Meaning("time", 0))]
     return matches
 
 
 def _has_date(source: Source) -> bool:
+    """Whether a column called time holds more than the time of day."""
     first = source.columns[0].cells.drop_null().slice(0, 1).to_pylist()
-    return bool(first) and len(str(first[0]).strip()) > len("23:59:59.999999Z") - 3 and str(first[0])[2] != ":"
+    return any(_DATED.search(str(cell)) for cell in first)
 
 
 def _best(table: RawTable, name: str, sources: list[Source]) -> list[Source]:

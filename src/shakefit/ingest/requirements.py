@@ -1,5 +1,7 @@
 """What each kind of catalog must have: as columns, or the file is refused; and in a row, or the row is set aside."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
@@ -23,9 +25,9 @@ _IDENTITY: dict[Kind, tuple[str, ...]] = {
 }
 
 
-def lists_accelerograms(columns: object) -> bool:
+def lists_accelerograms(columns: Iterable[str]) -> bool:
     """Whether a records table names files to measure, and holds no measure itself."""
-    names = set(columns)  # type: ignore[call-overload]
+    names = set(columns)
     return "file" in names and not names & set(MEASURES)
 
 
@@ -55,8 +57,10 @@ def _lacking_columns(has: set[str], kind: Kind) -> dict[str, str]:
 def require_columns(has: set[str], kind: Kind, raw: RawTable, options: TableOptions) -> None:
     if lacking := _lacking_columns(has, kind):
         other_ways = [] if options.kind else ["if it is not a catalog of that kind, give --kind"]
-        if kind == "records" and len(lacking) > 1:
+        if kind == "records" and "magnitude or moment" in lacking:
             other_ways.append("events in another file are joined with --event-table FILE")
+        if "slip" in lacking:
+            other_ways.insert(0, "or name columns of moment and width, and add --slip-from-moment")
         raise InputError(
             f"{raw.name} is read as {kind} but has no column for {', nor for '.join(lacking)}. "
             f"Its columns are: {raw.header_list()}. Add {'; '.join([' '.join(lacking.values()), *other_ways])}."
@@ -125,31 +129,42 @@ def _require_of_records(table: pd.DataFrame, ledger: Ledger) -> tuple[str, ...]:
     return MEASURES
 
 
+def _first_alike(table: pd.DataFrame, rows: np.ndarray) -> np.ndarray:
+    """For each of `rows`, the place among them of the first with the same values."""
+    groups = np.zeros(len(rows), dtype=np.int64)
+    for name in table:
+        codes, values = pd.factorize(table[name], use_na_sentinel=False)
+        groups = pd.factorize(groups * len(values) + codes[rows])[0]
+    # Groups are numbered as they appear, so each begins where the running maximum rises.
+    return np.flatnonzero(np.diff(np.maximum.accumulate(groups), prepend=-1))[groups]
+
+
 def report_duplicates(table: pd.DataFrame, kind: Kind, options: TableOptions, ledger: Ledger) -> None:
     """Report, or on request set aside, rows that repeat an earlier one's ids, or with no ids all of its values."""
     identity = [name for name in _IDENTITY.get(kind, ()) if name in table]
     if kind == "records" and lists_accelerograms(table):
-        keys = identity = ["file"]
-        keys = keys + [name for name in ("component", "event_id") if name in table]
+        identity = ["file"]
+        keys = identity + [name for name in ("component", "event_id") if name in table]
     elif identity and len(identity) == len(_IDENTITY[kind]):
         keys = identity + [name for name in ("component", "group") if name in table]
     elif "time" in table or kind in ("records", "ruptures"):
         keys, identity = list(table.columns), []
     else:
         return
-    rows = table.loc[ledger.kept & table[identity].notna().all(axis=1).to_numpy(), keys]
-    repeated = rows.index[rows.duplicated()].to_numpy()
+    compared = np.flatnonzero(np.all([ledger.kept, *(_has(table, name) for name in identity)], axis=0))
+    earliest = compared[_first_alike(table[keys], compared)]
+    repeated = compared[earliest != compared]
     if not len(repeated):
         return
-    groups = rows.groupby(keys, dropna=False, sort=False).ngroup().to_numpy()
-    first = pd.Series(ledger.rows[rows.index[np.unique(groups, return_index=True)[1]][groups]], rows.index)
+    first = pd.Series(ledger.rows[earliest[earliest != compared]], repeated)
     if options.drop_duplicates:
         reasons = ("duplicate of row " + first.astype("str")).reindex(table.index)
         ledger.set_aside(np.isin(table.index, repeated), reasons)
         return
     example = ", ".join(shorten(str(table.at[repeated[0], name])) for name in identity)
+    same = " and ".join(keys) if identity else "values"
     ledger.cautions.append(
-        f"Duplicates: {counted(len(repeated), 'row')} with the same {' and '.join(identity) or 'values'} as an earlier "
-        f"one, such as row {ledger.rows[repeated[0]]}{f' ({example})' if example else ''}, which repeats row "
-        f"{first[repeated[0]]}. All are used; --drop-duplicates keeps only the first."
+        f"Duplicates: {counted(len(repeated), 'row')} with the same {same} as an earlier one, such as row "
+        f"{ledger.rows[repeated[0]]}{f' ({example})' if example else ''}, which repeats row {first[repeated[0]]}. "
+        "All are used; --drop-duplicates keeps only the first."
     )

@@ -56,6 +56,10 @@ class Layout:
     mechanisms: dict[str, str] = field(default_factory=dict)
     conventions: dict[str, Any] = field(default_factory=dict)
 
+    def is_spelled_as(self, headers: list[str]) -> bool:
+        """Whether `headers` hold the signature letter for letter, but for case."""
+        return {header.casefold() for header in self.signature} <= {header.casefold() for header in headers}
+
     def sources(self, quantity: str) -> list[list[str]]:
         """The headers that hold `quantity`, best first; two together are a pair of horizontals."""
         return [[source] if isinstance(source, str) else source for source in self.columns.get(quantity, [])]
@@ -74,6 +78,12 @@ def quantities() -> dict[str, Quantity]:
 @cache
 def words() -> dict[str, Any]:
     return _read(_HERE / "words.toml")
+
+
+def horizontal_called(word: str) -> str:
+    """The horizontal measure that `word` names. Any other word is taken for one recorded component."""
+    singles = words()["horizontals"]["single"].items()
+    return next((name for name, marks in singles if key_of(word) in map(key_of, marks)), "as_recorded")
 
 
 @cache

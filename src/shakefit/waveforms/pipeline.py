@@ -12,7 +12,7 @@ import pandas as pd
 from shakefit.config.settings import Settings
 from shakefit.config.table import TableOptions
 from shakefit.errors import InputError
-from shakefit.ingest import Catalog, load_catalog
+from shakefit.ingest import Catalog, NoCatalogError, load_catalog
 from shakefit.ingest.requirements import lists_accelerograms
 from shakefit.waveforms import survey
 from shakefit.waveforms.channel import UnusableError
@@ -31,8 +31,8 @@ def open_source(options: TableOptions, settings: Settings) -> Catalog | survey.S
         return survey.survey_file(options, settings)
     try:
         catalog = load_catalog(options)
-    except InputError:
-        if found and options.kind in (None, "records") and not options.columns:
+    except InputError as error:
+        if found and isinstance(error, NoCatalogError) and options.kind in (None, "records") and not options.columns:
             return survey.survey_file(options, settings)
         # Its filters and units may be about measures, which a list has yet to get.
         listing = _unselected_list(options)

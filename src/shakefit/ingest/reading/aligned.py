@@ -1,17 +1,20 @@
 """Text whose columns are lined up with spaces."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from shakefit.errors import InputError
+from shakefit.ingest.headers import is_known, meanings
 from shakefit.ingest.reading import grid
 from shakefit.ingest.reading.grid import Row
 from shakefit.ingest.reading.table import RawTable, Request, counted
+from shakefit.ingest.vocabulary import quantities
 
 Span = tuple[int, int]
 Cut = tuple[list[str], list[pa.Array], np.ndarray]
@@ -22,6 +25,8 @@ _PHRASE = re.compile(r"\S+(?: \S+)*")
 _WORD_AND_UNIT = re.compile(r"[^\s(\[]*(?:\s?[(\[][^)\]]*[)\]])+|\S+")
 _CLOCK = r"(\d{4}[-/]\d\d[-/]\d\d) (\d\d?:\d\d)"
 _MEASURED_LINES = 20_000
+_MOST_WORDS = 100
+_MOST_WORDS_IN_A_NAME = 4
 
 
 def read_aligned(text: bytes, sample: list[str], request: Request) -> RawTable:
@@ -73,7 +78,23 @@ def _names(header: str, count: int) -> list[str] | None:
     if not header or count == 1:
         return [header.strip()] * count
     ways = (_PHRASE.findall(header), _WORD_AND_UNIT.findall(header), header.split())
-    return next(([name.strip('"') for name in names] for names in ways if len(names) == count), None)
+    names = next(([name.strip('"') for name in names] for names in ways if len(names) == count), None)
+    return names or (_known_phrases(ways[1], count) if "  " not in header.strip() else None)
+
+
+def _known_phrases(words: list[str], count: int) -> list[str] | None:
+    """`words` as `count` names, if there is just one way to join some of them into names of known meaning."""
+    if not count < len(words) <= _MOST_WORDS:
+        return None
+    # By the words used and the names made: two of the ways to get there, which is enough to show a doubt.
+    ways: dict[tuple[int, int], list[list[str]]] = defaultdict(list, {(0, 0): [[]]})
+    for start, end in combinations(range(len(words) + 1), 2):
+        name = " ".join(words[start:end])
+        if end - start == 1 or (end - start <= _MOST_WORDS_IN_A_NAME and is_known(name)):
+            for made in range(count):
+                ways[end, made + 1] += [[*names, name] for names in ways[start, made][:2]]
+    found = ways[len(words), count]
+    return found[0] if len(found) == 1 else None
 
 
 def _split(lines: pa.Array, pattern: str | None, names: list[str]) -> Cut:
@@ -141,6 +162,9 @@ def _name_spans(header: str, spans: list[Span]) -> list[tuple[Span, str]]:
         if not under:
             names[phrase.span()] = [phrase[0]]
             continue
+        if any(quantities()[meaning.quantity].form == "text" for meaning in meanings(phrase[0])):
+            # Spaces in the names below may happen to line up.
+            under = under[:1]
         for word in _WORD_AND_UNIT.finditer(header, *phrase.span()):
             names.setdefault(min(under, key=lambda span: _gap(span, word.span())), []).append(word[0])
     named: list[tuple[Span, str]] = []

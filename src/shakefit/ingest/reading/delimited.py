@@ -47,7 +47,7 @@ def _parse(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]
 
 
 def _judge(rows: list[list[str]], delimiter: str | None, request: Request) -> _Split:
-    content = [row for row in rows if not grid.is_decoration(row)]
+    content = [row for row in rows if not grid.is_decoration(row)] or rows[:1]
     with_digits = [row for row in content if any(re.search(r"\d", cell) for cell in row)] or content
     later = with_digits[len(with_digits) // 3 :][:_JUDGED_ROWS]
     width = Counter(map(len, later)).most_common(1)[0][0] if later else 0
@@ -90,15 +90,23 @@ def read_delimited(text: bytes, lines: list[str], delimiter: str, request: Reque
     """`lines` are the first lines of `text`."""
     sample, starts = _parse(lines, delimiter)
     heading = _widened(grid.find_heading(sample, request), sample)
+    if delimiter == ";" and not any("." in cell and grid.is_number(cell) for row in sample for cell in row):
+        # Semicolons part the cells where the comma is the decimal mark.
+        heading = replace(heading, decimal=",")
     offset = sum(len(line.encode()) + 1 for line in lines[: starts[heading.start]])
     notes: list[str] = []
-    chosen = request.columns_to_read(heading.names, text.count(b"\n", offset), notes)
+    line_count = text.count(b"\n", offset, -1) + 1
+    chosen = request.columns_to_read(heading.names, line_count, notes)
     if delimiter != " " and f'{delimiter} "' in "\n".join(lines):
         text, offset = re.sub(b'(?<=[%b]) +(?=")' % delimiter.encode(), b"", text[offset:]), 0
     # R quotes every text, so there a bare NA is no value, and a station called NA would be in quotes.
     from_r = heading.start > 0 and lines[starts[heading.start - 1]].startswith('"')
     from_r = from_r and any('"' in line for line in lines[starts[heading.start] :])
-    cells, rows, ragged = _read_body(memoryview(text)[offset:], heading, chosen, delimiter, from_r, request.name)
+    cells, rows, misfits = _read_body(memoryview(text)[offset:], heading, chosen, delimiter, from_r, request.name)
+    # With a row for every line, no cell holds a line break.
+    if len(rows) + len(misfits) < line_count:
+        _check_quotes(request.name, misfits, cells, rows, len(heading.names), delimiter)
+    ragged: dict[int, Row] = {number: (_parse([line], delimiter)[0] or [[line]])[0] for number, line in misfits.items()}
     cautions: list[str] = []
     if ragged:
         mended = _mended(ragged, heading, sample, cut_short=not text.endswith(b"\n"), last=int(rows.max(initial=0)))
@@ -110,8 +118,9 @@ def read_delimited(text: bytes, lines: list[str], delimiter: str, request: Reque
             )
         ragged = {number: row for number, row in ragged.items() if number not in mended}
     table = grid.build_table(request.name, heading, cells, rows, ragged)
-    if len(table.unreadable) > len(table.rows):
-        number, reason = next(iter(table.unreadable.items()))
+    unfit = [(number, reason) for number, reason in table.unreadable.items() if reason != grid.COMMENTED_OUT]
+    if len(unfit) > len(table.rows):
+        number, reason = unfit[0]
         raise InputError(
             f"{request.name}: most rows do not fit the header; row {number} {reason}. Put cells that hold "
             f"{delimiter!r} (a decimal comma, say) in quotes, or name the header with --header-row N."
@@ -136,7 +145,8 @@ def _widened(heading: Heading, sample: list[list[str]]) -> Heading:
 
 def _read_body(
     body: memoryview, heading: Heading, chosen: list[int], delimiter: str, from_r: bool, name: str
-) -> tuple[dict[int, pa.ChunkedArray], RowNumbers, dict[int, Row]]:
+) -> tuple[dict[int, pa.ChunkedArray], RowNumbers, dict[int, str]]:
+    """The chosen columns, their rows' numbers, and the text of the rows that have another number of cells."""
     if not body.nbytes:
         return {at: pa.chunked_array([], pa.string()) for at in chosen}, np.arange(0), {}
     misfits: dict[int, str] = {}
@@ -173,21 +183,19 @@ def _read_body(
         ) from error
     numbers = np.arange(table.num_rows + len(misfits)) + heading.start + 1
     rows = numbers[~np.isin(numbers, list(misfits))] if misfits else numbers
-    # With a row for every line, no cell holds a line break.
-    if len(numbers) < np.count_nonzero(np.frombuffer(body, np.uint8)[:-1] == ord("\n")) + 1:
-        _check_quotes(name, misfits, table, rows, len(heading.names), delimiter)
-    ragged: dict[int, Row] = {number: (_parse([line], delimiter)[0] or [[line]])[0] for number, line in misfits.items()}
-    return dict(zip(chosen, table.columns, strict=True)), rows, ragged
+    return dict(zip(chosen, table.columns, strict=True)), rows, misfits
 
 
-def _check_quotes(name: str, misfits: dict[int, str], table: pa.Table, rows: RowNumbers, width: int, mark: str) -> None:
+def _check_quotes(
+    name: str, misfits: dict[int, str], cells: dict[int, pa.ChunkedArray], rows: RowNumbers, width: int, mark: str
+) -> None:
     """A stray quote swallows the lines up to the next one into a single cell, and their rows would vanish."""
 
     def holds_rows(cell: str) -> bool:
         return any(line.count(mark) >= width - 1 > 0 for line in cell.split("\n")[1:])
 
     swallowing = [number for number, line in misfits.items() if holds_rows(line)]
-    for column in table.columns:
+    for column in cells.values():
         broken = np.flatnonzero(pc.match_substring(column, "\n").fill_null(False).to_numpy())
         swallowing += islice((int(rows[at]) for at in broken if holds_rows(column[at].as_py())), 1)
     if swallowing:

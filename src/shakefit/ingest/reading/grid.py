@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from shakefit.arrays import BoolArray
 from shakefit.errors import InputError
 from shakefit.ingest.reading.table import Column, RawTable, Request, RowNumbers, counted
 from shakefit.ingest.units import is_unit
@@ -22,6 +23,7 @@ _RULE = re.compile(r"[-=_:+*~\s]{3,}")
 _TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|mean|average|median)\W*")
 _SURE_DECIMAL = {mark: re.compile(rf"[+−-]?(?![1-9]\d{{0,2}}[{mark}]\d{{3}}$)\d+[{mark}]\d+([eE].*)?") for mark in ".,"}
 _MOST_FOOTNOTES = 100
+COMMENTED_OUT = "starts with a comment mark"
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,8 @@ def known_count(row: Row, request: Request) -> int:
 def is_unit_row(row: Row) -> bool:
     cells = [cell.strip() for cell in row if cell.strip(" -–()[]")]
     if not cells or number_count(cells):
-        return False
+        # Dashes alone say that no column has a unit.
+        return not cells and filled_count(row) > 1 and not is_decoration(row)
     marked = [cell for cell in cells if is_unit(cell) or cell[0] in "([" or re.fullmatch(r"(?i)units?:?|utc|%", cell)]
     return 2 * len(marked) >= len(cells)
 
@@ -101,7 +104,9 @@ def find_header(rows: Sequence[Row], request: Request) -> int | None:
     named = [at for at in wide if known[at] > (0 if at < data else max(1, number_count(rows[at]) // 20))]
     named = [at for at in named if at < data or known[at] >= min(3, filled_count(rows[at]))]
     if named:
-        return max(named, key=lambda at: (known[at], not is_comment(rows[at]), min(at, data), -at))
+        best = max(named, key=lambda at: (known[at], not is_comment(rows[at]), min(at, data), -at))
+        # Files that were joined end to end repeat their header.
+        return next(at for at in named if header_names(rows[at]) == header_names(rows[best]))
     plain = [at for at in wide if at < data and filled_count(rows[at]) >= width and not is_unit_row(rows[at])]
     plain = [at for at in plain if not _RULE.fullmatch("".join(rows[at]))]
     return (plain[-1] if data < len(rows) else plain[0]) if plain else None
@@ -125,7 +130,7 @@ def find_heading(rows: Sequence[Row], request: Request) -> Heading:
 
 def decimal_mark(rows: Sequence[Row]) -> str | None:
     """The mark of the numbers that can be read in only one way, if they agree."""
-    cells = {cell.strip() for row in rows[:40] for cell in row}
+    cells = {cell.strip() for row in rows[:SAMPLE_ROWS] for cell in row}
     marks = [mark for mark, pattern in _SURE_DECIMAL.items() if any(map(pattern.fullmatch, cells))]
     return marks[0] if len(marks) == 1 else None
 
@@ -142,7 +147,8 @@ def build_table(
     name: str, heading: Heading, cells: dict[int, pa.ChunkedArray], rows: RowNumbers, ragged: dict[int, Row]
 ) -> RawTable:
     """The table of `cells` (by column position) without its decoration. `ragged` rows could not be put in columns."""
-    keep = ~_decoration(heading, cells, len(rows))
+    commented = _commented(cells[0])
+    keep = ~(commented | _without_data(heading, cells))
     ragged = {number: row for number, row in ragged.items() if not is_decoration(row)}
     footnotes = 0
     tail = {int(rows[at]): at for at in np.flatnonzero(keep)[-_MOST_FOOTNOTES:]}
@@ -167,28 +173,35 @@ def build_table(
         if heading.names[at] or pc.any(pc.not_equal(pc.utf8_trim_whitespace(column), "")).as_py()
     ]
     width = len(heading.names)
+    numbers_in_a_row = number_count([column.cells[0].as_py() or "" for column in columns]) if keep.any() else 0
     unreadable = {
         number: f"has {counted(len(row), 'cell')} where the table has {width}" for number, row in ragged.items()
     }
+    for at in np.flatnonzero(commented):
+        # This may be a record whose id starts with the mark, so it is listed.
+        if 2 * number_count([column[at].as_py() or "" for column in cells.values()]) >= max(2, numbers_in_a_row):
+            unreadable[int(rows[at])] = COMMENTED_OUT
     notes = [f"Skipped {counted(footnotes, 'line')} of footnotes or totals below the table."] if footnotes else []
     return RawTable(name, columns, rows[keep], unreadable, notes)
 
 
-def _decoration(heading: Heading, cells: dict[int, pa.ChunkedArray], row_count: int) -> np.ndarray:
-    """Which rows are empty, ruled, commented out, or a repeat of the header."""
-    first = pc.utf8_trim_whitespace(pc.fill_null(cells[0], ""))
-    found = np.zeros(row_count, dtype=bool)
-    marked = pc.is_in(pc.utf8_slice_codeunits(first, 0, 1), pa.array([mark[0] for mark in COMMENT_MARKS]))
-    for at in np.flatnonzero(marked.to_numpy()):
-        found[at] = is_comment([first[at].as_py()])
-    suspects = np.flatnonzero(pc.match_substring_regex(first, r"^\x{feff}?(\PL*$|" + re.escape(heading.names[0]) + ")"))
+def _commented(first_cells: pa.ChunkedArray) -> BoolArray:
+    initials = pc.utf8_slice_codeunits(pc.utf8_ltrim_whitespace(first_cells), 0, 1)
+    found = np.zeros(len(first_cells), dtype=bool)
+    for at in np.flatnonzero(pc.is_in(initials, pa.array([mark[0] for mark in COMMENT_MARKS])).to_numpy()):
+        found[at] = is_comment([first_cells[at].as_py()])
+    return found
+
+
+def _without_data(heading: Heading, cells: dict[int, pa.ChunkedArray]) -> BoolArray:
+    """Which rows are empty, ruled, or a repeat of the header."""
+    found = np.ones(len(cells[0]), dtype=bool)
     for at, column in cells.items():
-        if not len(suspects):
+        if not found.any():
             break
-        text = pc.utf8_trim(pc.fill_null(column.take(suspects), ""), " \t\xa0\ufeff")
+        text = pc.utf8_trim(pc.fill_null(column if found.all() else column.filter(found), ""), " \t\xa0\ufeff")
         void = pc.or_(pc.match_substring_regex(text, r"^([-=_:+*~]{3,})?$"), pc.equal(text, heading.names[at]))
-        suspects = suspects[void.to_numpy()]
-    found[suspects] = True
+        found[found.copy()] = void.to_numpy()
     return found
 
 

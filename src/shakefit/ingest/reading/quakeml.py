@@ -4,6 +4,7 @@ ObsPy builds every pick and arrival as an object; a catalog needs eight values a
 """
 
 import io
+import re
 from xml.etree.ElementTree import Element, ParseError, iterparse
 
 import numpy as np
@@ -13,6 +14,7 @@ from shakefit.errors import InputError
 from shakefit.ingest.reading import limits
 from shakefit.ingest.reading.table import Column, RawTable
 
+_DECLARED_ENCODING = re.compile(rb"""(?i)<\?xml[^>]*encoding=["'](?!utf)([\w-]+)""")
 _ORIGIN = {"time": "time", "latitude": "latitude", "longitude": "longitude", "depth_m": "depth"}
 _HEADERS = ["event_id", *_ORIGIN, "magnitude", "magnitude_type", "event_type"]
 
@@ -25,7 +27,10 @@ def read_quakeml(content: bytes, name: str) -> RawTable:
         raise InputError(f"{name} declares a document type, which QuakeML does not use. Remove its <!DOCTYPE>.")
     events = []
     try:
-        for _, element in iterparse(io.BytesIO(content.lstrip())):
+        # The parser itself knows few encodings of more than one byte a letter.
+        declared = _DECLARED_ENCODING.match(content.lstrip()[:200])
+        stream = io.StringIO(content.decode(declared[1].decode()).lstrip()) if declared else None
+        for _, element in iterparse(stream or io.BytesIO(content.lstrip())):
             if element.tag.rpartition("}")[2] == "event":
                 events.append(_event(element))
                 element.clear()

@@ -15,7 +15,7 @@ from shakefit.ingest.reading import limits
 
 _CHUNK_BYTES = 2**23
 _KEPT_WHILE_COUNTING_BYTES = 2**28
-_OPENERS: dict[bytes, Callable[[Path], Any]] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_OPENERS: dict[bytes, Callable[[Path], Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 ZIP_MARK = b"PK\x03\x04"
 PARQUET_MARK = b"PAR1"
 

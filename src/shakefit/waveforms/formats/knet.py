@@ -12,7 +12,7 @@ _FIELD_WIDTH = 9
 
 
 def recognises(source: Source) -> bool:
-    return source.text.startswith("Origin Time")
+    return source.text.startswith("Origin Time") and any(line.startswith("Lat.") for line in source.lines[1:3])
 
 
 def read(source: Source) -> list[Channel]:
