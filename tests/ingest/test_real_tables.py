@@ -1,0 +1,131 @@
+"""Published tables, against the figures that their README gives."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+from tables import G_CM_S2, canonical, load, lost, refusal, said
+
+from shakefit.files import write_csv
+
+FLAGS = {
+    "records/attenu.csv": {"columns": {"pga": "accel"}, "units": {"pga": "g"}},
+    "records/ita18.csv": {"units": {"pga": "cm/s2"}, "columns": {"joyner_boore": "JB_complete"}},
+}
+# File: kind, layout, rows read, rows used, events, stations.
+TABLES = {
+    "records/attenu.csv": ("records", None, 182, 182, 23, 117),
+    "records/esm_demo_flatfile.csv": ("records", "ESM flatfile", 1607, 1607, 333, 123),
+    "records/ita18.csv": ("records", None, 4784, 4784, 137, 923),
+    "records/nga_w2_selected.csv": ("records", "PEER NGA-West2", 928, 902, 25, None),
+    "records/ngawest2_horz_test_file.csv": ("records", "PEER NGA-West2", 10, 10, None, None),
+    "records/ridgecrest_gmprocess.csv": ("records", "gmprocess", 22375, 22375, 131, 968),
+    "ruptures/srcmod_summary.csv": ("ruptures", None, 152, 152, 80, None),
+    "stress_drops/allmann_shearer_2009.txt": ("stress_drops", "Allmann & Shearer (2009)", 1759, 1759, 1759, None),
+    "stress_drops/qopen_ridgecrest_eq_params.csv": ("stress_drops", "Qopen source parameters", 56, 56, 56, None),
+    "seismicity/catalog_sed.csv": ("seismicity", "SED catalog", 1924, 1522, None, None),
+    "seismicity/fdsn_events.txt": ("seismicity", "FDSN event text", 2, 2, 2, None),
+    "seismicity/ncedc_1975.ehpcsv": ("seismicity", "ComCat CSV", 5766, 5484, None, None),
+    "seismicity/query_full.xml": ("seismicity", "QuakeML", 93, 90, 90, None),
+}
+
+
+@pytest.fixture(scope="module")
+def real(data):
+    return {name: load(data / name, **FLAGS.get(name, {})) for name in TABLES}
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_counts(real, name):
+    catalog, (*facts, events, stations) = real[name], TABLES[name]
+    assert [catalog.kind, catalog.layout, catalog.rows_read, catalog.rows_used] == facts
+    for column, count in (("event_id", events), ("station_id", stations)):
+        assert count is None or catalog.table[column].nunique() == count
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_our_own_output_reads_back_unchanged(real, name, tmp_path):
+    catalog = real[name]
+    catalog.save(tmp_path)
+    assert_frame_equal(load(tmp_path / "catalog.parquet").table, catalog.table)
+    first = catalog.table.head(300)
+    write_csv(tmp_path / "again.csv", first)
+    again = load(tmp_path / "again.csv")
+    assert (again.kind, list(again.table)) == (catalog.kind, list(first))
+    assert_frame_equal(canonical(again), canonical(catalog).head(300), check_exact=True)
+
+
+def test_esm_first_row_and_zero_arias(real):
+    catalog = real["records/esm_demo_flatfile.csv"]
+    first = catalog.table.iloc[0]
+    assert first["hypocentral_km"] == pytest.approx(33.94, abs=0.005)
+    assert first["pga_cm_s2"] == pytest.approx(np.sqrt(-first["u_pga"] * first["v_pga"]))
+    assert first["arias_m_s"] == pytest.approx(np.sqrt(first["u_ia"] * first["v_ia"]) / 100)
+    zeros = catalog.table.loc[catalog.table["u_ia"] * catalog.table["v_ia"] == 0, "source_row"]
+    assert len(zeros)
+    assert catalog.excluded["source_row"].tolist() == zeros.tolist()
+    assert set(catalog.excluded["measure"]) == {"a_rms"}
+
+
+def test_gmprocess_peaks_are_percent_g(real):
+    peaks = real["records/ridgecrest_gmprocess.csv"].table["pga_cm_s2"]
+    assert peaks.median() == pytest.approx(0.2385, abs=5e-5)
+
+
+def test_nga_sentinels(real, data):
+    catalog, raw = real["records/nga_w2_selected.csv"], pd.read_csv(data / "records/nga_w2_selected.csv")
+    assert lost(catalog) == dict.fromkeys(raw.index[raw["PGA (g)"] == -999] + 2, "no PGA")
+    assert catalog.table["station_id"].isna().sum() == 4
+    np.testing.assert_allclose(catalog.table["pga_cm_s2"], raw["PGA (g)"][raw["PGA (g)"] > 0] * G_CM_S2)
+
+
+def test_tables_that_state_no_unit_name_the_flag(real, data):
+    assert "--unit pga=cm/s2" in refusal(data / "records/ita18.csv")
+    assert "--unit pga=g" in refusal(data / "records/attenu.csv", columns={"pga": "accel"})
+    assert real["records/attenu.csv"].table["station_id"].isna().sum() == 16
+    assert "assumed depth of 10 km" in said(real["records/ita18.csv"])
+
+
+def test_stress_drops(real):
+    allmann = real["stress_drops/allmann_shearer_2009.txt"].table
+    assert allmann["stress_drop_mpa"].median() == pytest.approx(3.703, abs=5e-4)
+    assert np.log10(allmann["stress_drop_mpa"]).std() == pytest.approx(0.617, abs=5e-4)
+    assert ((np.log10(allmann["moment_nm"]) - 9.1) / 1.5 - allmann["magnitude"]).abs().median() < 0.1
+    qopen = real["stress_drops/qopen_ridgecrest_eq_params.csv"]
+    assert qopen.table["stress_drop_mpa"].median() == pytest.approx(13.87, abs=0.005)
+    assert qopen.conventions == {"k": 0.21, "shear_velocity_km_s": 3.2}
+
+
+def test_srcmod_slope(real):
+    table = real["ruptures/srcmod_summary.csv"].table
+    line = np.polyfit(np.log10(table["length_km"]), np.log10(table["slip_m"]), 1)
+    assert line == pytest.approx([0.750, -1.441], abs=5e-4)
+
+
+def test_swiss_depths_are_metres_and_may_lie_below_minus_999(real):
+    table = real["seismicity/catalog_sed.csv"].table
+    assert table["depth_km"].min() < -0.999
+    np.testing.assert_allclose(table["depth_km"], table["depth"] / 1000)
+    assert (table["magnitude"].round(2) >= 1.44).sum() == 300
+
+
+def test_oroville_is_cut_from_the_year(data):
+    path, box = data / "seismicity/ncedc_1975.ehpcsv", (39.3, 39.65, -121.7, -121.35)
+    magnitudes = load(path, box=box, start_time="1975-08-01").table["magnitude"]
+    assert [(magnitudes >= least).sum() for least in (2.0, 2.5, 3.0)] == [719, 502, 232]
+
+
+def test_quakeml_agrees_with_obspy(real, data):
+    from obspy import read_events
+
+    events = [one for one in read_events(data / "seismicity/query_full.xml") if one.event_type != "quarry blast"]
+    table = real["seismicity/query_full.xml"].table
+    assert table["magnitude"].tolist() == [event.preferred_magnitude().mag for event in events]
+    np.testing.assert_allclose(table["depth_km"], [event.preferred_origin().depth / 1000 for event in events])
+    assert table["time"].dt.tz_localize(None).tolist() == [event.preferred_origin().time.datetime for event in events]
+
+
+def test_full_nga_header_in_a_workbook(real, data, tmp_path):
+    name = "records/ngawest2_horz_test_file.csv"
+    pd.read_csv(data / name).to_excel(tmp_path / "nga.xlsx", index=False)
+    assert_frame_equal(canonical(load(tmp_path / "nga.xlsx")), canonical(real[name]))

@@ -1,0 +1,51 @@
+"""Small synthetic tables for the tests of ingest."""
+
+import textwrap
+
+import pandas as pd
+import pytest
+
+from shakefit.errors import InputError
+from shakefit.ingest import load_catalog
+from shakefit.ingest.load import table_options
+
+G_CM_S2 = 980.665
+
+
+def write(folder, content, name="table.csv"):
+    """Text is dedented, and its first line break dropped; bytes are written as they are."""
+    path = folder / name
+    path.write_bytes(content if isinstance(content, bytes) else textwrap.dedent(content).removeprefix("\n").encode())
+    return path
+
+
+def load(path, **options):
+    catalog = load_catalog(table_options(path, options))
+    assert catalog.rows_read == catalog.rows_used + catalog.rows_excluded
+    return catalog
+
+
+def refusal(path, **options):
+    with pytest.raises(InputError) as caught:
+        load(path, **options)
+    return str(caught.value)
+
+
+def canonical(catalog):
+    """The canonical columns alone."""
+    return catalog.table.iloc[:, : catalog.table.columns.get_loc("source_row")]
+
+
+def values(catalog, name):
+    """A column as a list, with None for no value."""
+    return [None if pd.isna(value) else value for value in catalog.table[name]]
+
+
+def lost(catalog):
+    """The reason for each row that is set aside whole."""
+    rows = catalog.excluded[catalog.excluded["measure"].isna()]
+    return dict(zip(rows["source_row"], rows["reason"], strict=True))
+
+
+def said(catalog):
+    return " ".join([*catalog.cautions, *catalog.notes])
