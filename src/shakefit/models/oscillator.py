@@ -1,24 +1,30 @@
 """Peak response of damped single-degree-of-freedom oscillators to a sampled ground acceleration."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
-from shakefit.arrays import FloatArray, as_floats, as_positive
+from shakefit.arrays import FloatArray, IntArray, as_floats, as_positive
 
 _Singles = NDArray[np.float32]
 _Complexes = NDArray[np.complex128]
 
-_PAD_SAMPLES = 32
-_OVERSAMPLING = 2
-# At that oversampling, the sample nearest to the true peak has at least cos(π/4) of its height.
-_CANDIDATE_SHARE = 0.7
+_PAD_SAMPLES = 256
+_PARTS = 16
+_RATES = np.array([3, 4, 6, 8, 12, 20, 32])
+"""Samples of a response for every _PARTS of the record. The last serves any spectrum."""
+_KEPT_SHARE = 0.8
+"""Of the Nyquist frequency at a response's rate."""
+_LARGEST_LOSS = 0.01
+# Up to half the Nyquist frequency, the sample nearest to the true peak has at least cos(π/4) of its height.
+_CANDIDATE_SHARE = 0.6
 _TAPS = np.arange(-6, 7)
-_LAGS = np.linspace(-1, 1, 33) - _TAPS[:, np.newaxis]
+_LAGS = np.linspace(-1, 1, 33)[:, np.newaxis] - _TAPS
 _INTERPOLATOR = (np.sinc(_LAGS) * np.i0(8 * np.sqrt(1 - (_LAGS / 7) ** 2)) / np.i0(8)).astype(np.float32)
-_AT_ONCE = 8
-_BLOCK = 128
-_NEGLIGIBLE = 1e-6
+_SAMPLES_AT_ONCE = 2**16
+_NEGLIGIBLE = 1e-5
 
 
 def spectral_displacement_cm(
@@ -41,41 +47,67 @@ def spectral_displacement_cm(
     scale = float(np.abs(record).max())
     if scale == 0:
         return np.zeros_like(natural)
-    length = 2 * fft.next_fast_len(record.size // 2 + _PAD_SAMPLES + 1, real=True)
-    padded = np.zeros(length)
+    part = fft.next_fast_len((record.size // 2 + _PAD_SAMPLES) // _PARTS + 1, real=True)
+    padded = np.zeros(2 * _PARTS * part)
     padded[_PAD_SAMPLES : _PAD_SAMPLES + record.size] = record / scale
-    spectrum = (_OVERSAMPLING * fft.rfft(padded)).astype(np.complex64)
+    spectrum = fft.rfft(padded, norm="forward").astype(np.complex64)
     spectrum[-1] /= 2  # Oversampling shares the Nyquist term between two frequencies.
     pole = natural * complex(-damping, np.sqrt(1 - damping**2))
-    return as_floats(scale * _peak_pseudo_acceleration(spectrum, pole) * (dt_s / natural) ** 2)
+    rates, peaks = _lowest_rates(np.abs(spectrum), natural, damping), np.empty_like(natural)
+    for rate in np.unique(rates):
+        count, chosen = 2 * int(rate) * part, rates == rate
+        band = spectrum[: int(_KEPT_SHARE * rate * part) + 1]
+        peaks[chosen] = _peak_pseudo_acceleration(band, pole[chosen] * _PARTS / rate, count)
+    return as_floats(scale * peaks * (dt_s / natural) ** 2)
 
 
-def _peak_pseudo_acceleration(spectrum: NDArray[np.complex64], poles: _Complexes) -> FloatArray:
-    """Time is counted in samples, so each oscillator's pole is in radians a sample.
+def _lowest_rates(amplitude: _Singles, natural: FloatArray, damping: float) -> IntArray:
+    """A slow oscillator hardly feels high frequencies, and without them its response needs fewer samples.
+
+    Frequencies that are cut can change the response by no more than the sum of their amplitudes, and those that are
+    kept but coarsely sampled by a tenth of theirs. That is held to a small share of the response's rms, and so to a
+    smaller one of its peak. Both are bounded over blocks of frequencies.
+    """
+    last = amplitude.size - 1
+    starts = np.unique(np.geomspace(1, last, 96).astype(np.intp))
+    ends = np.append(starts[1:] - 1, last)
+    low, high = (np.pi * edge / last / natural[:, np.newaxis] for edge in (starts, ends))
+    resonance = np.clip(np.sqrt(max(1 - 2 * damping**2, 0)), low, high)
+    *at_edges, at_most = (1 / ((1 - r**2) ** 2 + (2 * damping * r) ** 2) for r in (low, high, resonance))
+    rms = np.sqrt(2 * np.minimum(*at_edges) @ np.add.reduceat(amplitude**2, starts))
+    # Ringing that outlasts the record piles up in the transform, and is no part of the true response.
+    rms *= -np.expm1(-damping * natural * 2 * last)
+    of_nyquist = ends[:, np.newaxis] / last * _PARTS / _RATES[:-1]
+    weight = np.where(of_nyquist > _KEPT_SHARE, 1, 0.1 * (of_nyquist > 0.5))
+    loss = (2 * np.add.reduceat(amplitude, starts) * np.sqrt(at_most)) @ weight
+    return np.asarray(_RATES[np.count_nonzero(loss > _LARGEST_LOSS * rms[:, np.newaxis], axis=1)], np.intp)
+
+
+def _peak_pseudo_acceleration(spectrum: NDArray[np.complex64], poles: _Complexes, count: int) -> FloatArray:
+    """Time is counted in the `count` samples of the response, so each oscillator's pole is in radians a sample.
 
     The transform gives the response to an endless repetition of the record. Taking away the free vibration that has
     the same state at time zero leaves the response from rest, without the long padding that would otherwise be needed.
     """
-    length = 2 * (spectrum.size - 1)
-    frequency = np.linspace(0, np.pi, spectrum.size, dtype=np.float32)
-    # A few oscillators at a time share these arrays: fresh memory would cost more than the arithmetic.
-    transforms = np.zeros((_AT_ONCE, _OVERSAMPLING * length // 2 + 1), np.complex64)
-    responses, sizes = np.empty((2, _AT_ONCE, _OVERSAMPLING * length), np.float32)
+    frequency = (2 * np.pi / count * np.arange(spectrum.size)).astype(np.float32)
+    # Few enough oscillators at a time to stay in the cache, in the fours that the transform works on.
+    at_once = min(4 * max(_SAMPLES_AT_ONCE // (4 * count), 1), poles.size)
+    transforms = np.zeros((at_once, count // 2 + 1), np.complex64)
     peaks, carried_over = np.empty(poles.size), np.empty_like(poles)
-    for first in range(0, poles.size, _AT_ONCE):
-        group = slice(first, first + _AT_ONCE)
+    for first in range(0, poles.size, at_once):
+        group = slice(first, first + at_once)
         pole = poles[group]
-        transform, response, size = transforms[: pole.size], responses[: pole.size], sizes[: pole.size]
+        transform = transforms[: pole.size]
         band = transform[:, : spectrum.size]
         _fill_with_gain(band, frequency, pole)
         band *= spectrum
-        np.fft.irfft(transform, out=response)
+        response = fft.irfft(transform, norm="forward")
         start = response[:, 0].astype(np.float64)
-        rate = -2 * np.einsum("pf,f->p", band.imag, frequency) / response.shape[1]
+        rate = -2 * np.einsum("pf,f->p", band.imag, frequency)
         carried_over[group] = start + 1j * (start * pole.real - rate) / pole.imag
-        _subtract_free_vibration(response, carried_over[group], pole / _OVERSAMPLING)
-        peaks[group] = _peak_between_samples(response, np.abs(response, out=size))
-    left_ringing = carried_over * (1 - np.exp(poles * length))
+        _subtract_free_vibration(response, carried_over[group], pole)
+        peaks[group] = _peak_between_samples(response)
+    left_ringing = carried_over * (1 - np.exp(poles * count))
     return np.maximum(peaks, _first_swing(left_ringing, poles))
 
 
@@ -86,17 +118,17 @@ def _fill_with_gain(out: NDArray[np.complex64], frequency: _Singles, pole: _Comp
     imaginary = (2 * pole.real[:, np.newaxis] * per_natural_squared).astype(np.float32) * frequency
     squared = real * real
     squared += imaginary * imaginary
-    np.divide(real, squared, out=out.real)
-    np.divide(imaginary, squared, out=out.imag)
+    out.real, out.imag = real / squared, imaginary / squared
 
 
 def _subtract_free_vibration(response: _Singles, amplitude: _Complexes, pole: _Complexes) -> None:
     """Re(amplitude·exp(pole·n)), as a product of coarse and fine steps, which spares most exponentials."""
     count = int(min(response.shape[1], np.log(_NEGLIGIBLE) / pole.real.max() + 1))
-    coarse = amplitude[:, np.newaxis] * np.exp(pole[:, np.newaxis] * np.arange(0, count, _BLOCK))
-    fine = np.exp(pole[:, np.newaxis] * np.arange(_BLOCK))
-    rows, columns = np.stack([coarse.real, -coarse.imag], axis=2), np.stack([fine.real, fine.imag], axis=1)
-    vibration = rows.astype(np.float32) @ columns.astype(np.float32)
+    block = math.isqrt(count)
+    coarse = amplitude[:, np.newaxis] * np.exp(pole[:, np.newaxis] * np.arange(0, count, block))
+    fine = np.exp(pole[:, np.newaxis] * np.arange(block))
+    rows, columns = (part.astype(np.complex64)[..., np.newaxis].view(np.float32) for part in (coarse, fine.conj()))
+    vibration = rows @ columns.transpose(0, 2, 1).copy()
     response[:, :count] -= vibration.reshape(amplitude.size, -1)[:, :count]
 
 
@@ -106,12 +138,13 @@ def _first_swing(amplitude: _Complexes, pole: _Complexes) -> FloatArray:
     return as_floats(np.abs((amplitude * np.exp(pole * time)).real))
 
 
-def _peak_between_samples(response: _Singles, size: _Singles) -> FloatArray:
+def _peak_between_samples(response: _Singles) -> FloatArray:
+    size = np.abs(response)
     peak = size.max(axis=1)
     flat, count = size.ravel(), size.shape[1]
     at = np.flatnonzero(size >= _CANDIDATE_SHARE * peak[:, np.newaxis])
-    at = at[(at % count >= _TAPS[-1]) & (at % count < count - _TAPS[-1])]
-    at = at[(flat[at] >= flat[at - 1]) & (flat[at] >= flat[at + 1])]
-    between = response.ravel()[at[:, np.newaxis] + _TAPS] @ _INTERPOLATOR
-    np.maximum.at(peak, at // count, np.abs(between).max(axis=1))
+    at = at[flat[at] >= np.maximum(flat[at - 1], flat.take(at + 1, mode="clip"))]
+    at = at[(at + _TAPS[-1]) % count >= 2 * _TAPS[-1]]
+    between = _INTERPOLATOR @ response.take(at + _TAPS[:, np.newaxis])
+    np.maximum.at(peak, at // count, np.abs(between).max(axis=0))
     return as_floats(peak)
