@@ -173,6 +173,15 @@ def test_missing_stations_are_not_one_station():
     assert "(30)" in fit.notes[0]
 
 
+@pytest.mark.parametrize("missing", [None, np.nan, pd.NA])
+def test_labels_may_be_a_list_of_text_and_numbers_with_gaps(missing):
+    y, event, station, *_ = planted(100, 8, 10)
+    labels = [missing if code == 0 else int(code) if code < 5 else f"S{code}" for code in station]
+    fit, expected = fit_crossed(y, event, labels), fit_crossed(y, event, np.where(station == 0, np.nan, station))
+    assert fit.station_terms.levels.tolist() == [1, 2, 3, 4, "S5", "S6", "S7", "S8", "S9"]
+    assert fit.station_terms.values == pytest.approx(expected.station_terms.values)
+
+
 def test_a_variance_at_zero_is_said_and_has_an_upper_limit():
     values = np.random.default_rng(3).normal(size=(6, 10)) + np.arange(10)
     values -= values.mean(axis=1, keepdims=True)

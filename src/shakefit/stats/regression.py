@@ -112,11 +112,11 @@ def cluster_codes(labels: ArrayLike | None, n: int) -> IntArray:
     if labels is None:
         return np.arange(n)
     numbers: dict[object, int] = {}
-    keys = (label if _is_label(label) else object() for label in np.asarray(labels, dtype=object).tolist())
+    keys = (label if is_label(label) else object() for label in np.asarray(labels, dtype=object).tolist())
     return np.array([numbers.setdefault(key, len(numbers)) for key in keys], dtype=np.intp)
 
 
-def _is_label(label: object) -> bool:
+def is_label(label: object) -> bool:
     try:
         return label is not None and bool(label == label)
     except TypeError:  # pandas' NA is neither equal nor unequal to itself.

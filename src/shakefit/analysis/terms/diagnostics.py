@@ -34,7 +34,7 @@ def add_diagnostics(leading: dict[Sample, Split], rows: Rows, results: Results) 
             key = {**sample.key, "part": part}
             expected, found = normal_quantiles(values)
             quantiles.append(pd.DataFrame({**key, "expected": expected, "found": found}))
-            with suppress(NotEstimableError):  # The plot still shows them, and the table's caption gives the least.
+            with suppress(NotEstimableError):  # The plot still shows them, and the table's caption says so.
                 tests.append({**key, **asdict(normality(values))})
     if parts:
         results.add_table("residual_parts", pd.concat(parts), "parquet")

@@ -5,11 +5,11 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from shakefit.arrays import FloatArray, IntArray
+from shakefit.stats.regression import is_label
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,11 +22,14 @@ class Factor:
 
     @classmethod
     def of(cls, labels: ArrayLike) -> Self:
-        column = labels if isinstance(labels, pd.Series) else pd.Series(labels)
-        codes, names = pd.factorize(column, sort=True)
+        values = np.asarray(labels)
+        if values.ndim != 1:
+            raise ValueError(f"There must be one label for each row, but the labels have shape {values.shape}.")
+        # From a list of text, numpy would make a missing label the word "nan".
+        codes, names = _of_numbers(values) if values.dtype.kind in "biuf" else _of_objects(np.asarray(labels, object))
         unnamed = codes < 0
         codes[unnamed] = len(names) + np.arange(unnamed.sum())
-        return cls(codes, np.asarray(names), np.bincount(codes))
+        return cls(codes, names, np.bincount(codes))
 
     @classmethod
     def absent(cls, rows: int) -> Self:
@@ -53,3 +56,17 @@ class Factor:
     def spread(self, per_level: FloatArray) -> FloatArray:
         """Give each row its level's values."""
         return np.take(per_level, self.codes, axis=0)
+
+
+def _of_numbers(values: NDArray[Any]) -> tuple[IntArray, NDArray[Any]]:
+    """Each row's place among the sorted names, or −1 where it has none; and those names."""
+    codes, named = np.full(len(values), -1, dtype=np.intp), ~np.isnan(values)
+    names, codes[named] = np.unique(values[named], return_inverse=True)
+    return codes, names
+
+
+def _of_objects(values: NDArray[Any]) -> tuple[IntArray, NDArray[Any]]:
+    labels = values.tolist()
+    names = sorted(filter(is_label, set(labels)), key=lambda name: (isinstance(name, str), name))
+    places = {name: place for place, name in enumerate(names)}
+    return np.array([places.get(label, -1) for label in labels], dtype=np.intp), np.array(names, dtype=object)

@@ -1,7 +1,6 @@
 """Which rows share an event or a station, and what that allows to be estimated."""
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from shakefit.arrays import FloatArray, as_floats
@@ -31,7 +30,7 @@ class CrossedStructure:
             raise NotEstimableError("There is no record to fit.")
         factors = self.event, self.station
         faults = [_fault(factor, noun) for factor, noun in zip(factors, NOUNS, strict=True)]
-        pairs = len(pd.unique(self.event.codes * self.station.size + self.station.codes))
+        pairs = 1 + int(np.count_nonzero(np.diff(np.sort(self.event.codes * self.station.size + self.station.codes))))
         if not any(faults) and pairs == self.event.size == self.station.size:
             faults[1] = "Events and stations pair off one to one, and the event terms hold both"
         self.usable = np.array([not fault for fault in faults])

@@ -5,13 +5,14 @@ import pandas as pd
 from shakefit.report.blocks import Figure, Layer, Line, Panel, Points, Table
 from shakefit.report.sections.terms.leading import PARTS, Leader, headed
 from shakefit.results import Results
-from shakefit.stats.normality import FEWEST_VALUES
+
+FEWEST_PLOTTED = 8
 
 
 def figure(leaders: list[Leader]) -> Figure | None:
     panels = []
     for leader in leaders:
-        if len(quantiles := leader.rows("residual_quantiles")) >= FEWEST_VALUES:
+        if len(quantiles := leader.rows("residual_quantiles")) >= FEWEST_PLOTTED:
             parts = {label: quantiles[quantiles["part"] == part] for part, label in PARTS.items()}
             panels.append(quantile_panel(parts, leader.title))
     if not panels:
@@ -52,7 +53,7 @@ def table(results: Results) -> Table | None:
         "Normality of the parts",
         headed(tests, headers),
         "A normal law has no skewness or excess kurtosis, and 0.27% beyond 3 standard deviations. p is from the "
-        f"Anderson–Darling test, made on parts with {FEWEST_VALUES} values or more. With thousands of values it "
+        "Anderson–Darling test; a part with too few values for it is not listed. With thousands of values it "
         "detects departures too small to matter, so judge those by their size.",
         "residual_normality",
     )
