@@ -9,6 +9,7 @@ from command import shakefit
 from tables import write
 from typer.testing import CliRunner
 
+from shakefit.analysis.record_model.calibration import FEWEST_RECORDS
 from shakefit.cli.main import build_app
 from shakefit.errors import InputError
 
@@ -50,6 +51,7 @@ def test_it_says_what_was_understood(tmp_path):
         ("time,mag\n2020-01-01,3\n", "b-value and completeness lacks rows: it has 1 and needs 30 or more"),
         ("mag\n" + "3.1\n" * 30, "b-positive lacks times"),
         ("eqid,mw,rhyp,pga_g\n" + "1,5,20,0.1\n" * 3, "Event terms lacks a second event"),
+        ("mw,rhyp,pga_g\n5,20,0.1\n", f"Calibrated model lacks rows: it has 1 and needs {FEWEST_RECORDS} or more"),
         ("Mw,ML,stress_drop_mpa\n" + "4,4.2,1\n" * 5, "Moment against magnitude can run on 5 rows"),
         ("length_km,slip_m\n" + "10,1\n" * 5, "Length against width scaling lacks width"),
     ],

@@ -37,6 +37,8 @@ _MOMENT, _OTHER_SCALE = "moment or Mw", "a magnitude other than Mw"
 # Terms are differences between events or stations, so one is not enough.
 _SEVERAL = {"event ids": "a second event", "station ids": "a second station"}
 _FEWEST_FOR_A_LINE = 3
+# As in the calibration itself, which is slow to import.
+_FEWEST_FOR_CALIBRATION = 20
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ def _analyses(kind: Kind, settings: Settings) -> dict[str, tuple[int, list[str]]
             "Event terms": (line, ["an amplitude", "event ids"]),
             "Station terms": (line, ["an amplitude", "station ids"]),
             "Trend with Vs30": (line, ["an amplitude", "Vs30"]),
-            "Calibrated model": (line, ["PGA, a_rms or Arias intensity", *source_and_path]),
+            "Calibrated model": (_FEWEST_FOR_CALIBRATION, ["PGA, a_rms or Arias intensity", *source_and_path]),
             "Two-stage regression": (line, ["PGA", *source_and_path, "event ids"]),
             **moment_line,
         },

@@ -5,7 +5,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from shakefit.arrays import FloatArray
+from shakefit.arrays import FloatArray, as_floats
 from shakefit.config.table import TableOptions
 from shakefit.errors import InputError
 from shakefit.ingest import cells
@@ -83,7 +83,7 @@ def _from_numbers(text: pd.Series) -> FloatArray | None:
     lowest, highest = np.nanmin(numbers), np.nanmax(numbers)
     if lowest >= 1000 and highest < 2200:
         start, end = (_microseconds(np.floor(numbers) + step, np.ones(1), np.ones(1)) for step in (0, 1))
-        return np.round(start + numbers % 1 * (end - start))
+        return as_floats(np.round(start + numbers % 1 * (end - start)))
     return next((np.round(numbers * size) for low, high, size in _EPOCHS if low <= lowest and highest < high), None)
 
 
@@ -92,8 +92,8 @@ def _from_words(text: pa.ChunkedArray, order: str | None, place: str) -> FloatAr
     for pattern, replacement in _RESPELLINGS:
         text = pc.replace_substring_regex(text, pattern, replacement)
     if pc.any(pc.match_substring_regex(text, "|".join(_MONTHS))).as_py():
-        for number, month in enumerate(_MONTHS, start=1):
-            word = rf"{month}[a-z]*\.?"
+        for number, name in enumerate(_MONTHS, start=1):
+            word = rf"{name}[a-z]*\.?"
             text = pc.replace_substring_regex(text, rf"^(\d{{4}})[-/. ]*{word}[-/. ]*(\d\d?)", rf"\1-{number}-\2")
             text = pc.replace_substring_regex(text, rf"^(\d\d?)[-/. ]*{word}[-/., ]*(\d{{2,4}})", rf"\2-{number}-\1")
             text = pc.replace_substring_regex(text, rf"^{word}[-/. ]*(\d\d?)[-/., ]+(\d{{2,4}})", rf"\2-{number}-\1")

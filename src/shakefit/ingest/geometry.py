@@ -1,5 +1,7 @@
 """Distances and slip that follow from other columns."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -48,7 +50,7 @@ def fill_hypocentral(table: pd.DataFrame, options: TableOptions, ledger: Ledger)
             table["epicentral_km"] = np.where(np.isnan(epicentral_km), between_km, epicentral_km)
             ledger.derived("epicentral_km", "coordinates")
     any_depth_km = np.where(np.isnan(depth_km), options.assumed_depth_km, depth_km)
-    ways = {
+    ways: dict[str, Callable[[], FloatArray]] = {
         "hypocentral": lambda: numbers_of(table, "hypocentral_km"),
         "epicentral_and_depth": lambda: np.hypot(epicentral_km, depth_km),
         "coordinates": lambda: np.hypot(between_km, depth_km),
@@ -87,7 +89,8 @@ def report_distances(table: pd.DataFrame, options: TableOptions, ledger: Ledger)
         if depth and (assumed := int((rows & no_depth).sum())):
             assumption = f"an assumed depth of {options.assumed_depth_km:g} km (--assumed-depth)"
             depth = f", with {assumption}" if assumed == rows.sum() else f"{depth} or, for {assumed:,}, {assumption}"
-        ledger.cautions.append(f"For {share}, {words} stands in for hypocentral distance{depth}.")
+        # First, because it bears on every residual.
+        ledger.cautions.insert(0, f"For {share}, {words} stands in for hypocentral distance{depth}.")
 
 
 def fill_slip(table: pd.DataFrame, options: TableOptions, ledger: Ledger) -> None:

@@ -162,7 +162,7 @@ def name_horizontals(table: pd.DataFrame, layout: Layout | None, ledger: Ledger)
             ledger.notes.append(f"The measure is taken to be {name}, as the file's name says.")
     table["horizontal_measure"] = table["horizontal_measure"].fillna(found) if "horizontal_measure" in table else found
     if "horizontal_measure" not in ledger.origins:
-        ledger.derived("horizontal_measure", f"the names in the file: {', '.join(found.dropna().unique())}")
+        ledger.derived("horizontal_measure", f"the headers ({', '.join(found.dropna().unique())})")
     if (found == "vertical").any():
         ledger.cautions.append("The file gives the vertical component, and the models are of a horizontal one.")
 

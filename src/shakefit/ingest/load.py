@@ -1,5 +1,6 @@
 """From a user's file to a catalog: read, match, convert, interpret, select."""
 
+import shlex
 import warnings
 from pathlib import Path
 from typing import Any
@@ -150,7 +151,7 @@ def _adopt_own_rows(raw: RawTable, options: TableOptions) -> bool:
 
 
 def _given_units(options: TableOptions, matches: Matches, raw: RawTable) -> dict[str, str]:
-    units = {}
+    units: dict[str, str] = {}
     for given, unit in options.units.items():
         holders = [name for name, sources in matches.items() if sources[0].label == given]
         name = holders[0] if holders else matching.canonical_name(given, "--unit")
@@ -181,7 +182,7 @@ def _report_assumptions(table: pd.DataFrame, kind: Kind, matches: Matches, raw: 
         if source.meaning.vague and quantities()[name].dimension and name in table:
             way_out = f"leave it out with --column {quantities()[name].short}= (and no header)"
             if name == "hypocentral_km":
-                way_out = f"say so, as in --column epicentral={source.label} (or rupture, or joyner_boore)"
+                way_out = f"say so, as in --column epicentral={shlex.quote(source.label)} (or rupture, or joyner_boore)"
             changes_model = kind == "records" and name in ("hypocentral_km", "corner_frequency_hz", "f_max_hz")
             sentences = ledger.cautions if changes_model else ledger.notes
             sentences.append(f"'{source.label}' is taken as {name}. If it is something else, {way_out}.")

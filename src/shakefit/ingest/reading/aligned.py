@@ -125,10 +125,12 @@ def _cut_at_gutters(lines: pa.Array, header: str, data: list[str]) -> Cut | None
     if any("\t" in line for line in data) or width * len(data) > 10**8:
         return None
     letters = np.array(data, dtype=f"<U{width}").view(np.uint32).reshape(len(data), width)
-    inked = (letters > ord(" ")).any(axis=0)
+    inked = letters.max(axis=0) > ord(" ")
     spans = [found.span() for found in re.finditer("x+", "".join("x" if ink else " " for ink in inked))]
     named = _name_spans(header, spans) if header else [(span, "") for span in spans]
-    if len(named) < 2 or not _one_number_a_cell(data, [span for span, _ in named]):
+    if len(named) < 2 or any(_names_several(name) for _, name in named):
+        return None
+    if not _one_number_a_cell(data, [span for span, _ in named]):
         return None
     starts = [0] + [span[0] for span, _ in named[1:]]
     comments = pc.match_substring_regex(lines, r"^\s*(#|%|!|//)")
@@ -141,6 +143,10 @@ def _cut_at_gutters(lines: pa.Array, header: str, data: list[str]) -> Cut | None
     ends = [*starts[1:], 2**30]
     columns = [pc.utf8_trim_whitespace(pc.utf8_slice_codeunits(kept, *cut)) for cut in zip(starts, ends, strict=True)]
     return [name for _, name in named], columns, fits
+
+
+def _names_several(name: str) -> bool:
+    return not is_known(name) and sum(is_known(word) for word in name.split() if len(word) > 2) > 2
 
 
 def _one_number_a_cell(data: list[str], spans: list[Span]) -> bool:

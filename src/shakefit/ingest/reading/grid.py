@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from statistics import median
 
 import numpy as np
@@ -21,6 +22,7 @@ COMMENT_MARKS = ("#", "%", "//", "!", "```")
 _NUMBER = re.compile(r"[+−-]?(\d+([.,]\d*)?|[.,]\d+)([eEdD][+−-]?\d+)?")
 _RULE = re.compile(r"[-=_:+*~\s]{3,}")
 _TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|mean|average|median)\W*")
+_NOTE = re.compile(r"(?i)[*†‡§(]|\w\)|(notes?|sources?)\b|.*:")
 _SURE_DECIMAL = {mark: re.compile(rf"[+−-]?(?![1-9]\d{{0,2}}[{mark}]\d{{3}}$)\d+[{mark}]\d+([eE].*)?") for mark in ".,"}
 _MOST_FOOTNOTES = 100
 COMMENTED_OUT = "starts with a comment mark"
@@ -92,9 +94,10 @@ def first_data_row(rows: Sequence[Row]) -> int:
 def find_header(rows: Sequence[Row], request: Request) -> int | None:
     """The position of the row that names the columns; None if there is none."""
     if (given := request.options.header_row) is not None and not request.role:
-        if given > len(rows):
-            raise InputError(f"{request.name} has no row {given} to take as its header. Check --header-row.")
+        if given and not any(map(filled_count, rows[given - 1 : given])):
+            raise InputError(f"{request.name} has nothing in row {given} to take as its header. Check --header-row.")
         return given - 1 if given else None
+    _require_one_table(rows, request)
     data = first_data_row(rows)
     width = filled_count(rows[data]) if data < len(rows) else 1
     wide = [at for at, row in enumerate(rows[: data + 10]) if 2 * filled_count(row) >= min(width, len(row) + 1)]
@@ -110,6 +113,20 @@ def find_header(rows: Sequence[Row], request: Request) -> int | None:
     plain = [at for at in wide if at < data and filled_count(rows[at]) >= width and not is_unit_row(rows[at])]
     plain = [at for at in plain if not _RULE.fullmatch("".join(rows[at]))]
     return (plain[-1] if data < len(rows) else plain[0]) if plain else None
+
+
+def _require_one_table(rows: Sequence[Row], request: Request) -> None:
+    """Under a second header, columns and units may have changed."""
+    headers: dict[tuple[str, ...], int] = {}
+    for number, (row, below) in enumerate(pairwise(rows), start=1):
+        wordy = len(row) == len(below) and not is_comment(row) and not any(map(is_number, row))
+        if wordy and number_count(below) > 1 and 2 * known_count(row, request) > max(4, filled_count(row)):
+            headers.setdefault(tuple(header_names(row)), number)
+    if len(headers) > 1:
+        first, second, *_ = headers.values()
+        raise InputError(
+            f"{request.name} holds two tables, with headers in rows {first} and {second}. Save each as its own file."
+        )
 
 
 def find_heading(rows: Sequence[Row], request: Request) -> Heading:
@@ -138,7 +155,10 @@ def decimal_mark(rows: Sequence[Row]) -> str | None:
 def is_footnote(row: Row, width: int) -> bool:
     cells = [cell.strip() for cell in row if cell.strip()]
     if cells and row[0].strip() and _TOTAL.fullmatch(cells[0]):
-        return True
+        # A station may be called SUM.
+        return len(cells) < width or number_count(cells) == len(cells) - 1
+    if len(row) >= width and len(cells) > 1 and not _NOTE.match(cells[0]):
+        return is_decoration(row)
     prose = not number_count(cells) and any(" " in cell or cell.endswith(":") for cell in cells)
     return is_decoration(row) or (prose and (len(cells) == 1 or len(cells) < width))
 

@@ -31,9 +31,10 @@ def subject(results: Results) -> str:
     # The models' inputs also have the magnitude of a record that gives only a moment.
     magnitude = results.tables.get("record_inputs", table).get("magnitude")
     if magnitude is not None and magnitude.notna().any():
-        content += f", magnitude {_span(magnitude, '.1f')}"
+        content += f", magnitude {_span(magnitude, 'z.1f')}"
     if "hypocentral_km" in table and table["hypocentral_km"].notna().any():
-        content += f", at {_span(table['hypocentral_km'], ',.0f')} km"
+        style = ",.0f" if table["hypocentral_km"].min() >= 1 else ",.1f"
+        content += f", at {_span(table['hypocentral_km'], style)} km"
     if not summary["rows_excluded"]:
         return f"{content}."
     return f"{content}; {summary['rows_excluded']:,} of {counted(summary['rows_read'], 'row')} set aside."
