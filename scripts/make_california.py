@@ -65,15 +65,13 @@ def with_the_papers_sources(table: pd.DataFrame, folder: Path) -> pd.DataFrame:
     )
 
 
-def california(folder: Path) -> pd.DataFrame:
+def main(folder: Path, output: Path = CATALOGS / "california.csv") -> None:
     table1 = with_the_papers_sources(measured(folder / "table1.csv"), folder).assign(record_set="table1")
     san_fernando = measured(folder / "san_fernando.csv").assign(record_set="san_fernando")
-    # A component in both lists keeps the paper's own S time.
-    return pd.concat([table1, san_fernando], ignore_index=True).drop_duplicates("file_sha256")[COLUMNS]
+    write_csv(output, pd.concat([table1, san_fernando], ignore_index=True)[COLUMNS], "%.6g")
 
 
 if __name__ == "__main__":
     if len(sys.argv) not in (2, 3):
         sys.exit(__doc__)
-    output = Path(sys.argv[2]) if len(sys.argv) == 3 else CATALOGS / "california.csv"
-    write_csv(output, california(Path(sys.argv[1])), "%.6g")
+    main(*map(Path, sys.argv[1:]))

@@ -8,7 +8,7 @@ import typer
 
 
 def command(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Accelerograms, in any known format.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Accelerograms, folders of them, or lists.")],
     unit: Annotated[str | None, typer.Option(help="The unit of files that state none: g, cm/s2, m/s2, ...")] = None,
     dt: Annotated[float | None, typer.Option(help="The time step in s of one-column files that state none.")] = None,
     magnitude: Annotated[
@@ -30,7 +30,6 @@ def command(
     """
     from shakefit.config.study import validated
     from shakefit.config.waveforms import WaveformSettings
-    from shakefit.errors import InputError
     from shakefit.files import csv_text
     from shakefit.waveforms.direct import measure_paths
 
@@ -42,12 +41,10 @@ def command(
         "hypocentral_km": distance,
     }
     row = {name: value for name, value in cells.items() if value is not None}
-    if any(value != value for value in row.values()):
-        raise InputError("--magnitude, --window, --s-arrival and --distance take a number, and 'nan' is none.")
     table, faults = measure_paths(files, validated(WaveformSettings, choices, "shakefit measure"), row)
     if len(table):
         sys.stdout.write(csv_text(table, "%.7g"))
     for fault in faults:
-        print(f"Error: {fault.replace('--unit pga=', '--unit ').partition(', or as waveforms.')[0]}.", file=sys.stderr)
+        print(f"Error: {fault}.", file=sys.stderr)
     if faults:
         raise typer.Exit(2)

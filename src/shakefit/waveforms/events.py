@@ -44,7 +44,11 @@ def is_event_file(head: Source) -> bool:
 def read_events(path: Path) -> list[Event]:
     text = Source(path.name, path.read_bytes()).text.lstrip()
     if not text.startswith(("{", "[")):
-        table = load_catalog(TableOptions(path=path, kind="seismicity")).table
+        catalog = load_catalog(TableOptions(path=path, kind="seismicity"))
+        table = catalog.table
+        # A b-value can do without a place that cannot be read, and a distance cannot.
+        if catalog.cautions and len(table) == 1 and not {"latitude", "longitude", "depth_km"} <= set(table):
+            raise InputError(f"{path} cannot be read as an event file: {catalog.cautions[0]}")
         rows = table[[name for name in _KEYS if name in table]].to_dict("records")
         return [_event({name: cell for name, cell in row.items() if pd.notna(cell)}, path) for row in rows]
     try:

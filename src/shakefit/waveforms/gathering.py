@@ -18,7 +18,7 @@ from shakefit.waveforms.components import COLUMNS
 from shakefit.waveforms.measures import COLUMNS as MEASURED_COLUMNS
 
 _TYPES = {**COLUMNS, "npts": "Int64", "file": "str", "file_sha256": "str", "samples_sha256": "str", "reason": "str"}
-_ALWAYS = ("file", "component", "pga_cm_s2", "a_rms_cm_s2", "window_s", "flags")
+_ALWAYS = ("file", "source_row", "component", "pga_cm_s2", "a_rms_cm_s2", "window_s", "flags")
 _NO_WINDOW = "it has no magnitude, moment or corner frequency, so its window has no length"
 
 
@@ -113,7 +113,10 @@ def _selected(catalog: Catalog, options: TableOptions) -> Catalog:
     """Filters may name measures, so they act here. The rows that they set aside get their file's name."""
     selected = select_rows(catalog, options)
     excluded, rows = selected.excluded.copy(), catalog.table
-    for name, known in (("file", rows.drop_duplicates("source_row")), ("component", rows.drop_duplicates("source_row", keep=False))):
+    for name, known in (
+        ("file", rows.drop_duplicates("source_row")),
+        ("component", rows.drop_duplicates("source_row", keep=False)),
+    ):
         excluded[name] = excluded[name].fillna(excluded["source_row"].map(known.set_index("source_row")[name]))
     return replace(selected, excluded=_tidy(excluded))
 

@@ -168,11 +168,13 @@ def _flags(
     channel: Channel, motion: Motion, window: Window | None, noise: int, snr: float | None, settings: WaveformSettings
 ) -> list[Flag]:
     may_be_late = not noise and (window is None or window.source != "given")
+    # The taper would hide the start of raw data.
+    untapered = motion if channel.corrected else Motion(processing.detrend(channel.samples_cm_s2), motion.dt_s)
     found = {
         "clipped": quality.is_clipped(channel.samples_cm_s2),
         "gaps": quality.has_dead_stretch(channel.samples_cm_s2, motion),
         "low_snr": snr is not None and snr < settings.min_snr,
-        "late_trigger": may_be_late and quality.starts_in_strong_shaking(motion),
+        "late_trigger": may_be_late and quality.starts_in_strong_shaking(untapered),
         "short_record": window is not None and window.start + window.count > len(motion),
         "orientation_unknown": channel.orientation == "unknown",
     }

@@ -18,7 +18,6 @@ from shakefit.waveforms import survey
 from shakefit.waveforms.channel import UnusableError
 from shakefit.waveforms.formats import PLAIN_TEXT, format_of, head_of
 
-
 _SELECTION = ("filters", "exclude_stations", "exclude_events", "group_by", "box", "circle")
 
 

@@ -61,7 +61,9 @@ class Survey:
 
 
 @dataclass(frozen=True)
-class _Entry:
+class Entry:
+    """A file to measure, with the cells of its row if a list names it."""
+
     name: str
     path: Path
     row: dict[str, Any]
@@ -76,7 +78,7 @@ def survey_folder(options: TableOptions, settings: Settings) -> Survey:
         try:
             head = head_of(path)
             if format_of(head):
-                entries.append(_Entry(name, path, {}))
+                entries.append(Entry(name, path, {}))
             elif not companions.take(path, head):
                 others[name] = why_unknown(head)
         except UnusableError as reason:
@@ -90,23 +92,28 @@ def survey_folder(options: TableOptions, settings: Settings) -> Survey:
 def survey_file(options: TableOptions, settings: Settings) -> Survey:
     path, companions = options.path.absolute(), Companions()
     companions.look_in([path.parent])
-    return _survey([_Entry(printable(path.name), path, {})], companions, [path.parent], options, settings)
+    return _survey([Entry(printable(path.name), path, {})], companions, [path.parent], options, settings)
 
 
 def survey_list(listing: Catalog, options: TableOptions, settings: Settings) -> Survey:
-    table, root = listing.table, options.path.absolute().parent
-    cells = table[[name for name in ROW_COLUMNS if name in table]].to_dict("records")
-    entries = []
-    for name, source_row, row in zip(table["file"].fillna(""), table["source_row"], cells, strict=True):
-        known = _checked_row({key: cell for key, cell in row.items() if pd.notna(cell)}, options.path, source_row)
-        path = root / str(name).strip().replace("\0", "")
-        # A list written on Windows has the other slash.
-        path = path if os.path.lexists(path) else root / str(name).strip().replace("\0", "").replace("\\", "/")
-        entries.append(_Entry(str(name), path, known, int(source_row)))
+    root, entries = options.path.absolute().parent, listed_entries(listing, options.path.absolute())
     folders = sorted({root} | {entry.path.parent for entry in entries if entry.path != root})
     companions = Companions()
     companions.look_in(folders)
     return _survey(entries, companions, folders, options, settings, listing=listing)
+
+
+def listed_entries(listing: Catalog, list_path: Path) -> list[Entry]:
+    table, root = listing.table, list_path.parent
+    cells = table[[name for name in ROW_COLUMNS if name in table]].to_dict("records")
+    entries = []
+    for name, source_row, row in zip(table["file"].fillna(""), table["source_row"], cells, strict=True):
+        known = _checked_row({key: cell for key, cell in row.items() if pd.notna(cell)}, list_path, source_row)
+        path = root / str(name).strip().replace("\0", "")
+        # A list written on Windows has the other slash.
+        path = path if os.path.lexists(path) else root / str(name).strip().replace("\0", "").replace("\\", "/")
+        entries.append(Entry(str(name), path, known, int(source_row)))
+    return entries
 
 
 def checked_unit(unit: str | None) -> str | None:
@@ -170,7 +177,7 @@ def _checked_row(row: dict[str, Any], path: Path, source_row: int) -> dict[str, 
 
 
 def _survey(
-    entries: list[_Entry],
+    entries: list[Entry],
     companions: Companions,
     watched: list[Path],
     options: TableOptions,
@@ -208,7 +215,7 @@ def _survey(
     return Survey(batches, list(dict.fromkeys([*watched, *read])), listing, account)
 
 
-def _batch(entries: list[_Entry], companions: Companions, hashes: dict[Path, str | None]) -> dict[str, Any]:
+def _batch(entries: list[Entry], companions: Companions, hashes: dict[Path, str | None]) -> dict[str, Any]:
     items, events = [], {}
     for entry in entries:
         event_files = companions.event_files_for(entry.path)

@@ -45,11 +45,11 @@ def s_window(motion: Motion, scenario: Scenario, duration_s: float) -> Window:
     flags: tuple[Flag, ...] = ()
     if span := _s_span_s(motion, scenario):
         earliest_s, latest_s = span
-        # Shaking that is over before the S wave can have come says that a clock, or the earthquake, is wrong.
-        if earliest_s >= motion.time_of_energy_s(0.9):
-            flags = ("clock_mismatch",)
-        elif latest_s <= 0:
+        if latest_s <= 0:
             flags = ("late_trigger",)
+        # Shaking that lies wholly before or after the S wave says that a clock, or the earthquake, is wrong.
+        elif earliest_s >= motion.time_of_energy_s(0.9) or latest_s + duration_s <= motion.time_of_energy_s(0.01):
+            flags = ("clock_mismatch",)
         else:
             return Window(_s_onset(motion, earliest_s, latest_s, duration_s), count, "estimated")
     return Window(int(np.argmax(motion.running_rms_cm_s2(min(count, len(motion))))), count, "most_energy", flags)
@@ -81,15 +81,17 @@ def _s_span_s(motion: Motion, scenario: Scenario) -> tuple[float, float] | None:
     if origin_s is None or not scenario.distance_km:
         return None
     fast, slow = _S_SPEEDS
+    p_onset_s, lag = p_onset(motion) * motion.dt_s, 1 - 1 / _TYPICAL_P_SPEED
+    after_p_s = p_onset_s + lag * _travel_s(scenario, fast)
     if not scenario.origin_to_the_minute:
-        return origin_s + _travel_s(scenario, fast), origin_s + _travel_s(scenario, slow) + _SLOWEST_START_S
+        earliest_s, latest_s = (origin_s + _travel_s(scenario, speed) for speed in _S_SPEEDS)
+        # A P wave on the record keeps a burst in its coda from passing for the S wave.
+        return max(earliest_s, after_p_s) if 0 < p_onset_s < earliest_s else earliest_s, latest_s + _SLOWEST_START_S
     # The P wave stands in for the missing seconds, if it can belong to that minute.
-    p_onset_s = p_onset(motion) * motion.dt_s
     earliest_p_s = origin_s + _travel_s(scenario, _FASTEST_P_SPEED)
     if not p_onset_s or not earliest_p_s <= p_onset_s <= origin_s + _MINUTE_S + _travel_s(scenario, 1.0):
         return None
-    lag = 1 - 1 / _TYPICAL_P_SPEED
-    return p_onset_s + lag * _travel_s(scenario, fast), p_onset_s + lag * _travel_s(scenario, slow) + _SLOWEST_START_S
+    return after_p_s, p_onset_s + lag * _travel_s(scenario, slow) + _SLOWEST_START_S
 
 
 def _travel_s(scenario: Scenario, speed: float) -> float:

@@ -42,7 +42,9 @@ def _figure_4(table1: pd.DataFrame) -> Panel:
         Line(ends, ends),
         Points(table1["model_cm_s2"], table1["a_rms_cm_s2"], names=table1["event_id"].tolist()),
     ]
-    return Panel("Model a_rms at 100 bar (cm/s²)", "Record a_rms (cm/s²)", layers, title="Fig 4", x_log=True, y_log=True)
+    return Panel(
+        "Model a_rms at 100 bar (cm/s²)", "Record a_rms (cm/s²)", layers, title="Fig 4", x_log=True, y_log=True
+    )
 
 
 def _figure_6b(san_fernando: pd.DataFrame) -> Panel:

@@ -18,12 +18,15 @@ from shakefit.waveforms.formats.vocabulary import (
 
 _RUN = 16
 """So many numeric lines in a row mark the start of the samples."""
+_LEAST_RUN = 4
+"""After so many, a line of text is damage, and no part of the header."""
 _LONGEST_HEADER = 200
 _PLAIN = str.maketrans({"d": "e", "D": "e", '"': " ", ";": " ", "|": " "})
 _LENGTH = r"(?:[cmnuµ]?m|in|ft)"
 _ACCELERATION_UNIT = re.compile(
     rf"(?<![a-z/])(?:{_LENGTH} ?[/_] ?s(?:ec)?(?: ?/ ?s(?:ec)?|(?:\^|\*\*)?[2²])|m?gal)(?![a-z0-9])"
-    r"|(?:(?<=[(\[_])|(?<=[(\[] )|(?<=\bin )|(?<=\bof )|(?<=[:=,;\t])|(?<=[:=,] ))(?:[m%]?g|g/10)(?![\w./ ]*[\w/])",
+    r"|(?:(?<=[(\[_])|(?<=[(\[] )|(?<=\bin )|(?<=\bof )|(?<=tion )|(?<=[:=,;\t])|(?<=[:=,] ))"
+    r"(?:[m%]?g|g/10)(?![\w./ ]*[\w/])",
     re.IGNORECASE,
 )
 _OTHER_QUANTITY = re.compile(
@@ -31,6 +34,7 @@ _OTHER_QUANTITY = re.compile(
     re.IGNORECASE,
 )
 _OTHER_NAME = re.compile(r"(?<![a-z])(?:vel(?:ocity)?|disp?(?:lacement)?|[vd]t2)(?![a-z])", re.IGNORECASE)
+_NO_VALUE = re.compile(r"(?:[\d.e+-]+[,; \t]+)?[-+]?(?:nan|inf(?:inity)?|#?n/?a|#[a-z/0]+[!?])", re.IGNORECASE)
 _LONGEST_STEP_S = 0.5
 
 
@@ -44,6 +48,7 @@ def read(source: Source) -> list[Channel]:
         raise UnusableError("it holds no column of numbers")
     header = "\n".join(line[:300] for line in source.lines[:start])
     table = _table(source.lines, start)
+    _check_start(source.lines, start, table)
     scale = _scale_cm_s2(header, source)
     dt_s = _step_s(table[:, 0], header) if table.shape[1] == 2 else _stated_step_s(header, source)
     stated = re.search(r"(?:component|channel|direction) *[:=] *(\S+)", header, re.IGNORECASE)
@@ -59,11 +64,10 @@ def _start(lines: list[str]) -> int | None:
         if not fields:
             continue
         if len(fields) > 2 or parsed(fields) is None:
-            # Text after samples have begun is damage, which must not pass for a header.
-            if run >= 4:
+            if run >= _LEAST_RUN:
                 return start if width and _mostly_numbers(lines[at : at + 2 * _RUN]) else None
             run = 0
-        elif run and (len(fields) == width or run >= 4):
+        elif run and (len(fields) == width or run >= _LEAST_RUN):
             run += 1
         else:
             start, run, width = at, 1, len(fields)
@@ -101,6 +105,25 @@ def _table(lines: list[str], start: int) -> FloatArray:
     if lines[-1][-1:].strip():
         check_last_number([fields[-1] for fields in rows.values()])
     return values.reshape(-1, width)
+
+
+def _check_start(lines: list[str], start: int, table: FloatArray) -> None:
+    """A damaged early sample must not pass for a header, nor a header of bare numbers for samples."""
+    for at in reversed(range(max(start - _LEAST_RUN, 0), start)):
+        line = lines[at][:300].strip()
+        if _is_like_a_sample(line):
+            raise UnusableError(
+                f"line {at + 1} holds {line[:40]!r}, as if a damaged sample; mend it, or put # before it if it is none"
+            )
+    if table.shape[1] == 1 and {*table[:2, 0]} & {len(table) - 1, len(table) - 2}:
+        raise UnusableError("it starts with the count of its samples; put # before each line of the header")
+
+
+def _is_like_a_sample(line: str) -> bool:
+    if _NO_VALUE.fullmatch(line):
+        return True
+    fields, figures = _fields(line, _decimal_commas(line)), len(re.findall(r"[-+\d., \t]", line))
+    return len(fields) <= 2 and "." in line and not re.search(r"[#%=:]", line) and figures > 0.7 * len(line)
 
 
 def _scale_cm_s2(header: str, source: Source) -> float:

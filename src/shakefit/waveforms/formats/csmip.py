@@ -75,7 +75,7 @@ def _channel(lines: list[str], first_line: int) -> Channel:
 
 
 def _sensor(text: list[str]) -> Sensor:
-    number = re.match(r"station no\. *(\w+)", text[5], re.IGNORECASE)
+    number = re.match(r"station (?:no|id)\. *(\w+)", text[5], re.IGNORECASE)
     place = "".join(re.split(r"location:", text[7], flags=re.IGNORECASE)[1:]).strip()
     depth = re.search(r"(\d+(?:\.\d+)?) *(m|ft|')\.? *(?:depth|deep|down)", place, re.IGNORECASE)
     depth_m = float(depth[1]) * (1 if depth[2].lower() == "m" else 0.3048) if depth else None

@@ -1,4 +1,4 @@
-"""USGS SMC: 11 lines of text, 48 integers, 50 reals, comments, then samples in cm/s², eight to a line."""
+"""USGS SMC: 11 lines of text, 48 integers, 50 reals, comments, then samples in cm/s² in fixed fields."""
 
 import re
 
@@ -13,6 +13,7 @@ _TITLE = re.compile(
 )
 _INTEGERS_AT, _REALS_AT, _COMMENTS_AT = 11, 17, 27
 _NO_INTEGER, _NO_REAL = -32768, 1e38
+_HIGH_PRECISION = 8
 _SECONDS_PER_DAY = 86400
 
 
@@ -35,7 +36,7 @@ def read(source: Source) -> list[Channel]:
     if real.get(2, 0) <= 0 or 17 not in integer:
         raise UnusableError("it states no sampling rate or count, as for uneven samples; give the corrected record")
     start = _COMMENTS_AT + max(integer.get(16, 0), 0)
-    samples = fixed_numbers(lines[start:], start + 1, 10)
+    samples = fixed_numbers(lines[start:], start + 1, 14 if integer.get(47) == _HIGH_PRECISION else 10)
     named = re.search(r"station *=(.*?)component *=(.*)", lines[5][:200], re.IGNORECASE)
     station, component = (named[1].strip(), named[2].strip()) if named else ("", "")
     magnitude, scale = next(

@@ -1,15 +1,12 @@
 """What an adapter is given: a file's content, and what the user knows that the file may not say."""
 
 import codecs
-import re
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 from shakefit.waveforms.channel import UnusableError
 from shakefit.waveforms.formats.vocabulary import unit_cm_s2
-
-_LINE_END = re.compile(r"\r*\n|\r")
 
 
 @dataclass(frozen=True)
@@ -37,10 +34,11 @@ class Source:
                 text = codecs.getincrementaldecoder("utf-8-sig")().decode(self.content)
             except UnicodeDecodeError:
                 text = self.content.decode("cp1252", errors="replace")
-        if "\r" in text:
-            plain = text.replace("\r\n", "\n")
-            text = _LINE_END.sub("\n", re.sub(r"\r{3,}", "\r\r", text)) if "\r" in plain else plain
-        return text.rstrip("\x1a").replace("−", "-").replace("\xa0", " ")
+        # A text-mode transfer of a Windows file doubles its carriage returns.
+        plain = text.replace("\r\n", "\n")
+        if "\r" in plain:
+            plain = plain.replace("\r\n", "\n").replace("\r", "\n")
+        return plain.rstrip("\x1a").replace("−", "-").replace("\xa0", " ")
 
     @cached_property
     def lines(self) -> list[str]:
@@ -50,7 +48,6 @@ class Source:
         """The size of the user's unit, for a file that states none."""
         if self.hints.unit is None:
             raise UnusableError(
-                "its unit is not stated; give it, as in --unit pga=g (or cm/s2, m/s2), "
- "or as waveforms.unit in the config"
+                "its unit is not stated; give g, cm/s2 or another, as in 'run --unit pga=g' or 'measure --unit g'"
             )
         return unit_cm_s2(self.hints.unit)

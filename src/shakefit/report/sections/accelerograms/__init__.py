@@ -22,13 +22,15 @@ _FLAGS = {
     "short_record": "The record ends inside the window; a_rms is of the part that exists.",
     "sample_count": "The file holds another number of samples than its header states.",
     "peak_mismatch": "The peak of the samples is not the one that the header states.",
-    "clock_mismatch": "The shaking is over before the S wave could have come: check the clock and the event.",
+    "clock_mismatch": "The shaking is not when the S wave should have come: check the clock and the event.",
     "several_events": "Earthquakes of like size fall on the record; it is credited to the largest.",
     "orientation_unknown": "The file does not say that it is horizontal. A list's component column can.",
     "on_structure": "The station is a building, bridge or dam, which may alter the motion.",
 }
 _EQUATIONS = [
-    Equation("a_rms in the window", "a_rms² = (1/T_d) ∫ a² dt, from the S arrival over T_d = 1/f0", "Hanks & McGuire (1981)"),
+    Equation(
+        "a_rms in the window", "a_rms² = (1/T_d) ∫ a² dt, from the S arrival over T_d = 1/f0", "Hanks & McGuire (1981)"
+    ),
     Equation(
         "Fitted spectrum",
         "A(f) = Ω0 (2πf)² exp(−πκf) / [1 + (f/f0)^γ];  Δσ = 106 ρ R (Ω0/0.85) f0³",
@@ -87,7 +89,9 @@ def _character(summary: dict[str, Any]) -> str:
     if kurtosis["n"]:
         parts.append(f"the median kurtosis is {number(kurtosis['median'], 2)} (3 if Gaussian)")
     if slope["n"]:
-        parts.append(f"the spectrum's median slope from f0 to f_max is {slope['median']:+.2f} (0 if white)".replace("-", "−"))
+        parts.append(
+            f"the spectrum's median slope from f0 to f_max is {slope['median']:+.2f} (0 if white)".replace("-", "−")
+        )
     return f"In the S window, {' and '.join(parts)}." if parts else ""
 
 
@@ -123,7 +127,8 @@ def _window_length(summary: dict[str, Any]) -> str:
     )
     return (
         f"A window 50% shorter multiplies a_rms by {shorter}, and one 50% longer by {longer}; these are medians, with "
-        f"the range of the middle 80% of components. Putting the whole record's energy into T_d multiplies it by {energy}."
+        "the range of the middle 80% of components. "
+        f"Putting the whole record's energy into T_d multiplies it by {energy}."
     )
 
 
@@ -147,7 +152,9 @@ def _tables(results: Results, summary: dict[str, Any]) -> list[Table]:
             pd.DataFrame(flags, columns=["Flag", "Components", "What it means"]),
             "Flagged components stay in every statistic unless waveforms.exclude_flags names their flag.",
         ),
-        Table("Flagged components", _headed(results.tables["flagged_records"], _RECORD_HEADERS), source="flagged_records"),
+        Table(
+            "Flagged components", _headed(results.tables["flagged_records"], _RECORD_HEADERS), source="flagged_records"
+        ),
         Table("Measures of each component", _headed(results.tables["catalog"], _RECORD_HEADERS), source="catalog"),
     ]
 

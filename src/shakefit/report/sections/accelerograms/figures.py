@@ -22,7 +22,9 @@ def character_figure(results: Results) -> Figure | None:
     if summary["kurtosis"]["n"]:
         layers: list[Layer] = [_bars(tables["kurtosis_histogram"]), Guide("x", 3, "Gaussian", colour="ink")]
         panels.append(Panel("Kurtosis in the window", "Components", layers, title="Tails"))
-        hints.append("Kurtosis rises above 3 where the shaking is uneven in the window, and falls where it holds few cycles.")
+        hints.append(
+            "Kurtosis rises above 3 where the shaking is uneven in the window, and falls where it holds few cycles."
+        )
     if summary["spectral_slope"]["n"]:
         layers = [_bars(tables["spectral_slope_histogram"]), Guide("x", 0, "White", colour="ink")]
         if summary["model_spectral_slope"]["n"]:

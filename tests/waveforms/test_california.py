@@ -1,0 +1,54 @@
+"""The bundled catalog of measures, and the papers' claims on it."""
+
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from shakefit.paths import CATALOGS
+from shakefit.report.sections import papers_california
+from shakefit.reproduction import california
+from shakefit.results import Results
+
+SCRIPT = Path(__file__).resolve().parents[2] / "scripts" / "make_california.py"
+
+
+@pytest.fixture(scope="module")
+def checked():
+    results = Results()
+    return {claim.claim: claim for claim in california.claims(results)}, results
+
+
+def test_the_bundled_catalog_is_what_its_script_makes(data, tmp_path):
+    runpy.run_path(str(SCRIPT))["main"](data / "accelerograms" / "california", tmp_path / "california.csv")
+    remade, bundled = (pd.read_csv(folder / "california.csv") for folder in (tmp_path, CATALOGS))
+    pd.testing.assert_frame_equal(remade, bundled, rtol=1e-4)
+
+
+def test_fig_3_uses_the_papers_own_stress_drop_and_duration(data, checked):
+    """Taft, worked by hand from its file: 60 bar, 20 s from 2.7 s, 40 km."""
+    lines = (data / "accelerograms" / "california" / "RSN15_KERN_TAF021.AT2").read_text().splitlines()
+    window = 980.665 * np.array(" ".join(lines[4:]).split(), float)[270:2270]
+    model = 0.3166 * 60e6 / (2.7 * 40e5) * np.sqrt(300 * 3.2 / (np.pi * 40) * 20)
+    taft = checked[1].tables["california"].query("event_id == 'Kern County' and hypocentral_km == 40")
+    assert taft["published_ratio"].iloc[0] == pytest.approx(np.sqrt(np.mean(window**2)) / model, rel=0.005)
+
+
+def test_claims_hold_fail_or_cannot_be_tested_by_their_numbers(checked):
+    claims, _ = checked
+    expected = {
+        "Fig 4: record/model a_rms at 100 bar, geometric mean": ("1.43", "reproduced"),
+        "Table 1's records: a_rms within a factor 2 of the model at 100 bar (%)": ("54.55", "differs"),
+        "San Fernando: a_rms within a factor 2 of the model at 100 bar (%)": ("75", "differs"),
+        "Table 1: whole-record rms at Pacoima Dam, component 164 (cm/s²)": ("115.7", "reproduced"),
+        "Fig 6a: a_max/a_rms against f0 for the Oroville aftershocks": ("", "untestable"),
+    }
+    assert {name: (claims[name].computed, claims[name].status) for name in expected} == expected
+
+
+def test_the_four_figures_draw_every_component_in_range(checked):
+    (section,) = papers_california.sections(checked[1])
+    counts = {panel.title.partition(":")[0]: len(panel.layers[-1].x) for panel in section.figures[0].panels}
+    assert counts == {"Fig 3": 22, "Fig 4": 22, "Fig 6b": 72, "Fig 6c": 22}

@@ -1,0 +1,167 @@
+"""Folders, lists and event files of synthetic accelerograms, from the survey to the report's sections."""
+
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from obspy import UTCDateTime
+from obspy.core import event as quakeml
+from pipeline import run_pipeline
+from synthetic_accelerograms import START_S, earthquake, esm, peer, two_columns, written
+
+from shakefit.config.settings import Settings
+from shakefit.config.table import TableOptions
+from shakefit.errors import InputError
+from shakefit.waveforms.pipeline import open_source
+from shakefit.waveforms.survey import split_by_name
+
+PLACE = {"STATION_LATITUDE_DEGREE": 38.35, "STATION_LONGITUDE_DEGREE": -122}
+QUICK = {"calibration": {"enabled": False}}
+FEATURE = {
+    "id": "syn1",
+    "properties": {"mag": 5.5, "magType": "mw", "time": 1000 * (START_S + 3.25)},
+    "geometry": {"coordinates": [-122, 38, 9]},
+}
+EVENT_FILES = {
+    "event.json": json.dumps(FEATURE),
+    "query.geojson": json.dumps({"type": "FeatureCollection", "features": [FEATURE]}),
+    "small.json": '{"time": "2020-03-01T13:00:03.25+01:00", "lat": 38, "lon": -122, "depth": 9, "magnitude": 5.5}',
+    "quake.csv": "time,latitude,longitude,depth_km,magnitude\n2020-03-01T12:00:03.25,38,-122,9,5.5\n",
+}
+
+
+def assert_takes_the_event(folder):
+    written(folder, esm(earthquake(), **PLACE))
+    (row,) = run_pipeline(folder, **QUICK)[0].tables["catalog"].itertuples()
+    assert (row.magnitude, row.window_source) == (5.5, "estimated")
+    assert row.hypocentral_km == pytest.approx(np.hypot(0.35 * 111.2, 9), rel=0.002)
+
+
+@pytest.mark.parametrize("name", EVENT_FILES)
+def test_an_event_file_gives_the_size_distance_and_origin(tmp_path, name):
+    written(tmp_path, EVENT_FILES[name], name)
+    assert_takes_the_event(tmp_path)
+
+
+def test_quakeml_gives_them_too(tmp_path):
+    origin = quakeml.Origin(time=UTCDateTime(START_S + 3.25), latitude=38, longitude=-122, depth=9000)
+    event = quakeml.Event(origins=[origin], magnitudes=[quakeml.Magnitude(mag=5.5)])
+    quakeml.Catalog([event]).write(str(tmp_path / "quake.xml"), "QUAKEML")
+    assert_takes_the_event(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [("small.json", "}", ""), ("small.json", "38", "380"), ("quake.csv", ",38,", ",about 38,")],
+)
+def test_a_bad_event_file_is_named(tmp_path, name, old, new):
+    written(tmp_path, EVENT_FILES[name].replace(old, new), name)
+    with pytest.raises(InputError, match=name):
+        assert_takes_the_event(tmp_path)
+
+
+def test_an_event_of_another_day_is_not_taken_and_the_report_says_what_is_lacking(tmp_path):
+    written(tmp_path, EVENT_FILES["quake.csv"].replace("03-01", "03-02"), "quake.csv")
+    written(tmp_path, esm(earthquake(), **PLACE))
+    results, _ = run_pipeline(tmp_path)
+    assert results.tables["catalog"]["a_rms_cm_s2"].isna().all()
+    assert any("no earthquake size" in caution for caution in results.cautions)
+
+
+def test_every_file_left_out_is_listed_and_the_rest_go_on(tmp_path):
+    files = {
+        "a good.AT2": peer(earthquake()),
+        "copy.AT2": peer(earthquake()),
+        "cut.AT2": peer(earthquake())[:5000],
+        "notes.txt": "Dear colleague,",
+        "up.AT2": peer(earthquake(seed=1), component="UP"),
+        "velocity.VT2": peer(earthquake(), quantity="VELOCITY", unit="CM/S"),
+    }
+    for name, text in files.items():
+        written(tmp_path, text, name)
+    written(tmp_path, '{"magnitude": 5.5}', "event.json")
+    results, _ = run_pipeline(tmp_path)
+    assert results.tables["catalog"]["file"].tolist() == ["a good.AT2"]
+    excluded = results.tables["excluded"].dropna(subset="file").query("file != 'a good.AT2'")
+    assert excluded["file"].tolist() == list(files)[1:]
+    causes = ["repeats the record in a good.AT2", "cut short", "not an accelerogram", "vertical", "velocity"]
+    assert all(cause in reason for cause, reason in zip(causes, excluded["reason"], strict=True))
+    assert [results.summary[f"rows_{name}"] for name in ("read", "used", "excluded")] == [6, 1, 5]
+
+
+def test_a_folder_with_nothing_usable_says_why(tmp_path):
+    with pytest.raises(InputError, match="holds no accelerogram"):
+        run_pipeline(tmp_path)
+    written(tmp_path, two_columns(earthquake(), ""), "bare.txt")
+    with pytest.raises(InputError, match=r"bare\.txt: its unit is not stated"):
+        run_pipeline(tmp_path)
+    catalog = run_pipeline(tmp_path, units={"pga": "m/s2"})[0].tables["catalog"]
+    assert catalog["pga_cm_s2"].tolist() == pytest.approx([100 * np.abs(earthquake()).max()])
+
+
+@pytest.fixture
+def listed(tmp_path):
+    """Twelve records and a missing file. The fourth is clipped, and the eighth far too strong."""
+    (tmp_path / "files").mkdir()
+    lines = ["file,event_id,station_id,magnitude,hypocentral_km,s_arrival_s,geology"]
+    for at in range(12):
+        samples = earthquake(seed=at) * (30 if at == 7 else 1)
+        written(tmp_path / "files", peer(samples.clip(-70, 70) if at == 3 else samples), f"{at}.AT2")
+        lines.append(f"files\\{at}.AT2,E{at % 2},S{at // 2},6,{20 + at},15,rock")
+    return written(tmp_path, "\n".join([*lines, "files/gone.AT2,E0,S9,6,20,15,rock\n"]), "list.csv")
+
+
+def test_a_list_names_files_beside_it_and_keeps_its_own_columns(listed):
+    results, _ = run_pipeline(listed, waveforms={"exclude_flags": ["clipped"]}, filters=["pga_cm_s2 < 1000"], **QUICK)
+    assert results.tables["catalog"]["geology"].tolist() == ["rock"] * 10
+    reasons = dict(zip(results.tables["excluded"]["source_row"], results.tables["excluded"]["reason"], strict=True))
+    assert list(reasons) == [5, 9, 14]
+    assert "flagged clipped" in reasons[5]
+    assert "pga_cm_s2 < 1000" in reasons[9]
+    assert "cannot be opened" in reasons[14]
+
+
+def test_the_report_draws_the_worst_and_a_sample_with_their_windows(listed):
+    results, sections = run_pipeline(listed, waveforms={"records_shown": 4}, **QUICK)
+    shown = results.tables["shown_records"]
+    assert (shown["record"].tolist(), shown["worst"].tolist()) == ([3, 7, 0, 11], [True, True, False, False])
+    (section,) = (section for section in sections if section.title == "The accelerograms")
+    assert any("1 of 12 components (clipped 1)" in finding for finding in section.findings)
+    trace, spectrum = next(figure for figure in section.figures if figure.name == "accelerograms").panels[:2]
+    window, line = trace.layers
+    assert (window.value, window.until) == pytest.approx((15, 15 + shown["window_s"][0]))
+    assert np.abs(line.y).max() == pytest.approx(70)
+    assert "clipped" in spectrum.title
+    assert [layer.label for layer in spectrum.layers[:2]] == ["Record", "Model"]
+    assert results.tables["response_spectra"].groupby("record").size().tolist() == [100] * 12
+
+
+def test_a_changed_file_changes_only_its_batch(listed):
+    def batches():
+        return open_source(
+            TableOptions(path=listed), Settings.model_validate({"waveforms": {"batch_files": 4}})
+        ).batches
+
+    before = batches()
+    written(listed.parent / "files", peer(earthquake(seed=99)), "5.AT2")
+    assert len(before) >= 4
+    assert sum(batch not in before for batch in batches()) == 1
+
+
+@given(names=st.sets(st.text("abc012", max_size=6), min_size=2, max_size=200), most=st.integers(1, 30))
+def test_batches_hold_every_name_once_and_are_never_too_large(names, most):
+    runs = list(split_by_name(sorted(names), most))
+    assert [at for run in runs for at in run] == list(range(len(names)))
+    assert all(0 < len(run) <= most for run in runs)
+
+
+def test_a_new_name_leaves_most_batches_alone():
+    def batches(names):
+        return {tuple(names[run.start : run.stop]) for run in split_by_name(names, 20)}
+
+    names = [f"RSN{number:04d}.AT2" for number in range(0, 1000, 2)]
+    before = batches(names)
+    changed = [len(batches(sorted([*names, f"RSN{new:04d}.AT2"])) - before) for new in range(1, 1000, 10)]
+    assert np.mean(changed) < 1.5
