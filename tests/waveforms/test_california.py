@@ -6,9 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from pipeline import run_pipeline
 
 from shakefit.paths import CATALOGS
 from shakefit.report.sections import papers_california
+from shakefit.report.sections.account import subject
 from shakefit.reproduction import california
 from shakefit.results import Results
 
@@ -52,3 +54,14 @@ def test_the_four_figures_draw_every_component_in_range(checked):
     (section,) = papers_california.sections(checked[1])
     counts = {panel.title.partition(":")[0]: len(panel.layers[-1].x) for panel in section.figures[0].panels}
     assert counts == {"Fig 3": 22, "Fig 4": 22, "Fig 6b": 72, "Fig 6c": 22}
+
+
+def test_each_event_has_both_stress_drops_and_filtered_spectra_get_a_caution():
+    results, _ = run_pipeline(CATALOGS / "california.csv", calibration={"enabled": False})
+    catalog = results.tables["catalog"].query("event_id == 'Lytle Creek'")
+    event = results.tables["spectral_stress_drops"].set_index("event_id").loc["Lytle Creek"]
+    assert event["stress_drop_mpa"] == pytest.approx(np.sqrt(catalog["spectral_stress_drop_mpa"].prod()))
+    # Record over model is 0.738 there, and a_rms goes as Δσ^(5/6).
+    assert event["a_rms_stress_drop_mpa"] == pytest.approx(10 * 0.738 ** (6 / 5), rel=0.005)
+    assert any("under a quarter of their earthquake's moment" in caution for caution in results.cautions)
+    assert "magnitude 5.3 to 7.5" in subject(results)

@@ -56,7 +56,7 @@ def test_knet_counts_scale_to_the_peak_in_their_header(folder):
 def test_two_horizontals_agree_on_the_s_arrival(channels):
     """Each is picked alone, so this checks one against the other."""
     picked = channels[(channels["window_source"] == "estimated") & (channels["orientation"] == "horizontal")]
-    starts = picked[picked["format"] != "COSMOS"].groupby(["station_id", "hypocentral_km"])
+    starts = picked[picked["magnitude"] > 4].groupby(["station_id", "hypocentral_km"])
     spread_s = starts["window_start_s"].agg(np.ptp)
     assert len(spread_s) >= 21
     assert (spread_s < 0.02 * spread_s.index.get_level_values("hypocentral_km")).all()

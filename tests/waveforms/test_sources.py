@@ -67,7 +67,7 @@ def test_an_event_of_another_day_is_not_taken_and_the_report_says_what_is_lackin
     written(tmp_path, esm(earthquake(), **PLACE))
     results, _ = run_pipeline(tmp_path)
     assert results.tables["catalog"]["a_rms_cm_s2"].isna().all()
-    assert any("no earthquake size" in caution for caution in results.cautions)
+    assert any("no earthquake size" in caution and "quake.csv" in caution for caution in results.cautions)
 
 
 def test_every_file_left_out_is_listed_and_the_rest_go_on(tmp_path):
@@ -128,7 +128,7 @@ def test_the_report_draws_the_worst_and_a_sample_with_their_windows(listed):
     shown = results.tables["shown_records"]
     assert (shown["record"].tolist(), shown["worst"].tolist()) == ([3, 7, 0, 11], [True, True, False, False])
     (section,) = (section for section in sections if section.title == "The accelerograms")
-    assert any("1 of 12 components (clipped 1)" in finding for finding in section.findings)
+    assert any("1 of 12 components (clipped 1)" in caution for caution in results.cautions)
     trace, spectrum = next(figure for figure in section.figures if figure.name == "accelerograms").panels[:2]
     window, line = trace.layers
     assert (window.value, window.until) == pytest.approx((15, 15 + shown["window_s"][0]))
@@ -165,3 +165,13 @@ def test_a_new_name_leaves_most_batches_alone():
     before = batches(names)
     changed = [len(batches(sorted([*names, f"RSN{new:04d}.AT2"])) - before) for new in range(1, 1000, 10)]
     assert np.mean(changed) < 1.5
+
+
+def test_the_analysis_pools_amplitudes_and_the_effect_of_a_shorter_window(listed):
+    results, _ = run_pipeline(listed, waveforms={"exclude_flags": ["clipped"]}, **QUICK)
+    scores = results.tables["amplitude_probabilities"].query("abs(level) <= 2")
+    np.testing.assert_allclose(scores["pooled"], scores["level"], atol=0.15)
+    # The S wave's amplitude falls as exp(−t / 5 s).
+    window_s = results.tables["catalog"]["window_s"][0]
+    expected = np.sqrt(2 * np.expm1(-window_s / 5) / np.expm1(-2 * window_s / 5))
+    assert results.summary["accelerograms"]["a_rms_ratio"]["shorter"]["median"] == pytest.approx(expected, rel=0.05)

@@ -25,6 +25,7 @@ _KEYS = {
     "magnitude": ("mw", "magnitude", "mag", "ml", "m"),
     "magnitude_type": ("magnitudetype", "magtype"),
 }
+_NUMBERS = ("latitude", "longitude", "depth_km", "magnitude")
 _LATEST_SECONDS = 1e10
 """A larger time stamp counts milliseconds, as ComCat's do."""
 
@@ -86,7 +87,7 @@ def _flattened(entry: Mapping[str, Any]) -> dict[str, Any]:
 def _event(entry: Mapping[str, Any], path: Path) -> Event:
     given = {re.sub(r"[^a-z]", "", key.lower()): value for key, value in entry.items() if value not in (None, "")}
     found = {name: next((given[key] for key in keys if key in given), None) for name, keys in _KEYS.items()}
-    numbers = [None if found[name] is None else float(found[name]) for name in list(_KEYS)[2:6]]
+    numbers = [None if (cell := found[name]) is None else float(cell) for name in _NUMBERS]
     if not all(math.isfinite(number or 0) for number in numbers) or abs(numbers[0] or 0) > 90:
         raise ValueError("a place or magnitude is out of range")
     time = None if found["time"] is None else posix_seconds(found["time"])

@@ -89,7 +89,7 @@ def _catalog(channels: pd.DataFrame, listing: Catalog | None, account: dict[str,
         sources=base.sources | _sources(account, path),
         columns=(*base.columns, *_origins(table, listing)),
         notes=(*base.notes, *_notes(table, account, listed=listing is not None)),
-        cautions=(*base.cautions, *_cautions(table, lost)),
+        cautions=(*base.cautions, *_cautions(table, lost, account["event_files"])),
     )
 
 
@@ -176,8 +176,10 @@ def _notes(table: pd.DataFrame, account: dict[str, Any], listed: bool) -> Iterat
         yield f"For {count:,} of them no depth is known, and assumed_depth_km stands in."
 
 
-def _cautions(table: pd.DataFrame, lost: pd.DataFrame) -> Iterator[str]:
+def _cautions(table: pd.DataFrame, lost: pd.DataFrame, event_files: dict[str, str]) -> Iterator[str]:
     advice = "Put an event file beside them, or run a list with the columns file, magnitude and hypocentral_km."
+    if event_files:
+        advice = f"Check that {next(iter(event_files))} holds their earthquake, with its place and its time in UTC."
     for name, lacking in (
         ("window_s", "no earthquake size, so no a_rms in a window"),
         ("hypocentral_km", "no distance"),

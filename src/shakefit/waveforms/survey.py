@@ -72,7 +72,7 @@ class Entry:
 
 def survey_folder(options: TableOptions, settings: Settings) -> Survey:
     root = options.path.absolute()
-    companions, entries, others, watched = Companions(), [], {}, []
+    companions, entries, others, watched = Companions(), [], {}, list[Path]()
     for path in walk(root, watched):
         name = printable(path.relative_to(root).as_posix())
         try:

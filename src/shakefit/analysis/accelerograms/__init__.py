@@ -22,7 +22,7 @@ def analyse(catalog: Catalog, settings: Settings, results: Results) -> None:
     add_window_length(table, labels, results)
     add_amplitudes(table, results)
     add_whiteness(table, records, results)
-    add_spectral_stress_drops(table, labels, results)
+    add_spectral_stress_drops(table, labels, records.moment_nm, results)
     if "traces" in results.tables:
         add_examples(table, records, settings, results)
         results.exports |= dict.fromkeys(_CURVES, "parquet")

@@ -39,6 +39,9 @@ def add_flags(table: pd.DataFrame, labels: pd.DataFrame, results: Results) -> No
     summary["flagged"] = int(flagged.sum())
     summary["flags"] = flags[flagged].str.split(";").explode().value_counts().to_dict()
     summary["window_source"] = table["window_source"].value_counts().to_dict() if "window_source" in table else {}
+    if flagged.any():
+        kinds = ", ".join(f"{flag.replace('_', ' ')} {count:,}" for flag, count in summary["flags"].items())
+        results.cautions.append(f"Flagged, and kept: {flagged.sum():,} of {len(table):,} components ({kinds}).")
     results.add_table("flagged_records", labels.assign(flags=flags.array)[flagged])
 
 
@@ -48,7 +51,10 @@ def add_window_length(table: pd.DataFrame, labels: pd.DataFrame, results: Result
         for name in ("shorter", "longer", "energy")
     }
     results.summary["accelerograms"]["a_rms_ratio"] = {name: spread(values) for name, values in ratios.items()}
-    frame = labels.assign(window_s=measured(table, "window_s"), **ratios).dropna(subset=["window_s", "shorter"])
+    windows_of_shaking = measured(table, "duration_5_95_s") / measured(table, "window_s")
+    frame = labels.assign(windows_of_shaking=windows_of_shaking, **ratios).dropna(
+        subset=["windows_of_shaking", "shorter"]
+    )
     results.add_table("window_length", frame, export=None)
 
 

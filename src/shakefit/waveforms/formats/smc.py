@@ -51,7 +51,13 @@ def read(source: Source) -> list[Channel]:
             corrected=title.startswith("corrected"),
             sensor=Sensor(station or None, real.get(11), real.get(12), epicentral_km=real.get(17)),
             event=Event(
-                " ".join(lines[3].split()).strip("* ") or None, None, *map(real.get, (3, 4, 5)), magnitude, scale
+                " ".join(lines[3].split()).strip("* ") or None,
+                None,
+                real.get(3),
+                real.get(4),
+                real.get(5),
+                magnitude,
+                scale,
             ),
             start_time=_start_time(integer),
             flags=count_flags(samples.size, integer[17]) + (("on_structure",) if integer.get(19, 0) > 0 else ()),

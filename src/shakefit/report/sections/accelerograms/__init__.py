@@ -74,7 +74,7 @@ def sections(results: Results) -> list[Section]:
     return [
         Section(
             "The accelerograms",
-            findings=[each for each in (_character(summary), _stress_drop(summary), _flagged(summary)) if each],
+            findings=[each for each in (_character(summary), _stress_drop(summary)) if each],
             text=[each for each in (_windows(summary), _window_length(summary), _unfitted(summary)) if each],
             figures=[figure for figure in figures if figure],
             tables=[table for table in _tables(results, summary) if len(table.frame)],
@@ -104,17 +104,14 @@ def _stress_drop(summary: dict[str, Any]) -> str:
     return f"The spectra of {counted(fits['n'], 'component')} give a stress drop of {value} MPa{beside}."
 
 
-def _flagged(summary: dict[str, Any]) -> str:
-    if not summary["flagged"]:
-        return ""
-    kinds = ", ".join(f"{flag.replace('_', ' ')} {count:,}" for flag, count in summary["flags"].items())
-    return f"Flagged, and kept: {summary['flagged']:,} of {counted(summary['n'], 'component')} ({kinds})."
-
-
 def _windows(summary: dict[str, Any]) -> str:
-    ways = [f"for {count:,} {_WINDOWS[way]}" for way, count in summary["window_source"].items() if way in _WINDOWS]
+    ways = [
+        f"{_WINDOWS[way]} ({counted(count, 'component')})"
+        for way, count in summary["window_source"].items()
+        if way in _WINDOWS
+    ]
     sound = "" if summary["flagged"] else "No component is flagged."
-    return f"The window lasts T_d = 1/f0. It starts, {'; '.join(ways)}. {sound}".strip() if ways else sound
+    return f"The window lasts T_d = 1/f0, and starts {'; or '.join(ways)}. {sound}".strip() if ways else sound
 
 
 def _window_length(summary: dict[str, Any]) -> str:

@@ -30,16 +30,18 @@ def character_figure(results: Results) -> Figure | None:
         if summary["model_spectral_slope"]["n"]:
             layers.append(Guide("x", summary["model_spectral_slope"]["median"], "Model's median", colour=1))
         panels.append(Panel("Slope of log amplitude on log frequency", "Components", layers, title="From f0 to f_max"))
-        hints.append("A white spectrum has slope 0; a negative one has lost high frequencies that the model keeps.")
+        hints.append("A white spectrum has slope 0; a negative one is poor in high frequencies, a positive one in low.")
     if len(ratios := tables["window_length"]):
         layers = [
-            Points(ratios["window_s"], ratios["shorter"], "50% shorter", colour=0),
-            Points(ratios["window_s"], ratios["longer"], "50% longer", colour=1),
+            Points(ratios["windows_of_shaking"], ratios["shorter"], "50% shorter", colour=0),
+            Points(ratios["windows_of_shaking"], ratios["longer"], "50% longer", colour=1),
             Guide("y", 1),
         ]
-        panels.append(Panel("T_d (s)", "a_rms over its value in T_d", layers, title="Window length", x_log=True))
+        panels.append(
+            Panel("5–95% duration / T_d", "a_rms over its value in T_d", layers, title="Window length", x_log=True)
+        )
         hints.append("Steady shaking gives 1 in any window; shaking that ends with T_d gives 0.82 in the longer one.")
-    title = "Is the S window white Gaussian noise?"
+    title = "The S window against white Gaussian noise"
     return Figure("accelerogram_character", title, " ".join(hints), panels) if panels else None
 
 
