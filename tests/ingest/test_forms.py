@@ -156,6 +156,17 @@ def test_bare_na_in_a_file_from_r_is_no_station(read):
     assert values(catalog, "station_id") == ["117", None, "NA"]
 
 
+def test_a_large_workbook_reads_as_a_small_one_does(read, monkeypatch):
+    times = pd.to_datetime(["2019-07-04 00:00:00", "2019-07-06 03:19:53", None])
+    table, stream = frame().assign(time=times, network=[12, 7, None], checked=[True, False, True]), io.BytesIO()
+    table.to_excel(stream, index=False, startrow=2, startcol=1)
+    streamed = read(stream.getvalue())
+    monkeypatch.setattr("shakefit.ingest.reading.workbook._FEWEST_CELLS_IN_BULK", 1)
+    monkeypatch.delattr("shakefit.ingest.reading.workbook._streamed")
+    assert_frame_equal(read(stream.getvalue()).table, streamed.table)
+    assert values(streamed, "source_row") == [4, 5, 6]
+
+
 def test_a_workbook_with_two_catalogs_asks_which(read, refused):
     content = workbook(North=frame(), South=frame().head(1))
     assert "--sheet 'North'" in refused(content)

@@ -11,6 +11,8 @@ from tables import G_CM_S2, load, lost, said, values, write
 
 import shakefit
 from shakefit.files import write_csv
+from shakefit.ingest.headers import meanings
+from shakefit.ingest.vocabulary import quantities
 
 
 def records(header, *rows):
@@ -255,3 +257,7 @@ def test_read_catalog_keeps_other_columns_and_warns_of_lost_rows(tmp_path):
     assert table["soil"].tolist() == ["rock", "clay"]
     assert pd.isna(table["z1"]).tolist() == [False, True]
     assert table.attrs["rows_read"] == 3
+
+
+def test_every_canonical_name_is_a_header_for_itself():
+    assert [name for name in quantities() if name not in {meaning.quantity for meaning in meanings(name)}] == []

@@ -179,7 +179,7 @@ def _report_assumptions(table: pd.DataFrame, kind: Kind, matches: Matches, raw: 
             "be its own. If this is another table, give its units with --unit NAME=UNIT."
         )
     for name, (source, *_) in matches.items():
-        if source.meaning.vague and quantities()[name].dimension and name in table:
+        if source.meaning.vague and source.label != name and quantities()[name].dimension and name in table:
             way_out = f"leave it out with --column {quantities()[name].short}= (and no header)"
             if name == "hypocentral_km":
                 way_out = f"say so, as in --column epicentral={shlex.quote(source.label)} (or rupture, or joyner_boore)"

@@ -3,6 +3,8 @@
 import io
 import warnings
 import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import replace
 from datetime import datetime, time
 from typing import Any
@@ -12,6 +14,7 @@ from shakefit.ingest.reading import grid, limits
 from shakefit.ingest.reading.table import RawTable, Request
 from shakefit.ingest.vocabulary import key_of
 
+_FEWEST_CELLS_IN_BULK = 50_000
 _SHEET_NAMES = {
     "event": {"event", "events", "earthquakes", "eventtable"},
     "station": {"station", "stations", "sites", "stationtable"},
@@ -32,7 +35,7 @@ def read_workbook(content: bytes, request: Request) -> RawTable:
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             sheets = {sheet.title: sheet for sheet in book.worksheets}
             title = _choose(sheets, request)
-            rows = _rows(sheets[title], request.name)
+            rows = _rows(_values(sheets[title], content), request.name)
     except InputError:
         raise
     except Exception as error:  # openpyxl has no exception of its own for a damaged file.
@@ -60,7 +63,8 @@ def _choose(sheets: dict[str, Any], request: Request) -> str:
         return found[0]
     if len(sheets) == 1:
         return next(iter(sheets))
-    heads = {title: _rows(sheet, request.name, 40) for title, sheet in sheets.items() if sheet.sheet_state == "visible"}
+    visible = {title: sheet for title, sheet in sheets.items() if sheet.sheet_state == "visible"}
+    heads = {title: _rows(_streamed(sheet, 40), request.name) for title, sheet in visible.items()}
     filled = [title for title, rows in heads.items() if any(map(grid.filled_count, rows))]
     tables = [title for title in filled if any(grid.known_count(row, request) > 1 for row in heads[title])] or filled
     companions = [title for role in _SHEET_NAMES for title in _named_for(role, sheets)]
@@ -73,11 +77,26 @@ def _choose(sheets: dict[str, Any], request: Request) -> str:
     return main[0] if main else next(iter(sheets))
 
 
-def _rows(sheet: Any, name: str, most: int | None = None) -> list[list[str]]:
-    # The size that a sheet declares is often wrong.
-    sheet.reset_dimensions()
+def _values(sheet: Any, content: bytes) -> Iterable[Sequence[Any]]:
+    """calamine is several times faster, but holds every cell up to the farthest, which a stray one may put anywhere."""
+    if not _FEWEST_CELLS_IN_BULK <= (sheet.max_row or 0) * (sheet.max_column or 0) <= limits.MAX_CELLS_READ_WHOLE:
+        return _streamed(sheet)
+    from python_calamine import CalamineWorkbook
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    return book.get_sheet_by_name(sheet.title).to_python(skip_empty_area=False)
+
+
+def _streamed(sheet: Any, most_rows: int | None = None) -> Iterator[Sequence[Any]]:
+    # The size that a sheet declares is often wrong, so it may choose the reader but not cut the rows.
+    unbounded = copy(sheet)
+    unbounded.reset_dimensions()
+    yield from unbounded.iter_rows(values_only=True, max_row=most_rows)
+
+
+def _rows(sheet_values: Iterable[Sequence[Any]], name: str) -> list[list[str]]:
     rows = []
-    for values in sheet.iter_rows(values_only=True, max_row=most):
+    for values in sheet_values:
         row = [_text(value) for value in values]
         while row and not row[-1]:
             row.pop()
@@ -90,4 +109,5 @@ def _rows(sheet: Any, name: str, most: int | None = None) -> list[list[str]]:
 def _text(value: Any) -> str:
     if isinstance(value, datetime):
         return value.date().isoformat() if value.time() == time() else value.isoformat()
-    return "" if value is None else str(value)
+    # A sheet has one type of number, and the id 12 is not "12.0".
+    return "" if value is None else str(value).removesuffix(".0") if isinstance(value, float) else str(value)
