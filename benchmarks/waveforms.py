@@ -1,7 +1,8 @@
 """Reading and measuring an accelerogram, against pyrotd with numpy; each one's accuracy; and memory by batch.
 
 shakefit does all that a job of the workflow does, and writes its results. The peer reads the file and gives PGA, rms,
-Arias intensity, duration, an unsmoothed Fourier spectrum and the response spectrum, in one process.
+Arias intensity, duration, an unsmoothed Fourier spectrum and the response spectrum, in one process. pyrotd pads no
+zeros, so at long periods its response wraps round the record.
 """
 
 import os
@@ -24,7 +25,7 @@ from shakefit.waveforms.pipeline import measure_batch, open_source
 
 DATA = Path(os.environ.get("SHAKEFIT_TEST_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
 FOLDER = DATA / "accelerograms" / "california"
-SAMPLES, DAMPING, REPEATS = 8000, 0.05, 7
+SAMPLES, DAMPING, REPEATS = 8000, 0.05, 15
 pyrotd.processes = 1
 
 

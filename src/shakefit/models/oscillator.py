@@ -23,7 +23,7 @@ _CANDIDATE_SHARE = 0.6
 _TAPS = np.arange(-6, 7)
 _LAGS = np.linspace(-1, 1, 33)[:, np.newaxis] - _TAPS
 _INTERPOLATOR = (np.sinc(_LAGS) * np.i0(8 * np.sqrt(1 - (_LAGS / 7) ** 2)) / np.i0(8)).astype(np.float32)
-_SAMPLES_AT_ONCE = 2**16
+_SAMPLES_AT_ONCE = 100_000
 _NEGLIGIBLE = 1e-5
 
 

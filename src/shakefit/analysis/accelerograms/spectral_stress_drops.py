@@ -31,8 +31,8 @@ def add_spectral_stress_drops(
         return
     if too_small := (solved & (fits["spectral_moment_nm"] < _LEAST_MOMENT_SHARE * moment_nm)).sum():
         results.cautions.append(
-            f"{too_small:,} of {solved.sum():,} fitted spectra show under a quarter of their earthquake's moment, as "
-            "when a filter has taken the long periods. Their corner, and so the stress drop from spectra, is too high."
+            f"{too_small:,} of {solved.sum():,} fitted spectra show under a quarter of their earthquake's moment. "
+            "If a filter has taken the long periods, their corner and the stress drop from spectra are too high."
         )
     components = fits.groupby("event_id", dropna=False).size()
     events = pd.DataFrame([_of_event(part) for _, part in fits[solved].groupby("event_id", dropna=False)])

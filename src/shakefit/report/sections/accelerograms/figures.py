@@ -9,7 +9,6 @@ from shakefit.report.blocks import Band, Bars, Figure, Guide, Layer, Line, Panel
 from shakefit.report.wording import number
 from shakefit.results import Results
 
-_MOST_EVENTS_NAMED = 12
 _LONGEST_NAME = 34
 
 
@@ -54,13 +53,13 @@ def stress_drop_figure(results: Results) -> Figure | None:
     layers: list[Layer] = [
         Band(ends, ends / 2, ends * 2, "Within a factor 2"),
         Line(ends, ends, "Equal"),
-        Points(x, y, names=events["event_id"].tolist(), annotate=len(events) <= _MOST_EVENTS_NAMED),
+        Points(x, y, names=events["event_id"].tolist()),
     ]
     return Figure(
         "spectral_stress_drops",
         "Stress drop from spectra against that from a_rms",
-        "One point an event. The spectral value goes as f0³ and takes in the whole record, so it scatters more, and "
-        "lies higher where the shaking outlasts T_d.",
+        "One point an event, named in the table of stress drops. The spectral value goes as f0³ and takes in the "
+        "whole record, so it scatters more, and lies higher where the shaking outlasts T_d.",
         [Panel("Δσ from a_rms (MPa)", "Δσ from spectra (MPa)", layers, x_log=True, y_log=True)],
     )
 
