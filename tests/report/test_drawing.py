@@ -72,3 +72,8 @@ def test_numbers_in_sentences(value, text):
 
 def test_an_estimate_with_no_interval_stands_alone():
     assert (with_interval(1, 0.5, 2), with_interval(1, None, np.nan)) == ("1.00 (0.500 to 2.00)", "1.00")
+
+
+def test_values_that_differ_by_rounding_alone_get_an_axis(tmp_path):
+    save_figure(figure_of(Points([0.3, 0.1 + 0.2 + 1e-14], [7, 8]), x_log=True), tmp_path / "f.svg")
+    assert {"0.2", "0.4"} <= {text.strip() for text in ElementTree.parse(tmp_path / "f.svg").getroot().itertext()}

@@ -29,8 +29,8 @@ def draw_panel(axes: Axes, panel: Panel, size_in: tuple[float, float]) -> None:
         warnings.filterwarnings("ignore", "Attempting to set identical")
         for layer in panel.layers:
             draw_layer(axes, layer)
-        x_limits = panel.x_limits or _category_limits(panel.x_categories) or axes.get_xlim()
-        y_limits = panel.y_limits or _category_limits(panel.y_categories)[::-1] or axes.get_ylim()
+        x_limits = panel.x_limits or _category_limits(panel.x_categories) or _opened(*axes.get_xlim())
+        y_limits = panel.y_limits or _category_limits(panel.y_categories)[::-1] or _opened(*axes.get_ylim())
         if panel.aspect and not (panel.x_log or panel.y_log):
             x_limits, y_limits = _widened(x_limits, y_limits, height_in / width_in / panel.aspect)
         axes.set(xlim=x_limits, ylim=y_limits)
@@ -64,6 +64,13 @@ def wrapped(text: str, length_in: float) -> str:
 
 def _category_limits(categories: Sequence[str] | None) -> tuple[float, ...]:
     return (-0.6, len(categories) - 0.4) if categories else ()
+
+
+def _opened(low: float, high: float) -> tuple[float, float]:
+    """matplotlib widens limits that are equal, but not those that differ by rounding alone."""
+    if not math.isclose(low, high, rel_tol=1e-9):
+        return low, high
+    return low - abs(low) / 2, high + abs(high) / 2
 
 
 def _widened(x: Sequence[float], y: Sequence[float], height_over_width: float) -> list[tuple[float, float]]:

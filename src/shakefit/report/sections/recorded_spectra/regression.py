@@ -81,7 +81,9 @@ def _residual_panel(periods: pd.DataFrame) -> Panel:
 def _attenuation_panel(refit: pd.DataFrame) -> Panel:
     period_s, low, high = refit["period_s"], refit["low"], refit["high"]
     layers: list[Layer] = [
-        Line(period_s, refit["approximate"], "Approximation used", style="dashed"),
+        Line(period_s, refit["approximate"], "Approximation used", style="dashed")
+        if len(refit) > 1
+        else Guide("y", refit["approximate"].iloc[0], "Approximation used", colour="ink"),
         Points(period_s, refit["refitted"], "Refit (95%)", colour=1, y_low=low, y_high=high, emphasis=True),
     ]
     return Panel("Period (s)", "A0, the power of distance", layers, title="Attenuation", x_log=True)
