@@ -4,24 +4,22 @@ Memory is the peak of the resident sizes of all of a run's processes, added up. 
 accelerograms are synthetic. Ridgecrest is read from $SHAKEFIT_TEST_DATA/records.
 """
 
-import os
 import shutil
-import statistics
 import sys
 import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import psutil
+from real_data import DATA
 
-DATA = Path(os.environ.get("SHAKEFIT_TEST_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
-RIDGECREST = DATA.resolve() / "records" / "ridgecrest_gmprocess.csv"
+RIDGECREST = DATA / "records" / "ridgecrest_gmprocess.csv"
 FLOOR = [sys.executable, "-c", "import pandas, statsmodels.api, matplotlib.pyplot"]
 RUN = [sys.executable, "-m", "shakefit", "run", "--cores", "2"]
-REPEATS = 3
 SAMPLES, STEP_S = 8000, 0.005
 
 
@@ -49,14 +47,24 @@ def seconds_and_gigabytes(command, folder):
     return seconds, peak / 1e9
 
 
-def measured(command, folder, afresh=True, repeats=REPEATS):
-    """The median time and the largest peak."""
-    runs = []
+class Cost(NamedTuple):
+    seconds: float
+    floor_s: float
+    floors: float
+    gigabytes: float
+
+
+def cost_of(sources, folder, afresh=True, repeats=3):
+    """Median times and the largest peak. A shared machine's speed drifts, so each run has a floor on either side."""
+    runs, before_s = [], seconds_and_gigabytes(FLOOR, folder)[0]
     for _ in range(repeats):
         if afresh:
             shutil.rmtree(folder / "results", ignore_errors=True)
-        runs.append(seconds_and_gigabytes(command, folder))
-    return statistics.median(seconds for seconds, _ in runs), max(gigabytes for _, gigabytes in runs)
+        seconds, gigabytes = seconds_and_gigabytes([*RUN, *sources], folder)
+        after_s = seconds_and_gigabytes(FLOOR, folder)[0]
+        floor_s, before_s = (before_s + after_s) / 2, after_s
+        runs.append(Cost(seconds, floor_s, seconds / floor_s, gigabytes))
+    return Cost(*np.median(runs, axis=0))._replace(gigabytes=max(run.gigabytes for run in runs))
 
 
 def synthetic_tenfold(path, random):
@@ -93,28 +101,32 @@ def synthetic_accelerograms(folder, count, random):
     return folder / "synthetic.csv"
 
 
+def print_row(name, cost, target="", met=None):
+    numbers = f"{cost.seconds:.1f} | {cost.floor_s:.1f} | {cost.floors:.1f} | {cost.gigabytes:.2f}"
+    verdict = "" if met is None else ", met" if met else ", missed"
+    print(f"| {name} | {numbers} | {target}{verdict} |", flush=True)
+
+
+def print_tenfold_row(name, cost, tenth):
+    times = cost.seconds / tenth.seconds
+    print_row(f"{name}: {times:.1f} times the row above", cost, "10 times, 3 GB", times <= 10 and cost.gigabytes <= 3)
+
+
 def main(folder):
     random = np.random.default_rng(1979)
-    floor_s, _ = measured(FLOOR, folder, repeats=7)
-    print(f"The floor is {floor_s:.2f} s.\n\n| run | s | floors | GB | target | met |\n" + "|---" * 6 + "|")
-
-    def row(name, result, target=None, most_s=np.inf, most_gb=np.inf):
-        seconds, gigabytes = result
-        met = "" if target is None else "yes" if seconds <= most_s and gigabytes <= most_gb else "no"
-        print(f"| {name} | {seconds:.1f} | {seconds / floor_s:.1f} | {gigabytes:.2f} | {target or ''} | {met} |")
-        return seconds
-
-    def tenfold_row(name, source, tenth_s):
-        result = measured([*RUN, source], folder, repeats=1)
-        row(f"{name}: {result[0] / tenth_s:.1f} times the row above", result, "10 times, 3 GB", 10 * tenth_s, 3)
-
-    row("The default study", measured(RUN, folder), "8 floors", 8 * floor_s)
-    row("Again, with nothing to do", measured(RUN, folder, afresh=False, repeats=7), "1 floor", floor_s)
-    ridgecrest_s = row("Ridgecrest", measured([*RUN, RIDGECREST], folder), "8 floors, 1 GB", 8 * floor_s, 1)
-    tenfold_row("Ridgecrest tenfold, synthetic", synthetic_tenfold(folder / "synthetic.csv", random), ridgecrest_s)
-    few = measured([*RUN, synthetic_accelerograms(folder / "few", 500, random)], folder, repeats=1)
-    few_s = row("500 accelerograms, synthetic", few)
-    tenfold_row("5,000 accelerograms, synthetic", synthetic_accelerograms(folder / "many", 5000, random), few_s)
+    print("| run | s | floor (s) | floors | GB | target |\n|---|--:|--:|--:|--:|---|")
+    default = cost_of([], folder)
+    print_row("The default study", default, "8 floors", default.floors <= 8)
+    idle = cost_of([], folder, afresh=False, repeats=7)
+    print_row("Again, with nothing to do", idle, "1 floor", idle.floors <= 1)
+    ridgecrest = cost_of([RIDGECREST], folder)
+    print_row("Ridgecrest", ridgecrest, "8 floors, 1 GB", ridgecrest.floors <= 8 and ridgecrest.gigabytes <= 1)
+    tenfold = cost_of([synthetic_tenfold(folder / "synthetic.csv", random)], folder, repeats=1)
+    print_tenfold_row("Ridgecrest tenfold, synthetic", tenfold, ridgecrest)
+    few = cost_of([synthetic_accelerograms(folder / "few", 500, random)], folder, repeats=1)
+    print_row("500 accelerograms, synthetic", few)
+    many = cost_of([synthetic_accelerograms(folder / "many", 5000, random)], folder, repeats=1)
+    print_tenfold_row("5,000 accelerograms, synthetic", many, few)
 
 
 if __name__ == "__main__":

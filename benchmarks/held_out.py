@@ -3,8 +3,7 @@
 Reads the real flatfiles in $SHAKEFIT_TEST_DATA/records, with the default settings.
 """
 
-import os
-from pathlib import Path
+from real_data import DATA
 
 from shakefit.analysis import record_model
 from shakefit.config.settings import Settings
@@ -12,7 +11,6 @@ from shakefit.config.table import TableOptions
 from shakefit.ingest import load_catalog
 from shakefit.results import Results
 
-DATA = Path(os.environ.get("SHAKEFIT_TEST_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
 # The file, its unstated units, and the largest ratio of errors that is aimed at. BSSA14 was fitted to NGA-West2.
 CATALOGS = {
     "Ridgecrest": ("ridgecrest_gmprocess.csv", {}, 1.0),

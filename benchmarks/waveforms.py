@@ -5,7 +5,6 @@ Arias intensity, duration, an unsmoothed Fourier spectrum and the response spect
 zeros, so at long periods its response wraps round the record.
 """
 
-import os
 import tempfile
 import time
 import tracemalloc
@@ -14,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pyrotd
+from real_data import DATA
 from scipy import signal
 
 from shakefit.config.settings import Settings
@@ -23,7 +23,6 @@ from shakefit.units import GRAVITY_CM_S2
 from shakefit.waveforms.measures import DEFAULT_PERIODS_S
 from shakefit.waveforms.pipeline import measure_batch, open_source
 
-DATA = Path(os.environ.get("SHAKEFIT_TEST_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
 FOLDER = DATA / "accelerograms" / "california"
 SAMPLES, DAMPING, REPEATS = 8000, 0.05, 15
 pyrotd.processes = 1
