@@ -238,3 +238,11 @@ def test_bad_arguments_are_named():
         fit_crossed([1, 2, 3], [1, 1, 2], [1, 2])
     with pytest.raises(NotEstimableError, match="Column 2"):
         fit_crossed([1, 2, 4], [1, 1, 2], [1, 2, 1], np.ones((3, 2)))
+
+
+def test_the_bias_interval_covers_without_excess_where_one_event_holds_most_records():
+    generator = np.random.default_rng(0)
+    event = np.repeat(np.arange(7), [44, 4, 2, 2, 1, 1, 1])
+    ys = generator.normal(0, 0.3, (400, 7))[:, event] + generator.normal(0, 0.5, (400, event.size))
+    low, high = np.array([fit_crossed(y, event, np.arange(event.size)).coefficient_intervals[0] for y in ys]).T
+    assert 0.92 < np.mean((low < 0) & (high > 0)) < 0.98

@@ -126,7 +126,7 @@ def estimate(
         phi_ss=float(np.sqrt(best.variance)),
         coefficients=to_design @ (ordinary + best.coefficients),
         covariance=best.variance * to_design @ best.coefficient_covariance @ to_design.T,
-        degrees_of_freedom=intervals.coefficient_freedom(best, covariance, to_design),
+        degrees_of_freedom=intervals.coefficient_freedom(best, covariance, to_design, free),
         event_terms=event_terms,
         station_terms=station_terms,
         remainder=best.remainder,

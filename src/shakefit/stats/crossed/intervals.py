@@ -40,11 +40,14 @@ def satterthwaite_interval(variance: float, its_variance: float) -> tuple[float,
     return float(np.sqrt(low)), float(np.sqrt(max(high, variance + ndtri(TAILS[1]) * np.sqrt(its_variance))))
 
 
-def coefficient_freedom(best: Likelihood, covariance: FloatArray, to_design: FloatArray) -> FloatArray:
+def coefficient_freedom(best: Likelihood, covariance: FloatArray, to_design: FloatArray, free: BoolArray) -> FloatArray:
     """Satterthwaite's degrees of freedom: about the number of events for a slope on magnitude, and so on."""
     contrasts = best.coefficient_covariance @ to_design.T
     variances = np.einsum("ij,ji->i", to_design, contrasts)
     by_factor = np.array([((sums @ contrasts) ** 2).sum(axis=0) for sums in best.design_sums])
     gradients = np.vstack([by_factor, variances - best.ratios @ by_factor])
     spread = np.einsum("ij,ik,kj->j", gradients, covariance, gradients)
-    return np.asarray(np.clip(2 * (best.variance * variances) ** 2 / spread, 1.0, best.freedom))
+    # Where one event holds most records the estimate falls to 1, which triples an interval that covers well at 2.
+    levels = [factor.size for factor, fitted in zip(best.crossing.factors, free, strict=True) if fitted]
+    fewest = 2.0 if min(levels, default=0) - len(variances) >= 2 else 1.0
+    return np.asarray(np.clip(2 * (best.variance * variances) ** 2 / spread, fewest, best.freedom))
