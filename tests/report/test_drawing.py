@@ -76,4 +76,4 @@ def test_an_estimate_with_no_interval_stands_alone():
 
 def test_values_that_differ_by_rounding_alone_get_an_axis(tmp_path):
     save_figure(figure_of(Points([0.3, 0.1 + 0.2 + 1e-14], [7, 8]), x_log=True), tmp_path / "f.svg")
-    assert {"0.2", "0.4"} <= {text.strip() for text in ElementTree.parse(tmp_path / "f.svg").getroot().itertext()}
+    assert {"0.3", "0.4"} <= {text.strip() for text in ElementTree.parse(tmp_path / "f.svg").getroot().itertext()}

@@ -99,7 +99,8 @@ def _log_ticks(low: float, high: float) -> list[float]:
         ticks = [step * 10.0**decade for decade in decades for step in steps if low <= step * 10.0**decade <= high]
         if len(ticks) >= 4 or (len(ticks) == 3 and len(steps) == 3):
             return ticks[:: math.ceil(len(ticks) / (_MOST_TICKS + 1))]
-    return [float(tick) for tick in np.asarray(MaxNLocator(5).tick_values(low, high)) if low <= tick <= high]
+    even = np.asarray(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high))
+    return [float(tick) for tick in even if low <= tick <= high]
 
 
 def _scientific(value: float) -> str:
