@@ -1,0 +1,52 @@
+"""The docs' commands run, and their links lead somewhere."""
+
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+from command import ENVIRONMENT
+
+from shakefit.paths import BUNDLE, CATALOGS
+
+PAGES = [BUNDLE / "README.md", CATALOGS / "README.md", *sorted(BUNDLE.glob("docs/*.md"))]
+
+
+def commands_of(page):
+    return "".join(re.findall(r"^```sh\n(.*?)^```", (BUNDLE / page).read_text(), flags=re.M | re.S))
+
+
+def output_of(script, checkout):
+    (checkout / ".venv").symlink_to(sys.prefix)
+    shutil.copytree(CATALOGS, checkout / "catalogs")
+    done = subprocess.run(["bash", "-ec", script], cwd=checkout, env=ENVIRONMENT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_the_readmes_commands(tmp_path, data):
+    commands = [line.partition("#")[0].strip() for line in commands_of("README.md").splitlines()]
+    # These two make the environment and run these tests, so CI calls them itself.
+    assert commands[:2] == ["make run", "make test"]
+    assert set(commands[:2]) <= set((BUNDLE / ".ci/run").read_text().splitlines())
+    shutil.copyfile(data / "records/esm_demo_flatfile.csv", tmp_path / "flatfile.csv")
+    assert "1,607 records" in output_of("\n".join(commands[2:]), tmp_path)
+    assert (tmp_path / "results/flatfile/report.html").exists()
+
+
+def test_the_tutorials_commands(tmp_path):
+    output = output_of(commands_of("docs/tutorial.md"), tmp_path)
+    assert re.search(r"station_id +term +se\n\d+ +DJR ", output)
+    assert "calibrated" in output.rpartition("DJR")[2]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(BUNDLE)))
+def test_links_lead_to_files(page):
+    targets = re.findall(r"\]\((?!https?:)([\w./-]+\.\w+)(?:#[\w-]+)?\)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    readme = (BUNDLE / "README.md").read_text()
+    assert [page.name for page in BUNDLE.glob("docs/*.md") if f"(docs/{page.name})" not in readme] == []
