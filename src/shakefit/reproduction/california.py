@@ -115,7 +115,7 @@ def _peak_factors(table1: pd.DataFrame, san_fernando: pd.DataFrame) -> Iterator[
         yield judge(PAPER, claim, "all", f"{within} of {len(part)}", within == len(part), note=f"{_sample(part)}.")
     shortfall = 100 * (1 - 1 / ratios["6b"].median())
     claim = "Fig 6b: the prediction lies below the median a_max/a_rms by (%)"
-    yield judge(PAPER, claim, "5 to 10", f"{shortfall:.1f}", 5 <= shortfall <= 10)
+    yield judge(PAPER, claim, "5 to 10", f"{shortfall:.1f}", 5 <= shortfall <= 10, note=f"{_sample(san_fernando)}.")
     slope = fit_line(
         np.log10(san_fernando["hypocentral_km"]), san_fernando["peak_factor"], san_fernando["station_id"]
     ).slope
