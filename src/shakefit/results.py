@@ -12,6 +12,8 @@ from shakefit.errors import NotEstimableError
 from shakefit.files import read_json, write_json
 
 Export = Literal["csv", "parquet"]
+ALL = "all"
+"""The group that holds every row."""
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri, stdtrit
+from scipy.special import stdtrit
 
 from shakefit.analysis.record_model.records import labels_of, records_of
 from shakefit.analysis.record_model.stress_response import Response, invertible_models, responses_of
@@ -13,9 +13,7 @@ from shakefit.config.settings import Settings
 from shakefit.ingest.catalog import Catalog
 from shakefit.results import Fit, Results
 from shakefit.stats.crossed.factors import Factor
-from shakefit.stats.regression import UPPER_QUANTILE, t_estimate
-
-_Z = float(ndtri(UPPER_QUANTILE))
+from shakefit.stats.regression import UPPER_QUANTILE, Z_95, t_estimate
 
 
 def analyse(catalog: Catalog, settings: Settings, results: Results) -> None:
@@ -53,7 +51,7 @@ def _of_records(response: Response, residual_ln: FloatArray, statistics: dict[st
     """A record's interval is what the scatter within events leaves open."""
     if statistics["phi_ss"] is None:
         return _solved(response, residual_ln, np.nan)
-    return _solved(response, residual_ln, _Z * np.hypot(statistics["phi_ss"], statistics["phi_s2s"] or 0))
+    return _solved(response, residual_ln, Z_95 * np.hypot(statistics["phi_ss"], statistics["phi_s2s"] or 0))
 
 
 def _of_events(each: pd.DataFrame, response: Response, terms: pd.DataFrame, bias: float) -> pd.DataFrame:
@@ -71,7 +69,7 @@ def _of_events(each: pd.DataFrame, response: Response, terms: pd.DataFrame, bias
     response = response.averaged(events.ngroup().fillna(-1).to_numpy(dtype=np.intp))
     return table.assign(
         **_solved(response, events["residual_ln"].mean().to_numpy(), reach),
-        **_solved(response, bias + terms["term"].to_numpy(), _Z * terms["se"].to_numpy(), prefix="term_"),
+        **_solved(response, bias + terms["term"].to_numpy(), Z_95 * terms["se"].to_numpy(), prefix="term_"),
     ).reset_index()
 
 

@@ -7,9 +7,8 @@ import pandas as pd
 
 from shakefit.arrays import IntArray
 from shakefit.models.source import moment_from_magnitude_nm
-from shakefit.results import Results
+from shakefit.results import ALL, Results
 
-ALL = "all"
 _MOST_GROUPS = 100
 _ROWS_NAMED = 5
 

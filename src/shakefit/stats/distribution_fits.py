@@ -5,14 +5,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import bdtr, chdtri, ndtri
+from scipy.special import bdtr, chdtri
 
 from shakefit.arrays import FloatArray
 from shakefit.errors import NotEstimableError
 from shakefit.stats.distributions import LN_10, Bins, LogNormal, PowerLaw, Sample, Values
-from shakefit.stats.regression import ROUNDING, UPPER_QUANTILE, Estimate, fit_mean
+from shakefit.stats.regression import ROUNDING, UPPER_QUANTILE, Z_95, Estimate, fit_mean
 
-_Z = float(ndtri(UPPER_QUANTILE))
 # Searches run in units of the sample's own spread, so that these limits suit any data.
 _SEARCH_REACH = 60.0
 _NARROWEST = 0.05
@@ -111,7 +110,7 @@ def _log_normal_of_bins(bins: Bins) -> LogNormalFit:
     if np.linalg.eigvalsh(information)[0] <= ROUNDING * bins.n:
         raise NotEstimableError("The bins do not bound the log-normal's width.")
     mean_error, sd_error = np.sqrt(np.diag(np.linalg.inv(information / (2 * _STEP) ** 2))).tolist()
-    sd, factor = law.sd / LN_10, math.exp(_Z * sd_error)
+    sd, factor = law.sd / LN_10, math.exp(Z_95 * sd_error)
     return LogNormalFit(
         _normal_estimate(law.mean / LN_10, mean_error * sd), Estimate(sd, sd * sd_error, sd / factor, sd * factor)
     )
@@ -148,4 +147,4 @@ def _require_spread(sample: Sample) -> None:
 
 
 def _normal_estimate(value: float, se: float) -> Estimate:
-    return Estimate(float(value), float(se), float(value - _Z * se), float(value + _Z * se))
+    return Estimate(float(value), float(se), float(value - Z_95 * se), float(value + Z_95 * se))

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import stdtr, stdtrit
+from scipy.special import ndtri, stdtr, stdtrit
 
 from shakefit.arrays import FloatArray, IntArray, as_floats
 from shakefit.errors import NotEstimableError
 
 CONFIDENCE = 0.95
 UPPER_QUANTILE = (1 + CONFIDENCE) / 2
+Z_95 = float(ndtri(UPPER_QUANTILE))
 ROUNDING = 1e-10
 """Values that differ by less than this share of their size count as equal."""
 

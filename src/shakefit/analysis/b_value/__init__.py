@@ -8,7 +8,7 @@ import pandas as pd
 from shakefit.analysis.b_value import variation
 from shakefit.analysis.b_value.activity import activity, area_km2
 from shakefit.analysis.b_value.cautions import completeness_cautions, magnitude_cautions
-from shakefit.analysis.b_value.estimates import Z_95, chosen_mc, estimate, mc_finders, with_interval
+from shakefit.analysis.b_value.estimates import chosen_mc, estimate, mc_finders, with_interval
 from shakefit.analysis.b_value.events import Events, events_of
 from shakefit.config.b_value import BValueSettings
 from shakefit.config.settings import Settings
@@ -18,6 +18,7 @@ from shakefit.models import heterogeneity
 from shakefit.results import Fit, Results
 from shakefit.stats.b_value import BValue, Tally
 from shakefit.stats.completeness import completeness_error, histogram
+from shakefit.stats.regression import Z_95
 
 _ANALYSIS = "b_value"
 _ESTIMATORS = {"maximum_likelihood": "b by maximum likelihood", "b_positive": "b-positive"}

@@ -11,8 +11,8 @@ from shakefit.config.b_value import BValueSettings
 from shakefit.errors import NotEstimableError
 from shakefit.stats.b_value import BValue, Tally, b_positive, b_value
 from shakefit.stats.completeness import b_stability, maximum_curvature
+from shakefit.stats.regression import Z_95
 
-Z_95 = 1.959964
 GIVEN = "given"
 _MOST_TIES = 0.2
 

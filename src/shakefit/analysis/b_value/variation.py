@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shakefit.analysis.b_value.estimates import Z_95, chosen_mc, estimate, estimate_if_possible, with_interval
+from shakefit.analysis.b_value.estimates import chosen_mc, estimate, estimate_if_possible, with_interval
 from shakefit.analysis.b_value.events import Events
 from shakefit.config.b_value import BValueSettings
 from shakefit.errors import NotEstimableError
 from shakefit.stats.b_value import Tally, same_b_p_value
 from shakefit.stats.completeness import cells_per_histogram_bin, instability
+from shakefit.stats.regression import Z_95
 
 _MOST_WINDOWS = 40
 _MOST_DRAWN = 10_000

@@ -8,10 +8,10 @@ from shakefit.analysis.slip_length.length_or_width import weigh_length_against_w
 from shakefit.analysis.slip_length.moment_scaling import fit_aspect_ratio, fit_moment_scaling
 from shakefit.analysis.slip_length.refit import refit_slip_on_length
 from shakefit.analysis.slip_length.ruptures import rupture_table, slip_profiles
-from shakefit.analysis.source_rows import ALL, group_positions
+from shakefit.analysis.source_rows import group_positions
 from shakefit.config.settings import Settings
 from shakefit.ingest.catalog import Catalog
-from shakefit.results import Results
+from shakefit.results import ALL, Results
 
 
 def analyse(catalog: Catalog, settings: Settings, results: Results) -> None:

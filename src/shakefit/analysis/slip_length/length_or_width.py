@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from shakefit.analysis.slip_length.group import GroupFits
-from shakefit.analysis.source_rows import ALL
 from shakefit.errors import NotEstimableError
+from shakefit.results import ALL
 from shakefit.stats.model_scores import ModelScore, beats, score_model
 
 _FEWEST_EVENTS = 5

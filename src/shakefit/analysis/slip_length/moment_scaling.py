@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from shakefit.analysis.slip_length.group import GroupFits
-from shakefit.analysis.source_rows import ALL
 from shakefit.errors import NotEstimableError
+from shakefit.results import ALL
 from shakefit.stats.regression import Estimate, fit_line, require_variation, t_estimate
 
 _SIZE_EXPONENTS = {"lw2_on_moment": (1, 2), "l2w_on_moment": (2, 1)}

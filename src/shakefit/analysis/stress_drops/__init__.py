@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from shakefit.analysis.source_rows import ALL
 from shakefit.analysis.stress_drops import curves
 from shakefit.analysis.stress_drops.conventions import conventions_of
 from shakefit.analysis.stress_drops.laws import FittedGroup, fit_group
@@ -10,7 +9,7 @@ from shakefit.analysis.stress_drops.samples import event_groups, histogram_group
 from shakefit.analysis.stress_drops.trend import fit_moment_trend
 from shakefit.config.settings import Settings
 from shakefit.ingest.catalog import Catalog
-from shakefit.results import Results
+from shakefit.results import ALL, Results
 
 
 def analyse(catalog: Catalog, settings: Settings, results: Results) -> None:

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from shakefit.analysis.source_rows import (
-    ALL,
     group_names,
     group_positions,
     moment_columns,
@@ -19,7 +18,7 @@ from shakefit.config.settings import Settings
 from shakefit.errors import InputError
 from shakefit.ingest.catalog import Catalog
 from shakefit.models.source import Medium, brune_stress_drop_mpa
-from shakefit.results import Results
+from shakefit.results import ALL, Results
 from shakefit.stats.distributions import Bins, Sample, Values, log_edges
 from shakefit.stats.regression import cluster_codes
 

@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from shakefit.analysis.source_rows import ALL
 from shakefit.errors import NotEstimableError
-from shakefit.results import Fit, Results
+from shakefit.results import ALL, Fit, Results
 from shakefit.stats.regression import fit_line, require_variation
 
 

@@ -10,7 +10,8 @@ from shakefit.models.scholz import PRINTED_ALPHA
 from shakefit.report.blocks import Figure, Guide, Layer, Line, Panel, Points, Section, Table
 from shakefit.report.layers import shortened
 from shakefit.report.sections.record_model.names import MEASURE_NAMES, model_name
-from shakefit.report.sections.slip_length.view import ALL, ALPHA_SCALE, words
+from shakefit.report.sections.slip_length.view import ALPHA_SCALE, words
+from shakefit.results import ALL
 from shakefit.units import M_PER_KM
 
 Summaries = Mapping[str, Mapping[str, Any]]

@@ -8,7 +8,6 @@ import pandas as pd
 from shakefit.models.scholz import PRINTED_ALPHA
 from shakefit.report.blocks import Band, Figure, Guide, Layer, Line, Panel, Points
 from shakefit.report.sections.slip_length.view import (
-    ALL,
     ALPHA_METHODS,
     ALPHA_SCALE,
     SLOPE_METHODS,
@@ -18,6 +17,7 @@ from shakefit.report.sections.slip_length.view import (
     points_by_mechanism,
     words,
 )
+from shakefit.results import ALL
 from shakefit.units import M_PER_KM
 
 LENGTH = "Rupture length L (km)"

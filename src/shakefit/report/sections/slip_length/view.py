@@ -7,9 +7,8 @@ import pandas as pd
 from shakefit.models.scholz import PRINTED_ALPHA
 from shakefit.report.blocks import Colour, Layer, Points
 from shakefit.report.sections.estimates import Estimates
-from shakefit.results import Results
+from shakefit.results import ALL, Results
 
-ALL = "all"
 ALPHA_SCALE = 1e5
 """α times this is in cm of slip per km of length."""
 ALPHA_METHODS = {"through_origin": "Least squares through 0", "geometric_mean": "Geometric mean of ū/L"}

@@ -6,7 +6,8 @@ import numpy as np
 
 from shakefit.models.stress_conventions import CAPUTO_ALPHA_RANGE, HANKS_MEDIAN_MPA
 from shakefit.report.blocks import Band, Bars, Figure, Guide, Layer, Line, Panel, Points
-from shakefit.report.sections.stress_drops.view import ALL, StressDrops
+from shakefit.report.sections.stress_drops.view import StressDrops
+from shakefit.results import ALL
 
 _STRESS_DROP = "Stress drop (MPa)"
 _MOST_PANELS = 9

@@ -5,9 +5,8 @@ from typing import Any
 import pandas as pd
 
 from shakefit.report.sections.estimates import Estimates
-from shakefit.results import Results
+from shakefit.results import ALL, Results
 
-ALL = "all"
 VERDICTS = {"log_normal": "log-normal", "power_law": "power law", "undecided": "cannot tell"}
 
 
