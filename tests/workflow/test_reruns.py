@@ -27,6 +27,10 @@ def test_a_second_run_does_nothing_and_still_shows_the_findings(study):
     assert published(study / "results") == before
 
 
+def test_findings_reach_a_terminal_that_lacks_greek(study):
+    assert r"\u03b1" in shakefit("run", cwd=study, env={**ENVIRONMENT, "PYTHONIOENCODING": "ascii"}).stdout
+
+
 def test_a_changed_catalog_reruns_even_with_its_old_date(study):
     path = study / "slips.csv"
     dates = path.stat().st_atime_ns, path.stat().st_mtime_ns

@@ -1,5 +1,6 @@
 """The `shakefit` command."""
 
+import io
 import os
 import signal
 import sys
@@ -48,6 +49,9 @@ def main() -> None:
         cut = arguments.index("--")
         arguments, for_snakemake = arguments[:cut], arguments[cut + 1 :]
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Findings hold Greek letters, which a terminal's code page may lack.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         build_app()(arguments, prog_name="shakefit", obj=for_snakemake)
     except InputError as error:
