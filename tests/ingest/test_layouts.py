@@ -115,6 +115,48 @@ def test_scedc(read):
     assert (values(catalog, "magnitude"), lost(catalog)) == ([1.05], {3: "not an earthquake: qb"})
 
 
+def test_isc_keeps_the_events_that_have_several_magnitudes(read):
+    catalog = read("""
+        DATA_TYPE EVENT_CATALOGUE
+        EVENTID,TYPE,AUTHOR   ,DATE      ,TIME       ,LAT     ,LON      ,DEPTH,DEPFIX,AUTHOR   ,TYPE  ,MAG
+        6001,ke  ,ISC      ,2010-01-10,02:08:21.75, 35.1, 13.2, 10.0,TRUE  ,ISC      ,mb    , 5.6,GCMT     ,MW    , 5.9
+        6002,se  ,ROM      ,2010-01-11,02:08:21.75, 35.1, 13.2,  8.0,      ,ROM      ,ML    , 3.1,ROM      ,Md    , 3.0
+        6003,km  ,ROM      ,2010-01-12,02:08:21.75, 35.1, 13.2,  0.0,      ,ROM      ,ML    , 2.0
+    """)
+    assert (values(catalog, "magnitude"), values(catalog, "magnitude_type")) == ([5.6, 3.1], ["mb", "ML"])
+    assert lost(catalog) == {5: "not an earthquake: km"}
+    assert "2 rows with further magnitudes" in said(catalog)
+
+
+def test_isc_whose_rows_are_all_far_wider_than_its_header(read):
+    rows = [f"60{at},ISC,2010-01-10,02:08:21,,ISC,mb,5.{at}" + ",GCMT,MW,5.9" * (9 + at) for at in range(8)]
+    catalog = read("\n".join(["ISC Bulletin", "EVENTID,AUTHOR,DATE,TIME,DEPFIX,AUTHOR,TYPE,MAG", *rows, ""]))
+    assert values(catalog, "magnitude") == pytest.approx([5 + at / 10 for at in range(8)])
+
+
+def test_nga_sub(read):
+    catalog = read("""
+        NGAsubEQID,NGAsubSSN,Earthquake_Name,Earthquake_Magnitude,Station_Name,Vs30_Selected_for_Analysis_m_s,\
+ClstD_km,HypD_km,PGA_g
+        4000001,4000100,Coast,7.1,School,400,60,80,0.1
+        4000002,4000200,Coast,6.1,School,-999,60,80,0.1
+    """)
+    assert (values(catalog, "event_id"), values(catalog, "station_id")) == (
+        ["4000001", "4000002"],
+        ["4000100", "4000200"],
+    )
+    assert values(catalog, "vs30_m_s") == [400, None]
+
+
+def test_nga_east_is_read_as_nga_west2_with_its_own_spellings(read):
+    catalog = read("""
+        Record Sequence Number,EQID,Station Sequence Number,Earthquake Magnitude,HypD (km),Preferred VS30 (m/sec),\
+PGA-H RotDnn (g)
+        1,5,7,5.8,40,2000,0.1
+    """)
+    assert catalog.table.loc[0, ["vs30_m_s", "pga_cm_s2"]].tolist() == pytest.approx([2000, 0.1 * G_CM_S2])
+
+
 @pytest.mark.parametrize("layout", vocabulary.layouts(), ids=lambda layout: layout.name)
 def test_layout_files_name_real_quantities_and_units(layout):
     quantities = vocabulary.quantities()

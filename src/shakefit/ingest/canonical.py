@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from shakefit.arrays import FloatArray
 from shakefit.config.base import Kind
 from shakefit.errors import InputError
 from shakefit.ingest import cells
@@ -26,7 +27,7 @@ _MAIN: dict[Kind, tuple[str, ...]] = {
     "stress_drops": ("stress_drop_mpa", "lower_mpa", "upper_mpa", "count"),
     "seismicity": ("magnitude", "time"),
 }
-# A magnitude of 0 stands for none where another scale gives this or more.
+# A magnitude of 0 stands for none where another scale, or every other row, gives this or more.
 _LEAST_BESIDE_A_FALSE_ZERO = 2.0
 
 
@@ -60,9 +61,11 @@ def _add(table: pd.DataFrame, name: str, sources: list[Source], converter: Conve
     if name == "time":
         _add_time(table, sources[0], converter)
     elif quantities()[name].form == "text":
-        column, options = sources[0].columns[0], converter.options
-        is_key = name in ("event_id", "station_id")
+        column, *further = sources[0].columns
+        options, is_key = converter.options, name in ("event_id", "station_id")
         table[name] = cells.read_ids(column, options) if is_key else cells.read_text(column, options, name in _IDS)
+        for part in further:
+            table[name] += (" " + cells.read_text(part, options, as_id=True)).fillna("")
         converter.ledger.origins[name] = ColumnOrigin(name, sources[0].label)
     else:
         _add_numbers(table, name, sources, converter)
@@ -90,7 +93,7 @@ def _add_numbers(table: pd.DataFrame, name: str, sources: list[Source], converte
     ledger = converter.ledger
     values, taken_from = np.full(len(table), np.nan), np.full(len(table), -1, dtype=np.int8)
     used: dict[int, Converted] = {}
-    faults = []
+    faults, on_any_scale = [], []
     for position, source in enumerate(sources):
         gaps = taken_from < 0
         zeros = (values == 0) & (name == "magnitude")
@@ -101,10 +104,14 @@ def _add_numbers(table: pd.DataFrame, name: str, sources: list[Source], converte
         fills = gaps & ~np.isnan(converted.values)
         values[fills], taken_from[fills] = converted.values[fills], position
         faults.append(converted.faults)
+        on_any_scale.append(converted.values)
         if fills.any():
             used[position] = converted
             if len(used) > 1 and name != "magnitude":
                 ledger.notes.append(f"{source.label} fills the gaps of {name} in {counted(int(fills.sum()), 'row')}.")
+    if name == "magnitude" and (zeros := values == 0).any() and _far_above_zero(np.concatenate(on_any_scale)):
+        values[zeros], taken_from[zeros] = np.nan, -1
+        faults.append(pd.Series("0, far below all others, stands for none", np.flatnonzero(zeros), dtype="str"))
     table[name] = values
     every_fault = pd.concat(faults) if len(faults) > 1 else faults[0]
     ledger.faults[name] = every_fault[~every_fault.index.duplicated() & (taken_from < 0)[every_fault.index]]
@@ -116,6 +123,12 @@ def _add_numbers(table: pd.DataFrame, name: str, sources: list[Source], converte
     if name in MEASURES[:3] and not converter.own:
         horizontal = _labels([source.horizontal for source in sources], taken_from)
         table["_horizontal"] = table["_horizontal"].fillna(horizontal) if "_horizontal" in table else horizontal
+
+
+def _far_above_zero(magnitudes: FloatArray) -> bool:
+    """Whether the magnitudes that are not 0 all lie far above it."""
+    others = magnitudes[(magnitudes != 0) & ~np.isnan(magnitudes)]
+    return bool(len(others) and others.min() >= _LEAST_BESIDE_A_FALSE_ZERO)
 
 
 def _labels(names: list[str | None] | list[str], positions: np.ndarray) -> pd.Series:
@@ -148,7 +161,7 @@ def with_other_columns(table: pd.DataFrame, raw: RawTable, matches: Matches, con
             name += "_original"
         while name in kept or (name != column.header and name in raw.headers):
             name += f"_{column.number}"
-        as_text = any(column in source.columns for key in (*_IDS, "network") for source in matches.get(key, ()))
+        as_text = any((column,) == source.columns for key in (*_IDS, "network") for source in matches.get(key, ()))
         if converter.own:
             as_text = _was_text(column, raw)
         kept[name] = (cells.read_text if as_text else cells.read_other)(column, converter.options)

@@ -83,7 +83,7 @@ def report_magnitude_types(table: pd.DataFrame, kind: Kind, ledger: Ledger) -> N
     if "magnitude" not in table:
         return
     used = ledger.kept & table["magnitude"].notna().to_numpy()
-    if "magnitude_type" not in table:
+    if "magnitude_type" not in table or table["magnitude_type"][used].isna().all():
         if kind != "seismicity" and used.any():
             ledger.notes.append("The file does not say which scale its magnitudes are on.")
         return

@@ -2,6 +2,7 @@
 
 import shlex
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from shakefit.config.base import Kind
 from shakefit.config.table import TableOptions
 from shakefit.errors import InputError, suggestion
 from shakefit.files import sha256_of
-from shakefit.ingest import cells, geometry, labels, matching, requirements
+from shakefit.ingest import cells, consistency, geometry, labels, matching, requirements
 from shakefit.ingest.canonical import canonical_columns, with_other_columns
 from shakefit.ingest.catalog import Catalog
 from shakefit.ingest.conversion import Converter
@@ -87,10 +88,12 @@ def load_catalog(options: TableOptions) -> Catalog:
     converter = Converter(options, _given_units(options, matches, raw), layout, ledger, own)
     canonical = canonical_columns(matches, kind, converter)
     requirements.require_columns(set(canonical), kind, raw, options)
+    if kind == "seismicity":
+        consistency.refuse_counts_of_events(canonical, raw)
     _report_assumptions(canonical, kind, matches, raw, converter)
     _interpret(canonical, kind, converter)
     table = choose_rows(with_other_columns(canonical, raw, matches, converter), options, ledger)
-    _screen(canonical, kind, options, ledger)
+    _screen(canonical, kind, matches, options, ledger)
 
     unreadable = exclusions(list(raw.unreadable), list(raw.unreadable.values()), None)
     excluded = pd.concat([unreadable, ledger.excluded()]).sort_values("source_row", kind="stable", ignore_index=True)
@@ -114,11 +117,16 @@ def _recognise(raw: RawTable, options: TableOptions, own: bool) -> tuple[Kind, L
     layout = find_layout([column.header for column in raw.columns if not column.role])
     chosen = matching.chosen_columns(raw, options.columns)
     stated: Kind | None = options.kind or raw.account.get("kind")
-    kind = stated or (layout.kind if layout else matching.infer_kind(raw, chosen))
+    kind = stated or (layout.kind if layout else matching.infer_kind(_own_part(raw) if own else raw, chosen))
     layout = layout if layout and layout.kind == kind else None
     matches = matching.match_columns(raw, kind, chosen, layout, own)
     requirements.require_columns(set(matches), kind, raw, options)
     return kind, layout, matches
+
+
+def _own_part(raw: RawTable) -> RawTable:
+    """The canonical columns of a table that shakefit wrote. The first file's, after them, say nothing of its kind."""
+    return replace(raw, columns=[column for column in raw.columns if column.header in quantities()])
 
 
 def _read_joined(options: TableOptions) -> tuple[RawTable, dict[str, str]]:
@@ -202,7 +210,7 @@ def _interpret(table: pd.DataFrame, kind: Kind, converter: Converter) -> None:
         geometry.fill_slip(table, options, ledger)
 
 
-def _screen(table: pd.DataFrame, kind: Kind, options: TableOptions, ledger: Ledger) -> None:
+def _screen(table: pd.DataFrame, kind: Kind, matches: Matches, options: TableOptions, ledger: Ledger) -> None:
     """Set aside the rows that cannot be used, and describe the rest."""
     labels.set_aside_other_events(table, options, ledger)
     if not requirements.lists_accelerograms(table):
@@ -211,3 +219,6 @@ def _screen(table: pd.DataFrame, kind: Kind, options: TableOptions, ledger: Ledg
     requirements.report_duplicates(table, kind, options, ledger)
     labels.report_magnitude_types(table, kind, ledger)
     geometry.report_distances(table, options, ledger)
+    if kind == "records":
+        consistency.report_events(table, matches, ledger)
+    consistency.report_moment_against_magnitude(table, ledger)

@@ -15,6 +15,8 @@ MEASURES = ("pga_cm_s2", "a_rms_cm_s2", "arias_m_s", "a_rms_stress_drop_mpa")
 DISTANCES = ("hypocentral_km", "epicentral_km", "rupture_km", "joyner_boore_km")
 _PLACES = {"latitude": "event_latitude", "longitude": "event_longitude"}
 _DATED = re.compile(r"\d[-/.]\d\d?[-/.]\d{2,4}(?!\d)|(?<![.\d])\d{8}|[A-Za-z]{3}.*\d{4}")
+_SCALE = re.compile(r"m([wlsbdj][a-z]{0,3})?")
+_OF_ANY_EVENT = ("magnitude", "magnitude_type", "event_id", "event_type", "depth_km", "group")
 _OF_A_STATION = ("station_id", "network", "station_latitude", "station_longitude", "vs30_m_s")
 
 
@@ -84,7 +86,7 @@ def chosen_columns(table: RawTable, choices: dict[str, str]) -> Matches:
         whole = find_column(table, text) if text else None
         parts = [] if whole or not text else [part.strip() for part in text.split(",")]
         columns = [whole] if whole else [_needed(table, given, part) for part in parts]
-        if len(columns) > (6 if name == "time" else 2 if name in BY_COMPONENT else 1):
+        if len(columns) > (6 if name in ("time", "event_id") else 2 if name in BY_COMPONENT else 1):
             raise InputError(f"--column {given}={text}: that is more columns than {name} can come from.")
         if name in matches:
             raise InputError(f"--column gives {name} twice, the second time as '{given}'. Keep one.")
@@ -125,7 +127,8 @@ def infer_kind(table: RawTable, chosen: Matches) -> Kind:
         return "records"
     if "corner_frequency_hz" in has and has & {"moment_nm", "magnitude"}:
         return "stress_drops"
-    if (located and has & {"magnitude", "depth_km"}) or ("magnitude" in has and len(table.columns) <= 2):
+    plain = all(any(one.quantity in _OF_ANY_EVENT for one in meanings(header)) for header in table.headers)
+    if (located and has & {"magnitude", "depth_km"}) or ("magnitude" in has and (plain or len(table.columns) <= 2)):
         return "seismicity"
     headless = all(column.header == f"column_{column.number}" for column in table.columns)
     raise InputError(
@@ -208,12 +211,20 @@ def _column_meanings(column: Column, kind: Kind) -> list[Meaning]:
     found = [meaning for meaning in meanings(column.header) if meaning.kind in (None, kind)]
     if column.role:
         found += meanings(f"{column.role} {column.header}")
+    if any(one.quantity == "event_type" and one.vague for one in found) and _holds_scales(column):
+        return [Meaning("magnitude_type", len(quantities()["magnitude_type"].aliases), vague=True)]
     if column.role == "station":
         return [meaning for meaning in found if meaning.quantity in _OF_A_STATION]
     if kind == "records":
         # In a table of records a bare latitude is taken as the event's only where the station has its own.
         found += [replace(one, quantity=_PLACES[one.quantity], vague=True) for one in found if one.quantity in _PLACES]
     return [meaning for meaning in found if quantities()[meaning.quantity].belongs_to(kind)]
+
+
+def _holds_scales(column: Column) -> bool:
+    """Whether a column called "type" holds the types of magnitudes, and not those of events."""
+    keys = [key for cell in column.cells.drop_null().slice(0, 200).to_pylist() if (key := key_of(str(cell)))]
+    return 2 * sum(1 for key in keys if _SCALE.fullmatch(key)) > len(keys)
 
 
 def _by_spelling(table: RawTable, columns: list[Column], kind: Kind, settled: set[str]) -> Matches:

@@ -55,6 +55,7 @@ class Layout:
     ignore: list[str] = field(default_factory=list)
     mechanisms: dict[str, str] = field(default_factory=dict)
     conventions: dict[str, Any] = field(default_factory=dict)
+    surplus_cells: str = ""
 
     def is_spelled_as(self, headers: list[str]) -> bool:
         """Whether `headers` hold the signature letter for letter, but for case."""

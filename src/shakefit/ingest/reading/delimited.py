@@ -16,9 +16,11 @@ from shakefit.errors import InputError
 from shakefit.ingest.reading import grid, limits
 from shakefit.ingest.reading.grid import Heading, Row
 from shakefit.ingest.reading.table import RawTable, Request, RowNumbers, counted
+from shakefit.ingest.vocabulary import find_layout
 
 _DELIMITERS = ",;\t|"
 _JUDGED_ROWS = 12
+_MOST_TITLE_ROWS = 50
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,7 @@ def _outdoes(spaces: _Split, best: _Split) -> bool:
 def read_delimited(text: bytes, lines: list[str], delimiter: str, request: Request) -> RawTable:
     """`lines` are the first lines of `text`."""
     sample, starts = _parse(lines, delimiter)
+    sample, surplus = _without_surplus(sample)
     heading = _widened(grid.find_heading(sample, request), sample)
     if delimiter == ";" and not any("." in cell and grid.is_number(cell) for row in sample for cell in row):
         # Semicolons part the cells where the comma is the decimal mark.
@@ -110,6 +113,9 @@ def read_delimited(text: bytes, lines: list[str], delimiter: str, request: Reque
     cautions: list[str] = []
     if ragged:
         mended = _mended(ragged, heading, sample, cut_short=not text.endswith(b"\n"), last=int(rows.max(initial=0)))
+        if surplus and (longer := {number: row for number, row in ragged.items() if len(row) > len(heading.names)}):
+            notes.append(f"{counted(len(longer), 'row')} with {surplus}.")
+            mended |= longer
         cells, rows = _merged(cells, rows, mended)
         if short := [number for number, row in mended.items() if len(row) < len(heading.names)]:
             cautions.append(
@@ -128,6 +134,14 @@ def read_delimited(text: bytes, lines: list[str], delimiter: str, request: Reque
     table.notes += notes
     table.cautions += cautions
     return table
+
+
+def _without_surplus(sample: list[list[str]]) -> tuple[list[list[str]], str]:
+    """The rows cut to the header's width if its layout lets them run on, and what the layout says of those cells."""
+    for header in sample[:_MOST_TITLE_ROWS]:
+        if (layout := find_layout(header)) and layout.surplus_cells:
+            return [row[: len(header)] for row in sample], layout.surplus_cells
+    return sample, ""
 
 
 def _widened(heading: Heading, sample: list[list[str]]) -> Heading:

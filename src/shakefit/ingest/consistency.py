@@ -1,0 +1,77 @@
+"""Columns that contradict one another, which shows a wrong unit or a header taken for what it is not."""
+
+import numpy as np
+import pandas as pd
+
+from shakefit.errors import InputError
+from shakefit.ingest.headers import meanings
+from shakefit.ingest.ledger import Ledger
+from shakefit.ingest.matching import Matches
+from shakefit.ingest.reading.table import RawTable, counted, shorten
+from shakefit.ingest.requirements import lists_accelerograms
+from shakefit.models import source
+
+# No magnitude scale is this far from Mw, and dyn.cm taken for N.m is 4.7 away.
+_LARGEST_MAGNITUDE_GAP = 2.0
+# What the records of one event share: the spread that rounding or a second agency explains, and the way out.
+_OF_AN_EVENT = {
+    "magnitude": (0.25, "If they are different earthquakes, tell them apart, as in --column event_id=Name,Date."),
+    "depth_km": (5.0, "If that is the depth of the sensor or of the soil, leave it out with --column depth=."),
+    "corner_frequency_hz": (
+        0.0,
+        "If that is a filter's corner or the site's frequency, leave it out with --column corner_frequency=.",
+    ),
+}
+
+
+def report_moment_against_magnitude(table: pd.DataFrame, ledger: Ledger) -> None:
+    if "moment_nm" not in table or "magnitude" not in table:
+        return
+    both = table.loc[ledger.kept, ["moment_nm", "magnitude"]].dropna()
+    if both.empty:
+        return
+    from_moment = source.moment_magnitude(both["moment_nm"].to_numpy())
+    if abs(np.median(from_moment - both["magnitude"])) > _LARGEST_MAGNITUDE_GAP:
+        moment = ledger.origins["moment_nm"]
+        ledger.cautions.insert(
+            0,
+            f"Unit warning: {moment.source}, read in {moment.unit}, gives a median Mw of {np.median(from_moment):.1f} "
+            f"where the magnitudes give {both['magnitude'].median():.1f}. Check its unit (--unit moment=UNIT, such as "
+            "N.m, dyn.cm or '1e17 N.m').",
+        )
+
+
+def report_events(table: pd.DataFrame, matches: Matches, ledger: Ledger) -> None:
+    """For records. A column that the user named is taken to be what they say, but for the magnitude."""
+    if "event_id" not in table:
+        if not lists_accelerograms(table):
+            ledger.notes.append(
+                "No column names the events, so there are no event terms, and the errors of trends take the records "
+                "as independent. A date can serve: --column event_id=HEADER."
+            )
+        return
+    for name, (allowed, way_out) in _OF_AN_EVENT.items():
+        if name not in table or (name != "magnitude" and (matches[name][0].chosen or matches[name][0].label == name)):
+            continue
+        ranges = table[name][ledger.kept].groupby(table["event_id"][ledger.kept], sort=False).agg(["min", "max"])
+        if len(differing := ranges[ranges["max"] - ranges["min"] > allowed]):
+            ledger.cautions.append(
+                f"{ledger.origins[name].source} differs between the records of {counted(len(differing), 'event')}, "
+                f"as from {differing['min'].iloc[0]:g} to {differing['max'].iloc[0]:g} for "
+                f"'{shorten(str(differing.index[0]))}'. {way_out}"
+            )
+            # Earthquakes that share a name differ in the rest too.
+            if name == "magnitude":
+                return
+
+
+def refuse_counts_of_events(table: pd.DataFrame, raw: RawTable) -> None:
+    """A frequency-magnitude table would pass for a catalog with one earthquake of each magnitude."""
+    counts = [header for header in raw.headers if any(one.quantity == "count" for one in meanings(header))]
+    if counts and set(table) <= {"magnitude", "_scale"} and len(table) > 2 and table["magnitude"].is_unique:
+        steps = np.diff(np.sort(table["magnitude"].dropna()))
+        if len(steps) and np.median(steps) >= 0.05:
+            raise InputError(
+                f"{raw.name} seems to count earthquakes by magnitude, in column '{shorten(counts[0])}'. A b-value "
+                "needs one row for each earthquake: repeat each magnitude by its count, and drop that column."
+            )
