@@ -131,6 +131,7 @@ residuals:
   compare: []
   # Vs30 for the published models, where a row has none.
   assumed_vs30_m_s: 760.0
+  # The random-vibration model's spectrum and path.
   brune_rvt:
     # η in Q(f) = Q f^η.
     quality_exponent: 0.0

@@ -47,7 +47,9 @@ class ResidualSettings(Section):
     )
     compare: list[str] = Field([], description=f"Published PGA models, through pyGMM: {', '.join(PYGMM_CLASSES)}.")
     assumed_vs30_m_s: float = Field(760.0, gt=0, description="Vs30 for the published models, where a row has none.")
-    brune_rvt: BruneRvtSettings = BruneRvtSettings()
+    brune_rvt: BruneRvtSettings = Field(
+        BruneRvtSettings(), description="The random-vibration model's spectrum and path."
+    )
 
     @field_validator("models")
     @classmethod

@@ -20,14 +20,14 @@ from shakefit.workspace import INDEX, Workspace, digest, file_signatures, files_
 
 # The packages and libraries whose change can alter each stage's output.
 _STAGE_PACKAGES = {
-    "ingest": ("ingest", "waveforms"),
+    "ingest": ("models", "ingest", "waveforms"),
     "measure": ("models", "stats", "ingest", "waveforms"),
     "analyse": ("models", "stats", "analysis"),
     "reproduce": ("models", "stats", "ingest", "waveforms", "analysis", "reproduction", "report"),
     "report": ("report",),
 }
 _STAGE_LIBRARIES = {
-    "ingest": ("pandas", "pyarrow"),
+    "ingest": ("pandas", "pyarrow", "obspy"),
     "measure": ("numpy", "scipy", "obspy"),
     "analyse": ("numpy", "scipy", "pandas", "statsmodels", "pygmm"),
     "reproduce": ("numpy", "scipy", "pandas", "statsmodels", "matplotlib"),
