@@ -66,9 +66,10 @@ def esm(samples, **changes):
     return "".join(f"{key}: {value}\n" for key, value in (header | changes).items()) + block(samples, ".6f", 1)
 
 
-def smc(samples, title="2 CORRECTED ACCELEROGRAM", high_precision=False, rate_hz=1 / DT_S):
+def smc(samples, title="2 CORRECTED ACCELEROGRAM", high_precision=False, rate_hz=1 / DT_S, more=()):
     text = [title, *"****", "station = Synthetic  component= 90", *"*****"]
-    integers = numbered(48, -32768, {13: 90, 14: 90, 16: 1, 17: len(samples)} | ({47: 8} if high_precision else {}))
+    known = {13: 90, 14: 90, 16: 1, 17: len(samples)} | dict(more)
+    integers = numbered(48, -32768, known | ({47: 8} if high_precision else {}))
     headers = block(integers, "10d", 8) + block(numbered(50, 1.7e38, {2: rate_hz}), "15.7E", 5)
     body = block(samples, "14.6E", 5) if high_precision else block(samples, "10.4f", 8)
     return "\n".join(text) + f"\n{headers}| a comment\n{body}"

@@ -22,7 +22,7 @@ def channels(folder):
     """Each expected channel beside the measured one."""
     expected = pd.read_csv(folder / "expected_channels.csv")
     paths = [folder / name for name in expected["file"].unique()]
-    measured, faults = measure_paths(paths, WaveformSettings(unit="g"), {})
+    measured, faults, _ = measure_paths(paths, WaveformSettings(unit="g"), {})
     assert faults == []
     assert measured["file"].tolist() == [str(folder / name) for name in expected["file"]]
     return expected.merge(measured, left_index=True, right_index=True, suffixes=("", "_measured"))

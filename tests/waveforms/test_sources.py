@@ -13,7 +13,9 @@ from synthetic_accelerograms import START_S, earthquake, esm, peer, two_columns,
 
 from shakefit.config.settings import Settings
 from shakefit.config.table import TableOptions
+from shakefit.config.waveforms import WaveformSettings
 from shakefit.errors import InputError
+from shakefit.waveforms.direct import measure_paths
 from shakefit.waveforms.pipeline import open_source
 from shakefit.waveforms.survey import split_by_name
 
@@ -28,6 +30,7 @@ EVENT_FILES = {
     "event.json": json.dumps(FEATURE),
     "query.geojson": json.dumps({"type": "FeatureCollection", "features": [FEATURE]}),
     "small.json": '{"time": "2020-03-01T13:00:03.25+01:00", "lat": 38, "lon": -122, "depth": 9, "magnitude": 5.5}',
+    "wrapped.json": json.dumps({"event": {"time": START_S + 3.25, "lat": 38, "lon": -122, "depth": 9, "mag": 5.5}}),
     "quake.csv": "time,latitude,longitude,depth_km,magnitude\n2020-03-01T12:00:03.25,38,-122,9,5.5\n",
 }
 
@@ -54,12 +57,65 @@ def test_quakeml_gives_them_too(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "old", "new"),
-    [("small.json", "}", ""), ("small.json", "38", "380"), ("quake.csv", ",38,", ",about 38,")],
+    [
+        ("small.json", "}", ""),
+        ("small.json", "38", "380"),
+        ("small.json", ": 9,", ": 9000,"),
+        ("quake.csv", ",38,", ",about 38,"),
+    ],
 )
 def test_a_bad_event_file_is_named(tmp_path, name, old, new):
     written(tmp_path, EVENT_FILES[name].replace(old, new), name)
     with pytest.raises(InputError, match=name):
         assert_takes_the_event(tmp_path)
+
+
+def test_notes_and_metadata_that_speak_of_the_earthquake_are_no_event_files(tmp_path):
+    written(tmp_path, "Our earthquake\nMagnitude 5.5, latitude 38.1, longitude -122.0\nOf 2020-03-01\n", "README")
+    written(tmp_path, '{"input": {"magnitude": 5.5}}', "info.json")
+    written(tmp_path, '{"magnitude": 5.5}', "event.json")
+    written(tmp_path, peer(earthquake()))
+    table, faults, others = measure_paths([tmp_path], WaveformSettings(), {})
+    assert (table["magnitude"].tolist(), faults) == ([5.5], [])
+    assert [other.partition(": ")[0] for other in others] == [str(tmp_path / name) for name in ("README", "info.json")]
+
+
+@pytest.mark.parametrize(("folder", "serves"), [("events", True), ("event_01", False)])
+def test_the_event_file_of_another_earthquakes_folder_is_not_borrowed(tmp_path, folder, serves):
+    for name in (folder, "event_02"):
+        (tmp_path / name).mkdir()
+    written(tmp_path / folder, '{"magnitude": 5.5}', "event.json")
+    written(tmp_path / "event_02", peer(earthquake()))
+    assert measure_paths([tmp_path], WaveformSettings(), {})[0]["magnitude"].notna().tolist() == [serves]
+
+
+def test_measure_takes_the_event_file_beside_a_list(tmp_path):
+    (tmp_path / "files").mkdir()
+    written(tmp_path / "files", peer(earthquake()))
+    written(tmp_path, '{"magnitude": 5.5}', "event.json")
+    listing = written(tmp_path, "file,hypocentral_km\nfiles/record,20\n", "list.csv")
+    assert measure_paths([listing], WaveformSettings(), {})[0]["magnitude"].tolist() == [5.5]
+
+
+def test_a_magnitude_for_all_wins_over_a_lists_moment(tmp_path):
+    record, listing = written(tmp_path, peer(earthquake())), written(tmp_path, "file,moment_nm\nrecord,1e19\n", "a.csv")
+    windows_s = measure_paths([record, listing], WaveformSettings(), {"magnitude": 5.0})[0]["window_s"]
+    assert windows_s[1] == windows_s[0]
+
+
+def test_spectra_and_a_rms_give_one_stress_drop_on_a_planted_brune_source(tmp_path):
+    moment_dyn_cm, distance_cm, speed_cm_s = 10 ** (1.5 * 6.5 + 16.05), 20e5, 3.2e5
+    corner_hz, frequency_hz = speed_cm_s * (1e8 / (8.47 * moment_dyn_cm)) ** (1 / 3), np.fft.rfftfreq(8000, 0.01)
+    # The radiation pattern, the free surface, and one horizontal's share.
+    omega0_cm_s = 0.6 * 2 / np.sqrt(2) * moment_dyn_cm / (4 * np.pi * 2.7 * distance_cm * speed_cm_s**3)
+    spectrum = omega0_cm_s * (2 * np.pi * frequency_hz) ** 2 / (1 + (frequency_hz / corner_hz) ** 2)
+    spectrum *= np.exp(-np.pi * frequency_hz * distance_cm / (300 * speed_cm_s))
+    written(tmp_path, peer(np.roll(np.fft.irfft(spectrum), 4000) / 0.01))
+    listing = written(tmp_path, "file,magnitude,hypocentral_km\nrecord,6.5,20\n", "list.csv")
+    results, _ = run_pipeline(listing, **QUICK)
+    fits = results.summary["accelerograms"]["spectral_fits"]
+    assert (fits["geometric_mean_mpa"], fits["moment_ratio"]) == pytest.approx((10, 1), rel=0.05)
+    assert fits["ratio_to_a_rms"] == pytest.approx(1, abs=0.15)
 
 
 def test_an_event_of_another_day_is_not_taken_and_the_report_says_what_is_lacking(tmp_path):

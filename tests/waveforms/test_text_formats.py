@@ -73,6 +73,33 @@ def test_every_peer_header_style(tmp_path, size):
     assert (channel.component, channel.orientation) == ("90", "horizontal")
 
 
+@pytest.mark.parametrize("when", ["05/25/80 1634", "5/25/80, 16:34"])
+def test_an_old_peer_event_keeps_the_date_that_tells_it_from_its_namesakes(tmp_path, when):
+    channel = assert_read(written(tmp_path, peer(SAMPLES).replace("Synthetic, Peru, 3/1/2020", f"LAKES {when}")))
+    assert (channel.event.event_id, channel.sensor.station_id) == (f"LAKES {when}", "Hill, North")
+
+
+@pytest.mark.parametrize(("component", "orientation"), [("V2", "vertical"), ("L1", "horizontal")])
+def test_peer_directions_with_a_channels_number(tmp_path, component, orientation):
+    assert only_channel(written(tmp_path, peer(SAMPLES, component=component))).orientation == orientation
+
+
+@pytest.mark.parametrize(
+    ("stated", "name"), [("0", "2020-03-01T12:00:03"), ("", "2020-03-01T12:00:03"), ("IT-2020-01", "IT-2020-01")]
+)
+def test_an_event_with_no_identifier_of_its_own_is_named_by_its_time(tmp_path, stated, name):
+    text = esm(SAMPLES, EVENT_ID=stated, EVENT_DATE_YYYYMMDD="20200301", EVENT_TIME_HHMMSS="120003")
+    assert outcome(written(tmp_path, text)).row["event_id"] == name
+
+
+def test_esm_acceleration_by_a_longer_name(tmp_path):
+    assert not assert_read(written(tmp_path, esm(SAMPLES, DATA_TYPE="Raw acceleration", PROCESSING="none"))).corrected
+
+
+def test_two_columns_under_their_count_and_step(tmp_path):
+    assert_read(written(tmp_path, two_columns(SAMPLES, "403 0.01\n")), unit="gal")
+
+
 @pytest.mark.parametrize("style", ["13.6E", "10.7f"])
 def test_peer_numbers_that_run_together(tmp_path, style):
     assert_read(written(tmp_path, peer(SAMPLES, style=style)))
@@ -150,6 +177,8 @@ REFUSED = {
     "CSMIP volume 1": (f"Un{csmip(SAMPLES)}", "give the V2 file"),
     "columns of velocity": (two_columns(SAMPLES, "time, velocity (cm/s)\n"), "not acceleration"),
     "columns of counts": (two_columns(SAMPLES, "time, counts\n"), "not acceleration"),
+    "columns of a spectrum": (two_columns(SAMPLES, "Period (s), Acceleration (g)\n"), "holds a spectrum"),
+    "columns of PSA": (two_columns(SAMPLES, "T (s), PSA (cm/s2)\n"), "holds a spectrum"),
     "no time step": (one_column(SAMPLES, "unit: gal\n"), "states no time step"),
     "a missing time": (two_columns(SAMPLES).replace("\n2.00,", "\n#"), "not evenly rising time"),
     "a first sample of NaN": (two_columns(np.append(np.nan, SAMPLES)), "line 2 holds '0.00, nan'"),

@@ -96,10 +96,36 @@ def test_of_several_events_on_a_record_the_largest_is_taken(tmp_path):
     assert (row["event_id"], row["flags"]) == ("large", "several_events")
 
 
+OWN = Event("own", ORIGIN_S, 38.35, -122, 9, 4.5)
+STATION = {"STATION_LATITUDE_DEGREE": 38, "STATION_LONGITUDE_DEGREE": -122}
+NOT_ON_THE_RECORD = {
+    "a mainshock that is over": Event("other", ORIGIN_S - 240, 38.35, -122, 9, 6.5),
+    "a larger one across the ocean": Event("other", ORIGIN_S - 60, -20, -175, 9, 6.1),
+    "a larger one far away, whose waves do come": Event("other", ORIGIN_S - 200, 45, -122, 9, 5.0),
+    "another agency's solution": Event("other", ORIGIN_S + 0.8, 38.4, -122, 12, 4.4),
+}
+
+
+@pytest.mark.parametrize("case", NOT_ON_THE_RECORD)
+def test_an_event_that_does_not_shake_the_station_is_no_rival(tmp_path, case):
+    row = outcome(written(tmp_path, esm(QUAKE, **STATION)), events=[NOT_ON_THE_RECORD[case], OWN]).row
+    assert (row["event_id"], row["window_source"], row["flags"]) == ("own", "estimated", "")
+
+
+def test_an_aftershocks_header_wins_over_an_event_file_of_the_mainshock(tmp_path):
+    events = [NOT_ON_THE_RECORD["a mainshock that is over"]]
+    assert outcome(written(tmp_path, esm(QUAKE, MAGNITUDE_W=4.5, **STATION)), events=events).row["magnitude"] == 4.5
+    assert outcome(written(tmp_path, esm(QUAKE, **STATION)), events=events).row["flags"] == "late_trigger"
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
-    [(esm(QUAKE, SENSOR_DEPTH_M=40), "40 m below ground"), (cosmos(QUAKE, place="Roof"), "on a building's roof")],
-    ids=["borehole", "roof"],
+    [
+        (esm(QUAKE, SENSOR_DEPTH_M=40), "40 m below ground"),
+        (cosmos(QUAKE, place="Roof"), "on a building's roof"),
+        (smc(QUAKE, more={19: 1, 25: 42}), "on a building's floor 42"),
+    ],
+    ids=["borehole", "roof", "floor"],
 )
 def test_sensors_off_the_surface_are_kept_only_on_request(tmp_path, text, words):
     assert words in outcome(written(tmp_path, text)).reason

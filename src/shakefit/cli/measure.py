@@ -41,9 +41,11 @@ def command(
         "hypocentral_km": distance,
     }
     row = {name: value for name, value in cells.items() if value is not None}
-    table, faults = measure_paths(files, validated(WaveformSettings, choices, "shakefit measure"), row)
+    table, faults, others = measure_paths(files, validated(WaveformSettings, choices, "shakefit measure"), row)
     if len(table):
         sys.stdout.write(csv_text(table, "%.7g"))
+    for other in others:
+        print(f"Passed over {other}.", file=sys.stderr)
     for fault in faults:
         print(f"Error: {fault}.", file=sys.stderr)
     if faults:

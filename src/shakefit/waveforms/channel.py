@@ -15,6 +15,7 @@ Orientation = Literal["horizontal", "vertical", "unknown"]
 SensorResponse = Callable[[FloatArray], NDArray[np.complex128]]
 
 DEEPEST_SURFACE_SENSOR_M = 5.0
+DEEPEST_EARTHQUAKE_KM = 800.0
 
 
 class UnusableError(InputError):
@@ -92,3 +93,10 @@ class Refusal:
 def depth_remark(depth_m: float | None) -> str | None:
     """What `Sensor.off_surface` holds for a sensor at this depth."""
     return f"{depth_m:g} m below ground" if depth_m is not None and depth_m > DEEPEST_SURFACE_SENSOR_M else None
+
+
+def is_place(place: Event | Sensor) -> bool:
+    """0, 0 is how headers leave a place blank."""
+    if place.latitude is None or place.longitude is None:
+        return False
+    return (place.latitude, place.longitude) != (0, 0) and abs(place.latitude) <= 90 and abs(place.longitude) <= 360

@@ -13,6 +13,8 @@ from shakefit.waveforms.formats.through_obspy import read_stream
 
 _STATION = re.compile(rb"<(?:\w+:)?Station\s[^>]{0,500}?\bcode\s*=\s*[\"']([^\"']*)")
 _SUFFIXES = {".xml", ".json", ".geojson", ".qml", ".quakeml", ".stationxml"}
+_SHARED_FOLDER = re.compile(r"(?:events?|meta)[ _-]?(?:data|files|info)?", re.IGNORECASE)
+"""Not event_01, whose file is for its own records."""
 _OBSPY_FORMATS = {"miniSEED": "MSEED", "SAC": "SAC"}
 
 
@@ -30,8 +32,8 @@ class Companions:
         if head.text.lstrip().startswith("<") and "FDSNStationXML" in head.text:
             for code in set(_STATION.findall(path.read_bytes())):
                 self.inventories.setdefault(code.decode(errors="replace"), []).append(path)
-        elif is_event_file(head):
-            self.events[path] = read_events(path)
+        elif is_event_file(head) and (events := read_events(path)):
+            self.events[path] = events
         else:
             return False
         self.paths.append(path)
@@ -62,4 +64,4 @@ class Companions:
         for folder in path.parents:
             if here := [source for source in self.events if source.parent == folder]:
                 return here
-        return [source for source in self.events if source.parent.name.lower().startswith(("event", "meta"))]
+        return [source for source in self.events if _SHARED_FOLDER.fullmatch(source.parent.name)]

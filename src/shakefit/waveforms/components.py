@@ -12,7 +12,8 @@ from shakefit.waveforms.channel import Channel, Event, Refusal, UnusableError
 from shakefit.waveforms.formats import read_channels
 from shakefit.waveforms.formats.source import Hints
 from shakefit.waveforms.formats.vocabulary import orientation_of
-from shakefit.waveforms.scenario import event_of, events_during, scenario_of
+from shakefit.waveforms.matching import event_of
+from shakefit.waveforms.scenario import scenario_of
 
 COLUMNS: dict[str, str] = {
     **dict.fromkeys(("event_id", "station_id", "component", "sensor_location", "format"), "str"),
@@ -25,7 +26,6 @@ COLUMNS: dict[str, str] = {
     **measures.COLUMNS,
 }
 """What headers and measuring give a catalog, with each column's type."""
-_NEGLIGIBLE_MAGNITUDE_GAP = 1.5
 
 
 @dataclass(frozen=True)
@@ -96,10 +96,9 @@ def _unwanted(channel: Channel, settings: WaveformSettings) -> str | None:
 
 
 def _measured(channel: Channel, format_name: str, job: Job) -> Component | Refusal:
-    sizes = [event.magnitude for event in events_during(channel, job.events) if event.magnitude is not None]
-    if len(sizes) > 1 and sizes[0] - sizes[1] < _NEGLIGIBLE_MAGNITUDE_GAP:
+    event, has_rival = event_of(channel, job.events, job.row)
+    if has_rival:
         channel = replace(channel, flags=(*channel.flags, "several_events"))
-    event = event_of(channel, job.events, job.row)
     scenario = scenario_of(channel, event, job.row, job.physics, job.assumed_depth_km)
     try:
         measured = measures.measure(channel, scenario, job.settings)

@@ -14,7 +14,7 @@ from shakefit.ingest.requirements import lists_accelerograms
 from shakefit.waveforms.channel import Refusal, UnusableError
 from shakefit.waveforms.companions import Companions
 from shakefit.waveforms.components import COLUMNS, Component, Job, measure_file
-from shakefit.waveforms.formats import format_of, head_of
+from shakefit.waveforms.formats import format_of, head_of, why_unknown
 from shakefit.waveforms.formats.source import Source
 from shakefit.waveforms.measures import COLUMNS as MEASURED_COLUMNS
 from shakefit.waveforms.measures import response_spectrum
@@ -23,33 +23,40 @@ from shakefit.waveforms.survey import Entry, checked_unit, listed_entries, print
 
 def measure_paths(
     paths: Sequence[Path], settings: WaveformSettings, row: Mapping[str, Any]
-) -> tuple[pd.DataFrame, list[str]]:
-    """A row for every channel, verticals too, and a sentence for each that could not be read.
+) -> tuple[pd.DataFrame, list[str], list[str]]:
+    """A row for every channel, a sentence for each that could not be read, and one for each other file of a folder.
 
-    `row` holds cells as of a list, which serve every file.
+    `row` holds cells as of a list, which serve every file and win over a list's own.
     """
     checked_unit(settings.unit)
-    companions, faults = Companions(), list[str]()
-    entries = [entry for path in paths for entry in _entries(path, companions, faults)]
+    companions, faults, others = Companions(), list[str](), list[str]()
+    entries = [entry for path in paths for entry in _entries(path, companions, faults, others)]
     if not entries and not faults:
-        raise InputError(f"{paths[0]} is not an accelerogram, and holds none. Name the records themselves.")
+        example = f" ({others[0]})" if others else ""
+        raise InputError(f"{paths[0]} is not an accelerogram, and holds none{example}. Name the records themselves.")
     companions.look_in(sorted({entry.path.absolute().parent for entry in entries}))
     rows = []
     for entry in entries:
         path = entry.path.absolute()
         events = [event for source in companions.event_files_for(path) for event in companions.events[source]]
         inventories = tuple(companions.inventories_for(path))
-        job = Job(path, settings=settings, row={**entry.row, **row}, events=events, inventories=inventories)
+        job = Job(path, settings=settings, row=_overridden(entry.row, row), events=events, inventories=inventories)
         for outcome in measure_file(job, every_channel=True):
             if isinstance(outcome, Refusal):
                 channel = f", channel {outcome.component}" if outcome.component else ""
                 faults.append(f"{entry.name}{channel}: {outcome.reason}")
             else:
                 rows.append(_row(entry.name, outcome, settings))
-    return pd.DataFrame(rows), faults
+    return pd.DataFrame(rows), faults, others
 
 
-def _entries(named: Path, companions: Companions, faults: list[str]) -> Iterator[Entry]:
+def _overridden(listed: Mapping[str, Any], row: Mapping[str, Any]) -> dict[str, Any]:
+    """A listed moment or corner would set the window in place of a magnitude that is given for all."""
+    outranked = ("moment_nm", "corner_frequency_hz", "magnitude_type") if "magnitude" in row else ()
+    return {name: cell for name, cell in listed.items() if name not in outranked} | dict(row)
+
+
+def _entries(named: Path, companions: Companions, faults: list[str], others: list[str]) -> Iterator[Entry]:
     """A named file that is no companion and no list is taken for an accelerogram, so that its fault gets told."""
     for path in walk(named, []) if named.is_dir() else [named]:
         entry = Entry(printable(str(path)), path, {})
@@ -60,8 +67,13 @@ def _entries(named: Path, companions: Companions, faults: list[str]) -> Iterator
             continue
         if format_of(head):
             yield entry
-        elif not companions.take(path.absolute(), head) and path == named:
+        elif companions.take(path.absolute(), head):
+            continue
+        elif path != named:
+            others.append(f"{entry.name}: {why_unknown(head)}")
+        else:
             if listing := _list(path, head):
+                companions.look_in([path.absolute().parent])
                 faults += [f"{entry.name}, row {row.source_row}: {row.reason}" for row in listing.excluded.itertuples()]
             yield from listed_entries(listing, path) if listing else [entry]
 

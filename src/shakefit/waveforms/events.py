@@ -13,7 +13,7 @@ import pandas as pd
 from shakefit.config.table import TableOptions
 from shakefit.errors import InputError
 from shakefit.ingest import load_catalog
-from shakefit.waveforms.channel import Event
+from shakefit.waveforms.channel import DEEPEST_EARTHQUAKE_KM, Event
 from shakefit.waveforms.formats.source import Source
 
 _KEYS = {
@@ -36,16 +36,26 @@ def is_event_file(head: Source) -> bool:
         return "quakeml" in text[:2000]
     if text.startswith(("{", "[")):
         return bool(re.search(r'"(mag|magnitude|mw|ml)"', text))
-    titles = "\n".join(text.split("\n", 5)[:5])
+    lines = [line for line in text.split("\n", 20)[:20] if line.strip()]
+    about_records = re.search(r"(?<![a-z])(file|station|pga)", "\n".join(lines[:5]))
+    return not about_records and any(_are_titles(line, lines[at + 1 :]) for at, line in enumerate(lines[:5]))
+
+
+def _are_titles(line: str, below: list[str]) -> bool:
+    """A note may well speak of an earthquake's place and size, but has no row of numbers under those words."""
     wanted = (r"lat(itude)?", r"lon(g|gitude)?", r"mag(nitude)?|mw|ml")
-    about_records = re.search(r"(?<![a-z])(file|station|pga)", titles)
-    return not about_records and all(re.search(rf"(?<![a-z])({word})(?![a-z])", titles) for word in wanted)
+    named = all(re.search(rf"(?<![a-z])({word})(?![a-z])", line) for word in wanted)
+    return named and not re.search(r"\d\.\d", line) and any(len(re.findall(r"\d+", row)) >= 3 for row in below[:3])
 
 
 def read_events(path: Path) -> list[Event]:
+    """Empty for a JSON file that only mentions a magnitude, as ShakeMap's list of stations does."""
     text = Source(path.name, path.read_bytes()).text.lstrip()
     if not text.startswith(("{", "[")):
-        catalog = load_catalog(TableOptions(path=path, kind="seismicity"))
+        try:
+            catalog = load_catalog(TableOptions(path=path, kind="seismicity"))
+        except InputError as failure:
+            raise InputError(f"{path} is taken for an event file; mend it, or move it away. {failure}") from None
         table = catalog.table
         # A b-value can do without a place that cannot be read, and a distance cannot.
         if catalog.cautions and len(table) == 1 and not {"latitude", "longitude", "depth_km"} <= set(table):
@@ -54,12 +64,14 @@ def read_events(path: Path) -> list[Event]:
         return [_event({name: cell for name, cell in row.items() if pd.notna(cell)}, path) for row in rows]
     try:
         content = json.loads(text)
-        entries = content if isinstance(content, list) else content.get("features", content.get("events", [content]))
-        return [_event(_flattened(entry), path) for entry in entries]
+        if isinstance(content, dict):
+            content = content.get("features", content.get("events", [content]))
+        events = [_event(_flattened(entry), path) for entry in content]
+        return [event for event in events if event.time is not None or event.magnitude is not None]
     except (ValueError, TypeError, AttributeError, LookupError, RecursionError) as failure:
         raise InputError(
             f"{path} cannot be read as an event file ({failure}). It should hold time, latitude, longitude, depth_km "
-            "and magnitude."
+            "and magnitude; if it is no event file, move it away."
         ) from None
 
 
@@ -76,7 +88,7 @@ def posix_seconds(time: Any) -> float:
 
 def _flattened(entry: Mapping[str, Any]) -> dict[str, Any]:
     if "properties" not in entry:
-        return dict(entry)
+        return dict(entry["event"] if isinstance(entry.get("event"), dict) else entry)
     # The geometry's third coordinate is a depth at ComCat but an elevation elsewhere, so a stated depth wins.
     place = dict(
         zip(("longitude", "latitude", "depth"), (entry.get("geometry") or {}).get("coordinates", ()), strict=False)
@@ -90,6 +102,8 @@ def _event(entry: Mapping[str, Any], path: Path) -> Event:
     numbers = [None if (cell := found[name]) is None else float(cell) for name in _NUMBERS]
     if not all(math.isfinite(number or 0) for number in numbers) or abs(numbers[0] or 0) > 90:
         raise ValueError("a place or magnitude is out of range")
+    if (numbers[2] or 0) > DEEPEST_EARTHQUAKE_KM:
+        raise ValueError(f"a depth of {numbers[2]:g} is not in km")
     time = None if found["time"] is None else posix_seconds(found["time"])
     magnitude_type = "Mw" if "mw" in given else found["magnitude_type"]
     return Event(

@@ -1,17 +1,16 @@
 """What is known of a record's earthquake and path: from its row of a list, else an event file, else its header."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
 from shakefit.config.physics import Physics
 from shakefit.ingest.geometry import COORDINATES, great_circle_km
 from shakefit.models import hanks, source
-from shakefit.waveforms.channel import Channel, Event
+from shakefit.waveforms.channel import Channel, Event, is_place
 
-_LONGEST_TRAVEL_S = 300.0
 _MAGNITUDE_RANGE = (-5.0, 10.5)
 
 
@@ -27,26 +26,6 @@ class Scenario:
     origin_s: float | None = None
     origin_to_the_minute: bool = False
     s_arrival_s: float | None = None
-
-
-def events_during(channel: Channel, events: Sequence[Event]) -> list[Event]:
-    """Those whose waves may be on the record, the largest first."""
-    if channel.start_time is None:
-        return []
-    earliest = channel.start_time - _LONGEST_TRAVEL_S
-    latest = channel.start_time + channel.samples_cm_s2.size * channel.dt_s
-    during = [event for event in events if event.time is not None and earliest <= event.time <= latest]
-    return sorted(during, key=lambda event: math.inf if event.magnitude is None else -event.magnitude)
-
-
-def event_of(channel: Channel, events: Sequence[Event], row: Mapping[str, Any]) -> Event:
-    """An event file is matched by the clock. Without one, only a lone event can be meant."""
-    if during := events_during(channel, events):
-        return _completed(during[0], channel.event)
-    sized = any(name in row for name in ("magnitude", "moment_nm", "corner_frequency_hz"))
-    if len(events) == 1 and None in (channel.start_time, events[0].time) and not sized:
-        return _completed(events[0], channel.event)
-    return channel.event
 
 
 def scenario_of(
@@ -75,17 +54,6 @@ def scenario_of(
     )
 
 
-def _completed(event: Event, header: Event) -> Event:
-    """A bare event file, with perhaps only a magnitude, leaves the rest to the header."""
-    if event.time is None:
-        event = replace(event, time=header.time, to_the_minute=header.to_the_minute)
-    if event.latitude is None:
-        event = replace(event, latitude=header.latitude, longitude=header.longitude)
-    if event.magnitude is None:
-        event = replace(event, magnitude=header.magnitude, magnitude_type=header.magnitude_type)
-    return event if event.depth_km is not None else replace(event, depth_km=header.depth_km)
-
-
 def _header_columns(channel: Channel, event: Event) -> dict[str, Any]:
     sensor = channel.sensor
     sized = event.magnitude is not None and _MAGNITUDE_RANGE[0] <= event.magnitude <= _MAGNITUDE_RANGE[1]
@@ -99,19 +67,14 @@ def _header_columns(channel: Channel, event: Event) -> dict[str, Any]:
         "vs30_m_s": sensor.vs30_m_s,
     }
     for name, place in (("event", event), ("station", sensor)):
-        latitude, longitude = place.latitude, place.longitude
-        if None not in (latitude, longitude) and _is_place(latitude or 0, longitude or 0):
-            columns |= {f"{name}_latitude": latitude, f"{name}_longitude": longitude}
+        if is_place(place):
+            columns |= {f"{name}_latitude": place.latitude, f"{name}_longitude": place.longitude}
     return {name: value for name, value in columns.items() if value is not None}
 
 
-def _is_place(latitude: float, longitude: float) -> bool:
-    """0, 0 is how headers leave a place blank."""
-    return (latitude, longitude) != (0, 0) and abs(latitude) <= 90 and abs(longitude) <= 360
-
-
 def _name_by_time(time: float | None) -> str | None:
-    return None if time is None else datetime.fromtimestamp(time, UTC).strftime("%Y-%m-%dT%H:%M:%S")
+    # Rounded first, as SAC's single precision puts a whole second on either side of it.
+    return None if time is None else datetime.fromtimestamp(round(time, 2), UTC).strftime("%Y-%m-%dT%H:%M:%S")
 
 
 def _distances(columns: Mapping[str, Any], assumed_depth_km: float) -> dict[str, Any]:

@@ -34,6 +34,8 @@ def add_spectral_stress_drops(
             f"{too_small:,} of {solved.sum():,} fitted spectra show under a quarter of their earthquake's moment. "
             "If a filter has taken the long periods, their corner and the stress drop from spectra are too high."
         )
+    shares = (fits["spectral_moment_nm"] / moment_nm)[solved]
+    summary["moment_ratio"] = float(np.exp(np.log(shares).mean()))
     components = fits.groupby("event_id", dropna=False).size()
     events = pd.DataFrame([_of_event(part) for _, part in fits[solved].groupby("event_id", dropna=False)])
     events.insert(1, "components", components.reindex(events["event_id"]).to_numpy())

@@ -34,6 +34,7 @@ _OTHER_QUANTITY = re.compile(
     re.IGNORECASE,
 )
 _OTHER_NAME = re.compile(r"(?<![a-z])(?:vel(?:ocity)?|disp?(?:lacement)?|[vd]t2)(?![a-z])", re.IGNORECASE)
+_SPECTRUM_TITLES = re.compile(r"^\W*(?:period|freq(?:uency)?)(?![a-z])[^:=]*$|\b(?:p?sa|fas)[ _]*[(\[_]", re.IGNORECASE)
 _NO_VALUE = re.compile(r"(?:[\d.e+-]+[,; \t]+)?[-+]?(?:nan|inf(?:inity)?|#?n/?a|#[a-z/0]+[!?])", re.IGNORECASE)
 _LONGEST_STEP_S = 0.5
 
@@ -49,6 +50,9 @@ def read(source: Source) -> list[Channel]:
     header = "\n".join(line[:300] for line in source.lines[:start])
     table = _table(source.lines, start)
     _check_start(source.lines, start, table)
+    # Site-response programs put the count and the step above the times and accelerations.
+    if table.shape[1] == 2 and table[0, 0] == len(table) - 1 and table[0, 0] > table[1, 0]:
+        table = table[1:]
     scale = _scale_cm_s2(header, source)
     dt_s = _step_s(table[:, 0], header) if table.shape[1] == 2 else _stated_step_s(header, source)
     stated = re.search(r"(?:component|channel|direction) *[:=] *(\S+)", header, re.IGNORECASE)
@@ -130,6 +134,8 @@ def _scale_cm_s2(header: str, source: Source) -> float:
     sizes = {unit_cm_s2(unit.replace("_", "/")) for unit in _ACCELERATION_UNIT.findall(header)}
     # The last line names the columns, and earlier ones may well quote a peak velocity.
     titles = header.strip().rpartition("\n")[2]
+    if _SPECTRUM_TITLES.search(titles):
+        raise not_acceleration("a spectrum")
     other = _OTHER_QUANTITY.search(header if not sizes else "" if _ACCELERATION_UNIT.search(titles) else titles)
     if other := other or (None if sizes else _OTHER_NAME.search(source.name)):
         raise not_acceleration(f"what its {'header' if other.string != source.name else 'name'} calls '{other[0]}'")

@@ -5,7 +5,14 @@ import re
 from shakefit.waveforms.channel import Channel, Event, Sensor, UnusableError, depth_remark
 from shakefit.waveforms.formats.numbers import count_flags, free_numbers
 from shakefit.waveforms.formats.source import Source
-from shakefit.waveforms.formats.vocabulary import NUMBER, not_acceleration, orientation_of, posix_time, unit_cm_s2
+from shakefit.waveforms.formats.vocabulary import (
+    NUMBER,
+    event_name,
+    not_acceleration,
+    orientation_of,
+    posix_time,
+    unit_cm_s2,
+)
 
 _ENTRY = re.compile(r" *([A-Z][A-Z0-9_/^ ]{0,80}):(.*)")
 _STAMP = re.compile(r"(\d{4})\D?(\d\d)\D?(\d\d)\D?(\d\d):?(\d\d):?(\d\d(?:\.\d+)?)")
@@ -29,7 +36,7 @@ def read(source: Source) -> list[Channel]:
         return float(header[key]) if re.fullmatch(NUMBER, header.get(key, "")) else None
 
     quantity = header.get("DATA_TYPE", "").lower()
-    if quantity and (not quantity.startswith("acc") or "spectr" in quantity):
+    if quantity and ("acc" not in quantity or "spectr" in quantity):
         raise not_acceleration(quantity[:60])
     dt_s, count = number("SAMPLING_INTERVAL_S"), number("NDATA")
     if dt_s is None or count is None:
@@ -37,9 +44,10 @@ def read(source: Source) -> list[Channel]:
     scale = unit_cm_s2(header["UNITS"]) if header.get("UNITS") else source.given_unit_cm_s2()
     samples = free_numbers(source.lines[at:], at + 1)
     moment_magnitude, local_magnitude = number("MAGNITUDE_W"), number("MAGNITUDE_L")
+    origin = _time(f"{header.get('EVENT_DATE_YYYYMMDD')}_{header.get('EVENT_TIME_HHMMSS')}")
     event = Event(
-        header.get("EVENT_ID") or header.get("EVENT_NAME") or None,
-        _time(f"{header.get('EVENT_DATE_YYYYMMDD')}_{header.get('EVENT_TIME_HHMMSS')}"),
+        event_name(header.get("EVENT_ID") or header.get("EVENT_NAME"), origin),
+        origin,
         number("EVENT_LATITUDE_DEGREE"),
         number("EVENT_LONGITUDE_DEGREE"),
         number("EVENT_DEPTH_KM"),

@@ -12,7 +12,7 @@ _SIZE_LINES = (
     re.compile(rf"^ *(\d{{1,9}})[ ,]+({NUMBER}) +NPTS[ ,]+DT", re.IGNORECASE),
 )
 _LONGEST_HEADER = 12
-_DATE = re.compile(r",? *\d{1,4}[/-]\d\d?[/-]\d{1,4}[^,]*,")
+_DATE = re.compile(r"(,?) *\d{1,4}[/-]\d\d?[/-]\d{1,4}[^,]*(?:, *\d\d?:\d\d[^,]*)?,")
 
 
 def recognises(source: Source) -> bool:
@@ -65,9 +65,13 @@ def _described(line: str) -> tuple[str | None, str | None, str]:
     rest, _, component = line.rpartition(",")
     date = _DATE.search(rest)
     event, station = (rest[: date.start()], rest[date.end() :]) if date else rest.partition(",")[::2]
+    # Older files call a whole sequence by one name, and only the date and time that follow it tell its events apart.
+    if date and not date[1]:
+        event = " ".join(rest[: date.end() - 1].split())
     return event.strip() or None, station.strip() or None, component.strip() if rest else ""
 
 
 def _orientation(component: str, file_name: str) -> Orientation:
-    stated = orientation_of(component)
+    # L1, V2 and T3 are directions with the channel's number.
+    stated = orientation_of(re.sub(r"^([LTV])\d$", r"\1", component))
     return "vertical" if stated == "unknown" and re.search(r"(UP|DWN|-V|UD)\.\w+$", file_name.upper()) else stated

@@ -6,17 +6,16 @@ from typing import Any
 
 from shakefit.arrays import as_floats
 from shakefit.units import M_PER_KM
-from shakefit.waveforms.channel import Channel, Event, Sensor, UnusableError, depth_remark
+from shakefit.waveforms.channel import DEEPEST_EARTHQUAKE_KM, Channel, Event, Sensor, UnusableError, depth_remark
 from shakefit.waveforms.formats.seed_codes import are_counts, scaled_channel
 from shakefit.waveforms.formats.source import Source
 from shakefit.waveforms.formats.through_obspy import read_stream
-from shakefit.waveforms.formats.vocabulary import not_acceleration
+from shakefit.waveforms.formats.vocabulary import event_name, not_acceleration
 
 _HEADER_BYTES, _VERSION_AT, _FILE_TYPE_AT = 632, 304, 340
 _TIME_SERIES, _ACCELERATION = 1, 8
 _QUANTITIES = {6: "displacement", 7: "velocity", 50: "volts"}
 _MAGNITUDE_TYPES = {52: "mb", 53: "Ms", 54: "ML", 55: "Mw", 56: "Md"}
-_DEEPEST_EARTHQUAKE_KM = 800
 
 
 def recognises(source: Source) -> bool:
@@ -71,13 +70,14 @@ def _event(header: Any, start_time: float) -> Event:
     origin_s, depth = _number(header, "o"), _number(header, "evdp")
     # Writers leave 0 for the origin of an earthquake that they know nothing about.
     timed = origin_s is not None and "nzyear" in header and ("evla" in header or "dist" in header)
+    time = start_time - float(header.get("b", 0)) + origin_s if timed and origin_s is not None else None
     return Event(
-        header.get("kevnm", "").strip() or None,
-        start_time - float(header.get("b", 0)) + origin_s if timed and origin_s is not None else None,
+        event_name(header.get("kevnm", "").strip(), time),
+        time,
         _number(header, "evla"),
         _number(header, "evlo"),
         # Older versions of SAC give the depth in metres.
-        depth / M_PER_KM if depth is not None and depth > _DEEPEST_EARTHQUAKE_KM else depth,
+        depth / M_PER_KM if depth is not None and depth > DEEPEST_EARTHQUAKE_KM else depth,
         _number(header, "mag"),
         _MAGNITUDE_TYPES.get(header.get("imagtyp")),
     )

@@ -14,6 +14,7 @@ _TITLE = re.compile(
 _INTEGERS_AT, _REALS_AT, _COMMENTS_AT = 11, 17, 27
 _NO_INTEGER, _NO_REAL = -32768, 1e38
 _HIGH_PRECISION = 8
+_BUILDING = 1
 _SECONDS_PER_DAY = 86400
 
 
@@ -42,6 +43,8 @@ def read(source: Source) -> list[Channel]:
     magnitude, scale = next(
         ((real[at], name) for at, name in ((6, "Mw"), (7, "Ms"), (8, "ML")) if at in real), (None,) * 2
     )
+    floor = integer.get(25, 0) if integer.get(19) == _BUILDING else 0
+    aloft = f"on a building's floor {floor}" if floor > 1 else None
     return [
         Channel(
             samples,
@@ -49,7 +52,7 @@ def read(source: Source) -> list[Channel]:
             component or str(integer.get(14, "")),
             _orientation(integer.get(13), component),
             corrected=title.startswith("corrected"),
-            sensor=Sensor(station or None, real.get(11), real.get(12), epicentral_km=real.get(17)),
+            sensor=Sensor(station or None, real.get(11), real.get(12), epicentral_km=real.get(17), off_surface=aloft),
             event=Event(
                 " ".join(lines[3].split()).strip("* ") or None,
                 None,

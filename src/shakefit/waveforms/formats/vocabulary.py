@@ -55,6 +55,11 @@ def upper_floor(location: str) -> str | None:
     return f"on a building's {found[0].lower()}" if found else None
 
 
+def event_name(name: str | None, origin_time: float | None) -> str | None:
+    """A region's name, or 0, serves many earthquakes. None leaves such a one to be named by its time."""
+    return name if name and (origin_time is None or re.search(r"[1-9]", name)) else None
+
+
 def number_after(label: str, text: str) -> float | None:
     """The number that follows the pattern `label`, in any letter case."""
     found = re.search(rf"(?:{label})\s{{0,80}}({NUMBER})", text, re.IGNORECASE)

@@ -23,7 +23,7 @@ _FLAGS = {
     "sample_count": "The file holds another number of samples than its header states.",
     "peak_mismatch": "The peak of the samples is not the one that the header states.",
     "clock_mismatch": "The shaking is not when the S wave should have come: check the clock and the event.",
-    "several_events": "Earthquakes of like size fall on the record; it is credited to the largest.",
+    "several_events": "Earthquakes of like strength fall on the record; it is credited to the strongest there.",
     "orientation_unknown": "The file does not say that it is horizontal. A list's component column can.",
     "on_structure": "The station is a building, bridge or dam, which may alter the motion.",
 }
@@ -75,7 +75,7 @@ def sections(results: Results) -> list[Section]:
         Section(
             "The accelerograms",
             findings=[each for each in (_character(summary), _stress_drop(summary)) if each],
-            text=[each for each in (_windows(summary), _window_length(summary), _unfitted(summary)) if each],
+            text=[each for part in (_windows, _window_length, _fitted_moment, _unfitted) if (each := part(summary))],
             figures=[figure for figure in figures if figure],
             tables=[table for table in _tables(results, summary) if len(table.frame)],
             equations=_EQUATIONS,
@@ -126,6 +126,16 @@ def _window_length(summary: dict[str, Any]) -> str:
         f"A window 50% shorter multiplies a_rms by {shorter}, and one 50% longer by {longer}; these are medians, with "
         "the range of the middle 80% of components. "
         f"Putting the whole record's energy into T_d multiplies it by {energy}."
+    )
+
+
+def _fitted_moment(summary: dict[str, Any]) -> str:
+    if not (ratio := summary["spectral_fits"].get("moment_ratio")):
+        return ""
+    return (
+        f"The fitted moments are {number(ratio, 2)} times the earthquakes' own, as a geometric mean. The stress drop "
+        "from spectra tends to lie above that from a_rms: it takes the whole record, with its coda, and gives back "
+        "all that κ took; and where the fitted moment is too small, the corner is too high."
     )
 
 
