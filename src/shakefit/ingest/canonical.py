@@ -15,8 +15,9 @@ from shakefit.ingest.conversion import Converted, Converter, UnstatedUnitError
 from shakefit.ingest.dates import read_times
 from shakefit.ingest.headers import meanings
 from shakefit.ingest.matching import DISTANCES, MEASURES, Matches, Source
-from shakefit.ingest.reading.table import Column, RawTable, counted, shorten
+from shakefit.ingest.reading.table import Column, RawTable, shorten
 from shakefit.ingest.vocabulary import quantities
+from shakefit.phrases import counted
 
 _ZONE = re.compile(r"(?<![A-Za-z])(?:(?!GMT)[A-Z]{1,3}[SDE]T|(?:UTC|GMT) ?[+-][\d:]+|(?i:local time))(?![A-Za-z])")
 _IDS = ("event_id", "station_id", "component", "group")

@@ -14,9 +14,10 @@ from shakefit.ingest import cells
 from shakefit.ingest.headers import stated_unit
 from shakefit.ingest.ledger import Ledger
 from shakefit.ingest.matching import Source
-from shakefit.ingest.reading.table import Column, counted, shorten
+from shakefit.ingest.reading.table import Column, shorten
 from shakefit.ingest.units import Unit, parse_unit, unit_names
 from shakefit.ingest.vocabulary import Layout, Quantity
+from shakefit.phrases import counted
 
 # Only to suggest a unit: a common size of a catalog's larger values, in the canonical unit.
 _USUAL_SIZE_AND_UNITS = {

@@ -12,7 +12,7 @@ from shakefit.config.table import TableOptions
 from shakefit.errors import InputError
 from shakefit.ingest import cells
 from shakefit.ingest.ledger import Ledger
-from shakefit.ingest.reading.table import counted
+from shakefit.phrases import counted
 
 COORDINATES = ("event_latitude", "event_longitude", "station_latitude", "station_longitude")
 _PA_PER_GPA = 1e9

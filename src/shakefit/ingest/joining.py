@@ -11,8 +11,9 @@ from shakefit.errors import InputError
 from shakefit.ingest import cells
 from shakefit.ingest.headers import meanings
 from shakefit.ingest.matching import canonical_name, find_column
-from shakefit.ingest.reading.table import Column, RawTable, counted, shorten
+from shakefit.ingest.reading.table import Column, RawTable, shorten
 from shakefit.ingest.vocabulary import Layout, find_layout, key_of
+from shakefit.phrases import counted
 
 
 def _keys(table: RawTable, name: str, options: TableOptions, role: str = "") -> list[Column]:

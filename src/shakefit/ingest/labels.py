@@ -10,8 +10,9 @@ from shakefit.arrays import BoolArray, FloatArray
 from shakefit.config.base import Kind
 from shakefit.config.table import TableOptions
 from shakefit.ingest.ledger import Ledger
-from shakefit.ingest.reading.table import counted, shorten
+from shakefit.ingest.reading.table import shorten
 from shakefit.ingest.vocabulary import Layout, horizontal_called, key_of, words
+from shakefit.phrases import counted
 
 _MOMENT_MAGNITUDE = re.compile(r"mw.*|w|moment.*")
 _NO_TYPE = ("unk", "un", "n", "u", "unknown", "na", "none")

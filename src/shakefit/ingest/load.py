@@ -22,9 +22,10 @@ from shakefit.ingest.joining import join
 from shakefit.ingest.ledger import Ledger, exclusions
 from shakefit.ingest.matching import Matches
 from shakefit.ingest.reading.containers import read_table
-from shakefit.ingest.reading.table import RawTable, Request, counted
+from shakefit.ingest.reading.table import RawTable, Request
 from shakefit.ingest.selection import choose_rows, require_rows
 from shakefit.ingest.vocabulary import Layout, find_layout, quantities
+from shakefit.phrases import counted
 
 # Each table that shakefit writes has one of these before its source_row.
 _OWN_MAIN_COLUMNS = {*matching.MEASURES, "file", "length_km", "stress_drop_mpa", "count", "magnitude", "moment_nm"}

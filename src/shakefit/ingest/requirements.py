@@ -12,8 +12,9 @@ from shakefit.errors import InputError
 from shakefit.ingest.geometry import COORDINATES
 from shakefit.ingest.ledger import Ledger
 from shakefit.ingest.matching import DISTANCES, MEASURES
-from shakefit.ingest.reading.table import RawTable, counted, shorten
+from shakefit.ingest.reading.table import RawTable, shorten
 from shakefit.ingest.vocabulary import quantities
+from shakefit.phrases import counted
 
 _SIZES = ("magnitude", "moment_nm")
 _BINS = ("lower_mpa", "upper_mpa", "count")

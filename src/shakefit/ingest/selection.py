@@ -13,7 +13,8 @@ from shakefit.ingest.filters import Condition, column_called
 from shakefit.ingest.geometry import great_circle_km
 from shakefit.ingest.labels import each_distinct
 from shakefit.ingest.ledger import Ledger
-from shakefit.ingest.reading.table import counted, shorten
+from shakefit.ingest.reading.table import shorten
+from shakefit.phrases import counted
 
 
 def select_rows(catalog: Catalog, options: TableOptions) -> Catalog:

@@ -32,7 +32,3 @@ def with_interval(estimate: float | None, low: float | None, high: float | None,
 
 def percent(share: float) -> str:
     return f"{100 * share:.0f}%"
-
-
-def counted(count: int, noun: str, plural: str | None = None) -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -15,8 +15,9 @@ import pyarrow.csv
 from shakefit.errors import InputError
 from shakefit.ingest.reading import grid, limits
 from shakefit.ingest.reading.grid import Heading, Row
-from shakefit.ingest.reading.table import RawTable, Request, RowNumbers, counted
+from shakefit.ingest.reading.table import RawTable, Request, RowNumbers
 from shakefit.ingest.vocabulary import find_layout
+from shakefit.phrases import counted
 
 _DELIMITERS = ",;\t|"
 _JUDGED_ROWS = 12

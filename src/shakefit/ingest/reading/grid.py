@@ -12,8 +12,9 @@ import pyarrow.compute as pc
 
 from shakefit.arrays import BoolArray
 from shakefit.errors import InputError
-from shakefit.ingest.reading.table import Column, RawTable, Request, RowNumbers, counted
+from shakefit.ingest.reading.table import Column, RawTable, Request, RowNumbers
 from shakefit.ingest.units import is_unit
+from shakefit.phrases import counted
 
 Row = Sequence[str]
 

@@ -91,7 +91,3 @@ def shorten(text: str, most: int = 40) -> str:
     """A user's text on one short line, without characters that a terminal would act on."""
     shown = "".join(letter if letter.isprintable() else " " for letter in text[: most + 1])
     return shown if len(shown) <= most else shown[: most - 1] + "…"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from shakefit.phrases import counted
 from shakefit.report.blocks import Section, Table
-from shakefit.report.wording import counted
 from shakefit.results import Results
 
 _ROW_NOUNS = {"records": "record", "ruptures": "rupture", "stress_drops": "stress drop", "seismicity": "earthquake"}

@@ -7,8 +7,9 @@ import pandas as pd
 
 from shakefit.models.scholz import PRINTED_ALPHA
 from shakefit.models.trifunac_1997.stresses import RMS_STRESS_MPA, STRAIN_DROP_INTERCEPT, STRAIN_DROP_SLOPE
+from shakefit.phrases import counted
 from shakefit.report.blocks import Band, Equation, Figure, Layer, Line, Panel, Points, Section, Table
-from shakefit.report.wording import counted, number, with_interval
+from shakefit.report.wording import number, with_interval
 from shakefit.results import Results
 from shakefit.units import M_PER_KM
 

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from shakefit.phrases import counted
 from shakefit.report.blocks import Band, Equation, Figure, Guide, Layer, Line, Panel, Points, Section, Table
-from shakefit.report.wording import counted, number, with_interval
+from shakefit.report.wording import number, with_interval
 from shakefit.results import Results
 from shakefit.units import DAYS_PER_YEAR
 

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from shakefit.phrases import counted
 from shakefit.report.blocks import Colour, Figure, Guide, Layer, Panel, Points, Section, Table
 from shakefit.report.sections.record_model.names import MEASURE_NAMES, model_name, stress_drop_words
-from shakefit.report.wording import counted, percent, with_interval
+from shakefit.report.wording import percent, with_interval
 from shakefit.results import Results
 
 MOST_EVENTS_NAMED, MOST_NAMED_SIDE_BY_SIDE = 30, 12

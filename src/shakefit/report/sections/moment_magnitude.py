@@ -2,8 +2,9 @@
 
 import pandas as pd
 
+from shakefit.phrases import counted
 from shakefit.report.blocks import Band, Equation, Figure, Layer, Line, Panel, Points, Section, Table
-from shakefit.report.wording import counted, number, with_interval
+from shakefit.report.wording import number, with_interval
 from shakefit.results import Results
 
 _MOST_PANELS = 4

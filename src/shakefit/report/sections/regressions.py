@@ -4,10 +4,11 @@ from typing import Any
 
 import pandas as pd
 
+from shakefit.phrases import counted
 from shakefit.report.blocks import Equation, Figure, Guide, Line, Panel, Points, Section, Table
 from shakefit.report.sections.terms.normality import quantile_panel
 from shakefit.report.sections.terms.partition import MEANINGS, SYMBOLS
-from shakefit.report.wording import counted, number, percent
+from shakefit.report.wording import number, percent
 from shakefit.results import Results
 
 METHODS = {

@@ -4,9 +4,10 @@ from typing import Any
 
 import pandas as pd
 
+from shakefit.phrases import counted
 from shakefit.report.blocks import Equation, Section, Table
 from shakefit.report.sections.accelerograms.figures import character_figure, record_figure, stress_drop_figure
-from shakefit.report.wording import counted, number, with_interval
+from shakefit.report.wording import number, with_interval
 from shakefit.results import Results
 
 _WINDOWS = {

@@ -3,9 +3,10 @@
 from typing import Any
 
 from shakefit.config.calibration import PARAMETERS
+from shakefit.phrases import counted
 from shakefit.report.blocks import Band, Figure, Layer, Line, Panel, Points, Section, Table
 from shakefit.report.sections.record_model.names import MEASURE_NAMES, MODEL_NAMES, model_name
-from shakefit.report.wording import counted, number, percent, with_interval
+from shakefit.report.wording import number, percent, with_interval
 from shakefit.results import Results
 
 

@@ -3,8 +3,9 @@
 import math
 from typing import Any
 
+from shakefit.phrases import counted
 from shakefit.report.sections.record_model.names import MEASURE_NAMES, model_name, stress_drop_words
-from shakefit.report.wording import counted, number, percent, with_interval
+from shakefit.report.wording import number, percent, with_interval
 from shakefit.results import Results
 
 # The least share of records within a factor 2 for each verdict. The paper found about 85%.

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from shakefit.phrases import counted
 from shakefit.report.blocks import Band, Figure, Layer, Line, Panel, Points
 from shakefit.report.sections.record_model.figures import FACTOR_2
 from shakefit.report.sections.record_model.names import MEASURE_NAMES
-from shakefit.report.wording import counted, number, percent, with_interval
+from shakefit.report.wording import number, percent, with_interval
 from shakefit.results import Results
 
 OBSERVED = "Recorded PGA / a_rms"

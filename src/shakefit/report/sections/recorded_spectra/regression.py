@@ -3,8 +3,9 @@
 import pandas as pd
 
 from shakefit.models.trifunac_1997.attenuation import approximate_exponent
+from shakefit.phrases import counted
 from shakefit.report.blocks import Band, Equation, Figure, Guide, Layer, Line, Panel, Points, Section, Table
-from shakefit.report.wording import counted, number, with_interval
+from shakefit.report.wording import number, with_interval
 from shakefit.results import Results
 
 _EQUATIONS = [

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from shakefit.models.trifunac_1973 import HORIZONTAL_SHARE
+from shakefit.phrases import counted
 from shakefit.report.blocks import Band, Equation, Figure, Guide, Layer, Line, Panel, Points, Section
-from shakefit.report.wording import counted, number
+from shakefit.report.wording import number
 from shakefit.results import Results
 
 _PAPER = "Trifunac (1973)"

@@ -1,8 +1,9 @@
 """The slip-length results in sentences."""
 
 from shakefit.models.scholz import PRINTED_ALPHA
+from shakefit.phrases import counted
 from shakefit.report.sections.slip_length.view import ALPHA_SCALE, Scaling, words
-from shakefit.report.wording import counted, number
+from shakefit.report.wording import number
 from shakefit.results import ALL
 
 _SIGNIFICANCE = 0.05

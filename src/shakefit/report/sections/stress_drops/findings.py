@@ -5,8 +5,9 @@ from collections import Counter
 from typing import Any
 
 from shakefit.models.stress_conventions import CAPUTO_ALPHA_RANGE, HANKS_LOG10_SD, HANKS_MEDIAN_MPA
+from shakefit.phrases import counted
 from shakefit.report.sections.stress_drops.view import VERDICTS, StressDrops
-from shakefit.report.wording import counted, number, with_interval
+from shakefit.report.wording import number, with_interval
 from shakefit.results import ALL
 
 _POOR_FIT_P = 0.01

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from shakefit.phrases import counted
 from shakefit.report.blocks import Equation, Table
 from shakefit.report.sections.record_model.names import MEASURE_NAMES
 from shakefit.report.sections.terms.leading import headed, in_a_sentence
-from shakefit.report.wording import counted
 from shakefit.results import Results
 
 TITLES = {
