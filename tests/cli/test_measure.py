@@ -31,7 +31,7 @@ def test_bad_files_are_named_and_the_rest_are_printed(tmp_path):
     written(tmp_path, one_column(QUAKE, ""), "bare.txt")
     table, errors = measure(tmp_path, "bare.txt", "good.AT2", "gone.AT2", status=2)
     assert table["file"].tolist() == ["good.AT2"]
-    unstated, missing = errors.splitlines()
+    _note, unstated, missing = errors.splitlines()
     assert "bare.txt: its unit is not stated" in unstated
     assert "gone.AT2: it cannot be opened" in missing
 
@@ -58,3 +58,9 @@ def test_a_bad_option_prints_no_table(tmp_path, option, value, words):
     table, errors = measure(tmp_path, written(tmp_path, peer(QUAKE)), option, value, status=2)
     assert table is None
     assert words in errors
+
+
+def test_an_empty_a_rms_is_explained(tmp_path):
+    path = written(tmp_path, peer(QUAKE))
+    assert "Add --magnitude or --window" in measure(tmp_path, path)[1]
+    assert measure(tmp_path, path, "--window", "2")[1] == ""

@@ -44,6 +44,8 @@ def command(
     table, faults, others = measure_paths(files, validated(WaveformSettings, choices, "shakefit measure"), row)
     if len(table):
         sys.stdout.write(csv_text(table, "%.7g"))
+        if table["window_s"].isna().any():
+            print("Note: a_rms is empty where the window has no length. Add --magnitude or --window.", file=sys.stderr)
     for other in others:
         print(f"Passed over {other}.", file=sys.stderr)
     for fault in faults:
