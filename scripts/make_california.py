@@ -16,7 +16,7 @@ from shakefit.config.table import TableOptions
 from shakefit.files import write_csv
 from shakefit.paths import CATALOGS
 from shakefit.units import BAR_PER_MPA
-from shakefit.waveforms.pipeline import gather, measure_batch, open_source
+from shakefit.waveforms.pipeline import measure_survey, open_source
 
 COLUMNS = """
     record_set event_id station_id component file caltech_id magnitude moment_nm corner_frequency_hz stress_drop_mpa
@@ -31,14 +31,7 @@ SETTINGS = Settings.model_validate({"physics": {"moment_constant": 16.0}, "wavef
 
 
 def measured(listing: Path) -> pd.DataFrame:
-    with tempfile.TemporaryDirectory() as name:
-        scratch = Path(name)
-        survey = open_source(TableOptions(path=listing), SETTINGS)
-        survey.save(scratch)
-        folders = [scratch / str(number) for number in range(len(survey.batches))]
-        for batch, folder in zip(survey.batches, folders, strict=True):
-            measure_batch(batch, folder)
-        catalog, _ = gather(scratch, folders)
+    catalog, _ = measure_survey(open_source(TableOptions(path=listing), SETTINGS))
     if len(catalog.excluded):
         sys.exit(f"{listing} was not measured whole:\n{catalog.excluded.to_string()}")
     return catalog.table

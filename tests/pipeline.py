@@ -8,7 +8,7 @@ from shakefit.config.study import parse_study
 from shakefit.ingest.catalog import Catalog
 from shakefit.report.catalog_page import sections_of
 from shakefit.results import Results
-from shakefit.waveforms.pipeline import gather, measure_batch, open_source
+from shakefit.waveforms.pipeline import measure_survey, open_source
 
 
 def run_pipeline(path, **entry_keys):
@@ -17,16 +17,11 @@ def run_pipeline(path, **entry_keys):
     with tempfile.TemporaryDirectory() as scratch:
         scratch = Path(scratch)
         source, measured = open_source(entry, entry), None
-        (scratch / "ingest").mkdir()
-        source.save(scratch / "ingest")
         if isinstance(source, Catalog):
-            catalog = Catalog.load(scratch / "ingest")
+            source.save(scratch)
+            catalog = Catalog.load(scratch)
         else:
-            folders = [scratch / str(number) for number in range(len(source.batches))]
-            for batch, folder in zip(source.batches, folders, strict=True):
-                folder.mkdir()
-                measure_batch(batch, folder)
-            catalog, measured = gather(scratch / "ingest", folders)
+            catalog, measured = measure_survey(source)
         analyse_catalog(catalog, entry, measured).save(scratch / "analysis")
         results = Results.load(scratch / "analysis")
     return results, sections_of(results)

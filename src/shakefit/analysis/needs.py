@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from shakefit.arrays import BoolArray
+from shakefit.config import calibration
 from shakefit.config.base import Kind
 from shakefit.config.settings import Settings
 from shakefit.ingest.catalog import Catalog
 from shakefit.ingest.headers import meanings
 from shakefit.ingest.labels import is_moment_magnitude
+from shakefit.ingest.requirements import has_any
 
 # A need in words, and the columns of which a row must have one.
 _COLUMNS = {
@@ -37,8 +39,6 @@ _MOMENT, _OTHER_SCALE = "moment or Mw", "a magnitude other than Mw"
 # Terms are differences between events or stations, so one is not enough.
 _SEVERAL = {"event ids": "a second event", "station ids": "a second station"}
 _FEWEST_FOR_A_LINE = 3
-# As in the calibration itself, which is slow to import.
-_FEWEST_FOR_CALIBRATION = 20
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def _analyses(kind: Kind, settings: Settings) -> dict[str, tuple[int, list[str]]
             "Event terms": (line, ["an amplitude", "event ids"]),
             "Station terms": (line, ["an amplitude", "station ids"]),
             "Trend with Vs30": (line, ["an amplitude", "Vs30"]),
-            "Calibrated model": (_FEWEST_FOR_CALIBRATION, ["PGA, a_rms or Arias intensity", *source_and_path]),
+            "Calibrated model": (calibration.FEWEST_RECORDS, ["PGA, a_rms or Arias intensity", *source_and_path]),
             "Two-stage regression": (line, ["PGA", *source_and_path, "event ids"]),
             **moment_line,
         },
@@ -103,10 +103,7 @@ def readiness(catalog: Catalog, settings: Settings) -> list[Readiness]:
 
 
 def _rows_with(table: pd.DataFrame, need: str) -> BoolArray:
-    def any_of(*names: str) -> BoolArray:
-        filled = [table[name].notna().to_numpy() for name in names if name in table]
-        return np.asarray(np.any([np.zeros(len(table), dtype=bool), *filled], axis=0))
-
+    any_of = partial(has_any, table)
     if need in _COLUMNS:
         return any_of(*_COLUMNS[need])
     is_mw = is_moment_magnitude(table["magnitude_type"]) if "magnitude_type" in table else any_of()

@@ -12,6 +12,7 @@ import typer
 from shakefit.cli.progress import printable
 from shakefit.cli.table_options import with_table_options
 from shakefit.errors import InputError
+from shakefit.phrases import counted
 
 if TYPE_CHECKING:
     from shakefit.ingest.catalog import Catalog
@@ -69,7 +70,7 @@ def _print_csv(catalog: "Catalog") -> None:
         header = csv_text(part[:0]) if start else ""
         _write(csv_text(part).removeprefix(header))
     lost = catalog.rows_excluded
-    set_aside = [f"{lost:,} of {_rows(catalog.rows_read)} set aside."] if lost else []
+    set_aside = [f"{lost:,} of {counted(catalog.rows_read, 'row')} set aside."] if lost else []
     for caution in [*set_aside, *catalog.cautions]:
         print(printable(f"Caution: {caution}"), file=sys.stderr)
 
@@ -82,7 +83,10 @@ def describe(source: "Catalog | Survey") -> Iterator[str]:
     if isinstance(source, Catalog):
         yield from _account(source)
         verdicts = [
-            (one.analysis, f"lacks {' and '.join(one.lacks)}" if one.lacks else f"can run on {_rows(one.rows)}")
+            (
+                one.analysis,
+                f"lacks {' and '.join(one.lacks)}" if one.lacks else f"can run on {counted(one.rows, 'row')}",
+            )
             for one in readiness(source, Settings())
         ]
         yield from _block("Analyses", verdicts)
@@ -99,10 +103,6 @@ def describe(source: "Catalog | Survey") -> Iterator[str]:
             "use; `shakefit measure FILE...` shows what single files hold."
         ],
     )
-
-
-def _rows(count: int) -> str:
-    return f"{count:,} {'row' if count == 1 else 'rows'}"
 
 
 def _account(catalog: "Catalog") -> Iterator[str]:
@@ -126,7 +126,7 @@ def _account(catalog: "Catalog") -> Iterator[str]:
         yield from _sentences("Kept for filters and formulas", [", ".join(others[:_OTHER_COLUMNS_SHOWN]) + more])
     losses = catalog.excluded.fillna({"measure": ""}).groupby(["reason", "measure"])["source_row"].agg(["size", "min"])
     lost = [
-        (_rows(count), f"first: row {first}", f"{reason} (only {measure} is lost)" if measure else reason)
+        (counted(count, "row"), f"first: row {first}", f"{reason} (only {measure} is lost)" if measure else reason)
         for (reason, measure), count, first in losses.nlargest(_REASONS_SHOWN, "size").itertuples()
     ]
     rest = [("", "", f"and {len(losses) - len(lost):,} other reasons")] * (len(losses) > len(lost))

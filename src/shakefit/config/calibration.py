@@ -20,6 +20,7 @@ class Parameter(NamedTuple):
     log: bool = False
 
 
+FEWEST_RECORDS = 20
 PARAMETERS = {
     "stress_drop_mpa": Parameter("Δσ", "Δσ from M 5 up (MPa)", 0.01, 500, 10, 2, log=True),
     "stress_drop_slope": Parameter("Δσ's slope", "slope of log Δσ on M below M 5", -0.5, 1, 0, 0.4),

@@ -68,7 +68,7 @@ def require_columns(has: set[str], kind: Kind, raw: RawTable, options: TableOpti
         )
 
 
-def _has(table: pd.DataFrame, *names: str) -> BoolArray:
+def has_any(table: pd.DataFrame, *names: str) -> BoolArray:
     """Where a row has any of `names`."""
     found = [table[name].notna().to_numpy() for name in names if name in table]
     return np.asarray(np.any(found, axis=0)) if found else np.zeros(len(table), dtype=bool)
@@ -78,29 +78,29 @@ def require_values(table: pd.DataFrame, kind: Kind, ledger: Ledger) -> None:
     """Set aside the rows that no analysis can use, and list the values that the other rows lose."""
     listed: tuple[str, ...] = ()
     if kind == "records" and lists_accelerograms(table):
-        ledger.set_aside(~_has(table, "file"), "no file")
+        ledger.set_aside(~has_any(table, "file"), "no file")
     elif kind == "records":
         listed = _require_of_records(table, ledger)
     elif kind == "ruptures":
         listed = ("slip_m",)
-        ledger.set_aside(~_has(table, "length_km"), "no length", ("length_km",))
-        no_slip = ~_has(table, "slip_m")
-        ledger.set_aside(no_slip & ~(_has(table, "moment_nm") & _has(table, "width_km")), "no slip", listed)
+        ledger.set_aside(~has_any(table, "length_km"), "no length", ("length_km",))
+        no_slip = ~has_any(table, "slip_m")
+        ledger.set_aside(no_slip & ~(has_any(table, "moment_nm") & has_any(table, "width_km")), "no slip", listed)
         if "slip_m" in table:
             ledger.lose_value(no_slip, "slip", "no slip", listed)
         else:
             ledger.cautions.append("The file gives no slip. Add --slip-from-moment to work it out from the moment.")
     elif kind == "stress_drops" and "lower_mpa" in table:
         for name in _BINS:
-            ledger.set_aside(~_has(table, name), f"the bin has no {quantities()[name].short}", (name,))
+            ledger.set_aside(~has_any(table, name), f"the bin has no {quantities()[name].short}", (name,))
         ledger.set_aside((table["upper_mpa"] <= table["lower_mpa"]).to_numpy(), "the bin's edges are not in order")
     elif kind == "stress_drops" and "stress_drop_mpa" in table:
-        ledger.set_aside(~_has(table, "stress_drop_mpa"), "no stress drop", ("stress_drop_mpa",))
+        ledger.set_aside(~has_any(table, "stress_drop_mpa"), "no stress drop", ("stress_drop_mpa",))
     elif kind == "stress_drops":
-        ledger.set_aside(~_has(table, "corner_frequency_hz"), "no corner frequency", ("corner_frequency_hz",))
-        ledger.set_aside(~_has(table, *_SIZES), "no magnitude or moment", _SIZES)
+        ledger.set_aside(~has_any(table, "corner_frequency_hz"), "no corner frequency", ("corner_frequency_hz",))
+        ledger.set_aside(~has_any(table, *_SIZES), "no magnitude or moment", _SIZES)
     else:
-        ledger.set_aside(~_has(table, "magnitude"), "no magnitude", ("magnitude",))
+        ledger.set_aside(~has_any(table, "magnitude"), "no magnitude", ("magnitude",))
     for name, faults in ledger.faults.items():
         if name not in listed and len(faults):
             short = quantities()[name].short
@@ -109,7 +109,7 @@ def require_values(table: pd.DataFrame, kind: Kind, ledger: Ledger) -> None:
 
 def _require_of_records(table: pd.DataFrame, ledger: Ledger) -> tuple[str, ...]:
     empty = [name for name in MEASURES if name in table and table[name].isna().all() and not len(ledger.faults[name])]
-    if _has(table, *MEASURES).any():
+    if has_any(table, *MEASURES).any():
         for name in empty:
             ledger.notes.append(f"{ledger.origins[name].source} holds no value.")
     present = tuple(name for name in MEASURES if name in table and name not in empty)
@@ -118,15 +118,15 @@ def _require_of_records(table: pd.DataFrame, ledger: Ledger) -> tuple[str, ...]:
     def lack(names: tuple[str, ...]) -> str:
         return "no " + " or ".join(in_words.get(name, "a_rms") for name in names or MEASURES if name in table)
 
-    ledger.set_aside(~_has(table, *MEASURES), lack(present), present)
+    ledger.set_aside(~has_any(table, *MEASURES), lack(present), present)
     # A published stress drop gives the ratio of record to model by itself.
-    modelled = ~_has(table, "a_rms_stress_drop_mpa")
+    modelled = ~has_any(table, "a_rms_stress_drop_mpa")
     if "a_rms_stress_drop_mpa" not in table or {*_SIZES, "hypocentral_km"} & set(table):
-        ledger.set_aside(modelled & ~_has(table, *_SIZES), "no magnitude", _SIZES)
-        ledger.set_aside(modelled & ~_has(table, "hypocentral_km"), "no distance", (*DISTANCES, *COORDINATES))
+        ledger.set_aside(modelled & ~has_any(table, *_SIZES), "no magnitude", _SIZES)
+        ledger.set_aside(modelled & ~has_any(table, "hypocentral_km"), "no distance", (*DISTANCES, *COORDINATES))
     for measure, names in (("pga", MEASURES[:1]), ("a_rms", _A_RMS)):
         if held := tuple(name for name in names if name in present):
-            ledger.lose_value(~_has(table, *held), measure, lack(held), held)
+            ledger.lose_value(~has_any(table, *held), measure, lack(held), held)
     return MEASURES
 
 
@@ -152,7 +152,7 @@ def report_duplicates(table: pd.DataFrame, kind: Kind, options: TableOptions, le
         keys, identity = list(table.columns), []
     else:
         return
-    compared = np.flatnonzero(np.all([ledger.kept, *(_has(table, name) for name in identity)], axis=0))
+    compared = np.flatnonzero(np.all([ledger.kept, *(has_any(table, name) for name in identity)], axis=0))
     earliest = compared[_first_alike(table[keys], compared)]
     repeated = compared[earliest != compared]
     if not len(repeated):

@@ -11,6 +11,7 @@ from shakefit.config.physics import Physics
 from shakefit.models import hanks
 from shakefit.models.source import PAPERS_MOMENT_CONSTANT
 from shakefit.paths import CATALOGS
+from shakefit.phrases import counted
 from shakefit.reproduction.bundled import bundled_catalog
 from shakefit.reproduction.claims import Claim, compare, judge, untestable
 from shakefit.results import Results
@@ -178,4 +179,4 @@ def _geometric_mean(values: pd.Series) -> float:
 
 def _sample(table: pd.DataFrame) -> str:
     events = table["event_id"].nunique()
-    return f"{len(table)} components of {events} earthquake{'s' * (events > 1)}, as reprocessed by PEER"
+    return f"{len(table)} components of {counted(events, 'earthquake')}, as reprocessed by PEER"

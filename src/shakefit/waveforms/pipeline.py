@@ -3,6 +3,7 @@
 Most sources are plain tables, so whatever measuring needs is imported only once there is something to measure.
 """
 
+import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -53,6 +54,17 @@ def gather(survey_folder: Path, batch_folders: Sequence[Path]) -> tuple[Catalog,
     from shakefit.waveforms.gathering import gather
 
     return gather(survey_folder, batch_folders)
+
+
+def measure_survey(surveyed: survey.Survey) -> tuple[Catalog, dict[str, pd.DataFrame]]:
+    """Measure and gather every batch in this process, with no workflow."""
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        surveyed.save(scratch)
+        folders = [scratch / str(number) for number in range(len(surveyed.batches))]
+        for batch, folder in zip(surveyed.batches, folders, strict=True):
+            measure_batch(batch, folder)
+        return gather(scratch, folders)
 
 
 def _is_list(catalog: Catalog) -> bool:

@@ -10,14 +10,13 @@ import pandas as pd
 from shakefit.analysis.record_model.predictions import Prediction, random_vibration, reference_rvt_model
 from shakefit.analysis.record_model.records import Records, recordings_of
 from shakefit.arrays import BoolArray, FloatArray
-from shakefit.config.calibration import PARAMETERS, CalibrationSettings
+from shakefit.config.calibration import FEWEST_RECORDS, PARAMETERS, CalibrationSettings
 from shakefit.config.settings import Settings
 from shakefit.errors import NotEstimableError
 from shakefit.models.rvt import REFERENCE_DISTANCE_KM, STRESS_DROP_HINGE_MAGNITUDE, RvtModel, spreading_and_site_per_km
 from shakefit.stats.crossed import CrossedStructure
 from shakefit.stats.nonlinear import NonlinearFit, Prior, fit_nonlinear
 
-FEWEST_RECORDS = 20
 FEWEST_MAGNITUDES = 5
 """For a slope on magnitude to be told from event terms."""
 NEAREST_KM = 0.1

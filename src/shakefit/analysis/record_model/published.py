@@ -14,6 +14,7 @@ from shakefit.analysis.record_model.predictions import Prediction, lacking_magni
 from shakefit.analysis.record_model.records import Records, first_known
 from shakefit.arrays import BoolArray, FloatArray
 from shakefit.config.residuals import PYGMM_CLASSES, ResidualSettings
+from shakefit.phrases import counted
 from shakefit.units import GRAVITY_CM_S2
 
 MECHANISMS = {"strike_slip": "SS", "normal": "NS", "thrust": "RS"}
@@ -93,7 +94,7 @@ def _extrapolations(inputs: dict[str, Any], scenarios: pd.DataFrame) -> list[str
         if key in scenarios:
             low, high = inputs[key].min or 0, inputs[key].max or np.inf
             if count := int((~scenarios[key].between(low, high)).sum()):
-                rows = f"{count:,} record{'s' * (count > 1)}"
+                rows = counted(count, "record")
                 notes.append(f"it is extrapolated beyond its {words} range ({low:g} to {high:g}) for {rows}")
     return notes
 

@@ -18,6 +18,7 @@ from shakefit.config.settings import Settings
 from shakefit.errors import InputError
 from shakefit.ingest.catalog import Catalog
 from shakefit.models.source import Medium, brune_stress_drop_mpa
+from shakefit.phrases import counted
 from shakefit.results import ALL, Results
 from shakefit.stats.distributions import Bins, Sample, Values, log_edges
 from shakefit.stats.regression import cluster_codes
@@ -66,7 +67,7 @@ def event_groups(table: pd.DataFrame, conventions: Conventions, settings: Settin
     rows = rows.assign(event=cluster_codes(rows["event_id"], len(rows)))
     if (events := rows["event"].nunique()) < len(rows):
         results.cautions.append(
-            f"The {len(rows):,} stress drops belong to {events:,} event{'s' * (events > 1)}. An event counts once, by "
+            f"The {len(rows):,} stress drops belong to {counted(events, 'event')}. An event counts once, by "
             "the geometric mean of its rows."
         )
     return [_event_group(name, part) for name, part in _split(rows, results).items()]

@@ -11,7 +11,7 @@ from shakefit.analysis.terms.splitting import Split
 from shakefit.arrays import FloatArray
 from shakefit.results import Results
 from shakefit.stats.crossed import Terms
-from shakefit.stats.regression import UPPER_QUANTILE
+from shakefit.stats.regression import UPPER_QUANTILE, Z_95
 
 # The columns that describe a level, and the catalog's columns that they come from.
 EVENT_COLUMNS = {
@@ -57,7 +57,7 @@ def _table(
     for sample, (terms, deviation) in found.items():
         if not len(terms):
             continue
-        codes, reach = labels.codes[sample.rows], ndtri(UPPER_QUANTILE) * terms.se
+        codes, reach = labels.codes[sample.rows], Z_95 * terms.se
         score = scores(terms, deviation)
         columns = {
             id_column: labels.named(terms.levels),

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from shakefit.models.scholz import PRINTED_ALPHA
+from shakefit.models.stress_conventions import HANKS_MEDIAN_MPA
 from shakefit.report.blocks import Figure, Guide, Layer, Line, Panel, Points, Section, Table
 from shakefit.report.layers import shortened
 from shakefit.report.sections.record_model.names import MEASURE_NAMES, model_name
@@ -16,7 +17,6 @@ from shakefit.units import M_PER_KM
 
 Summaries = Mapping[str, Mapping[str, Any]]
 
-_HANKS_1979_MEDIAN_MPA = 3.0
 _HANKS_MCGUIRE_1981_MPA = 10.0
 _MOST_GROUPS_OF_A_CATALOG = 8
 
@@ -60,7 +60,7 @@ def _stress_drops(summaries: Summaries) -> Iterator[_StressDrop]:
 
 def _stress_drop_figure(drops: pd.DataFrame) -> Figure:
     layers: list[Layer] = [
-        Guide("x", _HANKS_1979_MEDIAN_MPA, "Hanks (1979): 3 MPa", colour=4),
+        Guide("x", HANKS_MEDIAN_MPA, "Hanks (1979): 3 MPa", colour=4),
         Guide("x", _HANKS_MCGUIRE_1981_MPA, "Hanks & McGuire (1981): 10 MPa", colour="ink"),
     ]
     for colour, (origin, rows) in enumerate(drops.groupby("origin", sort=False)):
