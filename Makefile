@@ -25,7 +25,7 @@ bench: .venv/run-ready
 	.venv/bench/bin/python benchmarks/run_all.py $(ONLY)
 
 config: .venv/run-ready
-	$(BIN)/python scripts/update_config.py
+	$(BIN)/python workflow/scripts/update_config.py
 
 $(BIN)/uv:
 	$(PYTHON) -m venv .venv

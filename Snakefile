@@ -5,8 +5,8 @@
 
 import sys
 
-from shakefit.launch.snakefile import plan_of
-from shakefit.workspace import digest
+from shakefit.workflow.snakefile import plan_of
+from shakefit.workflow.workspace import digest
 
 plan = plan_of(workflow)
 
@@ -40,4 +40,4 @@ onerror:
     # One bad catalog does not keep the others out of the index.
     for failure in plan.workspace.unfinished_jobs():
         logger.error(failure["message"])
-    shell("{sys.executable:q} -P -m shakefit.steps index")
+    shell("{sys.executable:q} -P -m shakefit.workflow.steps index")

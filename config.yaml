@@ -172,6 +172,54 @@ regression:
   # Refit Joyner and Boore's PGA relation by their two-stage method.
   two_stage: true
 
+# Measuring accelerograms.
+waveforms:
+  # The unit of files that state none, such as g, cm/s2 or m/s2. null: they are refused.
+  unit: null
+  # The time step of one-column files that state none.
+  dt_s: null
+  # surface, or all to keep sensors in boreholes and on upper floors too.
+  sensors: surface
+  # Corner of the zero-phase Butterworth high-pass for raw data. Corrected data gets none.
+  highpass_hz: 0.1
+  # Corner of the low-pass for raw data. null: none.
+  lowpass_hz: null
+  # The signal-to-noise ratio below which a record is flagged, and a frequency not used.
+  min_snr: 3.0
+  # Flags that set a component aside, such as clipped or late_trigger. Others are only reported.
+  exclude_flags: []
+  # The response spectrum's share of critical damping.
+  damping: 0.05
+  # The response spectrum's periods. null: 100 from 0.01 to 10 s, evenly in log.
+  periods_s: null
+  # Fitted beside Ω0 and f0: kappa (with γ = 2), or falloff (γ, with κ = R/Qβ).
+  spectral_fit: kappa
+  # Components drawn in the report; of more, the worst and an even sample.
+  records_shown: 24
+  # The most files that one job measures.
+  batch_files: 250
+
+# Trifunac's spectra and asperities.
+spectra:
+  # Soil under the stations: rock, stiff or deep. A column `soil` wins.
+  soil: rock
+  # Depth of sediments under the stations. A column of this name wins.
+  sediment_depth_km: 0.0
+  # Focal depth for the regression's attenuation, where none is given.
+  focal_depth_km: 10.0
+  # For the near-field spectrum: circular, elliptical, dip_slip or strike_slip.
+  fault_geometry: circular
+  # ν of an elliptical fault, whose η is 2/ν.
+  ellipse_factor: 1.5
+  # Which of the four source-size models gives length and width from magnitude.
+  size_model: 3
+  # Area of the largest single asperity, A0.
+  asperity_area_km2: 16.0
+  # C0 in ū = C0 σ W/μ: empirical (C0*), circular, dip_slip, strike_slip_surface, strike_slip_buried.
+  shape_factor: empirical
+  # μ between stress and strain: medium (ρβ²), or paper (40 GPa at M 3 to 10 GPa at M 6).
+  rigidity: medium
+
 # Slip against length.
 scaling:
   # Rigidity μ, for static and dynamic stress drops.
@@ -236,51 +284,3 @@ b_value:
   resamples: 200
   # Seed of the bootstrap.
   seed: 0
-
-# Measuring accelerograms.
-waveforms:
-  # The unit of files that state none, such as g, cm/s2 or m/s2. null: they are refused.
-  unit: null
-  # The time step of one-column files that state none.
-  dt_s: null
-  # surface, or all to keep sensors in boreholes and on upper floors too.
-  sensors: surface
-  # Corner of the zero-phase Butterworth high-pass for raw data. Corrected data gets none.
-  highpass_hz: 0.1
-  # Corner of the low-pass for raw data. null: none.
-  lowpass_hz: null
-  # The signal-to-noise ratio below which a record is flagged, and a frequency not used.
-  min_snr: 3.0
-  # Flags that set a component aside, such as clipped or late_trigger. Others are only reported.
-  exclude_flags: []
-  # The response spectrum's share of critical damping.
-  damping: 0.05
-  # The response spectrum's periods. null: 100 from 0.01 to 10 s, evenly in log.
-  periods_s: null
-  # Fitted beside Ω0 and f0: kappa (with γ = 2), or falloff (γ, with κ = R/Qβ).
-  spectral_fit: kappa
-  # Components drawn in the report; of more, the worst and an even sample.
-  records_shown: 24
-  # The most files that one job measures.
-  batch_files: 250
-
-# Trifunac's spectra and asperities.
-spectra:
-  # Soil under the stations: rock, stiff or deep. A column `soil` wins.
-  soil: rock
-  # Depth of sediments under the stations. A column of this name wins.
-  sediment_depth_km: 0.0
-  # Focal depth for the regression's attenuation, where none is given.
-  focal_depth_km: 10.0
-  # For the near-field spectrum: circular, elliptical, dip_slip or strike_slip.
-  fault_geometry: circular
-  # ν of an elliptical fault, whose η is 2/ν.
-  ellipse_factor: 1.5
-  # Which of the four source-size models gives length and width from magnitude.
-  size_model: 3
-  # Area of the largest single asperity, A0.
-  asperity_area_km2: 16.0
-  # C0 in ū = C0 σ W/μ: empirical (C0*), circular, dip_slip, strike_slip_surface, strike_slip_buried.
-  shape_factor: empirical
-  # μ between stress and strain: medium (ρβ²), or paper (40 GPa at M 3 to 10 GPa at M 6).
-  rigidity: medium

@@ -5,11 +5,11 @@ Reads the real flatfiles in $SHAKEFIT_TEST_DATA/records, with the default settin
 
 from real_data import DATA
 
-from shakefit.analysis import record_model
-from shakefit.config.settings import Settings
-from shakefit.config.table import TableOptions
+from shakefit.core.config.table import TableOptions
 from shakefit.ingest import load_catalog
-from shakefit.results import Results
+from shakefit.questions.bag import Results
+from shakefit.questions.record_model import fit as record_model
+from shakefit.questions.settings import Settings
 
 # The file, its unstated units, and the largest ratio of errors that is aimed at. BSSA14 was fitted to NGA-West2.
 CATALOGS = {

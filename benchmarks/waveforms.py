@@ -16,10 +16,10 @@ import pyrotd
 from real_data import DATA
 from scipy import signal
 
-from shakefit.config.settings import Settings
-from shakefit.config.table import TableOptions
+from shakefit.core.config.table import TableOptions
+from shakefit.core.units import GRAVITY_CM_S2
 from shakefit.models.oscillator import spectral_displacement_cm
-from shakefit.units import GRAVITY_CM_S2
+from shakefit.questions.settings import Settings
 from shakefit.waveforms.measures import DEFAULT_PERIODS_S
 from shakefit.waveforms.pipeline import measure_batch, open_source
 

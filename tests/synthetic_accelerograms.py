@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import signal
 
-from shakefit.config.waveforms import WaveformSettings
 from shakefit.waveforms.components import Job, measure_file
 from shakefit.waveforms.formats import read_channels
 from shakefit.waveforms.formats.source import Hints
+from shakefit.waveforms.settings import WaveformSettings
 
 G_CM_S2 = 980.665
 DT_S = 0.01

@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from shakefit.analysis import implied_stress_drop, record_model, terms
-from shakefit.config.settings import Settings
 from shakefit.ingest.catalog import Catalog
 from shakefit.models import hanks, source
-from shakefit.results import Results
+from shakefit.questions.bag import Results
+from shakefit.questions.implied_stress_drop import fit as implied_stress_drop
+from shakefit.questions.record_model import fit as record_model
+from shakefit.questions.settings import Settings
+from shakefit.questions.terms import fit as terms
 
 
 def analysed(table, calibrate=False, **sections):

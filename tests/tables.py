@@ -5,7 +5,7 @@ import textwrap
 import pandas as pd
 import pytest
 
-from shakefit.errors import InputError
+from shakefit.core.errors import InputError
 from shakefit.ingest import load_catalog
 from shakefit.ingest.load import table_options
 

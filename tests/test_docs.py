@@ -8,7 +8,7 @@ import sys
 import pytest
 from command import ENVIRONMENT
 
-from shakefit.paths import BUNDLE, CATALOGS
+from shakefit.core.paths import BUNDLE, CATALOGS
 
 PAGES = [BUNDLE / "README.md", CATALOGS / "README.md", *sorted(BUNDLE.glob("docs/*.md"))]
 

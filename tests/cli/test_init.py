@@ -7,10 +7,10 @@ from tables import write
 from typer.testing import CliRunner
 
 from shakefit.cli.main import build_app
-from shakefit.config.naming import catalog_names, folder_name
-from shakefit.config.study import load_study
-from shakefit.errors import InputError
+from shakefit.core.errors import InputError
 from shakefit.ingest import load_catalog
+from shakefit.workflow.naming import catalog_names, folder_name
+from shakefit.workflow.study import load_study
 
 APP = build_app()
 RUPTURES = "event,length,D\n<i>a</i>,10,50\n$\\b$,40,120\n=c,100,400\nd,300,900\ne,20,-999\n"

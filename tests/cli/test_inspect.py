@@ -9,9 +9,9 @@ from command import shakefit
 from tables import write
 from typer.testing import CliRunner
 
-from shakefit.analysis.record_model.calibration import FEWEST_RECORDS
 from shakefit.cli.main import build_app
-from shakefit.errors import InputError
+from shakefit.core.errors import InputError
+from shakefit.questions.record_model.calibration import FEWEST_RECORDS
 
 APP = build_app()
 RECORDS = """

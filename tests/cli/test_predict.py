@@ -11,8 +11,8 @@ from pipeline import run_pipeline
 from typer.testing import CliRunner
 
 from shakefit.cli.main import build_app
-from shakefit.errors import InputError
-from shakefit.files import write_json
+from shakefit.core.errors import InputError
+from shakefit.core.files import write_json
 from shakefit.models import rvt
 from shakefit.models.source import moment_from_magnitude_nm
 

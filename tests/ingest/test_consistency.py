@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from tables import canonical, lost, said, values
 
-from shakefit.files import csv_text
+from shakefit.core.files import csv_text
 
 TWO_SHOCKS = """
     Event,Year,Station,Mw,Rhyp,PGA (g)

@@ -10,7 +10,7 @@ from pipeline import run_pipeline
 from tables import G_CM_S2, load, lost, said, values, write
 
 import shakefit
-from shakefit.files import write_csv
+from shakefit.core.files import write_csv
 from shakefit.ingest.headers import meanings
 from shakefit.ingest.vocabulary import quantities
 

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 from tables import G_CM_S2, canonical, load, lost, values, write
 
-from shakefit.errors import InputError
-from shakefit.files import write_csv
+from shakefit.core.errors import InputError
+from shakefit.core.files import write_csv
 
 UNITS = {"g": G_CM_S2, "%g": G_CM_S2 / 100, "gal": 1, "m/s2": 100}
 IDS = st.sampled_from(

@@ -6,7 +6,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 from tables import G_CM_S2, canonical, load, lost, refusal, said
 
-from shakefit.files import write_csv
+from shakefit.core.files import write_csv
 
 FLAGS = {
     "records/attenu.csv": {"columns": {"pga": "accel"}, "units": {"pga": "g"}},

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import ndtr
 
-from shakefit.errors import NotEstimableError
+from shakefit.core.errors import NotEstimableError
 from shakefit.stats.b_value import Tally, b_positive, b_value, same_b_p_value
 from shakefit.stats.binning import Grid, detect_grid
 from shakefit.stats.completeness import b_stability, completeness_error, maximum_curvature

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy.optimize import minimize
 
-from shakefit.errors import NotEstimableError
+from shakefit.core.errors import NotEstimableError
 from shakefit.stats.crossed import CrossedStructure, fit_crossed, solvers
 
 PLANTED = {"tau": 0.35, "phi_s2s": 0.4, "phi_ss": 0.5}

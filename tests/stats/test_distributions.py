@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from shakefit.errors import NotEstimableError
+from shakefit.core.errors import NotEstimableError
 from shakefit.stats import distribution_fits as fits
 from shakefit.stats.distribution_choice import compare_laws, goodness_of_fit, power_law_tail
 from shakefit.stats.distributions import Bins, LogNormal, PowerLaw, Values, log_edges

@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 from statsmodels.regression.linear_model import OLS
 
-from shakefit.errors import NotEstimableError
+from shakefit.core.errors import NotEstimableError
 from shakefit.stats import regression, resistant_lines
 from shakefit.stats.model_scores import beats, score_model
 

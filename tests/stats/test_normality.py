@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 from statsmodels.stats.diagnostic import normal_ad
 
-from shakefit.errors import NotEstimableError
+from shakefit.core.errors import NotEstimableError
 from shakefit.stats.normality import normal_quantiles, normality
 
 

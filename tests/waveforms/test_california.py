@@ -8,19 +8,18 @@ import pandas as pd
 import pytest
 from pipeline import run_pipeline
 
-from shakefit.paths import CATALOGS
-from shakefit.report.sections import papers_california
-from shakefit.report.sections.account import subject
-from shakefit.reproduction import california
-from shakefit.results import Results
+from shakefit.core.paths import CATALOGS
+from shakefit.questions.account.view import page_of
+from shakefit.questions.papers.bundled import bundled_catalog
+from shakefit.questions.record_model.claims import california
 
-SCRIPT = Path(__file__).resolve().parents[2] / "scripts" / "make_california.py"
+SCRIPT = Path(__file__).resolve().parents[2] / "catalogs" / "make_california.py"
 
 
 @pytest.fixture(scope="module")
 def checked():
-    results = Results()
-    return {claim.claim: claim for claim in california.claims(results)}, results
+    section, *claims = california.claims()
+    return {claim.claim: claim for claim in claims}, section
 
 
 def test_the_bundled_catalog_is_what_its_script_makes(data, tmp_path):
@@ -34,8 +33,9 @@ def test_fig_3_uses_the_papers_own_stress_drop_and_duration(data, checked):
     lines = (data / "accelerograms" / "california" / "RSN15_KERN_TAF021.AT2").read_text().splitlines()
     window = 980.665 * np.array(" ".join(lines[4:]).split(), float)[270:2270]
     model = 0.3166 * 60e6 / (2.7 * 40e5) * np.sqrt(300 * 3.2 / (np.pi * 40) * 20)
-    taft = checked[1].tables["california"].query("event_id == 'Kern County' and hypocentral_km == 40")
-    assert taft["published_ratio"].iloc[0] == pytest.approx(np.sqrt(np.mean(window**2)) / model, rel=0.005)
+    fig_3 = checked[1].figures[0].panels[0].layers[-1]
+    taft = fig_3.y[bundled_catalog("california").table.eval("event_id == 'Kern County' and hypocentral_km == 40")]
+    assert taft.iloc[0] == pytest.approx(np.sqrt(np.mean(window**2)) / model, rel=0.005)
 
 
 def test_claims_hold_fail_or_cannot_be_tested_by_their_numbers(checked):
@@ -51,17 +51,16 @@ def test_claims_hold_fail_or_cannot_be_tested_by_their_numbers(checked):
 
 
 def test_the_four_figures_draw_every_component_in_range(checked):
-    (section,) = papers_california.sections(checked[1])
-    counts = {panel.title.partition(":")[0]: len(panel.layers[-1].x) for panel in section.figures[0].panels}
+    counts = {panel.title.partition(":")[0]: len(panel.layers[-1].x) for panel in checked[1].figures[0].panels}
     assert counts == {"Fig 3": 22, "Fig 4": 22, "Fig 6b": 72, "Fig 6c": 22}
 
 
 def test_each_event_has_both_stress_drops_and_filtered_spectra_get_a_caution():
     results, _ = run_pipeline(CATALOGS / "california.csv", calibration={"enabled": False})
-    catalog = results.tables["catalog"].query("event_id == 'Lytle Creek'")
+    catalog = results.catalog.table.query("event_id == 'Lytle Creek'")
     event = results.tables["spectral_stress_drops"].set_index("event_id").loc["Lytle Creek"]
     assert event["stress_drop_mpa"] == pytest.approx(np.sqrt(catalog["spectral_stress_drop_mpa"].prod()))
     # Record over model is 0.738 there, and a_rms goes as Δσ^(5/6).
     assert event["a_rms_stress_drop_mpa"] == pytest.approx(10 * 0.738 ** (6 / 5), rel=0.005)
     assert any("under a quarter of their earthquake's moment" in caution for caution in results.cautions)
-    assert "magnitude 5.3 to 7.5" in subject(results)
+    assert "magnitude 5.3 to 7.5" in page_of("california", results).subject

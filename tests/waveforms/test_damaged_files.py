@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from synthetic_accelerograms import WRITERS, noise, written
 
-from shakefit.config.waveforms import WaveformSettings
 from shakefit.waveforms.channel import Channel, UnusableError
 from shakefit.waveforms.components import Component, Job, measure_file
 from shakefit.waveforms.formats import read_channels
 from shakefit.waveforms.formats.source import Hints
+from shakefit.waveforms.settings import WaveformSettings
 
 SAMPLES = 100 * noise(203)
 UNCOUNTED = ("one column", "two columns")

@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 from scipy import stats
 from synthetic_accelerograms import DT_S, G_CM_S2, earthquake, esm, noise, outcome, written
 
-from shakefit.config.waveforms import WaveformSettings
-from shakefit.errors import NotEstimableError
+from shakefit.core.errors import NotEstimableError
 from shakefit.models.spectral_fit import fit_corner_spectrum
 from shakefit.waveforms.measures import response_spectrum
+from shakefit.waveforms.settings import WaveformSettings
 from shakefit.waveforms.spectra import smoothed_amplitude_cm_s
 
 FREQUENCY_HZ = np.geomspace(0.1, 40, 53)

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from pipeline import run_pipeline
 
-from shakefit.config.waveforms import WaveformSettings
 from shakefit.waveforms.direct import measure_paths
 from shakefit.waveforms.formats import read_channels
+from shakefit.waveforms.settings import WaveformSettings
 
 RAW_FORMATS = ("K-NET", "SAC", "miniSEED")
 
@@ -75,7 +75,7 @@ def against_the_model(results):
 
 def test_table_1(folder):
     results, _ = run_pipeline(folder / "california" / "table1.csv")
-    expected, catalog = pd.read_csv(folder / "expected_table1.csv"), results.tables["catalog"]
+    expected, catalog = pd.read_csv(folder / "expected_table1.csv"), results.catalog.table
     found = against_the_model(results)
     assert found["file"].tolist() == catalog["file"].tolist() == expected["file"].tolist()
     assert set(catalog["window_source"]) == {"given"}
@@ -88,7 +88,7 @@ def test_table_1(folder):
 
 def test_san_fernando(folder):
     results, _ = run_pipeline(folder / "california" / "san_fernando.csv", filters=["hypocentral_km <= 140"])
-    found, catalog = against_the_model(results), results.tables["catalog"]
+    found, catalog = against_the_model(results), results.catalog.table
     assert len(found) == 72
     assert np.exp(found["residual_ln"].mean()) == pytest.approx(1.10, abs=0.005)
     assert found["ratio"].between(0.5, 2).mean() == 0.75
@@ -106,7 +106,7 @@ def test_san_fernando(folder):
 )
 def test_a_folder_says_enough(folder, name, stations, verticals, magnitude, distances_km):
     results, _ = run_pipeline(folder / name)
-    catalog = results.tables["catalog"]
+    catalog = results.catalog.table
     assert catalog.groupby("station_id").size().tolist() == [2] * stations
     assert results.tables["excluded"]["reason"].str.startswith("it is vertical").tolist() == [True] * verticals
     assert (set(catalog["magnitude"]), set(catalog["window_source"])) == ({magnitude}, {"estimated"})
@@ -118,6 +118,6 @@ def test_kiknet_boreholes_are_left_out_unless_asked_for(folder):
     path = folder / "formats"
     surface, every = (run_pipeline(path, waveforms={"sensors": which})[0] for which in ("surface", "all"))
     for results, components in ((surface, ["EW2", "NS2"]), (every, ["EW1", "EW2", "NS1", "NS2"])):
-        assert results.tables["catalog"].query("station_id == 'NGNH31'")["component"].tolist() == components
+        assert results.catalog.table.query("station_id == 'NGNH31'")["component"].tolist() == components
     unstated = surface.tables["excluded"].query("reason.str.contains('unit is not stated')")
     assert sorted(name[-3:] for name in unstated["file"]) == ["dat", "sac", "sac", "sac"]

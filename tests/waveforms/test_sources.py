@@ -11,12 +11,12 @@ from obspy.core import event as quakeml
 from pipeline import run_pipeline
 from synthetic_accelerograms import START_S, earthquake, esm, peer, two_columns, written
 
-from shakefit.config.settings import Settings
-from shakefit.config.table import TableOptions
-from shakefit.config.waveforms import WaveformSettings
-from shakefit.errors import InputError
+from shakefit.core.config.table import TableOptions
+from shakefit.core.errors import InputError
+from shakefit.questions.settings import Settings
 from shakefit.waveforms.direct import measure_paths
 from shakefit.waveforms.pipeline import open_source
+from shakefit.waveforms.settings import WaveformSettings
 from shakefit.waveforms.survey import split_by_name
 
 PLACE = {"STATION_LATITUDE_DEGREE": 38.35, "STATION_LONGITUDE_DEGREE": -122}
@@ -37,7 +37,7 @@ EVENT_FILES = {
 
 def assert_takes_the_event(folder):
     written(folder, esm(earthquake(), **PLACE))
-    (row,) = run_pipeline(folder, **QUICK)[0].tables["catalog"].itertuples()
+    (row,) = run_pipeline(folder, **QUICK)[0].catalog.table.itertuples()
     assert (row.magnitude, row.window_source) == (5.5, "estimated")
     assert row.hypocentral_km == pytest.approx(np.hypot(0.35 * 111.2, 9), rel=0.002)
 
@@ -122,7 +122,7 @@ def test_an_event_of_another_day_is_not_taken_and_the_report_says_what_is_lackin
     written(tmp_path, EVENT_FILES["quake.csv"].replace("03-01", "03-02"), "quake.csv")
     written(tmp_path, esm(earthquake(), **PLACE))
     results, _ = run_pipeline(tmp_path)
-    assert results.tables["catalog"]["a_rms_cm_s2"].isna().all()
+    assert results.catalog.table["a_rms_cm_s2"].isna().all()
     assert any("no earthquake size" in caution and "quake.csv" in caution for caution in results.cautions)
 
 
@@ -139,7 +139,7 @@ def test_every_file_left_out_is_listed_and_the_rest_go_on(tmp_path):
         written(tmp_path, text, name)
     written(tmp_path, '{"magnitude": 5.5}', "event.json")
     results, _ = run_pipeline(tmp_path)
-    assert results.tables["catalog"]["file"].tolist() == ["a good.AT2"]
+    assert results.catalog.table["file"].tolist() == ["a good.AT2"]
     excluded = results.tables["excluded"].dropna(subset="file").query("file != 'a good.AT2'")
     assert excluded["file"].tolist() == list(files)[1:]
     causes = ["repeats the record in a good.AT2", "cut short", "not an accelerogram", "vertical", "velocity"]
@@ -153,7 +153,7 @@ def test_a_folder_with_nothing_usable_says_why(tmp_path):
     written(tmp_path, two_columns(earthquake(), ""), "bare.txt")
     with pytest.raises(InputError, match=r"bare\.txt: its unit is not stated"):
         run_pipeline(tmp_path)
-    catalog = run_pipeline(tmp_path, units={"pga": "m/s2"})[0].tables["catalog"]
+    catalog = run_pipeline(tmp_path, units={"pga": "m/s2"})[0].catalog.table
     assert catalog["pga_cm_s2"].tolist() == pytest.approx([100 * np.abs(earthquake()).max()])
 
 
@@ -171,7 +171,7 @@ def listed(tmp_path):
 
 def test_a_list_names_files_beside_it_and_keeps_its_own_columns(listed):
     results, _ = run_pipeline(listed, waveforms={"exclude_flags": ["clipped"]}, filters=["pga_cm_s2 < 1000"], **QUICK)
-    assert results.tables["catalog"]["geology"].tolist() == ["rock"] * 10
+    assert results.catalog.table["geology"].tolist() == ["rock"] * 10
     reasons = dict(zip(results.tables["excluded"]["source_row"], results.tables["excluded"]["reason"], strict=True))
     assert list(reasons) == [5, 9, 14]
     assert "flagged clipped" in reasons[5]
@@ -228,6 +228,6 @@ def test_the_analysis_pools_amplitudes_and_the_effect_of_a_shorter_window(listed
     scores = results.tables["amplitude_probabilities"].query("abs(level) <= 2")
     np.testing.assert_allclose(scores["pooled"], scores["level"], atol=0.15)
     # The S wave's amplitude falls as exp(−t / 5 s).
-    window_s = results.tables["catalog"]["window_s"][0]
+    window_s = results.catalog.table["window_s"][0]
     expected = np.sqrt(2 * np.expm1(-window_s / 5) / np.expm1(-2 * window_s / 5))
     assert results.summary["accelerograms"]["a_rms_ratio"]["shorter"]["median"] == pytest.approx(expected, rel=0.05)

@@ -3,7 +3,7 @@ import shutil
 import pytest
 from command import shakefit
 
-from shakefit.paths import CATALOGS
+from shakefit.core.paths import CATALOGS
 
 STUDY = "catalogs:\n  slips: slips.csv\n  drops: drops.csv\n"
 

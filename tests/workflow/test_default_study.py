@@ -6,8 +6,8 @@ import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
-from shakefit.files import sha256_of
-from shakefit.paths import CATALOGS
+from shakefit.core.files import sha256_of
+from shakefit.core.paths import CATALOGS
 
 pytestmark = pytest.mark.xdist_group("default_study")
 NAMES = ("oroville", "california", "sykes_quittmeyer", "caputo")

@@ -11,7 +11,7 @@ import psutil
 import pytest
 from command import BIN, call, published, shakefit
 
-from shakefit.paths import BUNDLE
+from shakefit.core.paths import BUNDLE
 
 
 def wait_until(condition, what):
@@ -56,7 +56,7 @@ def test_a_run_stopped_at_every_stage_is_finished_by_the_same_command(new_study,
     assert published(new_study / "results") == expected
 
 
-@pytest.mark.parametrize("victim", ["shakefit.steps", "shakefit.launch.supervised"])
+@pytest.mark.parametrize("victim", ["shakefit.workflow.steps", "shakefit.workflow.supervised"])
 def test_a_killed_job_or_snakemake_is_reported_and_redone(study, victim):
     expected = published(study / "results")
     (study / "results/slips/report.html").unlink()

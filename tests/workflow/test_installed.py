@@ -9,7 +9,7 @@ import sys
 import pytest
 from command import call
 
-from shakefit.paths import BUNDLE
+from shakefit.core.paths import BUNDLE
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import shutil
 import pandas as pd
 from command import ENVIRONMENT, call, jobs_run, published, shakefit
 
-from shakefit.paths import BUNDLE, PACKAGE
+from shakefit.core.paths import BUNDLE, PACKAGE
 
 
 def rerun(study, *arguments, **options):

@@ -24,7 +24,7 @@ rule analyse:
     message:
         "Analysing {params.name}"
     shell:
-        "{sys.executable:q} -P -m shakefit.steps analyse {wildcards.page:q} > {log:q} 2>&1"
+        "{sys.executable:q} -P -m shakefit.workflow.steps analyse {wildcards.page:q} > {log:q} 2>&1"
 
 
 rule reproduce:
@@ -43,4 +43,4 @@ rule reproduce:
     message:
         "Checking the papers"
     shell:
-        "{sys.executable:q} -P -m shakefit.steps reproduce > {log:q} 2>&1"
+        "{sys.executable:q} -P -m shakefit.workflow.steps reproduce > {log:q} 2>&1"

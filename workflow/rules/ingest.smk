@@ -16,7 +16,7 @@ checkpoint ingest:
     message:
         "Reading {params.name}"
     shell:
-        "{sys.executable:q} -P -m shakefit.steps ingest {wildcards.page:q} > {log:q} 2>&1"
+        "{sys.executable:q} -P -m shakefit.workflow.steps ingest {wildcards.page:q} > {log:q} 2>&1"
 
 
 rule measure:
@@ -34,4 +34,4 @@ rule measure:
     message:
         "Measuring {params.name}, batch {wildcards.batch}"
     shell:
-        "{sys.executable:q} -P -m shakefit.steps measure {wildcards.page:q} {wildcards.batch:q} > {log:q} 2>&1"
+        "{sys.executable:q} -P -m shakefit.workflow.steps measure {wildcards.page:q} {wildcards.batch:q} > {log:q} 2>&1"

@@ -16,7 +16,7 @@ rule report:
     message:
         "Writing the report on {params.name}"
     shell:
-        "{sys.executable:q} -P -m shakefit.steps report {wildcards.page:q} > {log:q} 2>&1"
+        "{sys.executable:q} -P -m shakefit.workflow.steps report {wildcards.page:q} > {log:q} 2>&1"
 
 
 rule index:
@@ -38,4 +38,4 @@ rule index:
     message:
         "Writing the index"
     shell:
-        "{sys.executable:q} -P -m shakefit.steps index > {log:q} 2>&1"
+        "{sys.executable:q} -P -m shakefit.workflow.steps index > {log:q} 2>&1"

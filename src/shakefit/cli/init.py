@@ -10,8 +10,8 @@ import typer
 from shakefit.cli.inspect import describe, open_path
 from shakefit.cli.progress import printable
 from shakefit.cli.table_options import with_table_options
-from shakefit.errors import InputError
-from shakefit.paths import BUNDLE
+from shakefit.core.errors import InputError
+from shakefit.core.paths import BUNDLE
 
 
 @with_table_options
@@ -38,10 +38,10 @@ def command(
 
 
 def _study_of(paths: list[Path], folder: Path, table: dict[str, Any]) -> str:
-    from shakefit.config.naming import catalog_names
-    from shakefit.config.table import PATH_KEYS
-    from shakefit.config.template import study_text
+    from shakefit.core.config.table import PATH_KEYS
     from shakefit.ingest.catalog import Catalog
+    from shakefit.workflow.naming import catalog_names
+    from shakefit.workflow.template import study_text
 
     entries, readings = {}, []
     for name, path in catalog_names(paths).items():

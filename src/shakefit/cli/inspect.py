@@ -11,8 +11,8 @@ import typer
 
 from shakefit.cli.progress import printable
 from shakefit.cli.table_options import with_table_options
-from shakefit.errors import InputError
-from shakefit.phrases import counted
+from shakefit.core.errors import InputError
+from shakefit.core.phrases import counted
 
 if TYPE_CHECKING:
     from shakefit.ingest.catalog import Catalog
@@ -48,11 +48,11 @@ def command(
 
 def open_path(path: Path, entry: dict[str, Any]) -> "Catalog | Survey":
     """What `run` would make of `path`, short of measuring accelerograms."""
-    from shakefit.config.settings import Settings
     from shakefit.ingest.load import table_options
     from shakefit.waveforms.pipeline import open_source
+    from shakefit.waveforms.settings import Measuring
 
-    return open_source(table_options(path, entry), Settings())
+    return open_source(table_options(path, entry), Measuring())
 
 
 def _write(text: str) -> None:
@@ -62,7 +62,7 @@ def _write(text: str) -> None:
 
 
 def _print_csv(catalog: "Catalog") -> None:
-    from shakefit.files import csv_text
+    from shakefit.core.files import csv_text
 
     table = catalog.table
     for start in range(0, len(table), _CSV_ROWS_AT_ONCE):
@@ -76,9 +76,8 @@ def _print_csv(catalog: "Catalog") -> None:
 
 
 def describe(source: "Catalog | Survey") -> Iterator[str]:
-    from shakefit.analysis.needs import readiness
-    from shakefit.config.settings import Settings
     from shakefit.ingest.catalog import Catalog
+    from shakefit.questions.readiness import readiness
 
     if isinstance(source, Catalog):
         yield from _account(source)
@@ -87,7 +86,7 @@ def describe(source: "Catalog | Survey") -> Iterator[str]:
                 one.analysis,
                 f"lacks {' and '.join(one.lacks)}" if one.lacks else f"can run on {counted(one.rows, 'row')}",
             )
-            for one in readiness(source, Settings())
+            for one in readiness(source)
         ]
         yield from _block("Analyses", verdicts)
         return

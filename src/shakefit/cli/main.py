@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from shakefit import __version__
-from shakefit.errors import InputError
+from shakefit.core.errors import InputError
 
 _COMMANDS = ("run", "inspect", "init", "measure", "predict")
 

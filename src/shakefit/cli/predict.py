@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from shakefit.errors import InputError, suggestion
+from shakefit.core.errors import InputError, suggestion
 
 if TYPE_CHECKING:
-    from shakefit.analysis.scenario.inputs import Scenario
-    from shakefit.config.settings import Settings
+    from shakefit.questions.scenario.inputs import Scenario
+    from shakefit.questions.scenario.settings import Settings
 
 # What is physically possible, generously. Each model's own range is narrower, and only earns a warning.
 _POSSIBLE = {
@@ -92,15 +92,15 @@ def command(
         flags[flag] = _SYNONYMS.get(word, word)
     _refuse_impossible(flags)
 
-    from shakefit.analysis.scenario import predict
     from shakefit.cli.predict_tables import tables_text
-    from shakefit.files import json_text
+    from shakefit.core.files import json_text
+    from shakefit.questions.scenario import predict
 
     scenario = _scenario(flags)
     prediction = predict(scenario, period or ())
     if figure:
+        from shakefit.questions.scenario.view import scenario_figure
         from shakefit.report.drawing import save_figure
-        from shakefit.report.sections.scenario import scenario_figure
 
         save_figure(scenario_figure(predict(scenario, _FIGURE_PERIODS_S)), figure)
     print(json_text(prediction) if json else tables_text(prediction), end="", flush=True)
@@ -131,14 +131,15 @@ def _refuse_impossible(flags: dict[str, Any]) -> None:
 
 def _settings(flags: dict[str, Any]) -> "Settings":
     """The defaults, under the config's settings, under the flags."""
-    from shakefit.config.settings import Settings
-    from shakefit.config.study import Study, merged, validated
-    from shakefit.config.yaml_file import read_yaml
+    from shakefit.questions.scenario.settings import Settings
+    from shakefit.questions.settings import Settings as AllSettings
+    from shakefit.workflow.study import Study, merged, validated
+    from shakefit.workflow.yaml_file import read_yaml
 
     content = read_yaml(flags["--config"]) if "--config" in flags else {}
-    not_settings = Study.model_fields.keys() - Settings.model_fields.keys()
+    not_settings = Study.model_fields.keys() - AllSettings.model_fields.keys()
     content = {key: value for key, value in content.items() if key not in not_settings and value is not None}
-    validated(Settings, content, str(flags.get("--config")))
+    validated(AllSettings, content, str(flags.get("--config")))
     if flags.get("--compare"):
         flags = {**flags, "--compare": [name.strip() for names in flags["--compare"] for name in names.split(",")]}
     for flag in _SETTING_OF.keys() & flags.keys():
@@ -146,13 +147,13 @@ def _settings(flags: dict[str, Any]) -> "Settings":
         for key in reversed(_SETTING_OF[flag].split(".")):
             nested = {key: nested}
         content = merged(content, nested)
-    return validated(Settings, content, "The command line")
+    return Settings.taken_from(validated(AllSettings, content, "The command line"))
 
 
 def _scenario(flags: dict[str, Any]) -> "Scenario":
-    from shakefit.analysis.scenario.calibrated import read_calibrated
-    from shakefit.analysis.scenario.inputs import Scenario
     from shakefit.models.source import moment_magnitude
+    from shakefit.questions.scenario.calibrated import read_calibrated
+    from shakefit.questions.scenario.inputs import Scenario
 
     settings = _settings(flags)
     if "--moment" in flags:

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from shakefit.units import GRAVITY_CM_S2
+from shakefit.core.units import GRAVITY_CM_S2
 
 _WIDTH = 100
 _BRUNE_SOURCE = {

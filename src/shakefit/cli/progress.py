@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from shakefit.files import read_json
-from shakefit.plan import Plan
+from shakefit.core.files import read_json
+from shakefit.workflow.plan import Plan
 
 _STEPS_DONE = re.compile(r"(\d+) of (\d+) steps")
 _JOB_MESSAGE = re.compile(r"Job \d+: (.+)")

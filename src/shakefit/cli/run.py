@@ -10,14 +10,14 @@ import typer
 
 from shakefit.cli.progress import following_log, print_findings, printable
 from shakefit.cli.table_options import with_table_options
-from shakefit.errors import InputError
-from shakefit.launch.runner import snakemake_waiting
-from shakefit.paths import BUNDLE
-from shakefit.plan import Plan
-from shakefit.workspace import Workspace
+from shakefit.core.errors import InputError
+from shakefit.core.paths import BUNDLE
+from shakefit.workflow.plan import Plan
+from shakefit.workflow.runner import snakemake_waiting
+from shakefit.workflow.workspace import Workspace
 
 if TYPE_CHECKING:
-    from shakefit.config.study import Study
+    from shakefit.workflow.study import Study
 
 _LOG_LINES_SHOWN = 15
 
@@ -49,7 +49,7 @@ def command(
     tail: deque[str] = deque(maxlen=_LOG_LINES_SHOWN)
     try:
         with snakemake_waiting(workspace, cores or _usable_cores(), for_snakemake) as let_go:
-            from shakefit.launch.planning import make_plan
+            from shakefit.workflow.planning import make_plan
 
             plan = make_plan(_study(paths or [], config, workspace, table, compare or []), workspace)
             # Snakemake's own arguments, such as --dry-run, are given for the sake of their output.
@@ -67,10 +67,10 @@ def command(
 def _study(
     paths: list[Path], config: Path | None, workspace: Workspace, table: dict[str, Any], compare: list[str]
 ) -> "Study":
-    from shakefit.config.naming import catalog_names
-    from shakefit.config.study import merged, parse_study
-    from shakefit.config.yaml_file import read_yaml
-    from shakefit.launch.planning import earlier_sources
+    from shakefit.workflow.naming import catalog_names
+    from shakefit.workflow.planning import earlier_sources
+    from shakefit.workflow.study import merged, parse_study
+    from shakefit.workflow.yaml_file import read_yaml
 
     if table and not paths:
         raise InputError("Table options describe a PATH, and none is given. Add the file, or put them in its entry.")

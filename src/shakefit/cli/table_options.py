@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from shakefit.errors import InputError
+from shakefit.core.errors import InputError
 
 
 def _option(flag: str, metavar: str | None, text: str, panel: str = "Reading a table") -> Any:

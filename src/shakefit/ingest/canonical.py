@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from shakefit.arrays import FloatArray
-from shakefit.config.base import Kind
-from shakefit.errors import InputError
+from shakefit.core.arrays import FloatArray
+from shakefit.core.config.base import Kind
+from shakefit.core.errors import InputError
+from shakefit.core.phrases import counted
 from shakefit.ingest import cells
 from shakefit.ingest.catalog import ColumnOrigin
 from shakefit.ingest.conversion import Converted, Converter, UnstatedUnitError
@@ -17,7 +18,6 @@ from shakefit.ingest.headers import meanings
 from shakefit.ingest.matching import DISTANCES, MEASURES, Matches, Source
 from shakefit.ingest.reading.table import Column, RawTable, shorten
 from shakefit.ingest.vocabulary import quantities
-from shakefit.phrases import counted
 
 _ZONE = re.compile(r"(?<![A-Za-z])(?:(?!GMT)[A-Z]{1,3}[SDE]T|(?:UTC|GMT) ?[+-][\d:]+|(?i:local time))(?![A-Za-z])")
 _IDS = ("event_id", "station_id", "component", "group")

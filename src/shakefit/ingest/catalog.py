@@ -9,8 +9,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from shakefit.config.base import Kind
-from shakefit.files import plain
+from shakefit.core.config.base import Kind
+from shakefit.core.files import plain
 
 SCHEMA_VERSION = 1
 

@@ -8,9 +8,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from shakefit.arrays import BoolArray, FloatArray
-from shakefit.config.table import TableOptions
-from shakefit.errors import InputError
+from shakefit.core.arrays import BoolArray, FloatArray
+from shakefit.core.config.table import TableOptions
+from shakefit.core.errors import InputError
 from shakefit.ingest.reading.table import Column, shorten
 from shakefit.ingest.units import with_plain_exponents
 from shakefit.ingest.vocabulary import words

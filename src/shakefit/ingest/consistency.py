@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from shakefit.errors import InputError
+from shakefit.core.errors import InputError
+from shakefit.core.phrases import counted
 from shakefit.ingest.headers import meanings
 from shakefit.ingest.ledger import Ledger
 from shakefit.ingest.matching import Matches
 from shakefit.ingest.reading.table import RawTable, shorten
 from shakefit.ingest.requirements import lists_accelerograms
 from shakefit.models import source
-from shakefit.phrases import counted
 
 # No magnitude scale is this far from Mw, and dyn.cm taken for N.m is 4.7 away.
 _LARGEST_MAGNITUDE_GAP = 2.0

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from shakefit.arrays import BoolArray, FloatArray
-from shakefit.config.table import TableOptions
-from shakefit.errors import InputError
+from shakefit.core.arrays import BoolArray, FloatArray
+from shakefit.core.config.table import TableOptions
+from shakefit.core.errors import InputError
+from shakefit.core.phrases import counted
 from shakefit.ingest import cells
 from shakefit.ingest.headers import stated_unit
 from shakefit.ingest.ledger import Ledger
@@ -17,7 +18,6 @@ from shakefit.ingest.matching import Source
 from shakefit.ingest.reading.table import Column, shorten
 from shakefit.ingest.units import Unit, parse_unit, unit_names
 from shakefit.ingest.vocabulary import Layout, Quantity
-from shakefit.phrases import counted
 
 # Only to suggest a unit: a common size of a catalog's larger values, in the canonical unit.
 _USUAL_SIZE_AND_UNITS = {

@@ -5,9 +5,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from shakefit.arrays import FloatArray, as_floats
-from shakefit.config.table import TableOptions
-from shakefit.errors import InputError
+from shakefit.core.arrays import FloatArray, as_floats
+from shakefit.core.config.table import TableOptions
+from shakefit.core.errors import InputError
 from shakefit.ingest import cells
 from shakefit.ingest.ledger import Ledger
 from shakefit.ingest.reading.table import Column, shorten

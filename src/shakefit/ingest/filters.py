@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from shakefit.errors import InputError, suggestion
+from shakefit.core.errors import InputError, suggestion
 from shakefit.ingest.reading.table import shorten
 from shakefit.ingest.vocabulary import key_of, quantities
 

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from shakefit import units
-from shakefit.arrays import FloatArray, as_floats
-from shakefit.config.table import TableOptions
-from shakefit.errors import InputError
+from shakefit.core import units
+from shakefit.core.arrays import FloatArray, as_floats
+from shakefit.core.config.table import TableOptions
+from shakefit.core.errors import InputError
+from shakefit.core.phrases import counted
 from shakefit.ingest import cells
 from shakefit.ingest.ledger import Ledger
-from shakefit.phrases import counted
 
 COORDINATES = ("event_latitude", "event_longitude", "station_latitude", "station_longitude")
 _PA_PER_GPA = 1e9

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from shakefit.config.table import TableOptions
-from shakefit.errors import InputError
+from shakefit.core.config.table import TableOptions
+from shakefit.core.errors import InputError
+from shakefit.core.phrases import counted
 from shakefit.ingest import cells
 from shakefit.ingest.headers import meanings
 from shakefit.ingest.matching import canonical_name, find_column
 from shakefit.ingest.reading.table import Column, RawTable, shorten
 from shakefit.ingest.vocabulary import Layout, find_layout, key_of
-from shakefit.phrases import counted
 
 
 def _keys(table: RawTable, name: str, options: TableOptions, role: str = "") -> list[Column]:

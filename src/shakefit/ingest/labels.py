@@ -6,13 +6,13 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from shakefit.arrays import BoolArray, FloatArray
-from shakefit.config.base import Kind
-from shakefit.config.table import TableOptions
+from shakefit.core.arrays import BoolArray, FloatArray
+from shakefit.core.config.base import Kind
+from shakefit.core.config.table import TableOptions
+from shakefit.core.phrases import counted
 from shakefit.ingest.ledger import Ledger
 from shakefit.ingest.reading.table import shorten
 from shakefit.ingest.vocabulary import Layout, horizontal_called, key_of, words
-from shakefit.phrases import counted
 
 _MOMENT_MAGNITUDE = re.compile(r"mw.*|w|moment.*")
 _NO_TYPE = ("unk", "un", "n", "u", "unknown", "na", "none")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from shakefit.arrays import BoolArray
+from shakefit.core.arrays import BoolArray
 from shakefit.ingest.catalog import ColumnOrigin
 from shakefit.ingest.reading.table import RowNumbers
 

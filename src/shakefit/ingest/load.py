@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-from shakefit.config.base import Kind
-from shakefit.config.table import TableOptions
-from shakefit.errors import InputError, suggestion
-from shakefit.files import sha256_of
+from shakefit.core.config.base import Kind
+from shakefit.core.config.table import TableOptions
+from shakefit.core.errors import InputError, suggestion
+from shakefit.core.files import sha256_of
+from shakefit.core.phrases import counted
 from shakefit.ingest import cells, consistency, geometry, labels, matching, requirements
 from shakefit.ingest.canonical import canonical_columns, with_other_columns
 from shakefit.ingest.catalog import Catalog
@@ -25,7 +26,6 @@ from shakefit.ingest.reading.containers import read_table
 from shakefit.ingest.reading.table import RawTable, Request
 from shakefit.ingest.selection import choose_rows, require_rows
 from shakefit.ingest.vocabulary import Layout, find_layout, quantities
-from shakefit.phrases import counted
 
 # Each table that shakefit writes has one of these before its source_row.
 _OWN_MAIN_COLUMNS = {*matching.MEASURES, "file", "length_km", "stress_drop_mpa", "count", "magnitude", "moment_nm"}

@@ -4,8 +4,8 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
 
-from shakefit.config.base import Kind
-from shakefit.errors import InputError, suggestion
+from shakefit.core.config.base import Kind
+from shakefit.core.errors import InputError, suggestion
 from shakefit.ingest.headers import BY_COMPONENT, Meaning, logarithm_in, meanings, stated_unit
 from shakefit.ingest.reading.table import Column, RawTable, shorten
 from shakefit.ingest.units import parse_unit

@@ -5,16 +5,16 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from shakefit.arrays import BoolArray
-from shakefit.config.base import Kind
-from shakefit.config.table import TableOptions
-from shakefit.errors import InputError
+from shakefit.core.arrays import BoolArray
+from shakefit.core.config.base import Kind
+from shakefit.core.config.table import TableOptions
+from shakefit.core.errors import InputError
+from shakefit.core.phrases import counted
 from shakefit.ingest.geometry import COORDINATES
 from shakefit.ingest.ledger import Ledger
 from shakefit.ingest.matching import DISTANCES, MEASURES
 from shakefit.ingest.reading.table import RawTable, shorten
 from shakefit.ingest.vocabulary import quantities
-from shakefit.phrases import counted
 
 _SIZES = ("magnitude", "moment_nm")
 _BINS = ("lower_mpa", "upper_mpa", "count")

@@ -6,15 +6,15 @@ from difflib import get_close_matches
 import numpy as np
 import pandas as pd
 
-from shakefit.config.table import TableOptions
-from shakefit.errors import InputError
+from shakefit.core.config.table import TableOptions
+from shakefit.core.errors import InputError
+from shakefit.core.phrases import counted
 from shakefit.ingest.catalog import Catalog
 from shakefit.ingest.filters import Condition, column_called
 from shakefit.ingest.geometry import great_circle_km
 from shakefit.ingest.labels import each_distinct
 from shakefit.ingest.ledger import Ledger
 from shakefit.ingest.reading.table import shorten
-from shakefit.phrases import counted
 
 
 def select_rows(catalog: Catalog, options: TableOptions) -> Catalog:

@@ -8,8 +8,8 @@ from functools import cache
 
 import numpy as np
 
-from shakefit import units
-from shakefit.arrays import FloatArray
+from shakefit.core import units
+from shakefit.core.arrays import FloatArray
 
 _METRES = {
     "km|kilometers|kilometres": units.M_PER_KM,

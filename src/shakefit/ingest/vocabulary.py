@@ -9,7 +9,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
-from shakefit.config.base import Kind
+from shakefit.core.config.base import Kind
 
 _HERE = Path(__file__).parent
 _GREEK = str.maketrans({"δ": "delta", "∆": "delta", "σ": "sigma", "τ": "tau", "ρ": "rho", "β": "beta"})

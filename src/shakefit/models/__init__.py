@@ -12,7 +12,7 @@ trifunac_1973, trifunac_1997, oscillator, spectral_fit
 
 from types import ModuleType
 
-from shakefit.lazy import submodule
+from shakefit.core.lazy import submodule
 
 
 def __getattr__(name: str) -> ModuleType:

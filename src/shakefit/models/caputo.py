@@ -10,9 +10,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shakefit.arrays import BoolArray, FloatArray, as_floats, as_positive
+from shakefit.core.arrays import BoolArray, FloatArray, as_floats, as_positive
+from shakefit.core.units import CM_PER_KM, DYN_CM2_PER_MPA, M_PER_KM, PA_PER_MPA
 from shakefit.models.source import CRACK_FACTOR, Medium, source_radius_km
-from shakefit.units import CM_PER_KM, DYN_CM2_PER_MPA, M_PER_KM, PA_PER_MPA
 
 K_FACTOR = 0.52
 """Hanks & McGuire's 0.317 times sqrt(2π / 2.34), as Caputo rounds it."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shakefit.arrays import FloatArray
+from shakefit.core.arrays import FloatArray
 from shakefit.models.caputo import Population, Zone, a_rms_cm_s2, crack_moment_nm, power_integral, size_reaching_km
 from shakefit.models.source import source_radius_km
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shakefit.arrays import FloatArray, as_floats, as_positive
+from shakefit.core.arrays import FloatArray, as_floats, as_positive
 
 JOYNER_DEPTH_KM = 7.3
 JOYNER_SIGMA_LOG10 = 0.27

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shakefit.arrays import BoolArray, FloatArray, as_floats, as_positive
+from shakefit.core.arrays import BoolArray, FloatArray, as_floats, as_positive
+from shakefit.core.units import CM_PER_KM, DYN_CM2_PER_MPA
 from shakefit.models.source import Medium
-from shakefit.units import CM_PER_KM, DYN_CM2_PER_MPA
 
 SURFACE_COMPONENT_FACTOR = 0.85
 """Free surface (2) × mean radiation pattern (0.6) × share of one horizontal (1/√2), as the papers round it."""

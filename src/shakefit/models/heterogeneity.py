@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shakefit.arrays import FloatArray, as_floats, as_positive
+from shakefit.core.arrays import FloatArray, as_floats, as_positive
+from shakefit.core.units import CM_PER_KM, DYN_CM2_PER_MPA
 from shakefit.models.source import MOMENT_SLOPE, Medium
-from shakefit.units import CM_PER_KM, DYN_CM2_PER_MPA
 
 ENERGY_SLOPE = 1.5
 """The slope of log10 energy on magnitude, which Caputo (1980) calls γ."""

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
-from shakefit.arrays import FloatArray, IntArray, as_floats, as_positive
+from shakefit.core.arrays import FloatArray, IntArray, as_floats, as_positive
 
 _Singles = NDArray[np.float32]
 _Complexes = NDArray[np.complex128]

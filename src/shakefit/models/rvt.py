@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shakefit.arrays import FloatArray, as_floats, as_positive
+from shakefit.core.arrays import FloatArray, as_floats, as_positive
+from shakefit.core.units import CM_PER_KM, DYN_CM2_PER_MPA
 from shakefit.models import source
 from shakefit.models.hanks import SPECTRAL_LEVEL_FACTOR, SURFACE_COMPONENT_FACTOR
 from shakefit.models.rvt_moments import SpectralShape, spectral_moments
 from shakefit.models.rvt_peaks import vanmarcke_1975_peak_factor
-from shakefit.units import CM_PER_KM, DYN_CM2_PER_MPA
 
 REFERENCE_DISTANCE_KM = 10.0
 """Where spreading equals 1/R whatever its exponent, so that Δσ keeps the meaning that it has in the papers."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shakefit.arrays import FloatArray
+from shakefit.core.arrays import FloatArray
 
 _LN_STEP = 0.4
 _LATTICE_HZ = 0.002 * np.exp(_LN_STEP * np.arange(42))

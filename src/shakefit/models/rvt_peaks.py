@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shakefit.arrays import FloatArray, as_floats
+from shakefit.core.arrays import FloatArray, as_floats
 
 FEWEST_CROSSINGS = 1.33
 """However short the motion, it has one peak: the customary floor on the number of zero crossings."""

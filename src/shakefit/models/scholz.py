@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shakefit.arrays import BoolArray, FloatArray, as_floats, as_positive
+from shakefit.core.arrays import BoolArray, FloatArray, as_floats, as_positive
+from shakefit.core.units import M_PER_KM, PA_PER_MPA
 from shakefit.models.source import CRACK_FACTOR
-from shakefit.units import M_PER_KM, PA_PER_MPA
 
 PRINTED_ALPHA = {"strike_slip": 1.25e-5, "thrust": 2e-5}
 """α in ū = αL, eq 4."""

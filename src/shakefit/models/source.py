@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shakefit.arrays import FloatArray, as_floats, as_positive
-from shakefit.units import DYN_CM_PER_NM, M_PER_KM, PA_PER_MPA
+from shakefit.core.arrays import FloatArray, as_floats, as_positive
+from shakefit.core.units import DYN_CM_PER_NM, M_PER_KM, PA_PER_MPA
 
 BRUNE_K = 2.34 / (2 * np.pi)
 """k in f0 = k β / r."""

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shakefit.arrays import FloatArray, as_floats, as_positive
-from shakefit.errors import NotEstimableError
+from shakefit.core.arrays import FloatArray, as_floats, as_positive
+from shakefit.core.errors import NotEstimableError
+from shakefit.core.units import CM_PER_KM, DYN_CM_PER_NM
 from shakefit.models.hanks import SURFACE_COMPONENT_FACTOR
 from shakefit.models.heterogeneity import displacement_spectrum_shape
 from shakefit.models.source import Medium
-from shakefit.units import CM_PER_KM, DYN_CM_PER_NM
 
 _FEWEST_POINTS = 8
 _NARROWEST_BAND = 4.0

@@ -2,7 +2,7 @@
 
 from numpy.typing import ArrayLike
 
-from shakefit.arrays import FloatArray, as_floats, as_positive
+from shakefit.core.arrays import FloatArray, as_floats, as_positive
 from shakefit.models.source import source_radius_km
 
 HANKS_MEDIAN_MPA = 3.0

@@ -9,9 +9,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shakefit.arrays import FloatArray, as_floats, as_positive
+from shakefit.core.arrays import FloatArray, as_floats, as_positive
+from shakefit.core.units import CM_PER_KM, DYN_CM2_PER_MPA, DYN_CM_PER_NM
 from shakefit.models.source import BRUNE_K, Medium, source_radius_km
-from shakefit.units import CM_PER_KM, DYN_CM2_PER_MPA, DYN_CM_PER_NM
 
 CORNER_FACTOR = 2 * np.pi * BRUNE_K
 """The 2.34 in α = 2.34 β / r."""

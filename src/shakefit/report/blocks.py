@@ -3,12 +3,15 @@
 All text is plain: it is escaped in pages and never parsed as mathematics in figures.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-import pandas as pd
-from numpy.typing import ArrayLike
+if TYPE_CHECKING:
+    import pandas as pd
+    from numpy.typing import ArrayLike
 
 Colour = int | Literal["ink", "muted"]
 """A place in the colour-blind-safe palette (each has its own marker too), near-black, or grey."""

@@ -1,15 +1,17 @@
 """Laying a figure's panels and legends out on a page of fixed width, and saving it."""
 
+import io
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 import matplotlib as mpl
 from matplotlib.figure import Figure as Canvas
 
-from shakefit.files import replacing
+from shakefit.core.files import replacing
 from shakefit.report.axes import LETTERS_PER_INCH, draw_panel, longest, slanted
 from shakefit.report.blocks import Figure, Guide, Layer, Panel, Points
 from shakefit.report.layers import legend_handle, shortened
@@ -76,18 +78,35 @@ class _Legend:
             )
 
 
-def save_figure(figure: Figure, path: Path) -> float:
-    """Write `figure` as .svg, .pdf or .png, by the path's suffix, and return its width in inches."""
-    # The user's matplotlibrc must not change a report.
-    with mpl.rc_context(), warnings.catch_warnings(), replacing(path) as scratch:
+def save_figure(figure: Figure, path: Path) -> None:
+    """Write `figure` as .svg, .pdf or .png, by the path's suffix."""
+    with replacing(path) as scratch:
+        scratch.write_bytes(image_of(figure, path.suffix.lower())[0])
+
+
+def image_of(figure: Figure, suffix: str) -> tuple[bytes, float]:
+    """The content of such a file, and its width in inches."""
+    with _house_style():
+        canvas, image = _laid_out(figure), io.BytesIO()
+        canvas.savefig(image, format=suffix[1:], dpi=130, metadata=_NO_DATE.get(suffix))
+    return image.getvalue(), canvas.get_figwidth()
+
+
+def canvas_of(figure: Figure) -> Canvas:
+    """A matplotlib figure that pyplot does not know of."""
+    with _house_style():
+        return _laid_out(figure)
+
+
+@contextmanager
+def _house_style() -> Iterator[None]:
+    """The user's matplotlibrc must not change a report, nor a report the user's settings."""
+    with mpl.rc_context(), warnings.catch_warnings():
         mpl.rcdefaults()
         mpl.rcParams.update(_STYLE)  # type: ignore[arg-type]
         # An SVG keeps its text, and the browser finds a font for any script.
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        suffix = path.suffix.lower()
-        canvas = _laid_out(figure)
-        canvas.savefig(scratch, format=suffix[1:], dpi=130, metadata=_NO_DATE.get(suffix))
-    return canvas.get_figwidth()
+        yield
 
 
 def _laid_out(figure: Figure) -> Canvas:

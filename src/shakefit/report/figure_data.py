@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from shakefit.arrays import as_floats
-from shakefit.files import inert_cell, replacing
+from shakefit.core.arrays import as_floats
+from shakefit.core.files import inert_cell, replacing
 from shakefit.report.blocks import Band, Bars, Figure, Guide, Layer, Line, Panel, Points
 
 _ORDER = ("panel", "series", "x_label", "y_label", "name", "x", "x_high", "y", "y_low", "y_high", "value")

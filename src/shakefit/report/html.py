@@ -25,6 +25,7 @@ class DrawnFigure:
     image_uri: str
     width_px: int
     dense: bool
+    saved: bool
 
 
 @dataclass(frozen=True)
@@ -54,21 +55,23 @@ def render(template: str, **values: Any) -> str:
     return _environment().get_template(template).render(**values)
 
 
-def drawn(figure: Figure, site: Path) -> DrawnFigure:
-    """Save `figure` and its data under `site`, and return it ready to embed."""
+def drawn(figure: Figure, site: Path | None) -> DrawnFigure:
+    """`figure` ready to embed. With a `site`, it is saved there too, beside its data."""
     # Late, because an index with nothing to compare draws nothing.
-    from shakefit.report.drawing import save_figure
+    from shakefit.report.drawing import image_of
     from shakefit.report.figure_data import save_figure_data
     from shakefit.report.layers import is_dense
 
-    path = site / "figures" / f"{figure.name}.svg"
-    if path.exists():
-        raise ValueError(f"two figures are called {figure.name}")
-    width_in = save_figure(figure, path)
-    save_figure_data(figure, path.with_suffix(".csv"))
+    svg, width_in = image_of(figure, ".svg")
+    if site:
+        path = site / "figures" / f"{figure.name}.svg"
+        if path.exists():
+            raise ValueError(f"two figures are called {figure.name}")
+        save_figure_data(figure, path.with_suffix(".csv"))
+        path.write_bytes(svg)
     dense = any(is_dense(layer) for panel in figure.panels for layer in panel.layers)
-    image_uri = f"data:image/svg+xml;base64,{base64.b64encode(path.read_bytes()).decode()}"
-    return DrawnFigure(figure, image_uri, round(width_in * 100), dense)
+    image_uri = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+    return DrawnFigure(figure, image_uri, round(width_in * 100), dense, saved=site is not None)
 
 
 def shown(table: Table, files: Mapping[str, str], most_rows: int = ROWS_SHOWN) -> ShownTable:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from shakefit.files import write_text
+from shakefit.core.files import write_text
+from shakefit.report.blocks import Section
 from shakefit.report.html import drawn, render, shown
-from shakefit.report.sections.comparison import comparison
 
 
 @dataclass(frozen=True)
@@ -20,8 +20,7 @@ class Entry:
     error: str = ""
 
 
-def write_index_page(entries: Sequence[Entry], papers_html: str | None, site: Path) -> None:
-    side_by_side = comparison({entry.name: entry.summary for entry in entries if not entry.error})
+def write_index_page(entries: Sequence[Entry], side_by_side: Section, papers_html: str | None, site: Path) -> None:
     page = render(
         "index.html",
         entries=entries,

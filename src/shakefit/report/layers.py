@@ -9,7 +9,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from shakefit.arrays import FloatArray, as_floats
+from shakefit.core.arrays import FloatArray, as_floats
 from shakefit.report.blocks import Band, Bars, Colour, Guide, Layer, Line, Points
 
 # Okabe and Ito's colours, then two of Paul Tol's. Markers differ too, so no meaning rests on hue alone.

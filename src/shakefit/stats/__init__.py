@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from shakefit.lazy import submodule
+from shakefit.core.lazy import submodule
 
 if TYPE_CHECKING:
     from shakefit.stats.crossed import CrossedFit, fit_crossed

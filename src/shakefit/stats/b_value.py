@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc, xlogy
 
-from shakefit.arrays import FloatArray, IntArray, as_floats
-from shakefit.errors import NotEstimableError
+from shakefit.core.arrays import FloatArray, IntArray, as_floats
+from shakefit.core.errors import NotEstimableError
 from shakefit.stats.binning import Grid
 
 _LN_10 = np.log(10)

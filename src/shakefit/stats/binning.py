@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shakefit.arrays import BoolArray, FloatArray, IntArray, as_floats
+from shakefit.core.arrays import BoolArray, FloatArray, IntArray, as_floats
 
 _USUAL_WIDTHS = (1.0, 0.5, 0.25, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.001)
 _DISTINCT_FOR_COARSE_WIDTH = 3

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shakefit.arrays import FloatArray, as_floats
-from shakefit.errors import NotEstimableError
+from shakefit.core.arrays import FloatArray, as_floats
+from shakefit.core.errors import NotEstimableError
 from shakefit.stats.b_value import Tally
 
 _HISTOGRAM_WIDTH = 0.1

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from shakefit.arrays import FloatArray
-from shakefit.errors import NotEstimableError
+from shakefit.core.arrays import FloatArray
+from shakefit.core.errors import NotEstimableError
 
 
 def orthonormal_basis(design: FloatArray, names: Sequence[str] | None = None) -> tuple[FloatArray, FloatArray]:

@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 from scipy.special import chdtrc, xlogy
 
-from shakefit.arrays import FloatArray
+from shakefit.core.arrays import FloatArray
 from shakefit.stats.distribution_fits import fit_power_law, fit_truncated_log_normal
 from shakefit.stats.distributions import LN_10, Bins, Law, LogNormal, PowerLaw, Sample, Values
 from shakefit.stats.regression import ROUNDING, Estimate

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import bdtr, chdtri
 
-from shakefit.arrays import FloatArray
-from shakefit.errors import NotEstimableError
+from shakefit.core.arrays import FloatArray
+from shakefit.core.errors import NotEstimableError
 from shakefit.stats.distributions import LN_10, Bins, LogNormal, PowerLaw, Sample, Values
 from shakefit.stats.regression import ROUNDING, UPPER_QUANTILE, Z_95, Estimate, fit_mean
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import log_ndtr
 
-from shakefit.arrays import FloatArray, IntArray, as_floats
+from shakefit.core.arrays import FloatArray, IntArray, as_floats
 
 LN_10 = math.log(10)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shakefit.arrays import FloatArray
+from shakefit.core.arrays import FloatArray
 
 
 def first_upward_crossing(nodes: FloatArray, curves: FloatArray, targets: FloatArray) -> FloatArray:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
-from shakefit.arrays import FloatArray
-from shakefit.errors import NotEstimableError
+from shakefit.core.arrays import FloatArray
+from shakefit.core.errors import NotEstimableError
 from shakefit.stats.regression import CONFIDENCE, ROUNDING, fit_mean, varies
 
 DECISIVE_AIC = 4.0

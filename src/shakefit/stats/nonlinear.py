@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shakefit.arrays import FloatArray
+from shakefit.core.arrays import FloatArray
 from shakefit.stats.crossed import CrossedFit, CrossedStructure
 
 Model = Callable[[FloatArray], FloatArray]

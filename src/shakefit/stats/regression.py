@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri, stdtr, stdtrit
 
-from shakefit.arrays import FloatArray, IntArray, as_floats
-from shakefit.errors import NotEstimableError
+from shakefit.core.arrays import FloatArray, IntArray, as_floats
+from shakefit.core.errors import NotEstimableError
 
 CONFIDENCE = 0.95
 UPPER_QUANTILE = (1 + CONFIDENCE) / 2

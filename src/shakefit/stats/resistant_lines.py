@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shakefit.arrays import FloatArray, IntArray, as_floats
-from shakefit.errors import NotEstimableError
+from shakefit.core.arrays import FloatArray, IntArray, as_floats
+from shakefit.core.errors import NotEstimableError
 from shakefit.stats.regression import ROUNDING, Estimate, cluster_codes, t_estimate, varies
 
 HUBER_THRESHOLD = 1.345

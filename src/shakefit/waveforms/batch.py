@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from shakefit.arrays import FloatArray
-from shakefit.config.physics import Physics
-from shakefit.config.waveforms import WaveformSettings
-from shakefit.files import write_json
+from shakefit.core.arrays import FloatArray
+from shakefit.core.config.physics import Physics
+from shakefit.core.files import write_json
 from shakefit.waveforms.channel import Event, Refusal
 from shakefit.waveforms.components import Job, measure_file
 from shakefit.waveforms.measures import AMPLITUDE_LEVELS, Measured, response_spectrum
+from shakefit.waveforms.settings import WaveformSettings
 
 _TRACE_POINTS = 500
 

@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from shakefit.arrays import FloatArray
-from shakefit.config.waveforms import Flag
-from shakefit.errors import InputError
+from shakefit.core.arrays import FloatArray
+from shakefit.core.errors import InputError
+from shakefit.waveforms.settings import Flag
 
 Orientation = Literal["horizontal", "vertical", "unknown"]
 SensorResponse = Callable[[FloatArray], NDArray[np.complex128]]

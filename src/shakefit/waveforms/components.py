@@ -5,8 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from shakefit.config.physics import Physics
-from shakefit.config.waveforms import WaveformSettings
+from shakefit.core.config.physics import Physics
 from shakefit.waveforms import measures
 from shakefit.waveforms.channel import Channel, Event, Refusal, UnusableError
 from shakefit.waveforms.formats import read_channels
@@ -14,6 +13,7 @@ from shakefit.waveforms.formats.source import Hints
 from shakefit.waveforms.formats.vocabulary import orientation_of
 from shakefit.waveforms.matching import event_of
 from shakefit.waveforms.scenario import scenario_of
+from shakefit.waveforms.settings import WaveformSettings
 
 COLUMNS: dict[str, str] = {
     **dict.fromkeys(("event_id", "station_id", "component", "sensor_location", "format"), "str"),

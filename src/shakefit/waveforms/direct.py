@@ -6,9 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from shakefit.config.table import TableOptions
-from shakefit.config.waveforms import WaveformSettings
-from shakefit.errors import InputError
+from shakefit.core.config.table import TableOptions
+from shakefit.core.errors import InputError
 from shakefit.ingest import Catalog, load_catalog
 from shakefit.ingest.requirements import lists_accelerograms
 from shakefit.waveforms.channel import Refusal, UnusableError
@@ -18,6 +17,7 @@ from shakefit.waveforms.formats import format_of, head_of, why_unknown
 from shakefit.waveforms.formats.source import Source
 from shakefit.waveforms.measures import COLUMNS as MEASURED_COLUMNS
 from shakefit.waveforms.measures import response_spectrum
+from shakefit.waveforms.settings import WaveformSettings
 from shakefit.waveforms.survey import Entry, checked_unit, listed_entries, printable, walk
 
 

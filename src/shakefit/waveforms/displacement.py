@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft
 
-from shakefit.arrays import FloatArray, as_floats
+from shakefit.core.arrays import FloatArray, as_floats
 from shakefit.waveforms.motion import Motion
 from shakefit.waveforms.processing import butterworth_loss
 from shakefit.waveforms.spectra import Spectrum

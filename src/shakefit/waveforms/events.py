@@ -10,8 +10,8 @@ from typing import Any
 
 import pandas as pd
 
-from shakefit.config.table import TableOptions
-from shakefit.errors import InputError
+from shakefit.core.config.table import TableOptions
+from shakefit.core.errors import InputError
 from shakefit.ingest import load_catalog
 from shakefit.waveforms.channel import DEEPEST_EARTHQUAKE_KM, Event
 from shakefit.waveforms.formats.source import Source

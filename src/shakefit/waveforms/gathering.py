@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shakefit.config.table import TableOptions
-from shakefit.errors import InputError
-from shakefit.files import read_json
+from shakefit.core.config.table import TableOptions
+from shakefit.core.errors import InputError
+from shakefit.core.files import read_json
 from shakefit.ingest import select_rows
 from shakefit.ingest.catalog import Catalog, ColumnOrigin
 from shakefit.waveforms.components import COLUMNS

@@ -6,18 +6,18 @@ from typing import Any, get_args
 import numpy as np
 from scipy.special import ndtr
 
-from shakefit.arrays import FloatArray
-from shakefit.config.waveforms import Flag, WaveformSettings
-from shakefit.errors import NotEstimableError
+from shakefit.core.arrays import FloatArray
+from shakefit.core.errors import NotEstimableError
+from shakefit.core.units import CM_PER_M, GRAVITY_CM_S2
 from shakefit.models.oscillator import spectral_displacement_cm
 from shakefit.models.source import brune_stress_drop_mpa
 from shakefit.models.spectral_fit import fit_corner_spectrum, omega0_per_moment
-from shakefit.units import CM_PER_M, GRAVITY_CM_S2
 from shakefit.waveforms import processing, quality
 from shakefit.waveforms.channel import Channel
 from shakefit.waveforms.displacement import trusted_pgd_cm
 from shakefit.waveforms.motion import Motion
 from shakefit.waveforms.scenario import Scenario
+from shakefit.waveforms.settings import Flag, WaveformSettings
 from shakefit.waveforms.spectra import Spectrum, log_slope, usable_spectrum
 from shakefit.waveforms.window import Window, noise_samples, s_window
 

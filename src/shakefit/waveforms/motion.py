@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from shakefit.arrays import FloatArray, as_floats
+from shakefit.core.arrays import FloatArray, as_floats
 
 
 @dataclass(frozen=True)

@@ -10,19 +10,19 @@ from typing import Any
 
 import pandas as pd
 
-from shakefit.config.settings import Settings
-from shakefit.config.table import TableOptions
-from shakefit.errors import InputError
+from shakefit.core.config.table import TableOptions
+from shakefit.core.errors import InputError
 from shakefit.ingest import Catalog, NoCatalogError, load_catalog
 from shakefit.ingest.requirements import lists_accelerograms
 from shakefit.waveforms import survey
 from shakefit.waveforms.channel import UnusableError
 from shakefit.waveforms.formats import PLAIN_TEXT, format_of, head_of
+from shakefit.waveforms.settings import Measuring
 
 _SELECTION = ("filters", "exclude_stations", "exclude_events", "group_by", "box", "circle")
 
 
-def open_source(options: TableOptions, settings: Settings) -> Catalog | survey.Survey:
+def open_source(options: TableOptions, settings: Measuring) -> Catalog | survey.Survey:
     """A table's catalog, or the survey of a folder, a list of accelerograms or a single one."""
     if options.path.is_dir():
         return survey.survey_folder(options, settings)

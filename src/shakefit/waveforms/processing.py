@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import fft
 
-from shakefit.arrays import FloatArray, as_floats
-from shakefit.config.waveforms import WaveformSettings
+from shakefit.core.arrays import FloatArray, as_floats
 from shakefit.waveforms.channel import Channel
+from shakefit.waveforms.settings import WaveformSettings
 
 FILTER_POLES = 4
 _TAPER_SHARE, _LONGEST_TAPER_S = 0.01, 1.0

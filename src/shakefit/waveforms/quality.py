@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shakefit.arrays import BoolArray, FloatArray
+from shakefit.core.arrays import BoolArray, FloatArray
 from shakefit.waveforms.motion import Motion
 
 _STRETCH_S = 2.0

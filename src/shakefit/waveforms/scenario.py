@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
-from shakefit.config.physics import Physics
+from shakefit.core.config.physics import Physics
 from shakefit.ingest.geometry import COORDINATES, great_circle_km
 from shakefit.models import hanks, source
 from shakefit.waveforms.channel import Channel, Event, is_place

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from shakefit.arrays import BoolArray, FloatArray, as_floats
+from shakefit.core.arrays import BoolArray, FloatArray, as_floats
 from shakefit.waveforms.motion import Motion
 from shakefit.waveforms.processing import taper
 

@@ -9,16 +9,16 @@ from typing import Any
 
 import pandas as pd
 
-from shakefit.config.settings import Settings
-from shakefit.config.table import TableOptions
-from shakefit.errors import InputError
-from shakefit.files import plain, sha256_of, write_json
+from shakefit.core.config.table import TableOptions
+from shakefit.core.errors import InputError
+from shakefit.core.files import plain, sha256_of, write_json
 from shakefit.ingest.catalog import Catalog
 from shakefit.waveforms.channel import UnusableError
 from shakefit.waveforms.companions import Companions
 from shakefit.waveforms.events import posix_seconds
 from shakefit.waveforms.formats import LARGEST_FILE_BYTES, format_of, head_of, why_unknown
 from shakefit.waveforms.formats.vocabulary import unit_cm_s2
+from shakefit.waveforms.settings import Measuring
 
 ROW_COLUMNS = (
     *("event_id", "station_id", "component", "magnitude", "magnitude_type", "moment_nm", "corner_frequency_hz"),
@@ -70,7 +70,7 @@ class Entry:
     source_row: int | None = None
 
 
-def survey_folder(options: TableOptions, settings: Settings) -> Survey:
+def survey_folder(options: TableOptions, settings: Measuring) -> Survey:
     root = options.path.absolute()
     companions, entries, others, watched = Companions(), [], {}, list[Path]()
     for path in walk(root, watched):
@@ -89,13 +89,13 @@ def survey_folder(options: TableOptions, settings: Settings) -> Survey:
     return _survey(entries, companions, watched, options, settings, others=others)
 
 
-def survey_file(options: TableOptions, settings: Settings) -> Survey:
+def survey_file(options: TableOptions, settings: Measuring) -> Survey:
     path, companions = options.path.absolute(), Companions()
     companions.look_in([path.parent])
     return _survey([Entry(printable(path.name), path, {})], companions, [path.parent], options, settings)
 
 
-def survey_list(listing: Catalog, options: TableOptions, settings: Settings) -> Survey:
+def survey_list(listing: Catalog, options: TableOptions, settings: Measuring) -> Survey:
     root, entries = options.path.absolute().parent, listed_entries(listing, options.path.absolute())
     folders = sorted({root} | {entry.path.parent for entry in entries if entry.path != root})
     companions = Companions()
@@ -181,7 +181,7 @@ def _survey(
     companions: Companions,
     watched: list[Path],
     options: TableOptions,
-    settings: Settings,
+    settings: Measuring,
     *,
     listing: Catalog | None = None,
     others: dict[str, str] | None = None,

@@ -5,11 +5,11 @@ from typing import Literal
 
 import numpy as np
 
-from shakefit.arrays import IntArray
-from shakefit.config.waveforms import Flag
+from shakefit.core.arrays import IntArray
 from shakefit.waveforms.channel import UnusableError
 from shakefit.waveforms.motion import Motion
 from shakefit.waveforms.scenario import Scenario
+from shakefit.waveforms.settings import Flag
 
 WindowSource = Literal["given", "estimated", "most_energy"]
 

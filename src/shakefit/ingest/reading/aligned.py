@@ -9,13 +9,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from shakefit.errors import InputError
+from shakefit.core.errors import InputError
+from shakefit.core.phrases import counted
 from shakefit.ingest.headers import is_known, meanings
 from shakefit.ingest.reading import grid
 from shakefit.ingest.reading.grid import Row
 from shakefit.ingest.reading.table import RawTable, Request
 from shakefit.ingest.vocabulary import quantities
-from shakefit.phrases import counted
 
 Span = tuple[int, int]
 Cut = tuple[list[str], list[pa.Array], np.ndarray]

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from shakefit.errors import InputError
+from shakefit.core.errors import InputError
 from shakefit.ingest.reading import grid, limits
 from shakefit.ingest.reading.aligned import read_aligned
 from shakefit.ingest.reading.decoding import utf8_text

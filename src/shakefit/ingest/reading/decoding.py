@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from shakefit.errors import InputError
+from shakefit.core.errors import InputError
 from shakefit.ingest.reading.table import Request
 
 _MARKS = {

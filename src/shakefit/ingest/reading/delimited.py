@@ -12,12 +12,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from shakefit.errors import InputError
+from shakefit.core.errors import InputError
+from shakefit.core.phrases import counted
 from shakefit.ingest.reading import grid, limits
 from shakefit.ingest.reading.grid import Heading, Row
 from shakefit.ingest.reading.table import RawTable, Request, RowNumbers
 from shakefit.ingest.vocabulary import find_layout
-from shakefit.phrases import counted
 
 _DELIMITERS = ",;\t|"
 _JUDGED_ROWS = 12

@@ -10,11 +10,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from shakefit.arrays import BoolArray
-from shakefit.errors import InputError
+from shakefit.core.arrays import BoolArray
+from shakefit.core.errors import InputError
+from shakefit.core.phrases import counted
 from shakefit.ingest.reading.table import Column, RawTable, Request, RowNumbers
 from shakefit.ingest.units import is_unit
-from shakefit.phrases import counted
 
 Row = Sequence[str]
 

@@ -1,6 +1,6 @@
 """How large an input may be."""
 
-from shakefit.errors import InputError
+from shakefit.core.errors import InputError
 
 MAX_BYTES = 4 * 2**30
 MAX_WORKBOOK_BYTES = 2**30

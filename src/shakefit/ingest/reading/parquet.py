@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pyarrow as pa
 
-from shakefit.errors import InputError
+from shakefit.core.errors import InputError
 from shakefit.ingest.catalog import SCHEMA_VERSION
 from shakefit.ingest.reading import limits
 from shakefit.ingest.reading.table import Column, RawTable, Request

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, ParseError, iterparse
 import numpy as np
 import pyarrow as pa
 
-from shakefit.errors import InputError
+from shakefit.core.errors import InputError
 from shakefit.ingest.reading import limits
 from shakefit.ingest.reading.table import Column, RawTable
 

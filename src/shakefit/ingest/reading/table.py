@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from shakefit.config.table import TableOptions
+from shakefit.core.config.table import TableOptions
 from shakefit.ingest.headers import is_known
 from shakefit.ingest.reading import limits
 from shakefit.ingest.vocabulary import key_of

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
 
-from shakefit.errors import InputError
+from shakefit.core.errors import InputError
 from shakefit.ingest.reading import limits
 
 _CHUNK_BYTES = 2**23

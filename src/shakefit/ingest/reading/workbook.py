@@ -9,7 +9,7 @@ from dataclasses import replace
 from datetime import datetime, time
 from typing import Any
 
-from shakefit.errors import InputError, suggestion
+from shakefit.core.errors import InputError, suggestion
 from shakefit.ingest.reading import grid, limits
 from shakefit.ingest.reading.table import RawTable, Request
 from shakefit.ingest.vocabulary import key_of

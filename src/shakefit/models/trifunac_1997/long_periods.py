@@ -6,7 +6,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shakefit.arrays import FloatArray, as_floats, as_positive
+from shakefit.core.arrays import FloatArray, as_floats, as_positive
+from shakefit.core.units import CM_PER_M
 from shakefit.models.trifunac_1997.regression import (
     BASEMENT_ROCK,
     Site,
@@ -15,7 +16,6 @@ from shakefit.models.trifunac_1997.regression import (
     per_period,
 )
 from shakefit.models.trifunac_1997.source_size import Fault, fault_of
-from shakefit.units import CM_PER_M
 
 
 @dataclass(frozen=True)

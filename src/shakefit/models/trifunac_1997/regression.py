@@ -9,10 +9,10 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shakefit.arrays import BoolArray, FloatArray, as_floats
+from shakefit.core.arrays import BoolArray, FloatArray, as_floats
+from shakefit.core.units import CM_PER_INCH
 from shakefit.models.trifunac_1997.attenuation import ExtendedSource, approximate_exponent
 from shakefit.models.trifunac_1997.tables import at_magnitude, read_columns
-from shakefit.units import CM_PER_INCH
 
 MAGNITUDE_RANGE = (3.0, 8.0)
 MAX_DISTANCE_KM = 100.0

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shakefit.arrays import FloatArray, as_floats
+from shakefit.core.arrays import FloatArray, as_floats
 from shakefit.models.trifunac_1997.tables import read_rows
 
 SIZE_MODELS = (1, 2, 3, 4)

@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shakefit.arrays import FloatArray, as_floats, as_positive
+from shakefit.core.arrays import FloatArray, as_floats, as_positive
+from shakefit.core.units import BAR_PER_MPA, CM_PER_INCH, DYN_CM_PER_NM, M_PER_KM, PA_PER_MPA
 from shakefit.models.trifunac_1997.attenuation import SHEAR_VELOCITY_KM_S
 from shakefit.models.trifunac_1997.regression import fourier_spectrum_cm_s, periods_s
 from shakefit.models.trifunac_1997.source_size import Fault
 from shakefit.models.trifunac_1997.tables import at_magnitude
-from shakefit.units import BAR_PER_MPA, CM_PER_INCH, DYN_CM_PER_NM, M_PER_KM, PA_PER_MPA
 
 CLASSICAL_SHAPE_FACTORS = {
     "dip_slip": 3 * np.pi / 16,

@@ -9,7 +9,7 @@ from types import MappingProxyType
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shakefit.arrays import FloatArray, as_floats
+from shakefit.core.arrays import FloatArray, as_floats
 
 
 def read_rows(name: str) -> list[dict[str, str]]:

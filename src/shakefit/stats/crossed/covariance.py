@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from shakefit.arrays import FloatArray
+from shakefit.core.arrays import FloatArray
 from shakefit.stats.crossed.factors import Factor
 from shakefit.stats.crossed.solvers import choose_solver
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from shakefit.arrays import FloatArray, IntArray
+from shakefit.core.arrays import FloatArray, IntArray
 from shakefit.stats.regression import is_label
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 from scipy.special import stdtr, stdtrit
 
-from shakefit.arrays import BoolArray, FloatArray, IntArray, as_floats
-from shakefit.errors import NotEstimableError
+from shakefit.core.arrays import BoolArray, FloatArray, IntArray, as_floats
+from shakefit.core.errors import NotEstimableError
 from shakefit.stats.crossed import intervals
 from shakefit.stats.crossed.covariance import Crossing
 from shakefit.stats.crossed.reml import LARGEST_RATIO, Likelihood, maximise, starting_ratios

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import chdtri, ndtri
 
-from shakefit.arrays import BoolArray, FloatArray
+from shakefit.core.arrays import BoolArray, FloatArray
 from shakefit.stats.crossed.reml import Likelihood
 
 TAILS = np.array([0.025, 0.975])

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from shakefit.arrays import BoolArray, FloatArray, as_floats
+from shakefit.core.arrays import BoolArray, FloatArray, as_floats
 from shakefit.stats.crossed.covariance import Covariance, Crossing
 
 LARGEST_RATIO = 1e6

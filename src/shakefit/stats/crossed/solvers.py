@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import blas, lapack
 
-from shakefit.arrays import FloatArray
-from shakefit.errors import NotEstimableError
+from shakefit.core.arrays import FloatArray
+from shakefit.core.errors import NotEstimableError
 from shakefit.stats.crossed.factors import Factor
 
 MOST_EXACT_LEVELS = 2000

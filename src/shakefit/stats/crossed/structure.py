@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shakefit.arrays import FloatArray, as_floats
-from shakefit.errors import NotEstimableError
+from shakefit.core.arrays import FloatArray, as_floats
+from shakefit.core.errors import NotEstimableError
 from shakefit.stats.crossed.covariance import Covariance, Crossing
 from shakefit.stats.crossed.factors import Factor
 from shakefit.stats.crossed.fit import NOUNS, SYMBOLS, CrossedFit, estimate

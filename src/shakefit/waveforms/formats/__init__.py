@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from shakefit.units import GRAVITY_CM_S2
+from shakefit.core.units import GRAVITY_CM_S2
 from shakefit.waveforms.channel import Channel, Refusal, UnusableError
 from shakefit.waveforms.formats import columns, cosmos, csmip, esm, knet, miniseed, peer, sac, smc
 from shakefit.waveforms.formats.source import Hints, Source

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from shakefit.arrays import FloatArray
+from shakefit.core.arrays import FloatArray
 from shakefit.waveforms.channel import Channel, UnusableError
 from shakefit.waveforms.formats.numbers import check_last_number, damaged, parsed
 from shakefit.waveforms.formats.source import Source

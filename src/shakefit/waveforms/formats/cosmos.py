@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from shakefit.arrays import FloatArray
-from shakefit.units import CM_PER_INCH, GRAVITY_CM_S2
+from shakefit.core.arrays import FloatArray
+from shakefit.core.units import CM_PER_INCH, GRAVITY_CM_S2
 from shakefit.waveforms.channel import Channel, Event, Orientation, Refusal, Sensor, UnusableError
 from shakefit.waveforms.formats.numbers import count_flags, damaged, fixed_numbers
 from shakefit.waveforms.formats.source import Source

@@ -1,6 +1,6 @@
 """ASCII of NIED's K-NET and KiK-net: 17 lines of header, then counts. ObsPy moves its times from JST to UTC."""
 
-from shakefit.units import CM_PER_M
+from shakefit.core.units import CM_PER_M
 from shakefit.waveforms.channel import Channel, Event, Sensor, UnusableError
 from shakefit.waveforms.formats.numbers import count_flags, damaged, free_numbers
 from shakefit.waveforms.formats.source import Source

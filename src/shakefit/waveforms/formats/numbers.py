@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from shakefit.arrays import FloatArray
-from shakefit.config.waveforms import Flag
+from shakefit.core.arrays import FloatArray
 from shakefit.waveforms.channel import UnusableError
+from shakefit.waveforms.settings import Flag
 
 _FORTRAN_EXPONENT = str.maketrans("dD", "eE")
 _SIGN_AFTER_DIGIT = re.compile(r"(?<=[\d.])(?=[-+])")

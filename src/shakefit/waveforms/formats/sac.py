@@ -4,8 +4,8 @@ import struct
 from dataclasses import replace
 from typing import Any
 
-from shakefit.arrays import as_floats
-from shakefit.units import M_PER_KM
+from shakefit.core.arrays import as_floats
+from shakefit.core.units import M_PER_KM
 from shakefit.waveforms.channel import DEEPEST_EARTHQUAKE_KM, Channel, Event, Sensor, UnusableError, depth_remark
 from shakefit.waveforms.formats.seed_codes import are_counts, scaled_channel
 from shakefit.waveforms.formats.source import Source

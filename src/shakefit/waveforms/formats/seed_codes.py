@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from shakefit.arrays import FloatArray
+from shakefit.core.arrays import FloatArray
 from shakefit.waveforms.channel import Channel, Sensor, UnusableError
 from shakefit.waveforms.formats.source import Source
 from shakefit.waveforms.formats.stationxml import find_instrument

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from shakefit.arrays import FloatArray
+from shakefit.core.arrays import FloatArray
 from shakefit.waveforms.channel import Orientation, Sensor, SensorResponse, UnusableError, depth_remark
 from shakefit.waveforms.formats.vocabulary import orientation_of, unit_cm_s2
 

@@ -1,1 +1,0 @@
-"""A canonical table to result tables, one module a question."""

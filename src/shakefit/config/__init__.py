@@ -1,1 +1,0 @@
-"""The study: its catalogs, constants and choices. Nothing here imports numpy or pandas."""

@@ -1,1 +1,0 @@
-"""Planning a run and seeing Snakemake through it."""

@@ -1,0 +1,66 @@
+"""Record against model."""
+
+from typing import Literal, get_args
+
+from pydantic import Field, field_validator
+
+from shakefit.core.config.base import Section
+from shakefit.core.errors import suggestion
+
+ModelName = Literal["hanks_mcguire_1981", "hanks_1979", "brune_rvt", "joyner_1981", "donovan_1973"]
+
+MEASURE_NAMES = {"a_rms": "a_rms", "pga": "PGA"}
+PYGMM_CLASSES = {
+    "AB06": "AtkinsonBoore2006",
+    "ASB14": "AkkarSandikkayaBommer2014",
+    "ASK14": "AbrahamsonSilvaKamai2014",
+    "BSSA14": "BooreStewartSeyhanAtkinson2014",
+    "CB14": "CampbellBozorgnia2014",
+    "CY14": "ChiouYoungs2014",
+    "DBC13": "DerrasBardCotton2014",
+    "I14": "Idriss2014",
+    "Pea11": "PezeshkZandiehTavakoli2011",
+    "TP05": "TavakoliPezeshk05",
+}
+"""pyGMM's crustal models of PGA by short name, so that a config is checked without importing pyGMM."""
+
+
+class BruneRvtSettings(Section):
+    """The model brune_rvt. Its Δσ, Q, ρ, β and instrument limit are those of `physics`."""
+
+    quality_exponent: float = Field(0.0, ge=0, le=0.9, description="η in Q(f) = Q f^η.")
+    kappa_s: float = Field(0.0, ge=0, le=1, description="κ, the decay exp(−πκf) near the site.")
+    falloff: float = Field(2.0, ge=1, le=4, description="γ, the fall of the displacement spectrum above f0.")
+    spreading_near: float = Field(1.0, ge=0, le=3, description="Amplitude falls as R to minus this, up to the hinge.")
+    spreading_far: float = Field(1.0, ge=0, le=3, description="The same beyond the hinge.")
+    spreading_hinge_km: float = Field(50.0, ge=10, description="Where the one exponent gives way to the other.")
+    path_duration_s_km: float = Field(
+        0.05, ge=0, le=10, description="Shaking lasts 1/f0 plus this for each km. It moves PGA and not a_rms."
+    )
+
+
+class ResidualSettings(Section):
+    """Record against model."""
+
+    models: list[ModelName] = Field(
+        list(get_args(ModelName)), min_length=1, description="The models to compare with. The first leads the report."
+    )
+    compare: list[str] = Field([], description=f"Published PGA models, through pyGMM: {', '.join(PYGMM_CLASSES)}.")
+    assumed_vs30_m_s: float = Field(760.0, gt=0, description="Vs30 for the published models, where a row has none.")
+    brune_rvt: BruneRvtSettings = Field(
+        BruneRvtSettings(), description="The random-vibration model's spectrum and path."
+    )
+
+    @field_validator("models")
+    @classmethod
+    def _each_once(cls, names: list[ModelName]) -> list[ModelName]:
+        return list(dict.fromkeys(names))
+
+    @field_validator("compare")
+    @classmethod
+    def _known_to_pygmm(cls, names: list[str]) -> list[str]:
+        short_names = {name.upper(): short for short, long in PYGMM_CLASSES.items() for name in (short, long)}
+        for name in names:
+            if name.upper() not in short_names:
+                raise ValueError(f"'{name}' is not a model to compare with. {suggestion(name.upper(), PYGMM_CLASSES)}")
+        return list(dict.fromkeys(short_names[name.upper()] for name in names))

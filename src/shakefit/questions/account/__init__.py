@@ -1,0 +1,1 @@
+"""What was analysed: how the file was read, the rows set aside, and the settings."""

@@ -1,0 +1,89 @@
+"""What was analysed: how the file was read, the rows set aside, and the settings."""
+
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from shakefit.core.phrases import counted
+from shakefit.ingest.catalog import Catalog
+from shakefit.questions.answers import Answers
+from shakefit.report.blocks import Section, Table
+from shakefit.report.page import Page
+
+_ROW_NOUNS = {"records": "record", "ruptures": "rupture", "stress_drops": "stress drop", "seismicity": "earthquake"}
+
+
+def page_of(name: str, answers: Answers) -> Page:
+    """The whole report: every question's sections, between this account's opening and its close."""
+    catalog = answers.catalog
+    subject = _subject(catalog, answers) if catalog else "Return periods of rms acceleration, after Caputo (1980)."
+    reading, settings = _reading(catalog) if catalog else None, _settings(answers.provenance)
+    return Page(name, subject, answers.sections(), answers.cautions, answers.skipped, reading, settings, answers.files)
+
+
+def _subject(catalog: Catalog, answers: Answers) -> str:
+    """One sentence on what the page is about."""
+    table, kind = catalog.table, catalog.kind
+    if "lower_mpa" in table:
+        content = f"{counted(int(table['count'].sum()), 'stress drop')} in {counted(len(table), 'histogram bin')}"
+    else:
+        by_component = kind == "records" and "component" in table
+        content = counted(len(table), "component record" if by_component else _ROW_NOUNS[kind])
+    for column, phrase, noun in (("event_id", "of", "earthquake"), ("station_id", "at", "station")):
+        distinct = table[column].nunique() if column in table else 0
+        if distinct and (kind == "records" or distinct < table[column].count()):
+            content += f" {phrase} {counted(distinct, noun)}"
+    # The models' inputs also have the magnitude of a record that gives only a moment.
+    magnitude = answers.tables.get("record_inputs", table).get("magnitude")
+    if magnitude is not None and magnitude.notna().any():
+        content += f", magnitude {_span(magnitude, 'z.1f')}"
+    if "hypocentral_km" in table and table["hypocentral_km"].notna().any():
+        style = ",.0f" if table["hypocentral_km"].min() >= 1 else ",.1f"
+        content += f", at {_span(table['hypocentral_km'], style)} km"
+    if not catalog.rows_excluded:
+        return f"{content}."
+    return f"{content}; {catalog.rows_excluded:,} of {counted(catalog.rows_read, 'row')} set aside."
+
+
+def _reading(catalog: Catalog) -> Section:
+    """The rows set aside, and where each column came from."""
+    balance = (
+        f"{counted(catalog.rows_read, 'row')} read: {catalog.rows_used:,} used and {catalog.rows_excluded:,} set aside."
+    )
+    headers = {"source_row": "Row of the file", "reason": "Reason", "measure": "Only this measure", "rows": "Rows"}
+    tables = []
+    if len(catalog.excluded):
+        reasons = catalog.excluded.groupby(["reason", "measure"], dropna=False, observed=True).size()
+        by_reason = reasons.sort_values(ascending=False, kind="stable").reset_index(name="rows")
+        tables = [
+            Table("Set aside, by reason", by_reason.rename(columns=headers), source="excluded"),
+            Table("Set aside, row by row", catalog.excluded.rename(columns=headers), source="excluded"),
+        ]
+    if catalog.columns:
+        columns = pd.DataFrame(catalog.columns).set_axis(["Column", "Taken from", "Unit there"], axis="columns")
+        tables.append(Table("Columns", columns, f"Layout: {catalog.layout}." if catalog.layout else ""))
+    return Section("Rows set aside, and how the file was read", text=[balance, *catalog.notes], tables=tables)
+
+
+def _settings(provenance: Mapping[str, Any]) -> list[Table]:
+    tables = [
+        Table("Settings", pd.DataFrame(_flattened(provenance["settings"]), columns=["Key", "Value"])),
+        Table("Inputs", pd.DataFrame(provenance["inputs"].items(), columns=["File", "SHA-256"])),
+        Table("Software", pd.DataFrame(provenance["versions"].items(), columns=["Package", "Version"])),
+    ]
+    return [table for table in tables if len(table.frame)]
+
+
+def _span(values: pd.Series, style: str) -> str:
+    low, high = (format(end, style).replace("-", "−") for end in (values.min(), values.max()))
+    return low if low == high else f"{low} to {high}"
+
+
+def _flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for key, value in values.items():
+        if isinstance(value, Mapping) and value:
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

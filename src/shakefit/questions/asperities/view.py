@@ -1,0 +1,217 @@
+"""Strain drop, asperities and slip against Trifunac (1997)."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shakefit.core.phrases import counted
+from shakefit.core.units import M_PER_KM
+from shakefit.models.scholz import PRINTED_ALPHA
+from shakefit.models.trifunac_1997.stresses import RMS_STRESS_MPA, STRAIN_DROP_INTERCEPT, STRAIN_DROP_SLOPE
+from shakefit.questions.bag import Results
+from shakefit.report.blocks import Band, Equation, Figure, Layer, Line, Panel, Points, Section, Table
+from shakefit.report.wording import number, with_interval
+
+_PAPER = "Trifunac (1997)"
+_GROWTH = ("growth_power", "least_squares")
+_PARAMETERS = {
+    ("strain_drop_slope", "least_squares"): ("Eq 18, slope", STRAIN_DROP_SLOPE),
+    ("strain_drop_intercept", "least_squares"): ("Eq 18, intercept (M0 in dyn·cm)", STRAIN_DROP_INTERCEPT),
+    ("rms_stress_mpa", "geometric_mean"): ("σ̄, geometric mean (MPa)", RMS_STRESS_MPA),
+    ("rms_stress_mpa", "through_origin"): ("σ̄, least squares through 0 (MPa)", RMS_STRESS_MPA),
+    _GROWTH: ("Power of ln N in eq 19", 0.5),
+}
+_QUANTITIES = {
+    "stress_mpa": "Stress drop used (MPa)",
+    "static_stress_from_slip_mpa": "Static stress drop from slip, eq 14 (MPa)",
+    "static_stress_from_moment_mpa": "Static stress drop from moment, eq 16 (MPa)",
+    "strain_drop": "Strain drop",
+    "apparent_stress_mpa": "Apparent stress, eq 22 (MPa)",
+    "max_efficiency": "Largest seismic efficiency, eq 23",
+    "asperities": "Asperities, N",
+    "expected_peak_stress_mpa": "Expected peak stress for σ̄ = 10 MPa, eq 19 (MPa)",
+}
+_EQUATIONS = [
+    Equation("Static stress drop", "σ = μ ū / (C0 W) = M0 / (C0 L W²)", f"{_PAPER}, eqs 14 and 16"),
+    Equation("Strain drop", "log10(σ/μ) = −12.78 + 0.382 log10 M0 [dyn·cm]", f"{_PAPER}, eq 18", "For M 3 to 7."),
+    Equation("Asperities", "E[σ] = σ̄ √(ln N),  N = max(WL / A0, 1)", f"{_PAPER}, eqs 19 and 25b"),
+    Equation("Apparent stress", "σa = μ 10^(1.5 Ms + 11.8) / M0,  η ≤ 2 σa / σ", f"{_PAPER}, eqs 22 and 23"),
+]
+
+
+def sections(results: Results) -> list[Section]:
+    if "asperities" not in results.summary:
+        return []
+    fits = results.fits_table("asperities").set_index(["parameter", "method"])
+    figures = [_stress_figure(results), _slip_figure(results)]
+    return [
+        Section(
+            "Strain drop and asperities",
+            _findings(results.summary["asperities"], fits),
+            _text(results),
+            [figure for figure in figures if figure],
+            _tables(results, fits),
+            _EQUATIONS,
+        )
+    ]
+
+
+def _interval(fits: pd.DataFrame, key: tuple[str, str], digits: int = 2) -> str:
+    estimate, low, high = fits.loc[key, ["estimate", "low", "high"]]
+    return with_interval(estimate, low, high, digits)
+
+
+def _findings(summary: dict[str, Any], fits: pd.DataFrame) -> list[str]:
+    findings = []
+    if "strain_drop" in summary:
+        low, high = fits.loc[("strain_drop_slope", "least_squares"), ["low", "high"]]
+        verdict = "in line with" if low <= STRAIN_DROP_SLOPE <= high else "unlike"
+        rows, inside = summary["strain_drop"]["n"], summary["strain_drop"]["n_in_paper_range"]
+        findings.append(
+            f"Strain drop goes as moment to the power {_interval(fits, ('strain_drop_slope', 'least_squares'))}, "
+            f"{verdict} the {STRAIN_DROP_SLOPE} of {_PAPER}"
+            + (f", though only {inside:,} of {rows:,} rows lie within his M 3 to 7." if 2 * inside < rows else ".")
+        )
+    if "rms_stress" in summary:
+        falls = _GROWTH in fits.index and fits.loc[_GROWTH, "high"] < 0
+        findings.append(
+            f"The rms stress of asperities is {_interval(fits, ('rms_stress_mpa', 'geometric_mean'))} MPa, from "
+            f"{counted(summary['rms_stress']['n'], 'stress drop')}, where {_PAPER} has {RMS_STRESS_MPA:g}."
+            + (" His model does not fit: stress drop falls with fault area, and should grow." if falls else "")
+        )
+    if "slip" in summary:
+        findings.append(
+            f"Slip is {number(summary['slip']['ratio_to_trifunac'], 2)} times that of {_PAPER} at the same length, "
+            f"over the {counted(summary['slip']['n'], 'rupture')} within his range of lengths."
+        )
+    return findings
+
+
+def _text(results: Results) -> list[str]:
+    used = results.details["asperities"]
+    if "rows" not in used:
+        return []
+    rigidity = "Trifunac's, which falls with magnitude" if used["rigidity"] == "paper" else "ρβ²"
+    if results.summary["kind"] == "ruptures":
+        shape = "Trifunac's C0*" if used["shape_factor"] == "empirical" else f"that for '{used['shape_factor']}'"
+        basis = f"Strain drop is ū / (C0 W), where C0 is {shape}, and the rigidity μ is {rigidity}."
+        if lacking := used["rows"] - used["published"]:
+            basis += f" In {counted(lacking, 'row')} with no stress drop of their own, it is μ times the strain drop."
+    else:
+        basis = (
+            f"Strain drop is the stress drop over μ, which is {rigidity}. Fault areas come from the moment magnitude "
+            f"through Trifunac's source-size model {used['size_model']}."
+        )
+    text = [
+        basis,
+        f"{_PAPER} reads a stress drop as the largest of N asperities' stresses, whose rms is σ̄. It is fitted here to "
+        f"earthquakes with room for two or more asperities of {used['asperity_area_km2']:g} km². "
+        "His σ is a peak stress read from strong-motion spectra, and a catalog's is an average over the fault, "
+        "so a lower σ̄ is to be expected.",
+    ]
+    if used["moment_from_slip"]:
+        text.append(f"The moment is μLWū in {counted(used['moment_from_slip'], 'row')}, so it shares the slip's error.")
+    if without := used["rows"] - used["with_ms"]:
+        text.append(
+            f"Apparent stress needs Ms, which is missing from {counted(without, 'row')}. The moment magnitude stands "
+            "in, which makes σa/μ a constant: the efficiency then only mirrors the stress drop."
+        )
+    return text
+
+
+def _refit_layers(line: pd.DataFrame, x: str) -> list[Layer]:
+    return [
+        Band(line[x], line["low"], line["high"]),
+        Line(line[x], line["fitted"], "Refit, with its 95% band"),
+        Line(line[x], line["paper"], _PAPER, colour=1, style="dashed"),
+    ]
+
+
+def _points(rows: pd.DataFrame, x: str, y: str) -> Points:
+    rows = rows.dropna(subset=[x, y])
+    return Points(
+        rows[x], rows[y], "This catalog", names=rows["event_id"].fillna("").tolist() if "event_id" in rows else None
+    )
+
+
+def _stress_figure(results: Results) -> Figure | None:
+    events, panels = results.tables.get("event_stresses"), []
+    if events is None:
+        return None
+    if (line := results.tables.get("strain_drop_line")) is not None:
+        layers = [_points(events, "moment_nm", "strain_drop"), *_refit_layers(line, "moment_nm")]
+        panels.append(
+            Panel("Moment (N·m)", "Strain drop, σ/μ", layers, title="Strain drop (eq 18)", x_log=True, y_log=True)
+        )
+    if (line := results.tables.get("rms_stress_line")) is not None:
+        fitted = events[events["asperities"] >= line["asperities"].min()]
+        layers = [_points(fitted, "asperities", "stress_mpa"), *_refit_layers(line, "asperities")]
+        panels.append(
+            Panel("Asperities, N", "Stress drop (MPa)", layers, title="Asperities (eq 19)", x_log=True, y_log=True)
+        )
+    caption = (
+        "Self-similar earthquakes would lie level; Trifunac's model has them rise. His eq 18 rests on M 3 to 7, "
+        "which is 10¹³ to 10²⁰ N·m, and is extrapolated beyond."
+    )
+    return Figure("asperities", "Strain drop and stress against size", caption, panels) if panels else None
+
+
+def _slip_figure(results: Results) -> Figure | None:
+    if (ruptures := results.tables.get("slip_against_trifunac")) is None:
+        return None
+    curves = results.tables["source_size_models"]
+
+    def layers(size: str) -> list[Layer]:
+        models = enumerate(curves.groupby("size_model"), start=1)
+        lines = [
+            Line(curve[size], curve["slip_m"], f"Trifunac, model {name}", colour=at) for at, (name, curve) in models
+        ]
+        return [_points(ruptures, size, "slip_m"), *lines]
+
+    lengths_km = pd.concat([ruptures["length_km"], curves["length_km"]])
+    span_km = np.array([lengths_km.min(), lengths_km.max()])
+    scholz = [
+        Line(span_km, PRINTED_ALPHA["strike_slip"] * span_km * M_PER_KM, "Scholz, strike-slip", style="dashed"),
+        Line(span_km, PRINTED_ALPHA["thrust"] * span_km * M_PER_KM, "Scholz, thrust", style="dotted"),
+    ]
+    panels = [Panel("Length (km)", "Mean slip (m)", [*layers("length_km"), *scholz], x_log=True, y_log=True)]
+    if ruptures["width_km"].notna().any():
+        panels.append(Panel("Width (km)", "Mean slip (m)", layers("width_km"), x_log=True, y_log=True))
+    caption = (
+        "The two papers disagree: see which the points follow. Trifunac's curves run from M 4 to 8 and come from "
+        "strong-motion spectra, with an approximate attenuation A0(T); he takes his lengths as lower bounds."
+    )
+    return Figure("slip_trifunac_scholz", "Slip against size: Trifunac and Scholz", caption, panels)
+
+
+def _tables(results: Results, fits: pd.DataFrame) -> list[Table]:
+    tables = []
+    rows = [
+        {"Parameter": name, "Refit (95%)": _interval(fits, key, 3), "Paper": printed, "Rows": fits.loc[key, "n"]}
+        for key, (name, printed) in _PARAMETERS.items()
+        if key in fits.index
+    ]
+    if rows:
+        tables.append(Table("Refits beside Trifunac's values", pd.DataFrame(rows), "Intervals are clustered by event."))
+    if (spread := results.tables.get("stress_summary")) is not None:
+        headers = {"quantity": "Quantity", "median": "Median", "p16": "16%", "p84": "84%", "n": "Rows"}
+        frame = spread.replace({"quantity": _QUANTITIES})[list(headers)].rename(columns=headers)
+        tables.append(
+            Table("Stresses and efficiency", frame, "An efficiency above 1 bounds nothing.", "event_stresses")
+        )
+    curves = results.tables["source_size_models"]
+    size_model = results.details["asperities"]["size_model"]
+    headers = {
+        "magnitude": "Magnitude",
+        "length_km": "Length (km)",
+        "width_km": "Width (km)",
+        "slip_m": "Mean slip (m)",
+        "asperities": "Asperities, N",
+        "rate_reduction": "Rate reduction, 1/N",
+        "magnitude_frequency_slope": "Magnitude-frequency slope",
+    }
+    whole = curves.loc[(curves["size_model"] == size_model) & (curves["magnitude"] % 1 == 0), list(headers)]
+    caption = "The paper's model, not a fit. The slope is that of eq 24, before the reduction of eq 26."
+    title = f"Trifunac's source-size model {size_model}"
+    return [*tables, Table(title, whole.rename(columns=headers), caption, "source_size_models")]

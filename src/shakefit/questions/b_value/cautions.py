@@ -1,0 +1,57 @@
+"""What to distrust in a b-value."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shakefit.questions.b_value.estimates import GIVEN
+from shakefit.questions.b_value.events import Events
+from shakefit.questions.b_value.settings import BValueSettings
+
+_SECOND_TYPE_SHARE = 0.05
+_ROUND_SHARE_EXCESS = 0.25
+_UNSTABLE_FROM = 2.0
+_COARSE_WIDTH = 0.1
+
+
+def completeness_cautions(found: Mapping[str, Any], by_mc: pd.DataFrame, settings: BValueSettings) -> Iterator[str]:
+    mc = found["mc"]
+    if found["mc_method"] not in (GIVEN, settings.mc):
+        yield f"b is stable at no threshold, so Mc {mc:g} comes from maximum curvature. Look at b against Mc."
+    if not isinstance(settings.mc, str) and abs(settings.mc - mc) > 1e-6:
+        yield f"The given Mc, {settings.mc:g}, is not the centre of a bin, so the next one, {mc:g}, is used."
+    if found["estimator"] != "maximum_likelihood":
+        return
+    if len(by_mc) and mc < by_mc["mc"].iloc[0]:
+        yield f"Mc {mc:g} is below the smallest magnitude, {by_mc['mc'].iloc[0]:g}, which makes b too low."
+    elif (by_mc.loc[by_mc["mc"] == mc, "instability"] > _UNSTABLE_FROM).any():
+        yield f"b still changes with the threshold above Mc {mc:g}, so the catalog may not be complete there."
+    if found["clustered"]:
+        yield (
+            "The earthquakes cluster in time, as aftershocks do. Small ones are then missed after large ones, which "
+            "lowers b but not b-positive, and the rate is not a long-term one."
+        )
+
+
+def magnitude_cautions(events: Events, complete: Events, table: pd.DataFrame) -> Iterator[str]:
+    width = events.grid.width
+    if lacking := len(table) - len(events):
+        yield f"{lacking:,} of {len(table):,} earthquakes have no magnitude, and are left out of b and the rate."
+    if 0 < (untimed := len(events) - len(events.timed())) < len(events):
+        yield f"{untimed:,} of {len(events):,} earthquakes have no time: they count in b and the rate only."
+    if width < events.detected_width:
+        yield f"Magnitudes lie on steps of {events.detected_width:g}, so a bin_width of {width:g} biases b."
+    elif width < _COARSE_WIDTH:
+        share = np.mean(np.abs(complete.magnitudes - np.round(complete.magnitudes, 1)) < 1e-6)
+        if share > width / _COARSE_WIDTH + _ROUND_SHARE_EXCESS:
+            yield (
+                f"{share:.0%} of the magnitudes from Mc up are whole tenths, so their precision is mixed. "
+                f"b_value.bin_width: {_COARSE_WIDTH} puts them all on one grid."
+            )
+    if "magnitude_type" in table:
+        shares = table["magnitude_type"].iloc[complete.rows].value_counts(normalize=True)
+        if len(common := shares[shares > _SECOND_TYPE_SHARE]) > 1:
+            mix = ", ".join(f"{name} {share:.0%}" for name, share in common.items())
+            yield f"The magnitudes from Mc up are of several types ({mix}), and each scale has its own b."

@@ -1,0 +1,91 @@
+"""What Hanks (1979) and Caputo (1980) derive from the b-value."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from shakefit.core.units import BAR_PER_MPA, GRAVITY_CM_S2
+from shakefit.models import heterogeneity
+from shakefit.models.source import PAPERS_MOMENT_CONSTANT, Medium, moment_from_magnitude_nm, source_radius_km
+from shakefit.questions.papers.claim import Claim, compare, judge, untestable
+
+HANKS = "Hanks 1979"
+CAPUTO = "Caputo 1980"
+_MEAN_STRESS_DROP_MPA = 3.0
+
+
+def claims() -> Iterator[Claim]:
+    yield from _size_claims()
+    yield from _spectrum_claims()
+    yield _pulse_claim()
+    yield untestable(
+        HANKS,
+        "Spectral fall-off γ where b is below 1",
+        "γ > 2",
+        "It needs b and γ of the same earthquakes, which the paper lacks too. A seismicity catalog's report gives the "
+        "γ to expect.",
+    )
+    for area_slope, printed in ((-1.1, "3.2"), (-1.4, "3.8")):
+        # N(≥A) ∝ A^c4 and A ∝ r² make the size exponent −2 c4.
+        b = -2 * area_slope / heterogeneity.size_exponent(1.0)
+        yield compare(
+            CAPUTO, f"ν for a slope of {area_slope} of log N on log area", printed, float(heterogeneity.caputo_nu(b))
+        )
+
+
+def _size_claims() -> Iterator[Claim]:
+    """Eqs 1 to 3 are evaluated on a run of magnitudes with b = 1, and the exponents are read off."""
+    magnitudes = np.linspace(2, 6, 41)
+    counts, moment_nm = 10**-magnitudes, moment_from_magnitude_nm(magnitudes, PAPERS_MOMENT_CONSTANT)
+    radius_km = source_radius_km(moment_nm, _MEAN_STRESS_DROP_MPA)
+    density = -np.diff(counts) / np.diff(radius_km)
+    for claim, printed, x, y in (
+        ("Eq 4: exponent of N(≥r)", "-2", radius_km, counts),
+        ("Exponent of the density of source radii", "-3", radius_km[:-1], density),
+    ):
+        yield _exact(claim, printed, np.polyfit(np.log(x), np.log(y), 1)[0], "From eqs 1 to 3, with b 1 and c 1.5.")
+
+
+def _exact(claim: str, printed: str, computed: float, note: str) -> Claim:
+    """A whole number that theory gives exactly, for which one unit of the last digit would be no test."""
+    return compare(HANKS, claim, printed, float(computed), tolerance=0.01, note=note)
+
+
+def _spectrum_claims() -> Iterator[Claim]:
+    n = _stress_spectrum_exponent()
+    yield _exact(
+        "Eqs 6 and 7: n in the stress spectrum k^−n", "2", n, "The n whose mean square is the same for any area."
+    )
+    gamma = 2 - (heterogeneity.size_exponent(1.0) - n)
+    yield _exact(
+        "Spectral fall-off γ that goes with it", "2", float(gamma), "k^−n times k^(3b/c) contributions is f^(2−γ)."
+    )
+    for falloff, printed in ((2, "10"), (3, "1")):
+        large, small = heterogeneity.displacement_spectrum_shape(1000.0, [0.05, 0.5], falloff) * [1000, 1]
+        note = "Moments differ 1,000-fold at one stress drop; corners 0.05 and 0.5 Hz."
+        yield _exact(
+            f"Fig 1: ratio of two events' high-frequency spectra for γ = {falloff}", printed, large / small, note
+        )
+
+
+def _stress_spectrum_exponent() -> float:
+    """Eq 6 by quadrature from k = A^(−1/2), for two areas; their ratio is 1 at the n that is sought."""
+    exponents, ln_ratios = np.linspace(1.5, 3.5, 21), []
+    for n in exponents:
+        ln_k = np.linspace(0, 30, 601) - np.log([[1.0], [100.0]]) / 2
+        small, large = np.trapezoid(np.exp((2 - 2 * n) * ln_k), ln_k) / [1.0, 100.0]
+        ln_ratios.append(np.log(large / small))
+    return float(np.interp(0, ln_ratios, exponents))
+
+
+def _pulse_claim() -> Claim:
+    per_mpa_cm_s2 = float(heterogeneity.pulse_acceleration_cm_s2(1.0, 10.0, Medium()))
+    stress_mpa = 0.1 * GRAVITY_CM_S2 / per_mpa_cm_s2
+    return judge(
+        HANKS,
+        "Eq 9: the stress difference behind a pulse of 0.1 g at 10 km",
+        "many times the average stress drop",
+        f"{stress_mpa * BAR_PER_MPA:.0f} bar, {stress_mpa / _MEAN_STRESS_DROP_MPA:.1f} times 30 bar",
+        stress_mpa > 3 * _MEAN_STRESS_DROP_MPA,
+        note="With ρ 2.7. Holds if it is more than 3 times.",
+    )

@@ -1,0 +1,106 @@
+"""How b changes with the threshold, with time and between groups."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shakefit.core.errors import NotEstimableError
+from shakefit.questions.b_value.estimates import chosen_mc, estimate, estimate_if_possible, with_interval
+from shakefit.questions.b_value.events import Events
+from shakefit.questions.b_value.settings import BValueSettings
+from shakefit.stats.b_value import Tally, same_b_p_value
+from shakefit.stats.completeness import cells_per_histogram_bin, instability
+from shakefit.stats.regression import Z_95
+
+_MOST_WINDOWS = 40
+_MOST_DRAWN = 10_000
+_LARGEST_DRAWN = 200
+
+
+def against_mc(tally: Tally, settings: BValueSettings) -> pd.DataFrame:
+    b, se = tally.b_values()
+    frame = pd.DataFrame({"mc": tally.thresholds, "n": tally.counts_above, "b": b, "b_se": se})
+    frame = frame.assign(
+        b_low=b - Z_95 * se, b_high=b + Z_95 * se, instability=instability(tally, settings.stability_range)
+    )
+    return frame[(frame["n"] >= settings.min_events) & frame["b"].notna()]
+
+
+def positive_against_mc(events: Events, tally: Tally, settings: BValueSettings) -> pd.DataFrame:
+    """Each threshold makes new neighbours, so it needs a pass of its own; hence steps of about 0.2."""
+    cells = tally.first_cell + np.arange(tally.counts.size)
+    on_step = (cells % (2 * cells_per_histogram_bin(tally)) == 0) & (tally.counts_above >= settings.min_events)
+    rows = []
+    for mc in tally.thresholds[on_step]:
+        events = events.above(mc)
+        if fit := estimate_if_possible(events, mc, "b_positive", settings):
+            rows.append({"mc": mc, "n": fit.n, **with_interval(fit)})
+    return pd.DataFrame(rows, columns=["mc", "n", *with_interval(None)])
+
+
+def against_time(complete: Events, mc: float, settings: BValueSettings) -> pd.DataFrame:
+    """b in windows of equally many earthquakes. They do not overlap, so their errors are independent."""
+    if complete.start is None:
+        raise NotEstimableError("The catalog has no times.")
+    timed, size = complete.timed(), max(settings.window_events, settings.min_events)
+    windows = min(len(timed) // size, _MOST_WINDOWS)
+    if windows < 2:
+        raise NotEstimableError(
+            f"Two windows need {2 * size:,} timed earthquakes from Mc up, and there are {len(timed):,}. "
+            "b_value.window_events sets their size."
+        )
+    rows = []
+    for places in np.array_split(np.arange(len(timed)), windows):
+        window = timed.where(slice(places[0], places[-1] + 1))
+        # A window holds about a third as many rises as earthquakes.
+        few = settings.model_copy(update={"min_events": max(settings.min_events // 3, 3)})
+        positive = estimate_if_possible(window, mc, "b_positive", few)
+        rows.append(
+            {
+                "start": _time(complete.start, window.days[0]),
+                "end": _time(complete.start, window.days[-1]),
+                "median_day": np.median(window.days),
+                "n": len(window),
+                **with_interval(estimate_if_possible(window, mc, "maximum_likelihood", settings)),
+                "b_positive_n": positive.n if positive else 0,
+                **with_interval(positive, "b_positive"),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def constancy_p_value(b: pd.Series, n: pd.Series, width: float) -> float | None:
+    fitted = b.notna()
+    return same_b_p_value(b[fitted].to_numpy(), n[fitted].to_numpy(), width) if fitted.sum() > 1 else None
+
+
+def magnitudes_in_time(events: Events) -> pd.DataFrame:
+    """Every earthquake, or of a large catalog an even sample and the largest."""
+    timed = events.timed()
+    if len(timed) > _MOST_DRAWN:
+        largest = np.argpartition(timed.magnitudes, -_LARGEST_DRAWN)[-_LARGEST_DRAWN:]
+        timed = timed.where(np.union1d(np.linspace(0, len(timed) - 1, _MOST_DRAWN).astype(np.intp), largest))
+    return pd.DataFrame({"day": timed.days, "magnitude": timed.magnitudes})
+
+
+def by_group(events: Events, groups: pd.Series, settings: BValueSettings) -> pd.DataFrame:
+    """Each group has its own Mc, unless one is given."""
+    names = groups.iloc[events.rows].astype("string").fillna("(no group)").reset_index(drop=True)
+    places = names.groupby(names, sort=True).indices
+    return pd.DataFrame([{"group": name, **_group(events.where(at), settings)} for name, at in places.items()])
+
+
+def _group(events: Events, settings: BValueSettings) -> dict[str, Any]:
+    method, mc = chosen_mc(Tally.of(events.magnitudes, events.grid), settings)
+    fit, note = None, ""
+    try:
+        fit = estimate(events, mc, settings.estimator, settings)
+    except NotEstimableError as reason:
+        note = str(reason)
+    counts = {"earthquakes": len(events), "mc": mc, "mc_method": method, "n": fit.n if fit else 0}
+    return {**counts, **with_interval(fit), "note": note}
+
+
+def _time(start: pd.Timestamp, days: float) -> pd.Timestamp:
+    return start + np.timedelta64(round(days * 86_400), "s")

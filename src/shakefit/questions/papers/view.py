@@ -1,0 +1,37 @@
+"""The index's section on the papers: each printed figure beside the computed one."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from shakefit.report.blocks import Section, Table
+from shakefit.report.html import drawn, render, shown
+
+_STATUSES = ["reproduced", "differs", "untestable"]
+
+
+def papers_html(claims: pd.DataFrame, sections: Sequence[Section], site: Path) -> str:
+    tally = pd.crosstab(claims["source"], claims["status"]).reindex(columns=_STATUSES, fill_value=0)
+    files = {"reproduction": "reproduction.csv"}
+    every_claim = Table(
+        "Printed against computed",
+        claims.rename(columns=str.capitalize),
+        "A number is reproduced if it agrees to one unit of its last printed digit, unless the note states another "
+        "rule. Filter on 'differs' to see what does not hold.",
+        source="reproduction",
+    )
+    return render(
+        "papers.html",
+        totals=tally.sum().to_dict(),
+        tally=shown(Table("By paper", tally.reset_index().rename(columns=str.capitalize)), files),
+        claims=shown(every_claim, files, most_rows=len(claims)),
+        sections=[
+            (
+                section,
+                [drawn(figure, site) for figure in section.figures],
+                [shown(table, {}) for table in section.tables],
+            )
+            for section in sections
+        ],
+    )

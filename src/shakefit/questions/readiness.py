@@ -1,0 +1,113 @@
+"""Which analyses a catalog has the columns for, told without running any."""
+
+from dataclasses import dataclass
+from functools import cache, partial
+
+import numpy as np
+import pandas as pd
+
+from shakefit.core.arrays import BoolArray
+from shakefit.core.config.base import Kind
+from shakefit.ingest.catalog import Catalog
+from shakefit.ingest.headers import meanings
+from shakefit.ingest.labels import is_moment_magnitude
+from shakefit.ingest.requirements import has_any
+from shakefit.questions.b_value.settings import BValueSettings
+from shakefit.questions.record_model import settings as calibration
+
+# A need in words, and the columns of which a row must have one.
+_COLUMNS = {
+    "magnitude": ("magnitude",),
+    "magnitude or moment": ("magnitude", "moment_nm"),
+    "a distance": ("hypocentral_km",),
+    "PGA": ("pga_cm_s2",),
+    "a_rms or Arias intensity": ("a_rms_cm_s2", "arias_m_s", "a_rms_stress_drop_mpa"),
+    "PGA, a_rms or Arias intensity": ("pga_cm_s2", "a_rms_cm_s2", "arias_m_s"),
+    "an amplitude": ("pga_cm_s2", "a_rms_cm_s2", "arias_m_s", "a_rms_stress_drop_mpa"),
+    "event ids": ("event_id",),
+    "station ids": ("station_id",),
+    "Vs30": ("vs30_m_s",),
+    "length": ("length_km",),
+    "width": ("width_km",),
+    "slip": ("slip_m",),
+    "mechanism or rake": ("mechanism",),
+    "stress drops": ("stress_drop_mpa", "count", "corner_frequency_hz"),
+    "a stress drop for each event": ("stress_drop_mpa", "corner_frequency_hz"),
+    "times": ("time",),
+}
+_MOMENT, _OTHER_SCALE = "moment or Mw", "a magnitude other than Mw"
+# Terms are differences between events or stations, so one is not enough.
+_SEVERAL = {"event ids": "a second event", "station ids": "a second station"}
+_FEWEST_FOR_A_LINE = 3
+
+
+@dataclass(frozen=True)
+class Readiness:
+    """How many rows have all that an analysis needs, and what it lacks if it cannot run."""
+
+    analysis: str
+    rows: int
+    lacks: tuple[str, ...]
+
+
+def _analyses(kind: Kind) -> dict[str, tuple[int, list[str]]]:
+    """The fewest rows that each analysis could use, and its needs."""
+    source_and_path, line = ["magnitude or moment", "a distance"], _FEWEST_FOR_A_LINE
+    moment_line = {"Moment against magnitude": (line, [_MOMENT, _OTHER_SCALE])}
+    return {
+        "records": {
+            "a_rms against the models": (1, ["a_rms or Arias intensity"]),
+            "PGA against the models": (1, ["PGA", *source_and_path]),
+            "Implied stress drops": (1, ["an amplitude"]),
+            "Event terms": (line, ["an amplitude", "event ids"]),
+            "Station terms": (line, ["an amplitude", "station ids"]),
+            "Trend with Vs30": (line, ["an amplitude", "Vs30"]),
+            "Calibrated model": (calibration.FEWEST_RECORDS, ["PGA, a_rms or Arias intensity", *source_and_path]),
+            "Two-stage regression": (line, ["PGA", *source_and_path, "event ids"]),
+            **moment_line,
+        },
+        "ruptures": {
+            "Slip against length": (line, ["length", "slip"]),
+            "Fits by mechanism": (line, ["length", "slip", "mechanism or rake"]),
+            "Length against width scaling": (line, ["length", "slip", "width"]),
+            "Moment against rupture size": (line, ["length", "width", "magnitude or moment"]),
+            **moment_line,
+        },
+        "stress_drops": {
+            "Power law against log-normal": (line, ["stress drops"]),
+            "Stress drop against moment": (line, ["a stress drop for each event", "magnitude or moment"]),
+            **moment_line,
+        },
+        "seismicity": {
+            "b-value and completeness": (BValueSettings().min_events, ["magnitude"]),
+            "b-positive": (BValueSettings().min_events, ["magnitude", "times"]),
+            "b against time": (2 * BValueSettings().window_events, ["magnitude", "times"]),
+        },
+    }[kind]
+
+
+def readiness(catalog: Catalog) -> list[Readiness]:
+    """Each analysis of the catalog's kind. One that lacks nothing may still find its rows too few or too alike."""
+    table, found = catalog.table, []
+    rows_with = cache(partial(_rows_with, table))
+    for analysis, (fewest, needs) in _analyses(catalog.kind).items():
+        ready = np.all([rows_with(need) for need in needs], axis=0)
+        lacks = [need for need in needs if not rows_with(need).any()]
+        if not lacks and ready.sum() < fewest:
+            lacks = [f"rows: it has {ready.sum()} and needs {fewest} or more"]
+        if not lacks:
+            ids = {words: table[_COLUMNS[need][0]][ready] for need, words in _SEVERAL.items() if need in needs}
+            lacks = [words for words, names in ids.items() if (names == names.iloc[0]).all()]
+        found.append(Readiness(analysis, 0 if lacks else int(ready.sum()), tuple(lacks)))
+    return found
+
+
+def _rows_with(table: pd.DataFrame, need: str) -> BoolArray:
+    any_of = partial(has_any, table)
+    if need in _COLUMNS:
+        return any_of(*_COLUMNS[need])
+    is_mw = is_moment_magnitude(table["magnitude_type"]) if "magnitude_type" in table else any_of()
+    if need == _MOMENT:
+        return any_of("moment_nm") | (any_of("magnitude") & is_mw)
+    others = [header for header in table if any(one.scale not in ("", "Mw") for one in meanings(header))]
+    return any_of(*others) | (any_of("magnitude") & ~is_mw)

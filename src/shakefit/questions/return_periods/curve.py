@@ -1,0 +1,87 @@
+"""The hazard curve, its band, and the accelerations of chosen return periods."""
+
+import numpy as np
+import pandas as pd
+
+from shakefit.core.arrays import FloatArray, as_floats
+from shakefit.models import caputo
+from shakefit.questions.return_periods.parameters import HazardModel
+
+_LEVELS_PER_DECADE = 10
+_BAND_QUANTILES = (0.025, 0.975)
+_SEARCH_DECADES = 9
+
+
+def reciprocal(values: FloatArray) -> FloatArray:
+    """A rate's return period; a level that is never reached has none."""
+    return as_floats(1 / np.where(values > 0, values, np.nan))
+
+
+def levels_at_rates_cm_s2(rates_per_year: FloatArray, model: HazardModel) -> FloatArray:
+    """The a at which n(a) is each rate, by bisection; NaN where all the earthquakes together are rarer than that."""
+    population, zone, k_cgs = model.population(), model.zone, model.k_cgs
+    high = np.full(rates_per_year.shape, caputo.largest_a_rms_cm_s2(population, zone, k_cgs))
+    low = high / 10**_SEARCH_DECADES
+    exists = caputo.exceedance_rate_per_year(low, population, zone, k_cgs) > rates_per_year
+    for _ in range(40):
+        middle = np.sqrt(low * high)
+        too_frequent = caputo.exceedance_rate_per_year(middle, population, zone, k_cgs) > rates_per_year
+        low, high = np.where(too_frequent, middle, low), np.where(too_frequent, high, middle)
+    return np.where(exists, low, np.nan)
+
+
+def hazard_curve(model: HazardModel, also_at_cm_s2: FloatArray, rng: np.random.Generator) -> pd.DataFrame:
+    population, zone, k_cgs = model.population(), model.zone, model.k_cgs
+    levels = _levels_cm_s2(caputo.largest_a_rms_cm_s2(population, zone, k_cgs), also_at_cm_s2)
+    rate = caputo.exceedance_rate_per_year(levels, population, zone, k_cgs)
+    low = high = np.full(levels.shape, np.nan)
+    if model.is_uncertain:
+        draws = [caputo.exceedance_rate_per_year(levels, drawn, zone, k_cgs) for drawn in model.drawn_populations(rng)]
+        low, high = np.quantile(draws, _BAND_QUANTILES, axis=0)
+    return pd.DataFrame(
+        {
+            "a_rms_cm_s2": levels,
+            "rate_per_year": rate,
+            "rate_low_per_year": low,
+            "rate_high_per_year": high,
+            "return_period_years": reciprocal(rate),
+            "exceedance_probability": -np.expm1(-rate * model.entry.exposure_years),
+            "closed_form_rate_per_year": caputo.closed_form_rate_per_year(levels, population, zone, k_cgs),
+        }
+    )
+
+
+def design_levels(model: HazardModel, levels_cm_s2: FloatArray, curve: pd.DataFrame) -> pd.DataFrame:
+    """Each asked-for return period with its acceleration, and where the band's two edges reach the same rate."""
+    periods = as_floats(model.entry.return_periods_years)
+    largest_cm_s2 = caputo.largest_a_rms_cm_s2(model.population(), model.zone, model.k_cgs)
+    return pd.DataFrame(
+        {
+            "return_period_years": periods,
+            "exceedance_probability": -np.expm1(-model.entry.exposure_years / periods),
+            "a_rms_cm_s2": levels_cm_s2,
+            "a_rms_low_cm_s2": _crossings_cm_s2(curve, "rate_low_per_year", 1 / periods, largest_cm_s2),
+            "a_rms_high_cm_s2": _crossings_cm_s2(curve, "rate_high_per_year", 1 / periods, largest_cm_s2),
+        }
+    )
+
+
+def _levels_cm_s2(largest_cm_s2: float, asked_cm_s2: FloatArray) -> FloatArray:
+    asked = asked_cm_s2[np.isfinite(asked_cm_s2)]
+    first = np.floor(np.log10(min(largest_cm_s2 / 100, asked.min() / 10)))
+    regular = 10 ** (
+        np.arange(first * _LEVELS_PER_DECADE, np.log10(0.7 * largest_cm_s2) * _LEVELS_PER_DECADE) / _LEVELS_PER_DECADE
+    )
+    # The curve plunges as it nears the largest acceleration there can be.
+    return as_floats(np.unique([*regular, *asked, *(largest_cm_s2 * np.array([0.75, 0.82, 0.88, 0.93, 0.97]))]))
+
+
+def _crossings_cm_s2(curve: pd.DataFrame, column: str, rates_per_year: FloatArray, largest_cm_s2: float) -> FloatArray:
+    """A rate below the curve's last point is reached within a few percent of the largest acceleration."""
+    rising = curve[curve[column] > 0].iloc[::-1]
+    if rising.empty:
+        return np.full(rates_per_year.shape, np.nan)
+    ln_rates, ln_levels = np.log(rising[column]), np.log(rising["a_rms_cm_s2"])
+    return as_floats(
+        np.exp(np.interp(np.log(rates_per_year), ln_rates, ln_levels, left=np.log(largest_cm_s2), right=np.nan))
+    )

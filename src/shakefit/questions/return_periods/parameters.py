@@ -1,0 +1,253 @@
+"""A return-period study's parameters, from its entry and the catalogs that it names."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from shakefit.core.errors import InputError, suggestion
+from shakefit.models import caputo
+from shakefit.models.heterogeneity import caputo_nu, size_exponent
+from shakefit.models.source import BRUNE_K, Medium, moment_from_magnitude_nm, moment_magnitude
+from shakefit.models.stress_conventions import conversion_factor
+from shakefit.questions.return_periods.settings import CAPUTO_CALIFORNIA, HazardEntry
+
+Summary = Mapping[str, Any]
+GIVEN = "given"
+CAPUTO = "Caputo's California value"
+ENGINEERING_MAGNITUDE = 4.0
+"""The smallest magnitude of the records that the a_rms formula was tested on."""
+_AREA_MISMATCH = 2.0
+_SAME_K = 0.01
+
+
+@dataclass(frozen=True)
+class Parameter:
+    value: float
+    se: float | None = None
+    source: str = GIVEN
+
+
+@dataclass(frozen=True)
+class HazardModel:
+    """`rate` is the zone's yearly number above `rate_magnitude`; both are absent where the entry gives D."""
+
+    entry: HazardEntry
+    nu: Parameter
+    alpha: Parameter
+    min_stress_drop: Parameter
+    max_stress_drop: Parameter
+    rate: Parameter | None
+    rate_magnitude: float | None
+
+    @property
+    def zone(self) -> caputo.Zone:
+        entry = self.entry
+        radii = entry.inner_radius_km, entry.outer_radius_km
+        return caputo.Zone(*(float(np.hypot(entry.distance_km or radius or 0.0, entry.depth_km)) for radius in radii))
+
+    @property
+    def k_cgs(self) -> float:
+        medium = Medium(density_g_cm3=self.entry.density_g_cm3, quality_factor=self.entry.quality_factor)
+        return caputo.acceleration_constant_cgs(medium)
+
+    @property
+    def is_uncertain(self) -> bool:
+        return any(parameter and parameter.se for parameter in (self.nu, self.alpha, self.rate))
+
+    @property
+    def min_magnitude(self) -> float | None:
+        """Carried down to any size, a rate gives exceedances from microearthquakes, for which eq 5 fails."""
+        return ENGINEERING_MAGNITUDE if self.entry.min_magnitude is None and self.rate else self.entry.min_magnitude
+
+    def moment_nm(self, magnitude: float | None) -> float:
+        return 0.0 if magnitude is None else float(moment_from_magnitude_nm(magnitude, self.entry.moment_constant))
+
+    @property
+    def largest_magnitude(self) -> float:
+        moment_nm = caputo.crack_moment_nm(self.max_stress_drop.value, self.entry.max_size_km)
+        return float(moment_magnitude(moment_nm, self.entry.moment_constant))
+
+    def population(self, **changes: float) -> caputo.Population:
+        """The zone's earthquakes, with any fields changed before the density is scaled to the rate or to D."""
+        shape = caputo.Population(
+            self.nu.value,
+            self.alpha.value,
+            self.min_stress_drop.value,
+            self.max_stress_drop.value,
+            self.entry.max_size_km,
+            self.entry.min_size_km,
+            self.moment_nm(self.min_magnitude),
+        )
+        shape = replace(shape, **changes)
+        if self.rate:
+            return shape.with_rate(self.rate.value, self.moment_nm(self.rate_magnitude))
+        assert self.entry.log10_d_cgs is not None
+        return shape.with_d(self.entry.log10_d_cgs)
+
+    def drawn_populations(self, rng: np.random.Generator) -> Iterator[caputo.Population]:
+        """Independent draws: α is normal, and ν − 1 and the rate, which must stay positive, are log-normal."""
+        assert self.rate is not None
+        for z_nu, z_alpha, z_rate in rng.standard_normal((self.entry.draws, 3)):
+            nu = 1 + (self.nu.value - 1) * _log_normal_factor(self.nu.value - 1, self.nu.se, z_nu)
+            population = self.population(nu=nu, alpha=self.alpha.value + (self.alpha.se or 0) * z_alpha)
+            yield replace(
+                population, scale=population.scale * _log_normal_factor(self.rate.value, self.rate.se, z_rate)
+            )
+
+
+def hazard_model(entry: HazardEntry, summaries: Mapping[str, Summary]) -> HazardModel:
+    sizes, stresses = _b_value(entry, summaries), _stress_drop_group(entry, summaries)
+    model = HazardModel(
+        entry,
+        _nu(entry, sizes),
+        _alpha(entry, stresses),
+        _stress_bound(entry, stresses, "min_stress_drop_mpa", "power_law_lower_mpa"),
+        _stress_bound(entry, stresses, "max_stress_drop_mpa", "power_law_upper_mpa"),
+        *_rate(entry, sizes),
+    )
+    _check_domain(model)
+    return model
+
+
+def ring_area_km2(entry: HazardEntry) -> float | None:
+    if entry.inner_radius_km is None or entry.outer_radius_km is None:
+        return None
+    return float(np.radians(entry.sector_deg) / 2 * (entry.outer_radius_km**2 - entry.inner_radius_km**2))
+
+
+def catalog_cautions(model: HazardModel, summaries: Mapping[str, Summary]) -> Iterator[str]:
+    """Where the catalogs do not bear out what the model assumes of them."""
+    entry = model.entry
+    sizes, stresses = _b_value(entry, summaries), _stress_drop_group(entry, summaries)
+    if entry.alpha is None and stresses.get("preferred") == "log_normal":
+        yield (
+            f"The stress drops of '{entry.stress_drops}' fit a log-normal better than the power law that this model "
+            "assumes, which makes large stress drops too common. The band does not cover that error."
+        )
+    if model.max_stress_drop.source == CAPUTO:
+        yield "max_stress_drop_mpa is not set, so Caputo's 50 MPa for California is used. The rates depend on it."
+    elif entry.max_stress_drop_mpa is None:
+        yield (
+            f"The largest stress drop, {model.max_stress_drop.value:.3g} MPa, is just where the data of "
+            f"'{entry.stress_drops}' end, and the rates depend strongly on it. max_stress_drop_mpa sets it."
+        )
+    if not sizes or entry.rate_per_year is not None:
+        return
+    if sizes.get("clustered"):
+        yield (
+            f"The earthquakes of '{entry.seismicity}' cluster in time, as aftershocks do. Its rate may not be a "
+            "long-term one, and its error and the chances of exceedance assume independent earthquakes."
+        )
+    ring, catalog = ring_area_km2(entry), sizes.get("area_km2")
+    if entry.rate_area_km2 is None and ring and catalog and max(ring / catalog, catalog / ring) > _AREA_MISMATCH:
+        yield (
+            f"All earthquakes of '{entry.seismicity}', which span {catalog:,.0f} km², are put in a ring of "
+            f"{ring:,.0f} km². To keep their number per km² instead, set rate_area_km2 to 'catalog'."
+        )
+
+
+def _log_normal_factor(value: float, se: float | None, z: float) -> float:
+    return float(np.exp(z * np.sqrt(np.log1p(((se or 0) / value) ** 2))))
+
+
+def _summary_of(name: str, kind: str, summaries: Mapping[str, Summary]) -> Summary:
+    if summaries[name]["kind"] != kind:
+        raise InputError(f"{kind}: '{name}' is a {summaries[name]['kind']} catalog; name a {kind} catalog there.")
+    return summaries[name]
+
+
+def _b_value(entry: HazardEntry, summaries: Mapping[str, Summary]) -> Summary:
+    if entry.seismicity is None:
+        return {}
+    found: Summary = _summary_of(entry.seismicity, "seismicity", summaries).get("b_value") or {}
+    if found.get("b") is None:
+        raise InputError(
+            f"seismicity: '{entry.seismicity}' gave no b-value, and its report says why. Name another catalog, or "
+            "give nu, rate_per_year and rate_magnitude in its place."
+        )
+    return found
+
+
+def _stress_drop_group(entry: HazardEntry, summaries: Mapping[str, Summary]) -> Summary:
+    if entry.stress_drops is None:
+        return {}
+    groups: Mapping[str, Summary] = _summary_of(entry.stress_drops, "stress_drops", summaries).get("stress_drop") or {}
+    if entry.stress_drop_group not in groups:
+        advice = suggestion(entry.stress_drop_group, groups) if groups else "It gave no statistics; give alpha instead."
+        raise InputError(
+            f"stress_drop_group: '{entry.stress_drops}' has no group '{entry.stress_drop_group}'. {advice}"
+        )
+    return groups[entry.stress_drop_group]
+
+
+def _nu(entry: HazardEntry, sizes: Summary) -> Parameter:
+    if entry.nu is not None:
+        return Parameter(entry.nu, entry.nu_se)
+    se = float(size_exponent(max(sizes["se"], sizes.get("se_with_mc") or 0))) if entry.nu_se is None else entry.nu_se
+    return Parameter(float(caputo_nu(sizes["b"])), se, f"b of '{entry.seismicity}'")
+
+
+def _alpha(entry: HazardEntry, stresses: Summary) -> Parameter:
+    if entry.alpha is not None:
+        return Parameter(entry.alpha, entry.alpha_se)
+    if stresses.get("power_law_alpha") is None:
+        raise InputError(
+            f"stress_drops: group '{entry.stress_drop_group}' of '{entry.stress_drops}' gave no power law, and its "
+            "report says why. Set stress_drop_group to another group, or give alpha."
+        )
+    se = stresses.get("power_law_alpha_se") if entry.alpha_se is None else entry.alpha_se
+    return Parameter(stresses["power_law_alpha"], se, f"'{entry.stress_drops}', group {entry.stress_drop_group}")
+
+
+def _stress_bound(entry: HazardEntry, stresses: Summary, key: str, fitted: str) -> Parameter:
+    if getattr(entry, key) is not None:
+        return Parameter(getattr(entry, key))
+    if stresses.get(fitted):
+        # Eq 5 takes l from f0 with Brune's k, so it needs stress drops of that convention.
+        factor = conversion_factor(stresses.get("k") or BRUNE_K, BRUNE_K)
+        converted = f", times {factor:.3g} for Brune's k" if abs(factor - 1) > _SAME_K else ""
+        return Parameter(stresses[fitted] * factor, source=f"range fitted in '{entry.stress_drops}'{converted}")
+    return Parameter(CAPUTO_CALIFORNIA[key], source=CAPUTO)
+
+
+def _rate(entry: HazardEntry, sizes: Summary) -> tuple[Parameter | None, float | None]:
+    if entry.log10_d_cgs is not None:
+        return None, None
+    if entry.rate_per_year is not None:
+        rate, se, magnitude, source = entry.rate_per_year, None, entry.rate_magnitude, GIVEN
+    elif sizes.get("rate_per_year") is None:
+        raise InputError(
+            f"seismicity: '{entry.seismicity}' has no times, so it gives no rate. Set b_value.years in its entry, or "
+            "give rate_per_year and rate_magnitude here."
+        )
+    else:
+        rate, se, magnitude = sizes["rate_per_year"], sizes["rate_se_per_year"], sizes["rate_magnitude"]
+        source = f"'{entry.seismicity}'"
+    se = se if entry.rate_se_per_year is None else entry.rate_se_per_year
+    share = 1.0
+    if entry.rate_area_km2 is not None and (ring := ring_area_km2(entry)):
+        area = sizes.get("area_km2") if entry.rate_area_km2 == "catalog" else entry.rate_area_km2
+        if not area:
+            raise InputError(f"rate_area_km2: the epicentres of '{entry.seismicity}' span no area; give it in km².")
+        share, source = ring / area, f"{source}, scaled from {area:,.0f} to {ring:,.0f} km²"
+    return Parameter(rate * share, se and se * share, source), magnitude
+
+
+def _check_domain(model: HazardModel) -> None:
+    low, high = model.min_stress_drop, model.max_stress_drop
+    if low.value >= high.value:
+        raise InputError(
+            f"The smallest stress drop, {low.value:g} MPa ({low.source}), is not below the largest, {high.value:g} "
+            f"MPa ({high.source}). Set both min_stress_drop_mpa and max_stress_drop_mpa."
+        )
+    for what, magnitude in (
+        ("The rate's magnitude", model.rate_magnitude),
+        ("min_magnitude", model.min_magnitude),
+    ):
+        if magnitude is not None and magnitude >= model.largest_magnitude:
+            raise InputError(
+                f"{what} is {magnitude:g}, but the largest source has magnitude {model.largest_magnitude:.2f}. "
+                "Raise max_size_km or max_stress_drop_mpa."
+            )

@@ -1,0 +1,40 @@
+"""Every model's ground motion for one earthquake and site: what `shakefit predict` prints.
+
+pandas is imported only for published models, as it would double the time to an answer.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from shakefit.core.arrays import as_floats
+from shakefit.core.files import plain
+from shakefit.models.trifunac_1997.regression import periods_s as tabulated_periods_s
+from shakefit.questions.scenario.amplitudes import amplitudes, published_amplitudes
+from shakefit.questions.scenario.inputs import Scenario
+from shakefit.questions.scenario.ranges import notes, range_warnings
+from shakefit.questions.scenario.source import brune_source, trifunac_source
+from shakefit.questions.scenario.spectra import spectra
+
+SCHEMA_VERSION = 1
+
+
+def predict(scenario: Scenario, periods_s: Sequence[float] = ()) -> dict[str, Any]:
+    """The prediction in JSON's types, with None for a value that does not exist. The default periods are Trifunac's."""
+    period_s = as_floats(periods_s) if len(periods_s) else tabulated_periods_s()
+    # Far outside a model's range its energy underflows; the value is then None, and a warning says so.
+    with np.errstate(all="ignore"):
+        published, published_notes, published_warnings = published_amplitudes(scenario)
+        models = amplitudes(scenario) | published
+        prediction = {
+            "schema_version": SCHEMA_VERSION,
+            "scenario": scenario.described(),
+            "models": models,
+            "spectra": spectra(scenario, period_s),
+            "brune_source": brune_source(scenario),
+            "trifunac_source": trifunac_source(scenario),
+            "warnings": range_warnings(scenario, period_s) + published_warnings,
+            "notes": notes(scenario) + published_notes,
+        }
+    return dict(plain(prediction))

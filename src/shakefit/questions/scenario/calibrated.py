@@ -1,0 +1,73 @@
+"""The model that a run calibrated, read back from its summary.json."""
+
+import math
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from shakefit.core.errors import InputError, suggestion
+from shakefit.core.files import read_json
+from shakefit.models.rvt import RvtModel
+from shakefit.questions.record_model.settings import PARAMETERS
+
+Span = tuple[float, float]
+_ABOVE_ZERO = ("spreading_hinge_km", "falloff", "density_g_cm3", "shear_velocity_km_s", "f_max_hz")
+_WAY_OUT = "Give the summary.json that 'shakefit run' wrote for a catalog of records, as results/NAME/summary.json."
+
+
+@dataclass(frozen=True)
+class Calibrated:
+    """The model, with the ranges of its data and the run's moment constant, where the summary has them."""
+
+    model: RvtModel
+    magnitudes: Span | None
+    distances_km: Span | None
+    moment_constant: float | None
+
+
+def read_calibrated(path: Path) -> Calibrated:
+    """`path` is a summary.json, or the folder that holds it."""
+    path = path / "summary.json" if path.is_dir() else path
+    try:
+        summary = read_json(path)
+    except OSError as failure:
+        raise InputError(f"{path}: {failure.strerror}. {_WAY_OUT}") from None
+    except (ValueError, RecursionError):
+        raise InputError(f"{path} is not JSON. {_WAY_OUT}") from None
+    calibration = summary.get("calibration") if isinstance(summary, dict) else None
+    parameters = calibration.get("parameters") if isinstance(calibration, dict) else None
+    if not (isinstance(calibration, dict) and isinstance(parameters, dict) and parameters):
+        raise InputError(f"{path} holds no calibration; if the run skipped it, its report says why. {_WAY_OUT}")
+    for name, value in parameters.items():
+        if fault := _fault(name, value):
+            raise InputError(f"{path}: calibration.parameters has {name!r}, which {fault}")
+    constant = calibration.get("moment_constant")
+    return Calibrated(
+        RvtModel(**parameters),
+        _span(calibration.get("magnitude_range")),
+        _span(calibration.get("distance_range_km")),
+        constant if _is_number(constant) else None,
+    )
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) < 1e300
+
+
+def _fault(name: str, value: Any) -> str | None:
+    known = [field.name for field in fields(RvtModel)]
+    if name not in known:
+        return f"is not a parameter of the model. {suggestion(name, known)}"
+    if name == "f_max_hz" and value is None:
+        return None
+    if not _is_number(value):
+        return f"is {value!r} and should be a number."
+    low, high = (PARAMETERS[name].low, PARAMETERS[name].high) if name in PARAMETERS else (0, math.inf)
+    # A value fitted on a log scale can pass its bound by a rounding error.
+    if not low - 1e-9 <= value <= high * (1 + 1e-9):
+        return f"is {value:g} and should lie between {low:g} and {high:g}."
+    return "is 0 and should be above zero." if name in _ABOVE_ZERO and value <= 0 else None
+
+
+def _span(pair: Any) -> Span | None:
+    return (pair[0], pair[1]) if isinstance(pair, list) and len(pair) == 2 and all(map(_is_number, pair)) else None

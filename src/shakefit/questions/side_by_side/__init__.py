@@ -1,0 +1,1 @@
+"""The catalogs of a study side by side, for its index."""

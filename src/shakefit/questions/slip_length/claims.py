@@ -1,0 +1,199 @@
+"""Scholz (1982): slip against length in his Table 1, and the L and W models."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from shakefit.core.units import BAR_PER_MPA, M_PER_KM, PA_PER_MPA
+from shakefit.models import scholz
+from shakefit.models.source import Medium
+from shakefit.questions.bag import Results
+from shakefit.questions.papers.bundled import bundled_catalog
+from shakefit.questions.papers.claim import Claim, compare, judge, untestable
+from shakefit.questions.result import Fit
+from shakefit.questions.slip_length import fit as slip_length
+from shakefit.questions.slip_length.settings import Settings, ShapeFactors
+
+SOURCE = "Scholz 1982"
+_MECHANISMS = {"strike_slip": "strike-slip", "thrust": "thrust"}
+_PRINTED_DYNAMIC_BAR = {"strike_slip": "7.5", "thrust": "12"}
+_DYN_CM2_PER_GPA = 1e10
+_ROUGHLY = 0.15
+"""The tolerance for every figure that the paper gives as approximate."""
+
+
+def claims() -> Iterator[Claim]:
+    refit = Results()
+    slip_length.analyse(bundled_catalog("sykes_quittmeyer"), Settings(), refit)
+    ruptures, models = refit.tables["rupture_scaling"], refit.tables["length_or_width"].set_index(["group", "model"])
+    for mechanism in _MECHANISMS:
+        fits = {(fit.method, fit.parameter): fit for fit in refit.fits if fit.group == mechanism}
+        yield from _slip_claims(mechanism, fits)
+        yield _width_claim(mechanism, models.loc[mechanism], refit.summary["scaling"][mechanism]["preferred"])
+        yield from _moment_claims(mechanism, fits)
+        yield from _table_claims(mechanism, ruptures[ruptures["mechanism"] == mechanism])
+    yield from _aspect_ratio_claims(refit)
+    yield from _l_model_claims(refit)
+    yield _crack_claim()
+    yield from _nankai_claims()
+    yield from _velocity_claims()
+    why = "The slip profiles of Fort Tejon and Mudurnu are only in a figure, which the scan lacks."
+    yield untestable(SOURCE, "Surface slip grows with length at one width", "(figure)", why)
+
+
+def _with_interval(fit: Fit, form: str = ".3f") -> str:
+    return f"{fit.estimate:{form}} ({fit.low:{form}} to {fit.high:{form}})"
+
+
+def _interval_holds(fit: Fit, value: float) -> bool:
+    return fit.low is not None and fit.high is not None and fit.low <= value <= fit.high
+
+
+def _slip_claims(mechanism: str, fits: dict[tuple[str, str], Fit]) -> Iterator[Claim]:
+    name, printed = _MECHANISMS[mechanism], scholz.PRINTED_ALPHA[mechanism]
+    for method, words in (("through_origin", "least squares through 0"), ("geometric_mean", "geometric mean of ū/L")):
+        alpha = fits[method, "alpha"]
+        note = (
+            f"The 95% interval, {alpha.low:.3e} to {alpha.high:.3e}, "
+            f"{'holds' if _interval_holds(alpha, printed) else 'misses'} the printed value. The paper names no method."
+        )
+        claim = f"α in ū = αL, {name}: {words}"
+        yield compare(SOURCE, claim, f"{printed:g}", alpha.estimate, tolerance=_ROUGHLY, note=note)
+    slope = fits["free_slope", "slope"]
+    note = f"Standard error {slope.se:.3f}. Holds if the 95% interval holds 1 and not 0."
+    linear = _interval_holds(slope, 1) and not _interval_holds(slope, 0)
+    yield judge(SOURCE, f"Slope of log ū on log L, {name}", "1", _with_interval(slope), linear, note=note)
+
+
+def _width_claim(mechanism: str, models: pd.DataFrame, preferred: str) -> Claim:
+    on_length, on_width = models.loc[["free_length", "free_width"], "r_squared"]
+    lead = models.loc["w_model", "aic"] - models.loc["l_model", "aic"]
+    verdict = "and the held-out errors bear it out" if preferred == "l_model" else "but so few events do not decide it"
+    return judge(
+        SOURCE,
+        f"Slip follows length more than width, {_MECHANISMS[mechanism]}",
+        "length",
+        f"R² {on_length:.2f} on log L, {on_width:.2f} on log W",
+        on_length > on_width,
+        note=f"Holds if length has the larger R². ū ∝ L leads ū ∝ W by {lead:.1f} in AIC, {verdict}.",
+    )
+
+
+def _moment_claims(mechanism: str, fits: dict[tuple[str, str], Fit]) -> Iterator[Claim]:
+    name, by_width, by_length = _MECHANISMS[mechanism], fits["lw2_on_moment", "slope"], fits["l2w_on_moment", "slope"]
+    claim, note = f"Fig 1: slope of log LW² on log M0, {name}", "Holds if the 95% interval lies below 1."
+    below_one = by_width.estimate < 1 and not _interval_holds(by_width, 1)
+    yield judge(SOURCE, claim, "below 1", _with_interval(by_width, ".2f"), below_one, note=note)
+    claim, note = f"Fig 4: slope of log L²W on log M0, {name}", "Holds if the 95% interval holds 1."
+    yield judge(SOURCE, claim, "1", _with_interval(by_length, ".2f"), _interval_holds(by_length, 1), note=note)
+
+
+def _table_claims(mechanism: str, rows: pd.DataFrame) -> Iterator[Claim]:
+    """Whether the table's columns follow from one another, which also checks their transcription."""
+    name, rigidity = _MECHANISMS[mechanism], rows["implied_rigidity_gpa"] * _DYN_CM2_PER_GPA
+    odd = rows["rigidity_inconsistent"]
+    outliers = ", ".join(
+        f"row {row} {value:.1e}" for row, value in zip(rows["event_id"][odd], rigidity[odd], strict=True)
+    )
+    yield judge(
+        SOURCE,
+        f"Table 1's moments are μLWū with one rigidity, {name} (dyn/cm²)",
+        "μ not stated",
+        f"median {rigidity.median():.1e}",
+        not odd.any(),
+        note=f"These stand apart, and stay in the fits: {outliers}." if odd.any() else "No row stands apart.",
+    )
+    stress_per_shape = scholz.static_stress_drop_mpa(
+        rows["slip_m"], rows["width_km"], 1.0, rows["implied_rigidity_gpa"].median()
+    )
+    yield compare(
+        SOURCE,
+        f"C in Δσ = C μ ū / W (eq 2), {name}",
+        f"{getattr(ShapeFactors(), mechanism):g}",
+        (rows["stress_drop_mpa"] / stress_per_shape).median(),
+        note="The median that Table 1's stress drops imply, with that rigidity. The scan drops μ from eq 2.",
+    )
+
+
+def _aspect_ratio_claims(refit: Results) -> Iterator[Claim]:
+    r = {fit.group: fit for fit in refit.fits if fit.parameter == "correlation"}
+    clear, weak = r["strike_slip"], r["thrust"]
+    yield judge(
+        SOURCE,
+        "Fig 5: correlation of Δσ with L/W, strike-slip",
+        "very clear",
+        f"r = {_with_interval(clear, '.2f')}",
+        clear.estimate > 0 and not _interval_holds(clear, 0),
+        note="Holds if the 95% interval lies above 0. Both are worked out with W, which adds to their correlation.",
+    )
+    yield judge(
+        SOURCE,
+        "Fig 6: correlation of Δσ with L/W, thrust",
+        "less clear",
+        f"r = {_with_interval(weak, '.2f')}",
+        0 < weak.estimate < clear.estimate,
+        note="Holds if it lies between 0 and that of strike-slip events. Rows 15 and 22, noted as unusual, are kept.",
+    )
+    aspect_ratio = refit.tables["rupture_scaling"]["aspect_ratio"]
+    span, note = aspect_ratio.max() / aspect_ratio.min(), "Largest over smallest; the paper says 'about'."
+    yield compare(SOURCE, "The factor by which L/W varies in Table 1", "20", span, tolerance=_ROUGHLY, note=note)
+
+
+def _l_model_claims(refit: Results) -> Iterator[Claim]:
+    yield compare(
+        SOURCE,
+        "Eq 10: mean surface slip of the L model, in Δσ_d L / μ",
+        str(scholz.MEAN_SLIP_FACTOR),
+        scholz.quasi_dynamic_mean_slip(),
+        tolerance=0.05,
+        note="Printed as 1/2. Eq 9 for a bilateral rupture from the surface; with L/W 4 and the hypocentre at the "
+        f"base it is {scholz.quasi_dynamic_mean_slip(hypocentre_down=1.0):.3f}.",
+    )
+    for mechanism, printed in _PRINTED_DYNAMIC_BAR.items():
+        refitted_bar = refit.summary["scaling"][mechanism]["dynamic_stress_drop_mpa"] * BAR_PER_MPA
+        yield compare(
+            SOURCE,
+            f"Dynamic stress drop of the L model, {_MECHANISMS[mechanism]} (bar)",
+            printed,
+            float(scholz.dynamic_stress_drop_mpa(scholz.PRINTED_ALPHA[mechanism])) * BAR_PER_MPA,
+            note=f"From the printed α with μ 3e11 dyn/cm², which is not stated. The refit gives {refitted_bar:.1f}.",
+        )
+
+
+def _crack_claim() -> Claim:
+    """At an area of 1 m² and a stress drop of 1 Pa, the moment in N·m is the constant itself."""
+    printed, computed = (16 / (7 * np.pi)) ** 1.5, float(scholz.crack_moment_nm(M_PER_KM**-2, 1 / PA_PER_MPA))
+    return compare(
+        SOURCE,
+        "Constant of M0 ∝ Δσ A^1.5 for small earthquakes (eq 1)",
+        f"{printed:.3f}",
+        computed,
+        note="The scan has (16 Δσ / 7π)^1.5, which is not a moment; a circular crack gives 16 Δσ / (7 π^1.5).",
+    )
+
+
+def _nankai_claims() -> Iterator[Claim]:
+    by_length = 500 / 300
+    for what, printed, ratio in (("uplift at Muroto Point", "1.5", 1.8 / 1.2), ("recurrence time", "1.6", 147 / 91)):
+        note = f"If ū ∝ L it is the ratio of lengths, 500/300 (printed as 1.7). The observed ratio is {ratio:.2f}."
+        claim = f"Nankai, 1707 over 1854: {what}"
+        yield compare(SOURCE, claim, printed, by_length, tolerance=_ROUGHLY, note=note)
+
+
+def _velocity_claims() -> Iterator[Claim]:
+    """The paper's pair, Parkfield and San Francisco: one width, and 15 times the length and the slip."""
+    slip_m, length_km, width_km = np.array([0.3, 4.5]), np.array([30.0, 450.0]), np.array([15.0, 15.0])
+    peak_gains = scholz.peak_velocity_gains(length_km / width_km)
+    printed_gains = {"L": ("15", "1", "3.87"), "W": ("1", "15", "15")}
+    for model, scale_km, peak in zip(printed_gains, (length_km, width_km), peak_gains, strict=True):
+        history = scholz.slip_history(slip_m, scale_km, float(Medium().shear_velocity_km_s))
+        values = {
+            "rise time": history.rise_time_s,
+            "asymptotic slip velocity": history.asymptotic_velocity_m_s,
+            "peak slip velocity": peak,
+        }
+        for (what, (short, long)), printed in zip(values.items(), printed_gains[model], strict=True):
+            claim = f"Eqs 11 to 14: gain in {what} for 15 times the length, {model} model"
+            note = "Printed as √15." if printed == "3.87" else ""
+            yield compare(SOURCE, claim, printed, long / short, tolerance=0.01, note=note)

@@ -1,0 +1,61 @@
+"""Slip against length, and Scholz's L and W models."""
+
+from shakefit.questions.bag import Results
+from shakefit.questions.slip_length.view import figures, findings, model_figures, tables
+from shakefit.questions.slip_length.view.shown import Scaling
+from shakefit.report.blocks import Equation, Section
+
+_SCHOLZ = "Scholz (1982)"
+_SCALING_EQUATIONS = [
+    Equation("Slip and length", "ū = α L", f"{_SCHOLZ}, eq 4", "ū is the mean slip and L the rupture's length."),
+    Equation(
+        "Static stress drop of a long rupture",
+        "Δσ = C μ ū / W",
+        f"{_SCHOLZ}, eq 2",
+        "W is the width and μ the rigidity. He takes C as 0.3 for strike-slip and 0.6 for thrust.",
+    ),
+    Equation(
+        "Moment",
+        "M0 = μ ū L W, which is (Δσ / C) L W² or μ α L² W",
+        f"{_SCHOLZ}, eqs 3 and 5",
+        "M0 follows LW² if the stress drop is constant, and L²W if α is.",
+    ),
+]
+_MODEL_EQUATIONS = [
+    Equation(
+        "Quasi-dynamic slip",
+        "u = K β (Δσ_d / μ) √(t_h² − r² / v²)",
+        f"{_SCHOLZ}, eqs 8 and 9",
+        "r is the distance from the hypocentre, v = 0.9 β and K = 0.81. Healing arrives from the ends at time t_h.",
+    ),
+    Equation(
+        "Dynamic stress drop and rise time",
+        "L model: Δσ_d = 2 μ ū / L, t_R = L / 2β.  W model: Δσ_d = 2 μ ū / W, t_R = W / 2β",
+        f"{_SCHOLZ}, eqs 10 to 14",
+        "The W model is scaled to agree with the L model for a square rupture.",
+    ),
+]
+
+
+def sections(results: Results) -> list[Section]:
+    if "scaling" not in results.summary:
+        return []
+    view = Scaling(results)
+    scaling = Section(
+        "Slip against length",
+        findings=findings.findings(view),
+        text=findings.method(view),
+        figures=figures.figures(view),
+        tables=tables.fit_tables(view),
+        equations=_SCALING_EQUATIONS,
+    )
+    if view.ruptures["slip_per_length"].isna().all():
+        return [scaling]
+    models = Section(
+        "Rise times and slip velocities of the L and W models",
+        text=findings.models(view),
+        figures=[model_figures.slip_models(view)],
+        tables=[tables.slip_histories(view)],
+        equations=_MODEL_EQUATIONS,
+    )
+    return [scaling, models]

@@ -1,0 +1,151 @@
+"""Tables of the slip-length fits."""
+
+import pandas as pd
+
+from shakefit.models.scholz import PRINTED_ALPHA
+from shakefit.questions.slip_length.view.shown import ALPHA_METHODS, ALPHA_SCALE, SLOPE_METHODS, Scaling, words
+from shakefit.report.blocks import Table
+
+_MODELS = {
+    "l_model": "ū ∝ L (L model)",
+    "w_model": "ū ∝ W (W model)",
+    "free_length": "ū ∝ a power of L",
+    "free_width": "ū ∝ a power of W",
+    "free_both": "ū ∝ powers of both",
+}
+_VERDICTS = {"l_model": "L model", "w_model": "W model", "undecided": "cannot tell"}
+_ROW_HEADERS = {"source_row": "File row", "event_id": "Event", "length_km": "L (km)", "width_km": "W (km)"}
+
+
+def fit_tables(view: Scaling) -> list[Table]:
+    candidates = (_proportions(view), _slopes(view), _other_tests(view), *_models(view), *_influence(view), _rows(view))
+    return [table for table in candidates if len(table.frame)]
+
+
+def slip_histories(view: Scaling) -> Table:
+    headers = _ROW_HEADERS | {"quasi_dynamic_peak_slip_m": "Peak surface slip, L model (m)"}
+    quantities = {
+        "dynamic_stress_drop_mpa": "Dynamic stress drop, {} (MPa)",
+        "rise_time_s": "Rise time, {} (s)",
+        "asymptotic_velocity_m_s": "Asymptotic velocity, {} (m/s)",
+        "peak_velocity_gain": "Peak velocity gain, {}",
+    }
+    for name, header in quantities.items():
+        headers |= {f"{model}_{name}": header.format(_VERDICTS[model]) for model in ("l_model", "w_model")}
+    caption = "The gain is the peak slip velocity over that of a square rupture of the same width."
+    return Table("The L and W models, rupture by rupture", _headed(view.ruptures, headers), caption, "rupture_scaling")
+
+
+def _proportions(view: Scaling) -> Table:
+    rows = [
+        {
+            "Group": words(group),
+            "Rows": view.summary[group]["n"],
+            "Earthquakes": view.summary[group]["events"],
+            **{
+                f"{label} (cm/km)": view.estimates.text(group, method, "alpha", 4, ALPHA_SCALE)
+                for method, label in ALPHA_METHODS.items()
+            },
+            "Scholz 1982 (cm/km)": PRINTED_ALPHA.get(group, float("nan")) * ALPHA_SCALE,
+            "Dynamic stress drop, L model (MPa)": view.estimates.text(
+                group, "geometric_mean", "dynamic_stress_drop_mpa"
+            ),
+        }
+        for group in view.fitted
+    ]
+    caption = "With 95% intervals; 1 cm/km is an α of 10⁻⁵. The dynamic stress drop is 2μα, from the geometric mean."
+    return Table("α in ū = αL, beside Scholz's", pd.DataFrame(rows), caption)
+
+
+def _slopes(view: Scaling) -> Table:
+    rows = [
+        {
+            "Group": words(group),
+            **{label: view.estimates.text(group, method, "slope") for method, label in SLOPE_METHODS.items()},
+            "p of slope 1": view.summary[group]["slope_one_p"],
+            "Intercept (log10 ū in m at L = 1 km)": view.estimates.text(group, "free_slope", "intercept", 4),
+        }
+        for group in view.fitted
+        if view.summary[group]["slope"] is not None
+    ]
+    caption = "With 95% intervals. Scholz's law has a slope of 1. The test and the intercept are of least squares."
+    return Table("Slope of log ū on log L", pd.DataFrame(rows), caption)
+
+
+def _other_tests(view: Scaling) -> Table:
+    columns = {
+        "Slope of log LW² on log M0": ("lw2_on_moment", "slope"),
+        "Slope of log L²W on log M0": ("l2w_on_moment", "slope"),
+        "Correlation of Δσ with L/W": ("stress_drop_on_aspect_ratio", "correlation"),
+        "Median implied rigidity (GPa)": ("median", "implied_rigidity_gpa"),
+    }
+    rows = [
+        {
+            "Group": words(group),
+            "ū ∝ L or ū ∝ W": _VERDICTS[view.summary[group]["preferred"]],
+            **{header: view.estimates.text(group, *key) for header, key in columns.items()},
+        }
+        for group in view.fitted or view.summary
+        if any(view.estimates.get(group, *key) for key in columns.values())
+    ]
+    caption = "Scholz finds a slope below 1 for LW², a slope of 1 for L²W, and a stress drop that rises with L/W."
+    return Table("Length or width: verdicts and other tests", pd.DataFrame(rows), caption)
+
+
+def _models(view: Scaling) -> list[Table]:
+    if (scores := view.tables.get("length_or_width")) is None:
+        return []
+    headers = {
+        "group": "Group",
+        "model": "Model",
+        "events": "Earthquakes",
+        "length_exponent": "Power of L",
+        "width_exponent": "Power of W",
+        "r_squared": "R²",
+        "held_out_rms_log10": "Leave-one-out rms (log10)",
+        "aic_above_best": "AIC above the best",
+    }
+    frame = _headed(_of_fitted_groups(view, scores).assign(model=scores["model"].map(_MODELS)), headers)
+    caption = "Lower is better. A verdict needs a lead of 4 in AIC and a significantly lower leave-one-out error."
+    return [Table("Models of log slip", frame, caption, "length_or_width")]
+
+
+def _influence(view: Scaling) -> list[Table]:
+    if (events := view.tables.get("slip_influence")) is None:
+        return []
+    alphas = ["alpha_origin_without", "alpha_geometric_without"]
+    events = _of_fitted_groups(view, events).sort_values("cooks_distance", ascending=False, kind="stable")
+    events[alphas] *= ALPHA_SCALE
+    headers = {
+        "group": "Group",
+        "event_id": "Event",
+        "source_row": "First file row",
+        "cooks_distance": "Cook's distance",
+        "slope_without": "Slope without it",
+        alphas[0]: "α through 0 without it (cm/km)",
+        alphas[1]: "Geometric mean α without it (cm/km)",
+    }
+    caption = "Each group's fits with one earthquake left out, the most influential first."
+    return [Table("Influence of each earthquake", _headed(events, headers), caption, "slip_influence")]
+
+
+def _rows(view: Scaling) -> Table:
+    headers = _ROW_HEADERS | {
+        "slip_m": "ū (m)",
+        "stress_drop_mpa": "Static stress drop (MPa)",
+        "stress_drop_from_slip": "From Cμū/W",
+        "large": "Large",
+        "implied_rigidity_gpa": "Implied rigidity (GPa)",
+        "rigidity_inconsistent": "Rigidity flagged",
+    }
+    rows = view.ruptures.sort_values("rigidity_inconsistent", ascending=False, kind="stable")
+    return Table("Ruptures", _headed(rows, headers), "Flagged rows come first.", "rupture_scaling")
+
+
+def _of_fitted_groups(view: Scaling, table: pd.DataFrame) -> pd.DataFrame:
+    rows = table[table["group"].isin(view.fitted)]
+    return rows.assign(group=rows["group"].map(words))
+
+
+def _headed(frame: pd.DataFrame, headers: dict[str, str]) -> pd.DataFrame:
+    return frame[list(headers)].dropna(axis="columns", how="all").rename(columns=headers)

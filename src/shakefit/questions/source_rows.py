@@ -1,0 +1,61 @@
+"""Columns and groups of a catalog of sources, as the slip and stress-drop analyses read them."""
+
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from shakefit.core.arrays import IntArray
+from shakefit.models.source import moment_from_magnitude_nm
+from shakefit.questions.bag import Results
+from shakefit.questions.result import ALL
+
+_MOST_GROUPS = 100
+_ROWS_NAMED = 5
+
+
+def positive_column(table: pd.DataFrame, name: str) -> pd.Series:
+    """The column as floats, null where it is absent or has no logarithm."""
+    values = table[name].astype(float) if name in table else pd.Series(np.nan, index=table.index)
+    return values.where((values > 0) & np.isfinite(values))
+
+
+def text_column(table: pd.DataFrame, name: str) -> pd.Series:
+    return (table[name] if name in table else pd.Series(None, index=table.index)).astype("str")
+
+
+def moment_columns(table: pd.DataFrame, moment_constant: float) -> dict[str, pd.Series]:
+    """`moment_nm`, filled from the magnitude where it is missing, and `moment_from_magnitude`, which says where."""
+    given = positive_column(table, "moment_nm")
+    moment_nm = given
+    if "magnitude" in table:
+        from_magnitude = moment_from_magnitude_nm(table["magnitude"].astype(float), moment_constant)
+        moment_nm = given.fillna(pd.Series(from_magnitude, index=table.index))
+    return {"moment_nm": moment_nm, "moment_from_magnitude": given.isna() & moment_nm.notna()}
+
+
+def named_rows(rows: pd.DataFrame) -> str:
+    """A few of them for a sentence: by event where every row has an id, and otherwise by place in the file."""
+    by_id = "event_id" in rows and rows["event_id"].notna().all()
+    names = rows["event_id" if by_id else "source_row"].astype("str").unique().tolist()
+    more = f" and {len(names) - _ROWS_NAMED:,} more" if len(names) > _ROWS_NAMED else ""
+    noun = ("event" if by_id else "file row") + "s" * (len(names) > 1)
+    return f"{noun} {', '.join(names[:_ROWS_NAMED])}{more}"
+
+
+def group_names(table: pd.DataFrame, reserved: Collection[str] = ()) -> pd.Series:
+    """The `group` column, with a name that means something else in the results changed to "group NAME"."""
+    names = text_column(table, "group")
+    return names.mask(names.isin([ALL, *reserved]), "group " + names)
+
+
+def group_positions(names: pd.Series, results: Results) -> dict[str, IntArray]:
+    """The rows of each group, in the order of the file. Of very many groups only the largest are fitted."""
+    sizes = names.value_counts(sort=False)
+    if len(sizes) > _MOST_GROUPS:
+        results.skipped[f"Fits to the {len(sizes) - _MOST_GROUPS:,} smallest groups"] = (
+            f"Only the {_MOST_GROUPS} largest groups are fitted on their own; every row counts in '{ALL}'."
+        )
+        names = names.where(names.isin(sizes.nlargest(_MOST_GROUPS).index))
+    positions = names.groupby(names).indices
+    return {name: positions[name] for name in names.dropna().unique()}

@@ -1,0 +1,88 @@
+"""Observed and fitted distributions as tables to draw."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from shakefit.core.arrays import FloatArray
+from shakefit.models.stress_conventions import HANKS_LOG10_SD, HANKS_MEDIAN_MPA
+from shakefit.questions.stress_drops.laws import FittedGroup, log_spaced_bins
+from shakefit.stats.distributions import LN_10, Bins, Law, LogNormal, PowerLaw, Sample, Values
+
+_CURVE_POINTS = 80
+_EXCEEDANCE_POINTS = 300
+_HANKS = LogNormal(math.log(HANKS_MEDIAN_MPA), HANKS_LOG10_SD * LN_10)
+
+
+def observed_bins(fitted: FittedGroup) -> pd.DataFrame:
+    bins = log_spaced_bins(fitted.group.sample)
+    lower_mpa, upper_mpa = np.exp(bins.lower_edges), np.exp(bins.upper_edges)
+    upper_mpa[np.isinf(upper_mpa)] = np.nan
+    return pd.DataFrame(
+        {
+            "group": fitted.group.name,
+            "lower_mpa": lower_mpa,
+            "upper_mpa": upper_mpa,
+            "count": bins.counts,
+            "events_per_mpa": bins.counts / (upper_mpa - lower_mpa),
+        }
+    )
+
+
+def law_curves(fitted: FittedGroup) -> pd.DataFrame:
+    """Each law over the range that it was fitted to, scaled to the events there."""
+    sample = fitted.group.sample
+    whole = _grid(sample)
+    curves = [_curve("hanks_1979", _HANKS, whole, math.log(sample.n), math.inf)]
+    if fitted.log_normal:
+        curves.append(_curve("log_normal", fitted.log_normal.law, whole, math.log(sample.n), math.inf))
+    for name, comparison in fitted.comparisons.items():
+        ranged = comparison.sample
+        for label, law in (("power_law", PowerLaw(comparison.alpha.value)), ("log_normal", comparison.log_normal)):
+            if law:
+                log_scale = math.log(ranged.n) - float(law.log_mass(ranged.lower, ranged.upper))
+                curves.append(_curve(f"{name}_{label}", law, _grid(ranged), log_scale, ranged.upper))
+    if fitted.regression:
+        bins, alpha = fitted.regression
+        log_scale = _regression_log_scale(bins, alpha.value)
+        curves.append(_curve("regression", PowerLaw(alpha.value), _grid(bins), log_scale, _grid(bins)[-1]))
+    return pd.concat(curves).assign(group=fitted.group.name)
+
+
+def exceedance(fitted: FittedGroup) -> pd.DataFrame:
+    """The number of events at or above a stress drop, thinned so that the upper tail keeps every point."""
+    sample = fitted.group.sample
+    assert isinstance(sample, Values)
+    steps = (np.geomspace(1, sample.n, _EXCEEDANCE_POINTS), np.linspace(1, sample.n, _EXCEEDANCE_POINTS // 3))
+    y = np.unique(sample.y[sample.n - np.concatenate(steps).round().astype(int)])
+    return pd.DataFrame({"stress_drop_mpa": np.exp(y), "events_above": sample.n - np.searchsorted(sample.y, y)})
+
+
+def _grid(sample: Sample) -> FloatArray:
+    if isinstance(sample, Values):
+        return np.linspace(sample.lower, min(sample.upper, sample.y[-1] + 1e-9), _CURVE_POINTS)
+    lower = sample.lower if math.isfinite(sample.lower) else sample.middles.min() - 0.3
+    return np.linspace(lower, sample.upper if math.isfinite(sample.upper) else sample.middles.max(), _CURVE_POINTS)
+
+
+def _curve(name: str, law: Law, y: FloatArray, log_scale: float, upper: float) -> pd.DataFrame:
+    per_log_unit = np.exp(log_scale + law.log_density(y))
+    with np.errstate(divide="ignore"):
+        above = np.exp(log_scale + law.log_mass(y, upper))
+    return pd.DataFrame(
+        {
+            "curve": name,
+            "stress_drop_mpa": np.exp(y),
+            "events_per_decade": per_log_unit * LN_10,
+            "events_per_mpa": per_log_unit / np.exp(y),
+            "events_above": above,
+        }
+    )
+
+
+def _regression_log_scale(bins: Bins, alpha: float) -> float:
+    """A least-squares line passes through the mean of its points."""
+    used = (bins.counts > 0) & np.isfinite(bins.upper_edges)
+    density = bins.counts[used] / (np.exp(bins.upper_edges[used]) - np.exp(bins.lower_edges[used]))
+    return float(np.mean(np.log(density) - (alpha - 1) * bins.middles[used]))

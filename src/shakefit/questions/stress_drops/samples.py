@@ -1,0 +1,126 @@
+"""A catalog's rows as samples to fit: one value an event, or histograms."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from shakefit.core.errors import InputError
+from shakefit.core.phrases import counted
+from shakefit.ingest.catalog import Catalog
+from shakefit.models.source import Medium, brune_stress_drop_mpa
+from shakefit.questions.bag import Results
+from shakefit.questions.result import ALL
+from shakefit.questions.source_rows import (
+    group_names,
+    group_positions,
+    moment_columns,
+    named_rows,
+    positive_column,
+    text_column,
+)
+from shakefit.questions.stress_drops.conventions import Conventions
+from shakefit.questions.stress_drops.settings import Settings
+from shakefit.stats.distributions import Bins, Sample, Values, log_edges
+from shakefit.stats.regression import cluster_codes
+
+
+@dataclass(frozen=True)
+class Group:
+    """`sample` is in ln MPa. `events` has each event's stress drop and moment, and is None for a histogram."""
+
+    name: str
+    sample: Sample
+    events: pd.DataFrame | None = None
+
+    @property
+    def pooled(self) -> bool:
+        """Several histograms, which share a law but no axis of counts."""
+        return isinstance(self.sample, Bins) and bool(self.sample.histogram.any())
+
+
+def is_histogram(table: pd.DataFrame) -> bool:
+    return {"lower_mpa", "upper_mpa", "count"} <= set(table)
+
+
+def event_groups(table: pd.DataFrame, conventions: Conventions, settings: Settings, results: Results) -> list[Group]:
+    rows = pd.DataFrame(
+        {
+            "source_row": table["source_row"],
+            "event_id": text_column(table, "event_id"),
+            "group": group_names(table),
+            "stress_drop_mpa": positive_column(table, "stress_drop_mpa"),
+            **moment_columns(table, settings.physics.moment_constant),
+        }
+    )
+    given = rows["stress_drop_mpa"].notna()
+    if conventions.source_k and conventions.source_velocity_km_s:
+        medium = Medium(shear_velocity_km_s=conventions.source_velocity_km_s)
+        corner_hz = positive_column(table, "corner_frequency_hz")
+        from_spectrum = brune_stress_drop_mpa(rows["moment_nm"], corner_hz, medium, conventions.source_k)
+        rows["stress_drop_mpa"] = rows["stress_drop_mpa"].where(given, from_spectrum)
+    rows["stress_drop_from_spectrum"] = ~given & rows["stress_drop_mpa"].notna()
+    rows["stress_drop_mpa"] *= conventions.factor
+    results.add_table("event_stress_drops", rows)
+
+    why = "they have no stress drop above zero, nor a moment and corner frequency with a known k and β"
+    rows = _usable(rows, rows["stress_drop_mpa"].notna(), why, results)
+    rows = rows.assign(event=cluster_codes(rows["event_id"], len(rows)))
+    if (events := rows["event"].nunique()) < len(rows):
+        results.cautions.append(
+            f"The {len(rows):,} stress drops belong to {counted(events, 'event')}. An event counts once, by "
+            "the geometric mean of its rows."
+        )
+    return [_event_group(name, part) for name, part in _split(rows, results).items()]
+
+
+def histogram_groups(catalog: Catalog, conventions: Conventions, results: Results) -> list[Group]:
+    table = catalog.table
+    rows = table[["lower_mpa", "upper_mpa", "count"]].astype(float)
+    rows = rows.assign(
+        upper_mpa=rows["upper_mpa"].fillna(np.inf), group=group_names(table), source_row=table["source_row"]
+    )
+    is_bin = (rows["lower_mpa"] >= 0) & (rows["upper_mpa"] > rows["lower_mpa"]) & (rows["count"] >= 0)
+    is_bin &= (rows["lower_mpa"] > 0) | np.isfinite(rows["upper_mpa"])
+    rows = _usable(rows, is_bin, "they lack a count or a pair of rising edges", results)
+    rows[["lower_mpa", "upper_mpa"]] *= conventions.factor
+    rows = rows.assign(histogram=pd.factorize(rows["group"], use_na_sentinel=False)[0])
+    rows = rows.sort_values(["histogram", "lower_mpa"], kind="stable")
+    _refuse_overlaps(rows, next(iter(catalog.sources), "The catalog"))
+    if (rows["count"] % 1 != 0).any():
+        results.cautions.append("Some counts are not whole numbers. Every interval and test takes them as events.")
+    return [Group(name, _bins(part)) for name, part in _split(rows, results).items()]
+
+
+def _usable(rows: pd.DataFrame, usable: pd.Series, why: str, results: Results) -> pd.DataFrame:
+    if len(lost := rows[~usable]):
+        results.cautions.append(
+            f"The stress-drop fits leave out {len(lost):,} of {len(rows):,} rows ({named_rows(lost)}), as {why}."
+        )
+    return rows[usable].copy()
+
+
+def _split(rows: pd.DataFrame, results: Results) -> dict[str, pd.DataFrame]:
+    return {ALL: rows} | {name: rows.iloc[at] for name, at in group_positions(rows["group"], results).items()}
+
+
+def _event_group(name: str, rows: pd.DataFrame) -> Group:
+    logs = np.log(rows[["stress_drop_mpa", "moment_nm"]]).groupby(rows["event"]).mean()
+    y = np.sort(logs["stress_drop_mpa"].to_numpy())
+    return Group(name, Values(y, y.min(initial=np.inf), y.max(initial=-np.inf)), np.exp(logs))
+
+
+def _bins(rows: pd.DataFrame) -> Bins:
+    histogram = np.unique(rows["histogram"], return_inverse=True)[1]
+    return Bins(log_edges(rows["lower_mpa"]), log_edges(rows["upper_mpa"]), rows["count"].to_numpy(), histogram)
+
+
+def _refuse_overlaps(rows: pd.DataFrame, file: str) -> None:
+    before = rows.groupby("histogram")[["upper_mpa", "source_row"]].shift()
+    overlapping = rows["lower_mpa"] < before["upper_mpa"] * (1 - 1e-9)
+    if overlapping.any():
+        first, second = before["source_row"][overlapping].iloc[0], rows["source_row"][overlapping].iloc[0]
+        raise InputError(
+            f"{file}: the bins in rows {first:.0f} and {second} overlap. If it holds several histograms, name the "
+            "column that tells them apart with group_by; otherwise correct the edges."
+        )

@@ -1,1 +1,0 @@
-"""Each figure printed in the papers beside the value computed now."""

@@ -1,0 +1,70 @@
+"""Measuring accelerograms."""
+
+from typing import Literal, Self
+
+from pydantic import Field, PositiveFloat, model_validator
+
+from shakefit.core.config.base import Section
+from shakefit.core.config.physics import Physics
+
+Flag = Literal[
+    "clipped",
+    "gaps",
+    "low_snr",
+    "late_trigger",
+    "short_record",
+    "sample_count",
+    "peak_mismatch",
+    "clock_mismatch",
+    "several_events",
+    "orientation_unknown",
+    "on_structure",
+]
+
+
+class WaveformSettings(Section):
+    """Measuring accelerograms."""
+
+    unit: str | None = Field(
+        None, description="The unit of files that state none, such as g, cm/s2 or m/s2. null: they are refused."
+    )
+    dt_s: float | None = Field(None, gt=0, description="The time step of one-column files that state none.")
+    sensors: Literal["surface", "all"] = Field(
+        "surface", description="surface, or all to keep sensors in boreholes and on upper floors too."
+    )
+    highpass_hz: float = Field(
+        0.1,
+        ge=0.001,
+        description="Corner of the zero-phase Butterworth high-pass for raw data. Corrected data gets none.",
+    )
+    lowpass_hz: float | None = Field(None, gt=0, description="Corner of the low-pass for raw data. null: none.")
+    min_snr: float = Field(
+        3.0, gt=0, description="The signal-to-noise ratio below which a record is flagged, and a frequency not used."
+    )
+    exclude_flags: list[Flag] = Field(
+        [], description="Flags that set a component aside, such as clipped or late_trigger. Others are only reported."
+    )
+    damping: float = Field(0.05, gt=0, lt=1, description="The response spectrum's share of critical damping.")
+    periods_s: list[PositiveFloat] | None = Field(
+        None, min_length=1, description="The response spectrum's periods. null: 100 from 0.01 to 10 s, evenly in log."
+    )
+    spectral_fit: Literal["kappa", "falloff"] = Field(
+        "kappa", description="Fitted beside Ω0 and f0: kappa (with γ = 2), or falloff (γ, with κ = R/Qβ)."
+    )
+    records_shown: int = Field(
+        24, ge=0, le=100, description="Components drawn in the report; of more, the worst and an even sample."
+    )
+    batch_files: int = Field(250, ge=1, description="The most files that one job measures.")
+
+    @model_validator(mode="after")
+    def _band_is_open(self) -> Self:
+        if self.lowpass_hz is not None and self.lowpass_hz <= self.highpass_hz:
+            raise ValueError("lowpass_hz must be above highpass_hz")
+        return self
+
+
+class Measuring(Section):
+    """The sections of the config that bear on measuring accelerograms."""
+
+    physics: Physics = Physics()
+    waveforms: WaveformSettings = WaveformSettings()

@@ -1,0 +1,67 @@
+"""A checked study as the rules and their jobs see it: plain data, quick to load."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+from shakefit.core.files import read_json, write_json
+from shakefit.workflow.workspace import Workspace, digest, page_key
+
+_SETTINGS_FOR_MEASURING = ("physics", "waveforms")
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Catalogs and return-period studies by page key, and the hash of the code behind each stage."""
+
+    workspace: Workspace
+    catalogs: dict[str, dict[str, Any]]
+    hazards: dict[str, dict[str, Any]]
+    code: dict[str, str]
+
+    @property
+    def pages(self) -> dict[str, dict[str, Any]]:
+        return self.catalogs | self.hazards
+
+    def save(self) -> None:
+        write_json(self.workspace.plan_file, {"catalogs": self.catalogs, "hazards": self.hazards, "code": self.code})
+
+    @classmethod
+    def load(cls, root: Path) -> Self:
+        workspace = Workspace(root.absolute())
+        return cls(workspace, **read_json(workspace.plan_file))
+
+    def batches(self, key: str) -> list[str]:
+        """The batches that ingest split a catalog's accelerograms into; a table has none."""
+        return list(self._ingested(key).get("batches", []))
+
+    def settings(self, key: str) -> dict[str, Any]:
+        """The part of the config that bears on a page's analysis, as far as ingest has told the catalog's kind."""
+        if key in self.hazards:
+            return {"hazard": self.hazards[key]["entry"]}
+        settings, ingested = self.catalogs[key]["settings"], self._ingested(key)
+        return {name: settings[name] for name in ingested.get("sections", ())}
+
+    def _ingested(self, key: str) -> dict[str, Any]:
+        source = self.workspace.stage(key, "ingest") / "source.json"
+        return dict(read_json(source)) if source.exists() else {}
+
+    def measuring_hash(self, key: str) -> str:
+        """Of what a survey of accelerograms depends on, beyond its files."""
+        page = self.catalogs[key]
+        settings = [page["settings"][name] for name in _SETTINGS_FOR_MEASURING]
+        return digest([self.code["measure"], page["options"], settings])
+
+    def drawn_on(self, key: str) -> dict[str, str]:
+        """The keys of the catalogs that a return-period study takes its parameters from, by name."""
+        return {name: page_key(name) for name in self.hazards[key]["catalogs"]}
+
+    def failures(self) -> dict[str, dict[str, Any]]:
+        """After a run, why each page that is not up to date is not: `message`, and whether it was `bad_input`."""
+        failures = {job["key"]: job for job in self.workspace.unfinished_jobs()}
+        for key in self.hazards:
+            for name, catalog in self.drawn_on(key).items():
+                if catalog in failures:
+                    message = f"It draws on the catalog '{name}', which failed."
+                    failures[key] = {**failures[catalog], "message": message}
+        return failures

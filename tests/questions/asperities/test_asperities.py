@@ -1,0 +1,104 @@
+"""All catalogs here are synthetic, but for Scholz's table."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from shakefit.ingest.catalog import Catalog
+from shakefit.models.trifunac_1997.source_size import fault_of
+from shakefit.questions.asperities.fit import analyse
+from shakefit.questions.asperities.view import sections
+from shakefit.questions.bag import Results
+from shakefit.questions.papers.bundled import bundled_catalog
+from shakefit.questions.settings import Settings
+
+RIGIDITY_MPA = 2700 * 3200**2 / 1e6
+
+
+def analysed(kind, spectra=None, **columns):
+    table = pd.DataFrame(columns)
+    table["source_row"] = table.index + 2
+    results = Results(summary={"kind": kind})
+    analyse(Catalog(kind, table, pd.DataFrame(), len(table)), Settings(spectra=spectra or {}), results)
+    return results
+
+
+def test_planted_strain_drop_trend_is_recovered():
+    rng = np.random.default_rng(2)
+    log_moment = rng.uniform(20, 27, 500)
+    stress_mpa = RIGIDITY_MPA * 10 ** (-11 + 0.3 * log_moment + rng.normal(0, 0.2, 500))
+    results = analysed("stress_drops", moment_nm=10 ** (log_moment - 7), stress_drop_mpa=stress_mpa)
+    fit = results.summary["asperities"]["strain_drop"]
+    assert (fit["slope"], fit["intercept"]) == pytest.approx((0.3, -11), rel=0.03)
+    assert "unlike the 0.382 of Trifunac" in sections(results)[0].findings[0]
+
+
+def test_planted_rms_stress_is_recovered_from_the_large_events_alone():
+    magnitude = np.linspace(4, 8, 41)
+    count = fault_of(magnitude, 2).area_km2 / 25
+    stress_mpa = np.where(count >= 2, 7 * np.sqrt(np.log(np.maximum(count, 1))), 99)
+    spectra = {"size_model": 2, "asperity_area_km2": 25}
+    results = analysed("stress_drops", spectra, magnitude=magnitude, stress_drop_mpa=stress_mpa)
+    assert results.summary["asperities"]["rms_stress"] == pytest.approx(
+        {"n": (count >= 2).sum(), "geometric_mpa": 7, "origin_mpa": 7}
+    )
+    assert results.fits_table().set_index("parameter").loc["growth_power", "estimate"] == pytest.approx(0.5)
+
+
+def test_one_rupture_worked_by_hand():
+    spectra = {"shape_factor": "dip_slip", "rigidity": "paper"}
+    results = analysed("ruptures", spectra, length_km=[80.0], width_km=20.0, slip_m=2.0, moment_nm=1e20, Ms=7.0)
+    row = results.tables["event_stresses"].iloc[0]
+    strain = 2 / (3 * np.pi / 16 * 2e4)
+    assert (row["strain_drop"], row["stress_mpa"]) == pytest.approx((strain, 1e4 * strain))
+    assert (row["asperities"], row["rate_reduction"]) == (100, 0.01)
+    assert row["apparent_stress_mpa"] == pytest.approx(1e4 * 10**22.3 / 1e27)
+    assert row["max_efficiency"] == pytest.approx(2 * 10**-4.7 / strain)
+    assert len(results.skipped) == 2
+
+
+def test_repeated_models_of_an_event_do_not_narrow_the_interval():
+    rng = np.random.default_rng(3)
+    once = {
+        "event_id": list("abcdefghijkl"),
+        "magnitude": np.linspace(5, 8, 12),
+        "stress_drop_mpa": rng.lognormal(size=12),
+    }
+    repeated = {name: np.repeat(values, 20) for name, values in once.items()}
+    errors = [
+        analysed("stress_drops", **rows).summary["asperities"]["strain_drop"]["slope_se"] for rows in (once, repeated)
+    ]
+    assert errors[1] > 0.6 * errors[0]
+
+
+def test_scholzs_ruptures_slip_far_less_than_trifunacs():
+    catalog, results = bundled_catalog("sykes_quittmeyer"), Results(summary={"kind": "ruptures"})
+    analyse(catalog, Settings(), results)
+    # 1.25 to 2 cm a km against 37.5.
+    assert 1 / 37.5 < results.summary["asperities"]["slip"]["ratio_to_trifunac"] < 2 / 37.5
+    labels = [layer.label for layer in sections(results)[0].figures[-1].panels[0].layers]
+    assert {"This catalog", "Trifunac, model 4", "Scholz, strike-slip", "Scholz, thrust"} <= set(labels)
+
+
+@pytest.mark.parametrize(
+    ("kind", "columns", "section_count"),
+    [
+        ("stress_drops", {"stress_drop_mpa": [1.0, 2, 3]}, 0),
+        ("stress_drops", {"stress_drop_mpa": [1.0], "magnitude": [np.nan]}, 0),
+        ("stress_drops", {"stress_drop_mpa": [3.0] * 6, "magnitude": 7.0}, 1),
+        ("stress_drops", {"stress_drop_mpa": [3.0] * 6, "magnitude": np.linspace(-2, 0, 6)}, 1),
+        ("ruptures", {"length_km": [900.0], "slip_m": 5.0}, 1),
+        ("ruptures", {"length_km": [10.0, 20, 30], "width_km": 10.0, "slip_m": 1.0, "event_id": "a"}, 1),
+    ],
+)
+def test_poor_catalogs_give_reasons_and_no_traceback(kind, columns, section_count, tmp_path):
+    results = analysed(kind, **columns)
+    results.save(tmp_path)
+    assert results.skipped
+    assert len(sections(Results.load(tmp_path))) == section_count
+
+
+def test_histograms_are_passed_over_quietly():
+    assert analysed("stress_drops", lower_mpa=[0.0], upper_mpa=[2.0], count=[4]) == Results(
+        summary={"kind": "stress_drops"}
+    )

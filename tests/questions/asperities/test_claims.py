@@ -1,0 +1,47 @@
+import pytest
+
+from shakefit.questions.asperities.claims import claims
+from shakefit.questions.papers.claim import Claim
+
+
+@pytest.fixture(scope="module")
+def checked():
+    found = list(claims())
+    return [each for each in found if isinstance(each, Claim)], [each for each in found if not isinstance(each, Claim)]
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "computed"),
+    [
+        ("Factor of the peak displacement", "reproduced", "0.0685"),
+        ("SD at long periods", "reproduced", "1.0"),
+        ("Moment against magnitude", "untestable", ""),
+        ("M_max", "reproduced", "7.7"),
+        ("model 1: log ū", "reproduced", "0.71, 1.42, 2.36, 3.12, 3.59"),
+        ("log ū (cm) at M 3", "differs", "0.17"),
+        ("below which L = W", "reproduced", "4.7"),
+        ("C0 of a circular", "reproduced", "0.3638"),
+        ("model 2: f2", "reproduced", "5.23"),
+        ("model 3: f2", "differs", "6.74"),
+        ("model 3: log A", "differs", "-0.97"),
+        ("log M0 (dyn·cm) as μAū", "differs", "19.6"),
+        ("Eq 18, slope", "differs", "0.3758"),
+        ("Eq 18, intercept", "differs", "-12.59"),
+        ("at M 7, against eq 19", "differs", "75.6"),
+        ("above M*", "reproduced", "0.75 to 0.76"),
+        ("below M*", "differs", "0.93 to 1.03"),
+    ],
+)
+def test_printed_figures_have_an_honest_status(checked, words, status, computed):
+    (claim,) = [claim for claim in checked[0] if words in claim.claim]
+    assert claim.status == status
+    assert claim.computed.startswith(computed)
+
+
+def test_whatever_does_not_reproduce_says_why(checked):
+    assert all(claim.note for claim in checked[0] if claim.status != "reproduced")
+
+
+def test_figure_is_drawn_from_the_checks(checked):
+    (section,) = checked[1]
+    assert section.figures[0].panels[1].layers[1].y.max() == pytest.approx(78, abs=3)

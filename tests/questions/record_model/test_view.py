@@ -1,0 +1,63 @@
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from synthetic_records import analysed, closed_form_measures, crossed_noise, geometry
+
+from shakefit.core.files import json_text
+from shakefit.questions.bag import Results
+from shakefit.questions.implied_stress_drop import view as implied_stress_drop
+from shakefit.questions.record_model import view as record_model
+
+GRID = geometry(6, 6, (5, 7), (10, 60))
+FULL = GRID.assign(
+    stress_drop_mpa=np.repeat([1, 20, 3, 8, 0.6, 14], 6),
+    **{name: values * crossed_noise(GRID, 0.1, 0.1, 0.2) for name, values in closed_form_measures(GRID, 10).items()},
+)
+POOR = {
+    "one row": FULL.head(1),
+    "one event": geometry(1, 25, (6, 6), (10, 60)).assign(pga_cm_s2=np.geomspace(300, 10, 25)),
+    "one station": geometry(25, 1, (4, 7), (10, 60)).assign(pga_cm_s2=np.geomspace(10, 300, 25)),
+    "no ids": FULL.drop(columns=["event_id", "station_id"]),
+    "some ids": FULL.assign(event_id=FULL["event_id"].where(FULL.index % 2 == 0)),
+    "constant": FULL.assign(magnitude=5.0, hypocentral_km=20.0, pga_cm_s2=50.0, a_rms_cm_s2=20.0, stress_drop_mpa=3.0),
+    "no magnitude": FULL.drop(columns="magnitude").assign(corner_frequency_hz=0.3),
+    "closed form never holds": FULL.assign(magnitude=2.0, hypocentral_km=FULL["hypocentral_km"] + 100),
+    "ratios alone": pd.DataFrame({"a_rms_stress_drop_mpa": [5.0, 12.0]}),
+    "on the fault": FULL.assign(rupture_km=0.0, joyner_boore_km=0.0),
+    "distance in centimetres": FULL.assign(hypocentral_km=FULL["hypocentral_km"] * 1e5),
+}
+
+
+def sections_of(table, folder, **settings):
+    analysed(table, calibrate=True, **settings).save(folder)
+    results = Results.load(folder)
+    json_text(results.summary)
+    return record_model.sections(results) + implied_stress_drop.sections(results)
+
+
+def test_the_findings_say_whether_the_model_fits(tmp_path):
+    fit, calibration, stress_drop = sections_of(FULL, tmp_path)
+    assert "at 10 MPa (100 bar) fits these records" in fit.findings[0]
+    assert "unseen events" in calibration.findings[0]
+    assert "100% of 6 events lie within a factor 2" in stress_drop.findings[0]
+    assert [figure.name for figure in fit.figures] == ["record_against_model", "residual_trends", "paper_tests"]
+    assert "do not help to predict" in fit.text[-1]
+    weak = FULL.assign(pga_cm_s2=FULL["pga_cm_s2"] / 4)
+    assert "fits the a_rms and does not fit the PGA" in sections_of(weak, tmp_path)[0].findings[0]
+
+
+def test_the_first_model_in_the_config_leads(tmp_path):
+    sections = sections_of(FULL, tmp_path, residuals={"models": ["hanks_1979", "hanks_mcguire_1981"]})
+    assert "Hanks 1979" in sections[0].findings[0]
+    assert "Hanks 1979" in sections[-1].findings[0]
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("name", POOR)
+def test_a_poor_catalog_still_gets_findings(name, tmp_path):
+    sections = sections_of(POOR[name], tmp_path)
+    assert sections[0].findings
+    for section in sections:
+        assert not re.search(r"\b(nan|inf|None)\b", " ".join(section.findings + section.text))

@@ -1,0 +1,254 @@
+"""Formulas against statsmodels and lme4, and the two-stage fit against its paper. Tables made here are synthetic."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from conftest import CHECKOUT
+from pipeline import run_pipeline
+
+from shakefit.core.errors import InputError
+from shakefit.ingest.catalog import Catalog
+from shakefit.questions.bag import Results
+from shakefit.questions.regressions import fit as regressions
+from shakefit.questions.regressions.grammar import FUNCTIONS
+from shakefit.questions.regressions.view import sections
+from shakefit.questions.settings import Settings
+from shakefit.report.drawing import save_figure
+from shakefit.workflow.study import parse_study
+
+MANUAL = (CHECKOUT / "docs" / "regressions.md").read_text(encoding="utf-8")
+TWO_STAGE = {"alpha": -1.5, "beta": 0.3, "b_per_km": -0.003, "h_km": 6.0}
+
+
+def synthetic(rows=300, events=20, seed=0):
+    generator = np.random.default_rng(seed)
+    event, distance = generator.integers(0, events, rows), np.exp(generator.uniform(0, 5.3, rows))
+    magnitude, slant = generator.uniform(5, 7.5, events)[event], np.hypot(distance, 6.0)
+    noise = generator.normal(0, 0.1, events)[event] + generator.normal(0, 0.2, rows)
+    return pd.DataFrame(
+        {
+            "source_row": np.arange(rows) + 2,
+            "event_id": event.astype(str),
+            "station_id": generator.integers(0, 30, rows).astype(str),
+            "magnitude": magnitude,
+            "joyner_boore_km": distance,
+            "hypocentral_km": slant,
+            "pga_cm_s2": 980.665 * 10 ** (-1.5 + 0.3 * magnitude - np.log10(slant) - 0.003 * slant + noise),
+            "soil": generator.choice(["A", "B", "C"], rows),
+            "zone": generator.integers(1, 4, rows),
+            "odd name: (~)": generator.normal(size=rows),
+        }
+    )
+
+
+def analysed(table, formula=None, method="ols", **keys):
+    formulas = [{"name": "mine", "formula": formula, "method": method}] if formula else []
+    settings = Settings(regression={"formulas": formulas, "two_stage": not formulas, **keys})
+    results = Results()
+    regressions.analyse(Catalog("records", table, pd.DataFrame(), len(table)), settings, results)
+    return results
+
+
+def test_the_manuals_ita18_example_gives_lme4s_figures(data):
+    entry = yaml.safe_load(re.search(r"```yaml\n(.*?)```", MANUAL, re.DOTALL)[1])["catalogs"]["ita18"]
+    results, page = run_pipeline(str(data / "records" / entry.pop("path")), **entry)
+    lme4 = [
+        3.40922,
+        0.11583,
+        -0.00107,
+        0.20343,
+        0.00256,
+        0.28764,
+        -1.39899,
+        -0.00309,
+        -0.42193,
+        0.14327,
+        0.23365,
+        0.20413,
+    ]
+    assert results.bag.fits_table("regression")["estimate"][:12].tolist() == pytest.approx(lme4, abs=1e-4)
+    (section,) = (section for section in page if section.title == "Regression: ITA18")
+    assert len(section.figures[0].panels) == 4
+
+
+def test_the_manual_lists_every_function():
+    assert [name for name in FUNCTIONS if not re.search(rf"[` ]{name}[`(]", MANUAL)] == []
+
+
+@pytest.mark.parametrize(
+    ("terms", "method"),
+    [
+        ("magnitude * soil + np.log(hypocentral_km)", "ols"),
+        ("magnitude * soil + np.log(hypocentral_km)", "robust"),
+        ("C(zone, Treatment(reference=2)) + C(soil, Treatment('B')):magnitude", "ols"),
+        ("0 + C(zone) + center(magnitude) + standardize(hypocentral_km) + Q('odd name: (~)')", "ols"),
+        (
+            "I((magnitude > 6) & (soil != 'A')) + np.where(zone == 1, magnitude ** 2, -1) + np.clip(magnitude, 6, 7)",
+            "ols",
+        ),
+        ("1", "ols"),
+    ],
+)
+def test_formulas_mean_what_they_mean_in_statsmodels(terms, method):
+    import statsmodels.formula.api as smf
+
+    table, formula = synthetic(), f"np.log10(pga_cm_s2) ~ {terms}"
+    peer = (smf.ols if method == "ols" else smf.rlm)(formula, table).fit()
+    found = analysed(table, formula, method).tables["regression_coefficients"].set_index("term")
+    assert found["estimate"].to_dict() == pytest.approx(peer.params.to_dict(), rel=1e-5)
+    assert found["se"].to_dict() == pytest.approx(peer.bse.to_dict(), rel=1e-5)
+
+
+def test_a_column_of_moments_does_not_swamp_the_others():
+    table = synthetic()
+    table["moment_nm"] = 10 ** (1.5 * table["magnitude"] + 9)
+    large, small = (
+        analysed(table, f"log(pga_cm_s2) ~ hypocentral_km + I(moment_nm / {scale})").tables["regression_coefficients"]
+        for scale in (1, 1e19)
+    )
+    assert large["estimate"][:2].tolist() == pytest.approx(small["estimate"][:2].tolist())
+
+
+def test_rows_that_a_formula_cannot_use_are_listed_with_their_reason():
+    table = synthetic()
+    table.loc[0, "magnitude"], table.loc[1, "joyner_boore_km"], table.loc[2, "soil"] = np.nan, 0.0, None
+    table.loc[1, "soil"] = "only on a lost row"
+    formula = "log(pga_cm_s2) ~ I(magnitude > 6) + center(log(joyner_boore_km)) + soil"
+    results = analysed(table, formula, "mixed")
+    assert results.tables["regression_unused_rows"].set_index("source_row")["reason"].to_dict() == {
+        2: "magnitude is missing",
+        3: "center(log(joyner_boore_km)) is not a finite number",
+        4: "soil is missing",
+    }
+    clean = analysed(table[3:], formula, "mixed")
+    pd.testing.assert_frame_equal(results.tables["regression_coefficients"], clean.tables["regression_coefficients"])
+    assert "1 row where soil is missing" in sections(results)[0].text[1]
+
+
+@pytest.mark.parametrize(
+    ("formula", "hint"),
+    [
+        ("y ~ __import__('os').getcwd()", "not a function"),
+        ("y ~ np.load('x')", "not a function"),
+        ("y ~ x.__class__", "not allowed"),
+        ("y ~ I([z for z in x])", "not allowed"),
+        ("y ~ I(f'{x}')", "not allowed"),
+        ("y ~ I(lambda: 1)", "syntax"),
+        ("y ~ np.log(x, out=x)", "by position"),
+        ("y ~ np.log(x, x)", "takes 1"),
+        ("y ~ lgo10(x)", "Did you mean 'log10'"),
+        ("y ~ x^2", "not a power"),
+        ("y ~ x + (1 | event)", "method: mixed"),
+        ("y ~ log(x", "brackets"),
+        ("y + x", "response ~ terms"),
+        ("y ~ x ~ z", "one ~"),
+    ],
+)
+def test_a_formula_that_is_not_plain_arithmetic_is_refused_with_the_config(formula, hint, tmp_path):
+    entry = {"path": "any.csv", "regression": {"formulas": [{"name": "mine", "formula": formula}]}}
+    with pytest.raises(InputError) as error:
+        parse_study({"catalogs": {"test": entry}}, tmp_path, "test")
+    assert formula in str(error.value) and hint in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("formula", "hint"),
+    [
+        ("pga_cm_s2 ~ magnitud", "Did you mean 'magnitude'"),
+        ("pga_cm_s2 ~ log(soil)", "soil is text"),
+        ("soil ~ magnitude", "must be a number"),
+        ("pga_cm_s2 ~ I(event_id == 3)", "in quotes"),
+        ("pga_cm_s2 ~ C(soil, Treatment('Z'))", "reference category"),
+        ("pga_cm_s2 ~ C(soil, 3)", "second argument"),
+        ("pga_cm_s2 ~ log(C(zone))", "cannot stand inside"),
+        ("pga_cm_s2 ~ Q(soil)", "quoted column name"),
+        ("pga_cm_s2 ~ magnitude - 6", "inside I()"),
+        ("pga_cm_s2 + magnitude ~ zone", "one response"),
+        ("pga_cm_s2 ~ 0", "no term"),
+    ],
+)
+def test_a_formula_that_does_not_suit_the_catalog_is_named(formula, hint):
+    with pytest.raises(InputError) as error:
+        analysed(synthetic(), formula)
+    assert all(part in str(error.value) for part in ("'mine'", formula, hint))
+
+
+def test_a_header_that_looks_like_code_stays_a_name(tmp_path):
+    header = f"open({str(tmp_path / 'made')!r}, 'w')"
+    results = analysed(synthetic().rename(columns={"zone": header}), f"pga_cm_s2 ~ Q({header!r})")
+    assert len(results.tables["regression_coefficients"]) == 2 and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("method", ["mixed", "ols", "robust"])
+@pytest.mark.parametrize(
+    ("rows", "terms", "why"),
+    [
+        (2, "hypocentral_km", "at least 3 records"),
+        (50, "magnitude + I(2 * magnitude)", "I(2 * magnitude) is constant on these rows, or follows"),
+        (50, "I(magnitude > 9)", "one value"),
+        (50, "log(-magnitude)", "No row can be used"),
+        (50, "I(magnitude * 9 ** 9 ** 9 ** 9)", "No row can be used"),
+    ],
+)
+def test_a_fit_that_the_rows_cannot_support_is_skipped(method, rows, terms, why):
+    results = analysed(synthetic()[:rows], f"pga_cm_s2 ~ {terms}", method)
+    assert why in results.skipped["The regression 'mine'"] and sections(results) == []
+
+
+@pytest.mark.parametrize("method", ["mixed", "ols", "robust"])
+@pytest.mark.parametrize("formula", ["pga_cm_s2 ~ zone", "I(2 * zone) ~ zone", "I(0 * zone) ~ zone"])
+def test_exact_fits_and_tables_without_ids_reach_the_page(method, formula, tmp_path):
+    analysed(synthetic()[["source_row", "pga_cm_s2", "zone"]], formula, method).save(tmp_path)
+    results = Results.load(tmp_path)
+    assert len(sections(results)) + len(results.skipped) == 1
+    for section in sections(results):
+        assert "nan" not in section.findings[0]
+        save_figure(section.figures[0], tmp_path / "figure.svg")
+
+
+def test_the_two_stage_fit_reproduces_joyner_and_boore(data):
+    results, _ = run_pipeline(
+        str(data / "records" / "attenu.csv"), columns={"pga": "accel", "joyner_boore": "dist"}, units={"pga": "g"}
+    )
+    found = results.bag.fits_table("two_stage").set_index("parameter")["estimate"]
+    digits = {"alpha": 2, "beta": 3, "b_per_km": 5, "h_km": 1, "sigma": 2}
+    assert [round(found[name], places) for name, places in digits.items()] == [-1.02, 0.249, -0.00255, 7.3, 0.26]
+    assert results.tables["two_stage_unused_rows"]["reason"].tolist() == ["the event has no other record"] * 6
+
+
+def test_two_stage_intervals_cover_the_planted_values():
+    hits = [
+        [fit.low < TWO_STAGE[fit.parameter] < fit.high for fit in analysed(synthetic(seed=seed)).fits[:4]]
+        for seed in range(150)
+    ]
+    assert np.mean(hits, axis=0) == pytest.approx(0.95, abs=0.049)
+
+
+def test_a_depth_that_the_records_cannot_fix_has_no_interval():
+    table = synthetic()
+    results = analysed(
+        table.assign(pga_cm_s2=table["pga_cm_s2"] * table["hypocentral_km"] / table["joyner_boore_km"] ** 1.5)
+    )
+    assert results.fits[3].parameter == "h_km" and results.fits[3].low is None
+    assert "do not fix it" in sections(results)[0].text[0]
+
+
+@pytest.mark.parametrize(
+    ("change", "why"),
+    [
+        ({"magnitude": 6.0}, "one magnitude"),
+        ({"joyner_boore_km": 20.0}, "one distance"),
+        ({"magnitude": np.nan}, "3 events"),
+        ({"event_id": np.arange(300).astype(str)}, "3 events"),
+    ],
+)
+def test_the_two_stage_fit_says_why_it_was_skipped(change, why):
+    results = analysed(synthetic().assign(**change))
+    assert why in results.skipped["Joyner and Boore's two-stage fit"] and not results.fits
+
+
+def test_the_two_stage_fit_can_be_turned_off():
+    assert analysed(synthetic(), two_stage=False) == Results()

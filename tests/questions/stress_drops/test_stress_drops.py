@@ -1,0 +1,137 @@
+import numpy as np
+import pandas as pd
+import pytest
+from pipeline import run_pipeline
+
+from shakefit.core.errors import InputError
+from shakefit.core.paths import CATALOGS
+
+VALUES = 3 * 10 ** np.random.default_rng(0).normal(0, 0.5, 300)
+
+
+@pytest.fixture
+def run(tmp_path):
+    def run(columns, **keys):
+        pd.DataFrame(columns).to_csv(tmp_path / "synthetic.csv", index=False)
+        return run_pipeline(tmp_path / "synthetic.csv", kind="stress_drops", **keys)
+
+    return run
+
+
+def pooled(outcome):
+    return outcome[0].summary["stress_drop"]["all"]
+
+
+def test_caputos_histograms():
+    results, sections = run_pipeline(CATALOGS / "caputo.csv")
+    everything, *sets = results.summary["stress_drop"].values()
+    assert [entry["n"] for entry in sets] == [24, 21, 26, 22, 22, 12, 191, 121]
+    slopes = [entry["power_law_alpha"] - 1 for entry in sets]
+    assert slopes == pytest.approx([-1.48, -1.07, -1.30, -1.12, -0.94, -1.47, -1.24, -1.10], abs=6e-3)
+    assert {entry["preferred"] for entry in sets} == {"undecided"}
+    assert min(slopes) < everything["power_law_alpha"] - 1 < max(slopes)
+    for entry in (everything, *sets):
+        assert entry["power_law_alpha_se"] > 0
+        assert 0 < entry["power_law_lower_mpa"] < entry["power_law_upper_mpa"]
+    assert "7 of 8 lie within" in sections[0].findings[0]
+    assert any("first bin" in caution for caution in results.cautions)
+
+
+def test_allmann_and_shearer(data):
+    results, _ = outcome = run_pipeline(data / "stress_drops" / "allmann_shearer_2009.txt")
+    entry = pooled(outcome)
+    assert (entry["n"], entry["median_mpa"], entry["log10_sd"]) == pytest.approx((1759, 3.703, 0.617), abs=6e-4)
+    assert (entry["preferred"], entry["k"], entry["shear_velocity_km_s"]) == ("log_normal", 0.32, 3.9)
+    whole = results.tables["stress_drop_laws"].iloc[0]
+    # The lead is 1,370 over a power law held to α ≤ 0; a free α of 0.06 wins back (α / se)² / 2.
+    won_back = (entry["power_law_alpha"] / entry["power_law_alpha_se"]) ** 2 / 2
+    assert whole["log_normal_lead"] + won_back == pytest.approx(1370, abs=5)
+    assert results.bag.details["stress_drops"]["implied_k_beta_km_s"] == pytest.approx(0.32 * 3.9, rel=0.01)
+
+
+def test_ridgecrest_in_brunes_convention(data):
+    path = data / "stress_drops" / "qopen_ridgecrest_eq_params.csv"
+    as_published, converted = pooled(run_pipeline(path)), pooled(run_pipeline(path, stress_drops={"target_k": 0.3724}))
+    assert (as_published["n"], as_published["median_mpa"]) == pytest.approx((56, 13.87), abs=5e-3)
+    assert converted["median_mpa"] == pytest.approx(13.87 / 5.58, rel=2e-3)
+    assert converted["median_mpa"] == pytest.approx(as_published["median_brune_mpa"], rel=1e-3)
+    assert converted["power_law_alpha"] == pytest.approx(as_published["power_law_alpha"], abs=1e-5)
+
+
+def test_planted_trend_and_groups(run):
+    moment_nm = np.geomspace(1e13, 1e19, 300)
+    columns = {"stress_drop_mpa": VALUES * (moment_nm / 1e16) ** 0.2, "moment_nm": moment_nm, "area": ["a", "b"] * 150}
+    results, sections = run(columns, group_by="area")
+    summary = results.summary["stress_drop"]
+    assert [entry["n"] for entry in summary.values()] == [300, 150, 150]
+    assert summary["all"]["moment_slope"] == pytest.approx(0.2, abs=3 * summary["all"]["moment_slope_se"])
+    assert "rises with moment" in sections[0].findings[2]
+
+
+def test_a_stated_bound_recovers_the_exponent_of_a_histogram_from_zero(run):
+    edges = np.arange(0, 22, 2.0)
+    counts = np.round(-20_000 * np.diff(np.maximum(edges, 0.5) ** -0.8))
+    columns = {"lower_mpa": edges[:-1], "upper_mpa": edges[1:], "count": counts}
+    entry = pooled(run(columns, stress_drops={"lower_bound_mpa": 0.5}))
+    assert (entry["power_law_method"], entry["preferred"]) == ("likelihood", "power_law")
+    fitted = entry["power_law_alpha"], entry["power_law_lower_mpa"], entry["power_law_upper_mpa"]
+    assert fitted == pytest.approx((-0.8, 0.5, 20), abs=1e-3)
+
+
+def test_bounds_limit_the_comparison_but_not_the_median(run):
+    results, _ = outcome = run({"stress_drop_mpa": VALUES}, stress_drops={"lower_bound_mpa": 5, "upper_bound_mpa": 30})
+    assert results.tables["stress_drop_laws"]["n"].tolist() == [((VALUES >= 5) & (VALUES <= 30)).sum()]
+    assert pooled(outcome)["median_mpa"] == pytest.approx(np.median(VALUES))
+
+
+def test_an_event_with_several_rows_counts_once(run):
+    entry = pooled(run({"event_id": np.tile(np.arange(300), 2), "stress_drop_mpa": np.append(VALUES * 2, VALUES / 2)}))
+    assert (entry["n"], entry["median_mpa"]) == pytest.approx((300, np.median(VALUES)))
+
+
+def test_stress_drops_from_spectra_use_brune(run):
+    entry = pooled(run({"moment_nm": [1e15], "corner_frequency_hz": [2.0]}))
+    assert entry["median_mpa"] == pytest.approx(8.4697 * 1e15 * 2.0**3 / 3200**3 / 1e6, rel=1e-4)
+
+
+def test_an_unknown_or_wrong_convention_is_cautioned(run):
+    outcome = run({"stress_drop_mpa": VALUES}, stress_drops={"target_k": 0.21})
+    assert pooled(outcome)["median_mpa"] == pytest.approx(np.median(VALUES))
+    assert any("not converted" in each for each in outcome[0].cautions)
+    brune = {"moment_nm": [1e15], "corner_frequency_hz": [2.0], "stress_drop_mpa": [2.068]}
+    results, _ = run(brune, stress_drops={"k": 0.21, "shear_velocity_km_s": 3.2})
+    assert any("imply kβ = 1.19" in each for each in results.cautions)
+
+
+def test_overlapping_bins_are_bad_input(run):
+    with pytest.raises(InputError, match=r"synthetic\.csv.*overlap.*group_by"):
+        run({"lower_mpa": [0, 5, 0, 3], "upper_mpa": [5, 10, 3, 6], "count": [9, 4, 8, 2]})
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"stress_drop_mpa": [3.0]},
+        {"stress_drop_mpa": [3.0, 4.0], "magnitude": [4, 4]},
+        {"stress_drop_mpa": [3.0] * 8, "magnitude": range(8)},
+        {"lower_mpa": [0], "upper_mpa": [5], "count": [20]},
+        {"lower_mpa": [0, 5, 10], "upper_mpa": [5, 10, 15], "count": [0, 20, 0]},
+    ],
+)
+def test_degenerate_catalogs_are_undecided_and_say_why(run, columns):
+    results, sections = outcome = run(columns)
+    assert (pooled(outcome)["preferred"], pooled(outcome)["power_law_alpha"]) == ("undecided", None)
+    assert any("It needs" in reason for reason in results.skipped.values())
+    assert sections[0].findings
+
+
+def test_strain_drops_use_the_converted_stress_drops(run):
+    columns = {"stress_drop_mpa": VALUES, "magnitude": np.linspace(4, 7, VALUES.size)}
+    results, _ = run(columns, stress_drops={"k": 0.2, "target_k": 0.4})
+    np.testing.assert_allclose(results.tables["event_stresses"]["stress_mpa"], VALUES / 8)
+
+
+def test_a_constant_stress_drop_has_no_trend_to_fit(run):
+    results, _ = run({"stress_drop_mpa": 3.0, "magnitude": np.linspace(4, 7, 20)})
+    assert "one value throughout" in results.skipped["Stress drop against moment (all)"]
+    assert "strain_drop" not in results.summary["asperities"]
