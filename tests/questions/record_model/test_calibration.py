@@ -8,9 +8,9 @@ import shakefit
 from shakefit.core.config.physics import Physics
 from shakefit.models.rvt import RvtModel, ground_motion
 from shakefit.models.source import moment_from_magnitude_nm
+from shakefit.predictors.records import labels_of, records_of
 from shakefit.questions.record_model.calibration import Sample
 from shakefit.questions.record_model.held_out import fold_of_each_row
-from shakefit.questions.record_model.records import labels_of, records_of
 from shakefit.questions.record_model.settings import PARAMETERS, CalibrationSettings
 
 PLANTED = {

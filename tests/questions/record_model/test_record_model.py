@@ -5,7 +5,7 @@ from synthetic_records import analysed, closed_form_measures, crossed_noise, geo
 
 import shakefit
 from shakefit.core.paths import CATALOGS
-from shakefit.questions.record_model.records import records_of
+from shakefit.predictors.records import records_of
 from shakefit.questions.record_model.unit_warning import unit_warnings
 from shakefit.questions.settings import Settings
 

@@ -8,8 +8,8 @@ from scipy.special import ndtri
 
 from shakefit.core.arrays import FloatArray
 from shakefit.models.heterogeneity import displacement_spectrum_shape
+from shakefit.predictors.records import Records
 from shakefit.questions.bag import Results
-from shakefit.questions.record_model.records import Records
 
 _SLOPE_POINTS = 20
 

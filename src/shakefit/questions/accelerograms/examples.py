@@ -7,9 +7,9 @@ from shakefit.core.arrays import FloatArray, IntArray
 from shakefit.models import rvt
 from shakefit.models.hanks import HANKS_MCGUIRE_1981
 from shakefit.models.spectral_fit import CornerSpectrum
+from shakefit.predictors.records import Records
 from shakefit.questions.accelerograms.character import flags_of, measured
 from shakefit.questions.bag import Results
-from shakefit.questions.record_model.records import Records
 from shakefit.waveforms.settings import Measuring as Settings
 
 

@@ -1,11 +1,11 @@
 """What only the waveforms show: the window, Gaussian amplitudes, a white spectrum and the spectral stress drop."""
 
 from shakefit.ingest.catalog import Catalog
+from shakefit.predictors.records import labels_of, records_of
 from shakefit.questions.accelerograms.character import add_amplitudes, add_flags, add_whiteness, add_window_length
 from shakefit.questions.accelerograms.examples import add_examples
 from shakefit.questions.accelerograms.spectral_stress_drops import add_spectral_stress_drops
 from shakefit.questions.bag import Results
-from shakefit.questions.record_model.records import labels_of, records_of
 from shakefit.waveforms.settings import Measuring as Settings
 
 _CURVES = ("fourier_spectra", "response_spectra")

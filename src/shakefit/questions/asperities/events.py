@@ -10,9 +10,9 @@ from shakefit.models import source
 from shakefit.models.trifunac_1973 import rigidity_mpa
 from shakefit.models.trifunac_1997 import stresses
 from shakefit.models.trifunac_1997.source_size import Fault, fault_of
+from shakefit.predictors.records import first_known, numbers
 from shakefit.questions.asperities.settings import Settings
 from shakefit.questions.moment_magnitude.fit import IMPOSSIBLE_GAP, magnitude_scales
-from shakefit.questions.record_model.records import first_known, numbers
 from shakefit.questions.source_rows import positive_column
 
 

@@ -8,8 +8,8 @@ from scipy.special import stdtrit
 
 from shakefit.core.arrays import FloatArray
 from shakefit.ingest.catalog import Catalog
+from shakefit.predictors.records import labels_of, records_of
 from shakefit.questions.bag import Results
-from shakefit.questions.record_model.records import labels_of, records_of
 from shakefit.questions.record_model.settings import Settings
 from shakefit.questions.record_model.stress_response import Response, invertible_models, responses_of
 from shakefit.questions.result import Fit

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from shakefit.predictors.records import Records
 from shakefit.questions.record_model.comparison import Comparison
-from shakefit.questions.record_model.records import Records
 
 MAGNITUDE_STEP, LOG10_DISTANCE_STEP = 0.5, 0.2
 FEWEST_IN_BIN = 5

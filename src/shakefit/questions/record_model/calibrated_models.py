@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from shakefit.core.arrays import FloatArray
+from shakefit.predictors.records import Records
 from shakefit.questions.bag import Results
 from shakefit.questions.record_model import calibration
 from shakefit.questions.record_model.calibration import Calibration, Sample, natural_values, prior_of
 from shakefit.questions.record_model.calibration_curves import curves_table
 from shakefit.questions.record_model.held_out import held_out_scores, predict_held_out
 from shakefit.questions.record_model.predictions import Prediction
-from shakefit.questions.record_model.records import Records
 from shakefit.questions.record_model.settings import PARAMETERS, Settings
 from shakefit.questions.result import Fit
 from shakefit.stats.crossed import CrossedStructure

@@ -10,8 +10,8 @@ import pandas as pd
 from shakefit.core.arrays import BoolArray, FloatArray
 from shakefit.core.errors import NotEstimableError
 from shakefit.models.rvt import REFERENCE_DISTANCE_KM, STRESS_DROP_HINGE_MAGNITUDE, RvtModel, spreading_and_site_per_km
+from shakefit.predictors.records import Records, recordings_of
 from shakefit.questions.record_model.predictions import Prediction, random_vibration, reference_rvt_model
-from shakefit.questions.record_model.records import Records, recordings_of
 from shakefit.questions.record_model.settings import FEWEST_RECORDS, PARAMETERS, CalibrationSettings, Settings
 from shakefit.stats.crossed import CrossedStructure
 from shakefit.stats.nonlinear import NonlinearFit, Prior, fit_nonlinear

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from shakefit.models.rvt import RvtModel
+from shakefit.predictors.records import Records
 from shakefit.questions.record_model.bins import FEWEST_IN_BIN, MAGNITUDE_STEP
 from shakefit.questions.record_model.calibration import Sample, distance_km, predict_calibrated
-from shakefit.questions.record_model.records import Records
 from shakefit.questions.record_model.settings import CalibrationSettings
 
 CURVE_POINTS = 40

@@ -8,8 +8,8 @@ import pandas as pd
 
 from shakefit.core.arrays import BoolArray, FloatArray, IntArray
 from shakefit.models.hanks import HANKS_MCGUIRE_1981
+from shakefit.predictors.records import MEASURES, Records
 from shakefit.questions.record_model.predictions import CLOSED_FORMS, Prediction
-from shakefit.questions.record_model.records import MEASURES, Records
 
 OUT_OF_RANGE = "the model gives no value above zero"
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from shakefit.ingest.catalog import Catalog
+from shakefit.predictors.records import MEASURES, Records, inputs_table, labels_of, numbers, records_of
 from shakefit.questions.bag import Results
 from shakefit.questions.record_model.bins import binned_residuals
 from shakefit.questions.record_model.calibrated_models import add_calibrated
@@ -11,7 +12,6 @@ from shakefit.questions.record_model.comparison import compare_all, coverage_tab
 from shakefit.questions.record_model.paper_tests import add_peak_factors, add_published_stress_drops
 from shakefit.questions.record_model.predictions import Prediction, predict
 from shakefit.questions.record_model.published import predict_published
-from shakefit.questions.record_model.records import MEASURES, Records, inputs_table, labels_of, numbers, records_of
 from shakefit.questions.record_model.settings import Settings
 from shakefit.questions.record_model.unit_warning import unit_warnings
 

@@ -5,8 +5,8 @@ import pandas as pd
 
 from shakefit.core.arrays import FloatArray, IntArray
 from shakefit.core.errors import NotEstimableError
+from shakefit.predictors.records import MEASURES, first_known
 from shakefit.questions.record_model.calibration import Calibration, Sample, calibrate, predict_calibrated
-from shakefit.questions.record_model.records import MEASURES, first_known
 from shakefit.questions.record_model.settings import Settings
 
 

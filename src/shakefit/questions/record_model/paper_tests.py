@@ -6,9 +6,9 @@ import pandas as pd
 from shakefit.core.arrays import FloatArray
 from shakefit.core.errors import NotEstimableError
 from shakefit.models import hanks
+from shakefit.predictors.records import MEASURES, Records
 from shakefit.questions.bag import Results
 from shakefit.questions.record_model.predictions import as_measured, predict
-from shakefit.questions.record_model.records import MEASURES, Records
 from shakefit.questions.record_model.settings import Settings
 from shakefit.questions.result import Fit
 from shakefit.stats.regression import fit_line

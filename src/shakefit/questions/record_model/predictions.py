@@ -6,7 +6,7 @@ import numpy as np
 
 from shakefit.core.arrays import BoolArray, FloatArray
 from shakefit.models import empirical, hanks, rvt
-from shakefit.questions.record_model.records import Records, first_known
+from shakefit.predictors.records import Records, first_known
 from shakefit.questions.record_model.settings import Settings
 
 CLOSED_FORMS = {form.name: form for form in (hanks.HANKS_MCGUIRE_1981, hanks.HANKS_1979)}

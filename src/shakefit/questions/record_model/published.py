@@ -13,9 +13,9 @@ import pandas as pd
 from shakefit.core.arrays import BoolArray, FloatArray
 from shakefit.core.phrases import counted
 from shakefit.core.units import GRAVITY_CM_S2
+from shakefit.predictors.records import Records, first_known
 from shakefit.predictors.settings import PYGMM_CLASSES, ResidualSettings
 from shakefit.questions.record_model.predictions import Prediction, lacking_magnitude_or_distance
-from shakefit.questions.record_model.records import Records, first_known
 
 MECHANISMS = {"strike_slip": "SS", "normal": "NS", "thrust": "RS"}
 DIPS_DEG = {"SS": 90.0, "NS": 50.0, "RS": 45.0, "U": 90.0}

@@ -10,9 +10,9 @@ import pandas as pd
 
 from shakefit.core.arrays import FloatArray, IntArray
 from shakefit.models.rvt import RvtModel
+from shakefit.predictors.records import Records
 from shakefit.questions.record_model.calibration import predict_calibrated, with_values
 from shakefit.questions.record_model.predictions import CLOSED_FORMS, Prediction, as_measured, predict
-from shakefit.questions.record_model.records import Records
 from shakefit.questions.record_model.settings import Settings
 from shakefit.stats.inversion import first_upward_crossing
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from shakefit.core.arrays import FloatArray
+from shakefit.predictors.records import MEASURES, Records
 from shakefit.questions.record_model.calibration import distance_km, with_values
 from shakefit.questions.record_model.comparison import compare
 from shakefit.questions.record_model.predictions import predict, random_vibration, reference_rvt_model
-from shakefit.questions.record_model.records import MEASURES, Records
 from shakefit.questions.record_model.settings import PARAMETERS, Settings
 
 SUSPECT_FACTOR = 30.0

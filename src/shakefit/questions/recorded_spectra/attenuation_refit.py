@@ -6,8 +6,8 @@ import pandas as pd
 from shakefit.core.arrays import FloatArray, IntArray
 from shakefit.core.errors import NotEstimableError
 from shakefit.models.trifunac_1997.attenuation import ExtendedSource, approximate_exponent
+from shakefit.predictors.records import Records
 from shakefit.questions.bag import Results
-from shakefit.questions.record_model.records import Records
 from shakefit.questions.recorded_spectra.sites import Sites
 from shakefit.questions.result import Fit
 from shakefit.stats.regression import Estimate, cluster_codes, fit_through_origin, t_estimate

@@ -8,8 +8,8 @@ from shakefit.core.errors import NotEstimableError
 from shakefit.models import trifunac_1973
 from shakefit.models.source import brune_stress_drop_mpa
 from shakefit.models.trifunac_1973 import Dislocation
+from shakefit.predictors.records import Records, numbers
 from shakefit.questions.bag import Results
-from shakefit.questions.record_model.records import Records, numbers
 from shakefit.questions.recorded_spectra.sampling import amplitudes_at, long_table, spread_by
 from shakefit.questions.recorded_spectra.settings import SpectraSettings
 

@@ -5,8 +5,8 @@ import pandas as pd
 
 from shakefit.models.trifunac_1997.long_periods import Extension
 from shakefit.models.trifunac_1997.regression import MAGNITUDE_RANGE, fourier_spectrum_cm_s
+from shakefit.predictors.records import Records
 from shakefit.questions.bag import Results
-from shakefit.questions.record_model.records import Records
 from shakefit.questions.recorded_spectra.brune import source_spectra_cm_s
 from shakefit.questions.recorded_spectra.settings import SpectraSettings
 from shakefit.questions.recorded_spectra.sites import Sites

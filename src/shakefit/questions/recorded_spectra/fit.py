@@ -1,8 +1,8 @@
 """Recorded Fourier and response spectra against Trifunac's regression (1997) and source model (1973)."""
 
 from shakefit.ingest.catalog import Catalog
+from shakefit.predictors.records import labels_of, records_of
 from shakefit.questions.bag import Results
-from shakefit.questions.record_model.records import labels_of, records_of
 from shakefit.questions.recorded_spectra.brune import compare_displacements, compare_source_spectra
 from shakefit.questions.recorded_spectra.examples import example_spectra
 from shakefit.questions.recorded_spectra.regression import compare_with_regression

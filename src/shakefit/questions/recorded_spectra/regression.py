@@ -7,8 +7,8 @@ import pandas as pd
 
 from shakefit.core.errors import NotEstimableError
 from shakefit.models.trifunac_1997 import regression
+from shakefit.predictors.records import Records
 from shakefit.questions.bag import Results
-from shakefit.questions.record_model.records import Records
 from shakefit.questions.recorded_spectra.attenuation_refit import refit_attenuation
 from shakefit.questions.recorded_spectra.sampling import amplitudes_at, long_table
 from shakefit.questions.recorded_spectra.sites import Sites

@@ -4,8 +4,8 @@ import pandas as pd
 
 from shakefit.core.errors import NotEstimableError
 from shakefit.models.trifunac_1973 import short_period_sd_cm
+from shakefit.predictors.records import numbers
 from shakefit.questions.bag import Results
-from shakefit.questions.record_model.records import numbers
 from shakefit.questions.recorded_spectra.sampling import spread_by
 
 

@@ -7,8 +7,8 @@ import pandas as pd
 
 from shakefit.core.arrays import FloatArray
 from shakefit.models.trifunac_1997.regression import SOILS, Site
+from shakefit.predictors.records import Records, first_known, numbers
 from shakefit.questions.bag import Results
-from shakefit.questions.record_model.records import Records, first_known, numbers
 from shakefit.questions.recorded_spectra.settings import MAX_SEDIMENT_DEPTH_KM, SpectraSettings
 
 _SOIL_CLASSES = {

@@ -15,8 +15,8 @@ from scipy.optimize import minimize_scalar
 from shakefit.core.arrays import FloatArray
 from shakefit.core.errors import NotEstimableError
 from shakefit.core.units import GRAVITY_CM_S2
+from shakefit.predictors.records import numbers
 from shakefit.questions.bag import Results
-from shakefit.questions.record_model.records import numbers
 from shakefit.questions.result import Fit
 from shakefit.stats.crossed.factors import Factor
 from shakefit.stats.design import orthonormal_basis

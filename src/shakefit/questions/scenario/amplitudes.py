@@ -43,8 +43,8 @@ def published_amplitudes(scenario: Scenario) -> tuple[dict[str, dict[str, Any]],
         return {}, [], []
     import pandas as pd
 
+    from shakefit.predictors.records import records_of
     from shakefit.questions.record_model.published import predict_published
-    from shakefit.questions.record_model.records import records_of
 
     row = {
         "magnitude": scenario.magnitude,

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from shakefit.core.arrays import BoolArray, FloatArray, IntArray
-from shakefit.questions.record_model.records import numbers, recordings_of
+from shakefit.predictors.records import numbers, recordings_of
 
 FEWEST_TO_LEAD = 10
 LN_2 = float(np.log(2)) + 1e-12  # A ratio of exactly 2 is within the factor, whatever its rounding.

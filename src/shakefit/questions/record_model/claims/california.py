@@ -11,12 +11,12 @@ from shakefit.core.phrases import counted
 from shakefit.core.units import BAR_PER_MPA
 from shakefit.models import hanks
 from shakefit.models.source import PAPERS_MOMENT_CONSTANT
+from shakefit.predictors.records import records_of
 from shakefit.questions.papers.bundled import bundled_catalog
 from shakefit.questions.papers.claim import Claim, compare, judge, untestable
 from shakefit.questions.question import Checked
 from shakefit.questions.record_model.claims.california_figure import section
 from shakefit.questions.record_model.paper_tests import PEAK_FACTOR_TOLERANCE
-from shakefit.questions.record_model.records import records_of
 from shakefit.stats.regression import fit_line
 
 PAPER, EARLIER_PAPER = "Hanks & McGuire 1981", "Hanks 1979"
