@@ -2,13 +2,24 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraint constraints.txt
 
-.PHONY: run test lint bench config
+.PHONY: run test test-slow test-lowest lint bench config
 
 run: .venv/run-ready
 	$(BIN)/shakefit run
 
 test: .venv/dev-ready
-	$(BIN)/pytest --numprocesses auto --dist loadgroup
+	$(BIN)/pytest --numprocesses auto --dist loadgroup -m "not slow"
+
+test-slow: .venv/dev-ready
+	$(BIN)/pytest --numprocesses auto --dist loadgroup -m slow
+
+# The default study, with each dependency at the lowest version that pyproject.toml allows.
+test-lowest: | $(BIN)/uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
+	$(BIN)/uv pip install --quiet --python .venv/lowest/bin/python --resolution lowest-direct --editable .
+	.venv/lowest/bin/shakefit run --help > /dev/null
+	.venv/lowest/bin/python -c "import obspy, openpyxl, patsy, python_calamine"
+	.venv/lowest/bin/shakefit run --out .venv/lowest/results
 
 lint: .venv/dev-ready
 	$(BIN)/ruff check .

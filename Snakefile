@@ -1,12 +1,14 @@
 # shakefit: catalogs in, refits and residual reports out.
 #
-# Rules build in results/.shakefit, and `report` and `index` publish from there. Their params are hashes of the code,
-# the inputs and their own slice of the config, so a change reruns just what depends on it.
-
-import sys
+#   ingest ─┬─ record_against_model ──────┬─ report ── index
+#           ├─ refit_slip_against_length ─┤
+#           ├─ refit_stress_drops ────────┤
+#           └─ refit_b_value ─────────────┘
+#
+# Rules build in results/.shakefit and publish from there, so a job that fails leaves earlier results whole. Their params
+# are hashes of the code, the inputs and their own slice of the config, so a change reruns just what depends on it.
 
 from shakefit.workflow.snakefile import plan_of
-from shakefit.workflow.workspace import digest
 
 plan = plan_of(workflow)
 
@@ -14,17 +16,9 @@ plan = plan_of(workflow)
 workdir: plan.workspace.root
 
 
-wildcard_constraints:
-    page=r"\w+-[0-9a-f]{6}",
-    batch=r"[0-9a-f]+",
-
-
-def page_name(wildcards):
-    return plan.pages[wildcards.page]["name"]
-
-
+include: "workflow/rules/common.smk"
 include: "workflow/rules/ingest.smk"
-include: "workflow/rules/analyse.smk"
+include: "workflow/rules/refit.smk"
 include: "workflow/rules/report.smk"
 
 
@@ -37,7 +31,7 @@ rule all:
 
 
 onerror:
-    # One bad catalog does not keep the others out of the index.
     for failure in plan.workspace.unfinished_jobs():
         logger.error(failure["message"])
-    shell("{sys.executable:q} -P -m shakefit.workflow.steps index")
+    # One bad catalog does not keep the others out of the index.
+    shell("step index")

@@ -6,6 +6,7 @@ catalogs:
   # Hanks & McGuire (1981), Table 2: stress drops worked out from a_rms for seven Oroville aftershocks.
   oroville:
     path: catalogs/oroville.csv
+    kind: records
     # The paper leaves these two stations out of its means. Empty the list to see their station terms.
     exclude_stations: [DJR, DWR]
     physics: {f_max_hz: 25, moment_constant: 16.0}
@@ -13,16 +14,19 @@ catalogs:
   # a_rms measured on the accelerograms of that paper's Table 1 and of the San Fernando earthquake.
   california:
     path: catalogs/california.csv
+    kind: records
     physics: {moment_constant: 16.0}
 
   # Scholz (1982), Table 1: lengths, widths and slips of large earthquakes.
   sykes_quittmeyer:
     path: catalogs/sykes_quittmeyer.csv
+    kind: ruptures
     physics: {moment_constant: 16.0}
 
   # Caputo (1980), Table I: eight histograms of stress drop.
   caputo:
     path: catalogs/caputo.csv
+    kind: stress_drops
 
   # Your own catalog is one more entry:
   # mine:

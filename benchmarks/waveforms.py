@@ -20,8 +20,9 @@ from shakefit.core.config.table import TableOptions
 from shakefit.core.units import GRAVITY_CM_S2
 from shakefit.models.oscillator import spectral_displacement_cm
 from shakefit.questions.settings import Settings
+from shakefit.waveforms.batch import measure_batch
 from shakefit.waveforms.measures import DEFAULT_PERIODS_S
-from shakefit.waveforms.pipeline import measure_batch, open_source
+from shakefit.waveforms.pipeline import open_source
 
 FOLDER = DATA / "accelerograms" / "california"
 SAMPLES, DAMPING, REPEATS = 8000, 0.05, 15

@@ -2,11 +2,14 @@
 
 import hashlib
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+from shakefit.core.paths import BUNDLE, PACKAGE
 
 BIN = Path(sys.executable).parent
 ENVIRONMENT = {**os.environ, "PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
@@ -32,6 +35,15 @@ def shakefit(*arguments, cwd, status=0, **options):
     done = call("shakefit", *arguments, cwd=cwd, status=status, **options)
     assert "Traceback" not in done.stderr
     return done
+
+
+def copy_of_the_package(folder):
+    """A shakefit that a test may edit, laid out as a wheel is. Put its parent on PYTHONPATH."""
+    library = shutil.copytree(PACKAGE, folder / "library" / "shakefit")
+    for name in ("catalogs", "workflow", "profiles"):
+        shutil.copytree(BUNDLE / name, library / "bundle" / name)
+    shutil.copy(BUNDLE / "Snakefile", library / "bundle")
+    return library
 
 
 def published(results):

@@ -4,17 +4,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from shakefit import models, stats
+    from shakefit import errors, models, stats
+    from shakefit.api import Analysis, analyse
     from shakefit.ingest import read_catalog
 
 __version__ = "0.1.0"
-__all__ = ["__version__", "models", "read_catalog", "stats"]
+__all__ = ["Analysis", "__version__", "analyse", "errors", "models", "read_catalog", "stats"]
+_HOMES = {"Analysis": "shakefit.api", "analyse": "shakefit.api", "read_catalog": "shakefit.ingest"}
 
 
 def __getattr__(name: str) -> Any:
     # Late imports keep numpy and pandas out of `shakefit --help` and out of the Snakefile.
-    if name == "read_catalog":
-        return import_module("shakefit.ingest").read_catalog
-    if name in ("models", "stats"):
+    if name in _HOMES:
+        return getattr(import_module(_HOMES[name]), name)
+    if name in __all__:
         return import_module(f"shakefit.{name}")
     raise AttributeError(f"module 'shakefit' has no attribute {name!r}")

@@ -41,6 +41,7 @@ def processes_in(folder):
     return [each for each in psutil.process_iter(["cwd"]) if (each.info["cwd"] or "").startswith(str(folder))]
 
 
+@pytest.mark.slow
 def test_a_run_stopped_at_every_stage_is_finished_by_the_same_command(new_study, undisturbed):
     expected = published(undisturbed / "results")
     stops = {"ingest": signal.SIGKILL, "analyse": signal.SIGINT, "report": signal.SIGTERM, "index": signal.SIGKILL}

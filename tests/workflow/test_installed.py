@@ -27,6 +27,7 @@ def repository(tmp_path):
     return clone
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_the_default_study_runs_in_an_empty_folder(source, repository, tmp_path):
     requirement = f"shakefit @ git+{repository.as_uri()}"

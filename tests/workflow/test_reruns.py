@@ -2,12 +2,14 @@
 
 import json
 import os
+import re
 import shutil
 
 import pandas as pd
-from command import ENVIRONMENT, call, jobs_run, published, shakefit
+import pytest
+from command import ENVIRONMENT, call, copy_of_the_package, jobs_run, published, shakefit
 
-from shakefit.core.paths import BUNDLE, PACKAGE
+from shakefit.core.paths import BUNDLE
 
 
 def rerun(study, *arguments, **options):
@@ -49,16 +51,36 @@ def test_a_setting_reruns_only_the_kind_that_reads_it(study):
     assert rerun(study) == ["analyse drops", "index index", "report drops"]
 
 
-def test_a_changed_library_reruns_its_stage_onward(study, tmp_path):
-    library = tmp_path / "library" / "shakefit"
-    shutil.copytree(PACKAGE, library)
-    for name in ("catalogs", "workflow", "profiles"):
-        shutil.copytree(BUNDLE / name, library / "bundle" / name)
-    shutil.copy(BUNDLE / "Snakefile", library / "bundle")
+def test_editing_a_view_refits_nothing(study, tmp_path):
+    library = copy_of_the_package(tmp_path)
     append(library / "report" / "templates" / "page.css", "/* changed */\n")
+    append(library / "questions" / "slip_length" / "view" / "__init__.py", "# changed\n")
     jobs = rerun(study, env={**ENVIRONMENT, "PYTHONPATH": str(library.parent)})
     assert jobs == ["index index", "report drops", "report slips", "reproduce index"]
     assert "/* changed */" in (study / "results/slips/report.html").read_text()
+
+
+def test_a_file_asked_for_by_name_is_built_from_just_what_it_needs(new_study, undisturbed):
+    def asking_for(*files, status=0):
+        arguments = "-s", BUNDLE / "Snakefile", "--cores", 2, *(f"results/{file}" for file in files)
+        return jobs_run(results, lambda: call("snakemake", *arguments, cwd=new_study, status=status))
+
+    results, expected = new_study / "results", published(undisturbed / "results")
+    assert asking_for("slips/catalog.parquet") == ["ingest slips"]
+    assert asking_for("slips/fits.csv", "slips/summary.json") == ["analyse slips"]
+    assert published(results).keys() == {"slips/catalog.parquet", "slips/fits.csv", "slips/summary.json"}
+    assert asking_for("slips/report.html") == ["report slips"]
+    assert published(results) == {name: sha256 for name, sha256 in expected.items() if name.startswith("slips")}
+    asking_for("slips/residuals.parquet", status=1)
+    assert "is not among the results" in (results / ".shakefit/logs/publish/slips/residuals.parquet.log").read_text()
+
+
+def test_the_rule_graph_shows_the_science(tmp_path):
+    graph = call("snakemake", "-s", BUNDLE / "Snakefile", "--rulegraph", cwd=tmp_path).stdout
+    rules = dict(re.findall(r'(\d+)\[label = "(\w+)"', graph))
+    edges = {(rules[first], rules[second]) for first, second in re.findall(r"(\d+) -> (\d+)", graph)}
+    for refit in ("record_against_model", "refit_slip_against_length", "refit_stress_drops"):
+        assert {("ingest", refit), (refit, "report")} <= edges
 
 
 def test_a_deleted_result_is_written_again(study):
@@ -88,6 +110,7 @@ def test_snakemake_writes_its_own_report(study):
     assert len(list((study / "unpacked").glob("*/data/**/report.html"))) == 2
 
 
+@pytest.mark.slow
 def test_adding_an_accelerogram_remeasures_one_batch(study, data):
     # Links to one real record, under many names, make a list long enough for several batches.
     record = data / "accelerograms/california/RSN42_LYTLECR_CSP126.AT2"

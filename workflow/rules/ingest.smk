@@ -16,7 +16,7 @@ checkpoint ingest:
     message:
         "Reading {params.name}"
     shell:
-        "{sys.executable:q} -P -m shakefit.workflow.steps ingest {wildcards.page:q} > {log:q} 2>&1"
+        "step ingest {wildcards.page:q} > {log:q} 2>&1"
 
 
 rule measure:
@@ -34,4 +34,24 @@ rule measure:
     message:
         "Measuring {params.name}, batch {wildcards.batch}"
     shell:
-        "{sys.executable:q} -P -m shakefit.workflow.steps measure {wildcards.page:q} {wildcards.batch:q} > {log:q} 2>&1"
+        "step measure {wildcards.page:q} {wildcards.batch:q} > {log:q} 2>&1"
+
+
+rule gather:
+    """The measured batches as one catalog in parquet."""
+    input:
+        batches_of,
+    output:
+        directory("pages/{page}/gathered"),
+    log:
+        "logs/gather.{page}.log",
+    priority: 1
+    resources:
+        mem_mb=4000,
+        runtime=20,
+    params:
+        name=page_name,
+    message:
+        "Gathering the measures of {params.name}"
+    shell:
+        "step gather {wildcards.page:q} > {log:q} 2>&1"

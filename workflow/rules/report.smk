@@ -1,7 +1,7 @@
 rule report:
     """A page with its figures and tables, published to the results together."""
     input:
-        rules.analyse.output,
+        lambda wildcards: fits_of(wildcards.page),
     output:
         report("pages/{page}/report/site/report.html", category="Reports", labels={"page": "{page}"}),
         "pages/{page}/report/site/summary.json",
@@ -16,7 +16,7 @@ rule report:
     message:
         "Writing the report on {params.name}"
     shell:
-        "{sys.executable:q} -P -m shakefit.workflow.steps report {wildcards.page:q} > {log:q} 2>&1"
+        "step report {wildcards.page:q} > {log:q} 2>&1"
 
 
 rule index:
@@ -38,4 +38,19 @@ rule index:
     message:
         "Writing the index"
     shell:
-        "{sys.executable:q} -P -m shakefit.workflow.steps index > {log:q} 2>&1"
+        "step index > {log:q} 2>&1"
+
+
+rule publish:
+    """One result that is asked for by name, such as results/oroville/fits.csv, from no more stages than it needs."""
+    input:
+        stage_behind,
+    output:
+        update(plan.results_pattern),
+    log:
+        "logs/publish/{file}.log",
+    localrule: True
+    message:
+        "Publishing {wildcards.file}"
+    shell:
+        "step publish index {wildcards.file:q} > {log:q} 2>&1"

@@ -28,10 +28,10 @@ def command(
     StationXML and event files count if they are named too, or lie in the same folder. A file that cannot be read is
     named on standard error, the others are still printed, and the exit status is 2.
     """
+    from shakefit.core.config.validation import validated
     from shakefit.core.files import csv_text
     from shakefit.waveforms.direct import measure_paths
     from shakefit.waveforms.settings import WaveformSettings
-    from shakefit.workflow.study import validated
 
     choices = {"unit": unit and unit.removeprefix("pga="), "dt_s": dt, "periods_s": period or None}
     cells = {

@@ -131,9 +131,10 @@ def _refuse_impossible(flags: dict[str, Any]) -> None:
 
 def _settings(flags: dict[str, Any]) -> "Settings":
     """The defaults, under the config's settings, under the flags."""
+    from shakefit.core.config.validation import merged, validated
     from shakefit.questions.scenario.settings import Settings
     from shakefit.questions.settings import Settings as AllSettings
-    from shakefit.workflow.study import Study, merged, validated
+    from shakefit.workflow.study import Study
     from shakefit.workflow.yaml_file import read_yaml
 
     content = read_yaml(flags["--config"]) if "--config" in flags else {}

@@ -51,7 +51,7 @@ def command(
         with snakemake_waiting(workspace, cores or _usable_cores(), for_snakemake) as let_go:
             from shakefit.workflow.planning import make_plan
 
-            plan = make_plan(_study(paths or [], config, workspace, table, compare or []), workspace)
+            plan = make_plan(_study(paths or [], config, workspace, table, compare or []), out)
             # Snakemake's own arguments, such as --dry-run, are given for the sake of their output.
             with following_log(verbose or bool(for_snakemake), tail) as read_line:
                 succeeded = let_go(read_line)
@@ -67,9 +67,10 @@ def command(
 def _study(
     paths: list[Path], config: Path | None, workspace: Workspace, table: dict[str, Any], compare: list[str]
 ) -> "Study":
+    from shakefit.core.config.validation import merged
     from shakefit.workflow.naming import catalog_names
     from shakefit.workflow.planning import earlier_sources
-    from shakefit.workflow.study import merged, parse_study
+    from shakefit.workflow.study import parse_study
     from shakefit.workflow.yaml_file import read_yaml
 
     if table and not paths:

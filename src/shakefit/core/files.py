@@ -84,5 +84,13 @@ def csv_text(frame: "pd.DataFrame", float_format: str | None = None) -> str:
     return str(safe.to_csv(index=False, float_format=float_format, lineterminator="\n"))
 
 
+def write_table(path: Path, frame: "pd.DataFrame") -> None:
+    """As CSV or parquet, by the path's suffix."""
+    if path.suffix == ".csv":
+        return write_csv(path, frame)
+    with replacing(path) as scratch:
+        frame.to_parquet(scratch, index=False)
+
+
 def write_csv(path: Path, frame: "pd.DataFrame", float_format: str | None = None) -> None:
     write_text(path, csv_text(frame, float_format))

@@ -23,10 +23,13 @@ from shakefit.ingest.joining import join
 from shakefit.ingest.ledger import Ledger, exclusions
 from shakefit.ingest.matching import Matches
 from shakefit.ingest.reading.containers import read_table
+from shakefit.ingest.reading.frames import read_frame
 from shakefit.ingest.reading.table import RawTable, Request
 from shakefit.ingest.selection import choose_rows, require_rows
 from shakefit.ingest.vocabulary import Layout, find_layout, quantities
 
+FRAME_NAME = "The DataFrame"
+"""Stands for a file's name in messages."""
 # Each table that shakefit writes has one of these before its source_row.
 _OWN_MAIN_COLUMNS = {*matching.MEASURES, "file", "length_km", "stress_drop_mpa", "count", "magnitude", "moment_nm"}
 
@@ -74,10 +77,13 @@ def table_options(path: str | Path, entry: dict[str, Any]) -> TableOptions:
         raise InputError(f"{key}: {fault['msg'].removeprefix('Value error, ')}.") from None
 
 
-def load_catalog(options: TableOptions) -> Catalog:
-    """The catalog that `options` describe, with the account of how it was read and of every row set aside."""
+def load_catalog(options: TableOptions, frame: pd.DataFrame | None = None) -> Catalog:
+    """The catalog that `options` describe, with the account of how it was read and of every row set aside.
+
+    With a `frame`, that is read in place of the file at `options.path`.
+    """
     try:
-        raw, sources = _read_joined(options)
+        raw, sources = _read_joined(options, frame)
         own = _adopt_own_rows(raw, options)
         kind, layout, matches = _recognise(raw, options, own)
     except InputError as error:
@@ -130,9 +136,13 @@ def _own_part(raw: RawTable) -> RawTable:
     return replace(raw, columns=[column for column in raw.columns if column.header in quantities()])
 
 
-def _read_joined(options: TableOptions) -> tuple[RawTable, dict[str, str]]:
-    raw = read_table(options.path, Request(options.path.name, options))
-    sources = {options.path.name: sha256_of(options.path)}
+def _read_joined(options: TableOptions, frame: pd.DataFrame | None) -> tuple[RawTable, dict[str, str]]:
+    request = Request(options.path.name, options)
+    if frame is None:
+        raw, sha256 = read_table(options.path, request), sha256_of(options.path)
+    else:
+        raw, sha256 = read_frame(frame, request)
+    sources = {options.path.name: sha256}
     for role, given in (("event", options.event_table), ("station", options.station_table)):
         if path := given or (options.path if role in raw.account.get("companions", ()) else None):
             name = path.name if path != options.path else f"the sheet of {role}s"

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from shakefit.report.blocks import Section, Table
+from shakefit.report.blocks import Figure, Section, Table
 from shakefit.report.html import drawn, render, shown
 
 
@@ -24,6 +24,10 @@ class Page:
     @property
     def findings(self) -> list[str]:
         return [finding for section in self.sections for finding in section.findings]
+
+    @property
+    def figures(self) -> dict[str, Figure]:
+        return {figure.name: figure for section in self.sections for figure in section.figures}
 
 
 def page_html(page: Page, site: Path | None = None) -> str:

@@ -1,12 +1,10 @@
-"""What the workflow calls: open a source, measure each of its batches, and gather them.
+"""Opening a source of any kind, and measuring it if it holds accelerograms.
 
 Most sources are plain tables, so whatever measuring needs is imported only once there is something to measure.
 """
 
 import tempfile
-from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -22,42 +20,40 @@ from shakefit.waveforms.settings import Measuring
 _SELECTION = ("filters", "exclude_stations", "exclude_events", "group_by", "box", "circle")
 
 
-def open_source(options: TableOptions, settings: Measuring) -> Catalog | survey.Survey:
-    """A table's catalog, or the survey of a folder, a list of accelerograms or a single one."""
-    if options.path.is_dir():
+def open_source(
+    options: TableOptions, settings: Measuring, frame: pd.DataFrame | None = None
+) -> Catalog | survey.Survey:
+    """A table's catalog, or the survey of a folder, a list of accelerograms or a single one.
+
+    With a `frame`, that is the table or the list.
+    """
+    if frame is None and options.path.is_dir():
         return survey.survey_folder(options, settings)
-    found = _format(options.path)
+    found = _format(options.path) if frame is None else None
     if found not in (None, PLAIN_TEXT):
         return survey.survey_file(options, settings)
     try:
-        catalog = load_catalog(options)
+        catalog = load_catalog(options, frame)
     except InputError as error:
         if found and isinstance(error, NoCatalogError) and options.kind in (None, "records") and not options.columns:
             return survey.survey_file(options, settings)
         # Its filters and units may be about measures, which a list has yet to get.
-        listing = _unselected_list(options)
+        listing = _unselected_list(options, frame)
         if listing is None:
             raise
         return survey.survey_list(listing, options, settings)
-    return survey.survey_list(_unselected_list(options) or catalog, options, settings) if _is_list(catalog) else catalog
-
-
-def measure_batch(batch: Mapping[str, Any], folder: Path) -> None:
-    """Measure one of a survey's batches, and keep the result in `folder`."""
-    from shakefit.waveforms.batch import measure_batch
-
-    measure_batch(batch, folder)
-
-
-def gather(survey_folder: Path, batch_folders: Sequence[Path]) -> tuple[Catalog, dict[str, pd.DataFrame]]:
-    """The catalog of a saved survey and its curves. `batch_folders` are in the order of its batches."""
-    from shakefit.waveforms.gathering import gather
-
-    return gather(survey_folder, batch_folders)
+    return (
+        survey.survey_list(_unselected_list(options, frame) or catalog, options, settings)
+        if _is_list(catalog)
+        else catalog
+    )
 
 
 def measure_survey(surveyed: survey.Survey) -> tuple[Catalog, dict[str, pd.DataFrame]]:
     """Measure and gather every batch in this process, with no workflow."""
+    from shakefit.waveforms.batch import measure_batch
+    from shakefit.waveforms.gathering import gather
+
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         surveyed.save(scratch)
@@ -78,7 +74,7 @@ def _format(path: Path) -> str | None:
         return None  # Ingest says what is wrong with the path.
 
 
-def _unselected_list(options: TableOptions) -> Catalog | None:
+def _unselected_list(options: TableOptions, frame: pd.DataFrame | None) -> Catalog | None:
     """Every row of a list, so that a changed filter measures nothing again. None if there is no more to be had."""
     blank = {name: TableOptions.model_fields[name].default for name in _SELECTION}
     units = {name: unit for name, unit in options.units.items() if name not in survey.UNIT_KEYS}
@@ -86,7 +82,7 @@ def _unselected_list(options: TableOptions) -> Catalog | None:
     if all(getattr(relaxed, name) == getattr(options, name) for name in (*_SELECTION, "units")):
         return None
     try:
-        catalog = load_catalog(relaxed)
+        catalog = load_catalog(relaxed, frame)
     except InputError:
         return None
     return catalog if _is_list(catalog) else None

@@ -4,32 +4,72 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
+from shakefit.core.errors import InputError, suggestion
 from shakefit.core.files import read_json, write_json
-from shakefit.workflow.workspace import Workspace, digest, page_key
+from shakefit.workflow.workspace import INDEX, Workspace, digest, page_key
 
 _SETTINGS_FOR_MEASURING = ("physics", "waveforms")
+_FILES_OF_THE_INDEX = {"index.html": "report", "reproduction.csv": "papers", "figures": "report"}
+_FILES_OF_A_PAGE = {
+    "catalog.parquet": "catalog",
+    "excluded.csv": "catalog",
+    "report.html": "report",
+    "figures": "report",
+}
 
 
 @dataclass(frozen=True)
 class Plan:
-    """Catalogs and return-period studies by page key, and the hash of the code behind each stage."""
+    """Catalogs and return-period studies by page key, and the hash of the code behind each stage.
+
+    `results` is the folder of results as a target on Snakemake's command line spells it.
+    """
 
     workspace: Workspace
     catalogs: dict[str, dict[str, Any]]
     hazards: dict[str, dict[str, Any]]
     code: dict[str, str]
+    results: str
 
     @property
     def pages(self) -> dict[str, dict[str, Any]]:
         return self.catalogs | self.hazards
 
     def save(self) -> None:
-        write_json(self.workspace.plan_file, {"catalogs": self.catalogs, "hazards": self.hazards, "code": self.code})
+        write_json(self.workspace.plan_file, {name: value for name, value in vars(self).items() if name != "workspace"})
 
     @classmethod
     def load(cls, root: Path) -> Self:
         workspace = Workspace(root.absolute())
         return cls(workspace, **read_json(workspace.plan_file))
+
+    def catalog_stage(self, key: str) -> Path:
+        """The folder that holds catalog.parquet."""
+        return self.workspace.stage(key, "gathered" if "batches" in self._ingested(key) else "ingest")
+
+    def fits_stage(self, key: str) -> Path:
+        """The folder that holds the questions' results. It is named for the kind, which tells Snakemake the rule."""
+        stated = self.catalogs[key]["options"].get("kind") if key in self.catalogs else "hazard"
+        return self.workspace.stage(key, "fits") / str(stated or self._ingested(key).get("kind"))
+
+    @property
+    def results_pattern(self) -> str:
+        return self.results.replace("{", "{{").replace("}", "}}") + "/{file}"
+
+    def receipt(self, file: str) -> Path:
+        """The output of the job that publishes `file`. Snakemake takes a relative target to lie in the workspace."""
+        return self.workspace.root / self.results / file
+
+    def origin_of(self, file: str) -> tuple[str, str]:
+        """The page and the earliest stage that make a file, which is named from the top of the results."""
+        name, inner, *_ = [*file.split("/"), ""]
+        if name in _FILES_OF_THE_INDEX:
+            return INDEX, _FILES_OF_THE_INDEX[name]
+        if page_key(name) not in self.pages:
+            names = [page["name"] for page in self.pages.values()]
+            raise InputError(f"This study has no catalog '{name}'. {suggestion(name, names)}")
+        stage = _FILES_OF_A_PAGE.get(inner, "fits")
+        return page_key(name), "fits" if stage == "catalog" and page_key(name) in self.hazards else stage
 
     def batches(self, key: str) -> list[str]:
         """The batches that ingest split a catalog's accelerograms into; a table has none."""

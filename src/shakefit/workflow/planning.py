@@ -43,11 +43,12 @@ def plan_for_snakemake(config: Mapping[str, Any], config_files: Sequence[Path], 
         raise InputError("Give one --configfile: a study is one file.")
     overrides = {key: value for key, value in config.items() if key != "out"}
     study = load_study(Path(config_files[0]) if config_files else default_study, overrides)
-    return make_plan(study, Workspace.inside(Path(str(config.get("out", "results")))))
+    return make_plan(study, Path(str(config.get("out", "results"))))
 
 
-def make_plan(study: Study, workspace: Workspace) -> Plan:
+def make_plan(study: Study, out: Path) -> Plan:
     """Write the plan, and keep other runs out of the results folder for as long as this process lives."""
+    workspace = Workspace.inside(out)
     try:
         workspace.root.mkdir(parents=True, exist_ok=True)
         hold_run_lock(workspace)
@@ -59,12 +60,20 @@ def make_plan(study: Study, workspace: Workspace) -> Plan:
         page_key(name): {"name": name, "entry": entry.model_dump(mode="json"), "catalogs": entry.catalogs}
         for name, entry in study.hazard.items()
     }
-    plan = Plan(workspace, catalogs, hazards, _code_hashes())
+    plan = Plan(workspace, catalogs, hazards, _code_hashes(), _as_a_target(out))
     _discard_stale(plan)
     plan.save()
     sources = {name: entry.path for name, entry in study.catalogs.items()}
     write_json(_sources_file(workspace), earlier_sources(workspace) | sources)
     return plan
+
+
+def _as_a_target(out: Path) -> str:
+    """A path that would leave the workspace, or meet the workspace's own folders, has to be asked for in full."""
+    inside = (
+        out.parts and ".." not in out.parts and out.parts[0] not in ("pages", "logs", "status", "scratch", "published")
+    )
+    return str(out if inside else out.resolve())
 
 
 def earlier_sources(workspace: Workspace) -> dict[str, Path]:
@@ -154,14 +163,21 @@ def _discard_stale(plan: Plan) -> None:
     for folder in stale:
         shutil.rmtree(folder, ignore_errors=True)
     _discard_after_gaps(plan)
+    if not Path(plan.results).is_absolute():
+        # A file that is asked for by name is always copied out again, in case it was changed or deleted.
+        shutil.rmtree(plan.receipt(""), ignore_errors=True)
 
 
 def _discard_after_gaps(plan: Plan) -> None:
     """Snakemake does not remake a missing stage while those made from it exist."""
     workspace = plan.workspace
     for key in plan.pages:
-        stages = ("ingest", "analysis", "report") if key in plan.catalogs else ("analysis", "report")
-        chain = [*(workspace.stage(key, stage) for stage in stages), workspace.stage(INDEX, "report")]
+        reading = [workspace.stage(key, "ingest"), plan.catalog_stage(key)] if key in plan.catalogs else []
+        if reading and not reading[0].exists():
+            # Without its ingest, nothing tells which of these the catalog has.
+            shutil.rmtree(workspace.stage(key, "gathered"), ignore_errors=True)
+            shutil.rmtree(workspace.stage(key, "fits"), ignore_errors=True)
+        chain = [*reading, plan.fits_stage(key), workspace.stage(key, "report"), workspace.stage(INDEX, "report")]
         for earlier, later in pairwise(chain):
             if not earlier.exists():
                 shutil.rmtree(later, ignore_errors=True)

@@ -14,6 +14,13 @@ from shakefit.workflow.snakefile import WORKSPACE_VARIABLE
 from shakefit.workflow.workspace import Workspace
 
 LineReader = Callable[[str], None]
+_FITTING_RULES = (
+    "record_against_model",
+    "refit_slip_against_length",
+    "refit_stress_drops",
+    "refit_b_value",
+    "return_periods",
+)
 
 
 @contextmanager
@@ -30,7 +37,7 @@ def snakemake_waiting(
         *(sys.executable, "-P", "-m", "shakefit.workflow.supervised", str(grace_s)),
         *("--snakefile", str(BUNDLE / "Snakefile"), "--workflow-profile", str(BUNDLE / "profiles" / "default")),
         *("--directory", str(workspace.root), "--cores", str(cores), "--nocolor"),
-        *map(_located, extra_arguments),
+        *(spelt for argument in extra_arguments for spelt in _spelt_out(argument)),
     ]
     process = subprocess.Popen(
         command,
@@ -62,7 +69,9 @@ def snakemake_waiting(
             os.killpg(process.pid, signal.SIGKILL)
 
 
-def _located(argument: str) -> str:
-    """Lets `--profile workflow/profiles/slurm` work outside a checkout too."""
+def _spelt_out(argument: str) -> list[str]:
+    """`analyse:mem_mb=16000` sets every rule that fits, and `workflow/profiles/slurm` is found from anywhere."""
+    if argument.startswith("analyse:"):
+        return [argument.replace("analyse", rule, 1) for rule in _FITTING_RULES]
     ours = argument.startswith("workflow/profiles/") and not Path(argument).exists()
-    return str(BUNDLE / argument) if ours else argument
+    return [str(BUNDLE / argument) if ours else argument]

@@ -5,12 +5,13 @@ interrupted job leaves earlier results as they were.
 """
 
 import errno
+import fcntl
 import hashlib
 import json
 import os
 import re
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -116,22 +117,31 @@ class Workspace:
                     "Move it, or choose another folder with --out."
                 )
 
+    @contextmanager
+    def writing(self, key: str, targets: Collection[Path]) -> Iterator[set[Path]]:
+        """Leave to write `targets` for this page, one job at a time. Yields the files that it had there before."""
+        self._ledger(key).parent.mkdir(exist_ok=True)
+        with self._ledger(key).with_suffix(".lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            self.refuse_foreign(key, targets)
+            earlier = set(self.published(key))
+            self._record(key, earlier.union(targets))
+            yield earlier
+
     def publish(self, key: str, built: Path, destination: Path) -> None:
         """Copy `built` into the results, in place of what this page had there."""
         targets = {name: destination / name for name in files_below(built)}
-        self.refuse_foreign(key, targets.values())
-        earlier = set(self.published(key))
         with self._scratch_folder() as copies:
             # All that needs disk space comes first, so that a full disk cannot leave old and new files mixed.
             shutil.copytree(built, copies, dirs_exist_ok=True)
-            self._record(key, earlier | set(targets.values()))
-            for target in targets.values():
-                target.parent.mkdir(parents=True, exist_ok=True)
-            for name, target in targets.items():
-                (copies / name).replace(target)
-        for outdated in earlier - set(targets.values()):
-            outdated.unlink(missing_ok=True)
-        self._record(key, targets.values())
+            with self.writing(key, targets.values()) as earlier:
+                for target in targets.values():
+                    target.parent.mkdir(parents=True, exist_ok=True)
+                for name, target in targets.items():
+                    (copies / name).replace(target)
+                for outdated in earlier - set(targets.values()):
+                    outdated.unlink(missing_ok=True)
+                self._record(key, targets.values())
 
     def _ledger(self, key: str) -> Path:
         return self.root / "published" / f"{key}.json"

@@ -22,7 +22,7 @@ def read_parquet(content: bytes, request: Request) -> RawTable:
         schema = stored.schema_arrow
         chosen = request.columns_to_read(schema.names, stored.metadata.num_rows, notes)
         chosen = [at for at in chosen if not schema.names[at].startswith("__index_level_")]
-        if nested := [schema.names[at] for at in chosen if _is_opaque(schema.types[at])]:
+        if nested := [schema.names[at] for at in chosen if is_opaque(schema.types[at])]:
             notes.append(f"Columns of lists, records or bytes were not read: {', '.join(nested)}.")
         numbers = {schema.names[at]: at + 1 for at in chosen if schema.names[at] not in nested}
         table = stored.read(list(numbers))
@@ -36,18 +36,18 @@ def read_parquet(content: bytes, request: Request) -> RawTable:
     if version > SCHEMA_VERSION:
         raise InputError(f"{request.name} was written by a newer shakefit (schema {version}). Upgrade to read it.")
     columns = [
-        Column(header, numbers[header], _plain(cells), decimal=".")
+        Column(header, numbers[header], plain_cells(cells), decimal=".")
         for header, cells in zip(table.column_names, table.columns, strict=True)
     ]
     kept = {key: account[key] for key in ("kind", "conventions") if key in account}
     return RawTable(request.name, columns, np.arange(stored.metadata.num_rows) + 1, notes=notes, account=kept)
 
 
-def _is_opaque(kind: pa.DataType) -> bool:
+def is_opaque(kind: pa.DataType) -> bool:
     return bool(pa.types.is_nested(kind) or "binary" in str(kind) or isinstance(kind, pa.BaseExtensionType))
 
 
-def _plain(cells: pa.ChunkedArray) -> pa.ChunkedArray:
+def plain_cells(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     """Whole numbers, doubles, flags and instants stay as they are. All else is read as the text that shows it."""
     kind = cells.type
     if pa.types.is_integer(kind) or pa.types.is_float64(kind) or pa.types.is_boolean(kind):

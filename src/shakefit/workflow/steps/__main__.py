@@ -1,4 +1,4 @@
-"""Run one job in the workspace: python -m shakefit.workflow.steps STEP [KEY [BATCH]]."""
+"""Run one job in the workspace: python -m shakefit.workflow.steps STEP [KEY [BATCH or FILE]]."""
 
 import gc
 import os
@@ -16,7 +16,7 @@ from shakefit.workflow.workspace import INDEX
 
 def main(step: str, key: str = INDEX, *batch: str) -> int:
     plan = Plan.load(Path.cwd())
-    job = ".".join([step, key, *batch])
+    job = ".".join([step, key, *batch]).replace("/", ".")
     status = plan.workspace.status / f"{job}.json"
 
     def record(message: str, bad_input: bool = False) -> None:

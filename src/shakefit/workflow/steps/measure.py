@@ -1,7 +1,7 @@
 """Measure one batch of accelerograms."""
 
 from shakefit.core.files import read_json
-from shakefit.waveforms.pipeline import measure_batch
+from shakefit.waveforms.batch import measure_batch
 from shakefit.workflow.plan import Plan
 
 

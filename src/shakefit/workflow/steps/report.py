@@ -3,7 +3,7 @@
 import shutil
 
 from shakefit.core import storage
-from shakefit.core.files import write_csv, write_json, write_text
+from shakefit.core.files import write_json, write_table, write_text
 from shakefit.questions.account.view import page_of
 from shakefit.report.page import page_html
 from shakefit.workflow.plan import Plan
@@ -11,21 +11,14 @@ from shakefit.workflow.plan import Plan
 
 def run(plan: Plan, key: str) -> None:
     workspace, name = plan.workspace, plan.pages[key]["name"]
-    analysis = workspace.stage(key, "analysis")
-    answers = storage.load(analysis)
+    answers = storage.load(plan.fits_stage(key))
     with workspace.building(workspace.stage(key, "report")) as folder:
         site, page = folder / "site", page_of(name, answers)
-        write_json(site / "summary.json", answers.summary)
-        (site / "tables").mkdir()
         for table, file in answers.files.items():
-            if file.endswith(".csv"):
-                write_csv(site / file, answers.tables[table])
-            else:
-                answers.tables[table].to_parquet(site / file, index=False)
+            write_table(site / file, answers.tables[table])
+        shutil.copy(plan.fits_stage(key) / "summary.json", site)
         if key in plan.catalogs:
-            shutil.copyfile(analysis / "ingested" / "catalog.parquet", site / "catalog.parquet")
+            shutil.copy(plan.catalog_stage(key) / "catalog.parquet", site)
         write_text(site / "report.html", page_html(page, site))
-        write_json(
-            folder / "card.json", {"subject": page.subject, "findings": page.findings, "cautions": page.cautions}
-        )
+        write_json(folder / "card.json", {each: getattr(page, each) for each in ("subject", "findings", "cautions")})
         workspace.publish(key, site, workspace.out / name)

@@ -1,0 +1,143 @@
+"""From a file or a DataFrame to every result, in this process."""
+
+import os
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from shakefit.core.config.flags import for_python
+from shakefit.core.config.validation import merged, validated
+from shakefit.core.errors import InputError, suggestion
+from shakefit.core.files import write_text
+from shakefit.ingest.catalog import Catalog
+from shakefit.ingest.load import FRAME_NAME
+from shakefit.questions.answers import Answers, ask
+from shakefit.questions.settings import CatalogEntry
+from shakefit.waveforms.pipeline import measure_survey, open_source
+from shakefit.waveforms.settings import Measuring
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from shakefit.report.page import Page
+
+
+def analyse(source: str | os.PathLike[str] | pd.DataFrame, compare: Iterable[Any] = (), **options: Any) -> "Analysis":
+    """Analyse a catalog of any kind, as `shakefit run` does, but writing and printing nothing.
+
+    Parameters
+    ----------
+    source
+        A DataFrame, or the path of a table, a list of accelerograms or a folder of them.
+    compare
+        Published models to set the records against, such as ``["BSSA14"]``.
+    **options
+        The keys of a catalog's entry in config.yaml, such as ``units={"pga": "g"}``, ``filters=["magnitude >= 4"]``
+        or ``calibration={"enabled": False}``.
+
+    Raises
+    ------
+    shakefit.errors.InputError
+        If the catalog or an option cannot be used. The message says where, and what to change.
+    """
+    frame = source if isinstance(source, pd.DataFrame) else None
+    if frame is None and not isinstance(source, str | os.PathLike):
+        raise InputError(f"analyse() takes a path or a DataFrame, and was given a {type(source).__name__}.")
+    given = {key: value for key, value in options.items() if value is not None}
+    given["path"] = os.path.expanduser(FRAME_NAME if frame is not None else source)  # noqa: PTH111 (pathlib's may raise)
+    if models := [compare] if isinstance(compare, str) or callable(compare) else list(compare):
+        given = merged(given, {"residuals": {"compare": models}})
+    try:
+        entry = validated(CatalogEntry, given, "analyse()")
+        opened = open_source(entry, Measuring.taken_from(entry), frame)
+        catalog, curves = (opened, None) if isinstance(opened, Catalog) else measure_survey(opened)
+        answers = ask(catalog, entry, curves, entry.table_options(portable=True))
+    except InputError as error:
+        raise type(error)(for_python(str(error))) from None
+    return Analysis("Catalog" if frame is not None else entry.path.resolve().stem, catalog, answers)
+
+
+class Analysis:
+    """The results for one catalog. A table holds what the file of its name holds. Figures are drawn on request."""
+
+    def __init__(self, name: str, catalog: Catalog, answers: Answers) -> None:
+        self._name, self._catalog, self._answers = name, catalog, answers
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The headline numbers, as in summary.json."""
+        return self._answers.summary
+
+    @property
+    def catalog(self) -> pd.DataFrame:
+        """The canonical table of the rows used."""
+        return self._catalog.table.copy(deep=False)
+
+    @property
+    def table_names(self) -> list[str]:
+        return list(self._answers.files)
+
+    def table(self, name: str) -> pd.DataFrame:
+        """One of `table_names`."""
+        if name not in self._answers.files:
+            why = "".join(f" {what}: {reason}" for what, reason in self._answers.skipped.items())
+            raise InputError(
+                f"This catalog has no table '{name}'. {suggestion(name, self.table_names)}{for_python(why)}"
+            )
+        return self._answers.tables[name].copy(deep=False)
+
+    def __getattr__(self, name: str) -> pd.DataFrame:
+        """A table by its name, such as `excluded`, `fits`, `residuals`, `event_terms` or `station_terms`."""
+        if name.startswith("_") or hasattr(type(self), name):
+            return object.__getattribute__(self, name)
+        try:
+            return self.table(name)
+        except InputError as error:
+            raise AttributeError(str(error)) from None
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.table_names]
+
+    @property
+    def findings(self) -> list[str]:
+        return self._page.findings
+
+    @property
+    def cautions(self) -> list[str]:
+        return [for_python(caution) for caution in self._answers.cautions]
+
+    @property
+    def figure_names(self) -> list[str]:
+        return list(self._page.figures)
+
+    def figure(self, name: str) -> "Figure":
+        """One of `figure_names`, drawn afresh."""
+        from shakefit.report.drawing import canvas_of
+
+        if name not in self._page.figures:
+            raise InputError(f"This catalog has no figure '{name}'. {suggestion(name, self.figure_names)}")
+        return canvas_of(self._page.figures[name])
+
+    def to_html(self, path: str | os.PathLike[str]) -> None:
+        """Write the report as one page that needs no other file."""
+        from shakefit.report.page import page_html
+
+        write_text(Path(path), page_html(self._page))
+
+    def __repr__(self) -> str:
+        cautions = [f"Caution: {caution}" for caution in self.cautions]
+        return "\n- ".join([f"{self._name}: {self._page.subject}", *self.findings, *cautions])
+
+    def _repr_html_(self) -> str:
+        from shakefit.report.html import render
+
+        return render("notebook.html", page=self._page, cautions=self.cautions)
+
+    @cached_property
+    def _page(self) -> "Page":
+        from shakefit.questions.account.view import page_of
+
+        return page_of(self._name, self._answers)
