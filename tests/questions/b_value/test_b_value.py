@@ -6,6 +6,7 @@ import pytest
 from pipeline import run_pipeline
 
 from shakefit.core.errors import InputError
+from shakefit.questions.b_value.claims import claims
 
 OROVILLE = {"box": [39.3, 39.65, -121.7, -121.35], "start_time": "1975-08-01"}
 
@@ -148,3 +149,7 @@ def test_mc_may_be_text_as_it_is_in_a_config_file(run):
 def test_a_misspelt_method_names_the_right_ones(run):
     with pytest.raises(InputError, match="b_stability, maximum_curvature"):
         run(synthetic(50), mc="maxc")
+
+
+def test_what_follows_from_b_is_reproduced_and_what_needs_data_is_untestable():
+    assert [claim.printed for claim in claims() if claim.status != "reproduced"] == ["γ > 2"]

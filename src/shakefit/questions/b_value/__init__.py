@@ -7,24 +7,22 @@ from shakefit.questions.question import Checked, Given, Question
 from shakefit.report.blocks import Section
 
 if TYPE_CHECKING:
-    from shakefit.questions.bag import Results
+    from shakefit.questions.b_value.result import BValueResult
 
 
-class BValueQuestion(Question["Results"]):
+class BValueQuestion(Question["BValueResult"]):
     kinds = ("seismicity",)
     settings = Settings
 
-    def fit(self, given: Given) -> "Results":
-        from shakefit.questions.b_value.fit import analyse
-        from shakefit.questions.bag import bag_of
+    def fit(self, given: Given) -> "BValueResult":
+        from shakefit.questions.b_value.fit import fit
 
-        analyse(given.catalog, given.settings(Settings), bag_of(given.log))
-        return bag_of(given.log)
+        return fit(given.catalog, given.settings(Settings), given.log)
 
-    def view(self, result: "Results") -> list[Section]:
-        from shakefit.questions.b_value.view import sections
+    def view(self, result: "BValueResult") -> list[Section]:
+        from shakefit.questions.b_value.view import view
 
-        return sections(result)
+        return view(result)
 
     def claims(self) -> Checked:
         from shakefit.questions.b_value.claims import claims

@@ -1,13 +1,13 @@
 """What to distrust in a b-value."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from shakefit.questions.b_value.estimates import GIVEN
 from shakefit.questions.b_value.events import Events
+from shakefit.questions.b_value.result import Summary
 from shakefit.questions.b_value.settings import BValueSettings
 
 _SECOND_TYPE_SHARE = 0.05
@@ -16,19 +16,18 @@ _UNSTABLE_FROM = 2.0
 _COARSE_WIDTH = 0.1
 
 
-def completeness_cautions(found: Mapping[str, Any], by_mc: pd.DataFrame, settings: BValueSettings) -> Iterator[str]:
-    mc = found["mc"]
-    if found["mc_method"] not in (GIVEN, settings.mc):
+def completeness_cautions(found: Summary, mc: float, by_mc: pd.DataFrame, settings: BValueSettings) -> Iterator[str]:
+    if found.mc_method not in (GIVEN, settings.mc):
         yield f"b is stable at no threshold, so Mc {mc:g} comes from maximum curvature. Look at b against Mc."
     if not isinstance(settings.mc, str) and abs(settings.mc - mc) > 1e-6:
         yield f"The given Mc, {settings.mc:g}, is not the centre of a bin, so the next one, {mc:g}, is used."
-    if found["estimator"] != "maximum_likelihood":
+    if found.estimator != "maximum_likelihood":
         return
     if len(by_mc) and mc < by_mc["mc"].iloc[0]:
         yield f"Mc {mc:g} is below the smallest magnitude, {by_mc['mc'].iloc[0]:g}, which makes b too low."
     elif (by_mc.loc[by_mc["mc"] == mc, "instability"] > _UNSTABLE_FROM).any():
         yield f"b still changes with the threshold above Mc {mc:g}, so the catalog may not be complete there."
-    if found["clustered"]:
+    if found.clustered:
         yield (
             "The earthquakes cluster in time, as aftershocks do. Small ones are then missed after large ones, which "
             "lowers b but not b-positive, and the rate is not a long-term one."

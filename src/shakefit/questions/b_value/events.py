@@ -1,4 +1,4 @@
-"""A seismicity catalog's magnitudes, in order of time and on their grid."""
+"""A seismicity catalog's magnitudes, in order of time and on their grid, and its area."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -8,7 +8,9 @@ import pandas as pd
 
 from shakefit.core.arrays import FloatArray, IntArray
 from shakefit.core.errors import NotEstimableError
+from shakefit.core.units import EARTH_RADIUS_KM
 from shakefit.models.source import moment_magnitude
+from shakefit.predictors.records import numbers
 from shakefit.questions.b_value.settings import Settings
 from shakefit.stats.binning import Grid, detect_grid
 
@@ -41,9 +43,9 @@ class Events:
 
 
 def events_of(table: pd.DataFrame, settings: Settings) -> Events:
-    magnitudes = floats_of(table, "magnitude")
+    magnitudes = numbers(table, "magnitude")
     if "moment_nm" in table:
-        from_moment = moment_magnitude(floats_of(table, "moment_nm"), settings.physics.moment_constant)
+        from_moment = moment_magnitude(numbers(table, "moment_nm"), settings.physics.moment_constant)
         magnitudes = np.where(np.isnan(magnitudes), from_moment, magnitudes)
     start, days = _days(table)
     rows = np.argsort(days, kind="stable")
@@ -58,10 +60,16 @@ def events_of(table: pd.DataFrame, settings: Settings) -> Events:
     return Events(grid.rounded(magnitudes), days[rows], rows, start, grid, detected.width)
 
 
-def floats_of(table: pd.DataFrame, column: str) -> FloatArray:
-    if column not in table:
-        return np.full(len(table), np.nan)
-    return np.asarray(table[column].to_numpy(dtype=float, na_value=np.nan))
+def area_km2(table: pd.DataFrame) -> float | None:
+    """Area of the smallest box of latitude and longitude that holds the epicentres; it may cross the date line."""
+    latitude, longitude = numbers(table, "latitude"), numbers(table, "longitude")
+    located = np.isfinite(latitude + longitude)
+    if not located.any():
+        return None
+    latitude, longitude = latitude[located], longitude[located]
+    span_deg = min(np.ptp(longitude % 360), np.ptp((longitude + 180) % 360))
+    south, north = np.sin(np.radians([latitude.min(), latitude.max()]))
+    return float(EARTH_RADIUS_KM**2 * np.radians(span_deg) * (north - south))
 
 
 def _grid(detected: Grid, settings: Settings) -> Grid:

@@ -1,26 +1,25 @@
 """The b-value of a seismicity catalog, and what it implies after Hanks (1979)."""
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from shakefit.core.errors import NotEstimableError
+from shakefit.core.units import DAYS_PER_YEAR
 from shakefit.ingest.catalog import Catalog
 from shakefit.models import heterogeneity
 from shakefit.questions.b_value import variation
-from shakefit.questions.b_value.activity import activity, area_km2
 from shakefit.questions.b_value.cautions import completeness_cautions, magnitude_cautions
-from shakefit.questions.b_value.estimates import chosen_mc, estimate, mc_finders, with_interval
-from shakefit.questions.b_value.events import Events, events_of
+from shakefit.questions.b_value.estimates import chosen_mc, estimate, estimate_if_possible, mc_finders, with_interval
+from shakefit.questions.b_value.events import Events, area_km2, events_of
+from shakefit.questions.b_value.result import BValueResult, Estimate, Fitted, GroupEstimate, Magnitudes, Summary
 from shakefit.questions.b_value.settings import BValueSettings, Settings
-from shakefit.questions.bag import Results
-from shakefit.questions.result import Fit
-from shakefit.stats.b_value import BValue, Tally
+from shakefit.questions.result import ALL, Fit, Log, finite
+from shakefit.stats.b_value import Tally
 from shakefit.stats.completeness import completeness_error, histogram
 from shakefit.stats.regression import Z_95
 
-_ANALYSIS = "b_value"
 _ESTIMATORS = {"maximum_likelihood": "b by maximum likelihood", "b_positive": "b-positive"}
 _IMPLIED = {
     "size_exponent": heterogeneity.size_exponent,
@@ -28,135 +27,140 @@ _IMPLIED = {
     "stress_spectrum_slope": heterogeneity.stress_spectrum_slope,
     "gamma": heterogeneity.spectral_falloff,
 }
+_CLUSTERED_FROM = 1.5
 
 
-def analyse(catalog: Catalog, settings: Settings, results: Results) -> None:
-    if catalog.kind != "seismicity":
-        return
-    results.summary["b_value"] = {"b": None, "se": None, "mc": None, "n": 0}
-    with results.attempt("b-value"):
-        events = events_of(catalog.table, settings)
+def fit(catalog: Catalog, settings: Settings, log: Log) -> BValueResult:
+    table, options, found, magnitudes = catalog.table, settings.b_value, Summary(), None
+    with log.attempt("b-value"):
+        events = events_of(table, settings)
         tally = Tally.of(events.magnitudes, events.grid)
-        _describe(events, tally, settings.b_value, results)
-        if "group" in catalog.table:
-            _add_groups(variation.by_group(events, catalog.table["group"], settings.b_value), settings.b_value, results)
-        _fit(catalog.table, events, tally, settings.b_value, results)
+        magnitudes = _magnitudes(table, events, tally, options)
+        found = Summary(bin_width=events.grid.width)
+        if (groups := magnitudes.b_by_group) is not None:
+            each = {
+                row.group: GroupEstimate(row.b, row.b_se, row.n, row.mc)
+                for row in groups.dropna(subset="b").itertuples()
+            }
+            log.fits += [_row(name, options.estimator, "b", g.b, g.se, g.n, f"Mc {g.mc:g}") for name, g in each.items()]
+            same_p = variation.constancy_p_value(groups, "b", "n", events.grid.width)
+            found = replace(found, groups=each, same_in_groups_p=same_p)
+        if len(events) < options.min_events:
+            raise NotEstimableError(f"It needs {options.min_events} earthquakes, and the catalog has {len(events)}.")
+        method, mc = chosen_mc(tally, options)
+        complete = events.above(mc)
+        found, fitted = _above_mc(replace(found, mc_method=method), mc, events, complete, tally, options, log)
+        log.cautions += completeness_cautions(found, mc, magnitudes.b_against_mc, options)
+        log.cautions += magnitude_cautions(events, complete, table)
+        return BValueResult(replace(found, area_km2=area_km2(table)), magnitudes, fitted)
+    return BValueResult(found, magnitudes, why_no_b=log.skipped["b-value"])
 
 
-def _describe(events: Events, tally: Tally, settings: BValueSettings, results: Results) -> None:
-    """What can be shown even if no b can be fitted."""
-    results.summary["b_value"]["bin_width"] = events.grid.width
-    results.details["b_value"] = {
-        "start": events.start and events.start.isoformat(),
-        "detected_width": events.detected_width,
-        "timed": len(events.timed()),
-        "settings": settings.model_dump(),
-    }
+def _magnitudes(table: pd.DataFrame, events: Events, tally: Tally, settings: BValueSettings) -> Magnitudes:
     cumulative = {"magnitude": tally.thresholds, "count": tally.counts, "count_above": tally.counts_above}
-    results.add_table("frequency_magnitude", pd.DataFrame(cumulative)[tally.counts > 0])
     centres, counts = histogram(tally)
-    results.add_table("magnitude_histogram", pd.DataFrame({"magnitude": centres, "count": counts}), export=None)
-    results.add_table("magnitudes_in_time", variation.magnitudes_in_time(events), export=None)
-    results.add_table("b_against_mc", variation.against_mc(tally, settings))
-    results.add_table("b_positive_against_mc", variation.positive_against_mc(events, tally, settings))
+    return Magnitudes(
+        frequency_magnitude=pd.DataFrame(cumulative)[tally.counts > 0],
+        b_against_mc=variation.against_mc(tally, settings),
+        b_positive_against_mc=variation.positive_against_mc(events, tally, settings),
+        b_by_group=variation.by_group(events, table["group"], settings) if "group" in table else None,
+        histogram=pd.DataFrame({"magnitude": centres, "count": counts})[counts > 0],
+        in_time=variation.magnitudes_in_time(events),
+        timed=len(events.timed()),
+        start=events.start and events.start.isoformat(),
+        width_was_set=settings.bin_width is not None,
+    )
 
 
-def _fit(table: pd.DataFrame, events: Events, tally: Tally, settings: BValueSettings, results: Results) -> None:
-    found = results.summary["b_value"]
-    if len(events) < settings.min_events:
-        raise NotEstimableError(f"It needs {settings.min_events} earthquakes, and the catalog has {len(events)}.")
-    method, mc = chosen_mc(tally, settings)
-    complete = events.above(mc)
-    fit = estimate(complete, mc, settings.estimator, settings)
-    found |= {"b": fit.b, "se": fit.se, "mc": mc, "n": fit.n, "estimator": settings.estimator, "mc_method": method}
+def _above_mc(
+    found: Summary, mc: float, events: Events, complete: Events, tally: Tally, settings: BValueSettings, log: Log
+) -> tuple[Summary, Fitted]:
+    chosen, by_likelihood = estimate(complete, mc, settings.estimator, settings), settings.estimator != "b_positive"
+    estimates: dict[str, Estimate] = {}
     for estimator, name in _ESTIMATORS.items():
-        with results.attempt(name):
-            each = estimate(complete, mc, estimator, settings)
-            found[estimator] = {"b": each.b, "se": each.se, "n": each.n}
-            results.fits.append(_fit_row("all", estimator, each, f"Mc {mc:g}"))
-    _add_completeness(events, tally, settings, results)
-    found |= activity(events, complete, mc, fit.b, settings) | {"area_km2": area_km2(table)}
-    _add_implications(fit, results)
-    _add_fitted_line(tally, len(complete), results)
-    with results.attempt("b against time"):
+        with log.attempt(name):
+            estimates[estimator] = Estimate(**vars(estimate(complete, mc, estimator, settings)))
+    rows = {name: _row(ALL, name, "b", each.b, each.se, each.n, f"Mc {mc:g}") for name, each in estimates.items()}
+    log.fits += rows.values()
+    completeness = _completeness(events, tally, settings, log)
+    by_method = completeness.set_index("method")
+    se_with_mc = finite(by_method["se_with_mc"].get(found.mc_method)) if by_likelihood else None
+    implied = {}
+    for name, formula in _IMPLIED.items():
+        value, shifted = formula([chosen.b, chosen.b + max(chosen.se, se_with_mc or 0)])
+        implied[name] = _row(ALL, "implied_by_b", name, value, abs(shifted - value))
+    log.fits += implied.values()
+    windows = constant_p = None
+    with log.attempt("b against time"):
         windows = variation.against_time(complete, mc, settings)
-        results.add_table("b_against_time", windows)
-        b, n = ("b", "n") if settings.estimator == "maximum_likelihood" else ("b_positive", "b_positive_n")
-        found["constant_in_time_p"] = variation.constancy_p_value(windows[b], windows[n], events.grid.width)
-    results.cautions += completeness_cautions(found, results.tables["b_against_mc"], settings)
-    results.cautions += magnitude_cautions(events, complete, table)
+        b, n = ("b", "n") if by_likelihood else ("b_positive", "b_positive_n")
+        constant_p = variation.constancy_p_value(windows, b, n, events.grid.width)
+    found = replace(
+        _with_activity(found, events, complete, mc, chosen.b, settings),
+        b=chosen.b,
+        se=chosen.se,
+        mc=mc,
+        n=chosen.n,
+        estimator=settings.estimator,
+        maximum_likelihood=estimates.get("maximum_likelihood"),
+        b_positive=estimates.get("b_positive"),
+        mc_b_stability=by_method["mc"].get("b_stability"),
+        mc_maximum_curvature=by_method["mc"].get("maximum_curvature"),
+        se_with_mc=se_with_mc,
+        size_exponent=implied["size_exponent"].estimate,
+        nu=implied["nu"].estimate,
+        stress_spectrum_slope=implied["stress_spectrum_slope"].estimate,
+        gamma=implied["gamma"].estimate,
+        constant_in_time_p=constant_p,
+    )
+    ends = np.array([mc, tally.thresholds[-1]])
+    line = pd.DataFrame({"magnitude": ends, "count_above": len(complete) * 10 ** (-chosen.b * (ends - mc))})
+    return found, Fitted(completeness, windows, rows, implied, line, _spectra(implied["gamma"].estimate))
 
 
-def _add_completeness(events: Events, tally: Tally, settings: BValueSettings, results: Results) -> None:
+def _completeness(events: Events, tally: Tally, settings: BValueSettings, log: Log) -> pd.DataFrame:
     """Mc by each method, with its bootstrap interval and the b that it leads to."""
-    found, rows = results.summary["b_value"], []
+    rows = []
     for method, find_mc in mc_finders(settings).items():
         name = method.replace("b_", "b-").replace("_", " ")
-        with results.attempt(f"Mc by {name}"):
-            mc = find_mc(tally)
-            row: dict[str, Any] = {
-                "method": method,
-                "mc": mc,
-                "mc_low": np.nan,
-                "mc_high": np.nan,
-                "se_with_mc": np.nan,
-            }
-            with results.attempt(f"Error of Mc by {name}"):
+        with log.attempt(f"Mc by {name}"):
+            mc, low, high, se = find_mc(tally), np.nan, np.nan, np.nan
+            with log.attempt(f"Error of Mc by {name}"):
                 if settings.resamples:
                     error = completeness_error(tally, find_mc, settings.resamples, np.random.default_rng(settings.seed))
-                    row |= {"mc_low": error.mc_low, "mc_high": error.mc_high, "se_with_mc": error.b_se}
-            found[f"mc_{method}"] = mc
-            results.fits.append(Fit(_ANALYSIS, "all", method, "mc", mc, low=row["mc_low"], high=row["mc_high"]))
-            rows.append(row | _likelihood_fit(events, mc, settings))
-            if method == found["mc_method"] and settings.estimator == "maximum_likelihood":
-                found["se_with_mc"] = row["se_with_mc"]
-    results.add_table("completeness", pd.DataFrame(rows))
+                    low, high, se = error.mc_low, error.mc_high, error.b_se
+            log.fits.append(Fit("b_value", ALL, method, "mc", mc, low=low, high=high))
+            b = estimate_if_possible(events, mc, "maximum_likelihood", settings)
+            row = {"method": method, "mc": mc, "mc_low": low, "mc_high": high, "se_with_mc": se}
+            rows.append(row | {"n": b.n if b else len(events.above(mc)), **with_interval(b)})
+    return pd.DataFrame(rows)
 
 
-def _likelihood_fit(events: Events, mc: float, settings: BValueSettings) -> dict[str, float]:
-    try:
-        fit = estimate(events, mc, "maximum_likelihood", settings)
-    except NotEstimableError:
-        return {"n": len(events.above(mc)), **with_interval(None)}
-    return {"n": fit.n, **with_interval(fit)}
-
-
-def _add_implications(fit: BValue, results: Results) -> None:
-    b_se = np.fmax(fit.se, results.summary["b_value"].get("se_with_mc", np.nan))
-    for name, implied in _IMPLIED.items():
-        value, shifted = implied([fit.b, fit.b + b_se])
-        se = abs(shifted - value)
-        results.summary["b_value"][name] = value
-        results.fits.append(
-            Fit(_ANALYSIS, "all", "implied_by_b", name, value, se, value - Z_95 * se, value + Z_95 * se)
-        )
-    ratio = np.geomspace(0.1, 100, 61)
-    gammas = {"gamma_2": 2.0, "gamma_3": 3.0, "expected": results.summary["b_value"]["gamma"]}
-    shapes = {
-        name: ratio**2 * heterogeneity.displacement_spectrum_shape(ratio, 1, gamma) for name, gamma in gammas.items()
-    }
-    results.add_table("implied_spectrum", pd.DataFrame({"frequency_ratio": ratio, **shapes}), export=None)
-
-
-def _add_fitted_line(tally: Tally, count: int, results: Results) -> None:
-    found = results.summary["b_value"]
-    ends = np.array([found["mc"], tally.thresholds[-1]])
-    line = pd.DataFrame({"magnitude": ends, "count_above": count * 10 ** (-found["b"] * (ends - found["mc"]))})
-    results.add_table("frequency_magnitude_fit", line, export=None)
-
-
-def _add_groups(groups: pd.DataFrame, settings: BValueSettings, results: Results) -> None:
-    results.add_table("b_by_group", groups)
-    found, fitted = results.summary["b_value"], groups[groups["b"].notna()]
-    found["groups"] = {row.group: {"b": row.b, "se": row.b_se, "mc": row.mc, "n": row.n} for row in fitted.itertuples()}
-    found["same_in_groups_p"] = variation.constancy_p_value(groups["b"], groups["n"], found["bin_width"])
-    results.fits += [
-        _fit_row(row.group, settings.estimator, BValue(row.b, row.b_se, row.n), f"Mc {row.mc:g}")
-        for row in fitted.itertuples()
-    ]
-
-
-def _fit_row(group: str, estimator: str, fit: BValue, note: str) -> Fit:
-    return Fit(
-        _ANALYSIS, group, estimator, "b", fit.b, fit.se, fit.b - Z_95 * fit.se, fit.b + Z_95 * fit.se, fit.n, note
+def _with_activity(
+    found: Summary, events: Events, complete: Events, mc: float, b: float, settings: BValueSettings
+) -> Summary:
+    """The yearly rate counts from the lower edge of Mc's bin, and its error is Poisson's."""
+    timed, edge = events.timed(), mc - events.grid.width / 2
+    years = settings.years or (float(np.ptp(timed.days)) / DAYS_PER_YEAR if len(timed) else 0.0) or np.nan
+    gaps = np.diff(complete.timed().days)
+    interevent_cv = float(gaps.std() / gaps.mean()) if gaps.size > 1 and gaps.any() else np.nan
+    return replace(
+        found,
+        years=finite(years),
+        rate_magnitude=round(edge, 9),
+        rate_per_year=finite(len(complete) / years),
+        rate_se_per_year=finite(np.sqrt(len(complete)) / years),
+        a_per_year=finite(np.log10(len(complete) / years) + b * edge),
+        interevent_cv=finite(interevent_cv),
+        clustered=interevent_cv > _CLUSTERED_FROM,
     )
+
+
+def _spectra(expected_gamma: float) -> pd.DataFrame:
+    ratio, gammas = np.geomspace(0.1, 100, 61), {"gamma_2": 2.0, "gamma_3": 3.0, "expected": expected_gamma}
+    shapes = {name: ratio**2 * heterogeneity.displacement_spectrum_shape(ratio, 1, g) for name, g in gammas.items()}
+    return pd.DataFrame({"frequency_ratio": ratio, **shapes})
+
+
+def _row(group: str, method: str, name: str, value: float, se: float, n: int | None = None, note: str = "") -> Fit:
+    return Fit("b_value", group, method, name, value, se, value - Z_95 * se, value + Z_95 * se, n, note)

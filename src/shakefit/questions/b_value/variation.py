@@ -9,6 +9,7 @@ from shakefit.core.errors import NotEstimableError
 from shakefit.questions.b_value.estimates import chosen_mc, estimate, estimate_if_possible, with_interval
 from shakefit.questions.b_value.events import Events
 from shakefit.questions.b_value.settings import BValueSettings
+from shakefit.questions.result import finite
 from shakefit.stats.b_value import Tally, same_b_p_value
 from shakefit.stats.completeness import cells_per_histogram_bin, instability
 from shakefit.stats.regression import Z_95
@@ -50,11 +51,11 @@ def against_time(complete: Events, mc: float, settings: BValueSettings) -> pd.Da
             f"Two windows need {2 * size:,} timed earthquakes from Mc up, and there are {len(timed):,}. "
             "b_value.window_events sets their size."
         )
+    # A window holds about a third as many rises as earthquakes.
+    few = settings.model_copy(update={"min_events": max(settings.min_events // 3, 3)})
     rows = []
     for places in np.array_split(np.arange(len(timed)), windows):
         window = timed.where(slice(places[0], places[-1] + 1))
-        # A window holds about a third as many rises as earthquakes.
-        few = settings.model_copy(update={"min_events": max(settings.min_events // 3, 3)})
         positive = estimate_if_possible(window, mc, "b_positive", few)
         rows.append(
             {
@@ -70,9 +71,9 @@ def against_time(complete: Events, mc: float, settings: BValueSettings) -> pd.Da
     return pd.DataFrame(rows)
 
 
-def constancy_p_value(b: pd.Series, n: pd.Series, width: float) -> float | None:
-    fitted = b.notna()
-    return same_b_p_value(b[fitted].to_numpy(), n[fitted].to_numpy(), width) if fitted.sum() > 1 else None
+def constancy_p_value(parts: pd.DataFrame, b: str, n: str, width: float) -> float | None:
+    fitted = parts.dropna(subset=b)
+    return finite(same_b_p_value(fitted[b].to_numpy(), fitted[n].to_numpy(), width)) if len(fitted) > 1 else None
 
 
 def magnitudes_in_time(events: Events) -> pd.DataFrame:

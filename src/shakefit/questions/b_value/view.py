@@ -8,12 +8,11 @@ import pandas as pd
 
 from shakefit.core.phrases import counted
 from shakefit.core.units import DAYS_PER_YEAR
-from shakefit.questions.bag import Results
+from shakefit.questions.b_value.result import BValueResult, Fitted, Magnitudes, Summary
+from shakefit.questions.result import Fit
 from shakefit.report.blocks import Band, Equation, Figure, Guide, Layer, Line, Panel, Points, Section, Table
 from shakefit.report.wording import number, with_interval
 
-Values = Mapping[str, Any]
-Tables = Mapping[str, pd.DataFrame]
 _NAMES = {
     "maximum_likelihood": "Maximum likelihood",
     "b_positive": "b-positive",
@@ -53,74 +52,72 @@ _IMPLIED_EQUATIONS = [
 ]
 
 
-def sections(results: Results) -> list[Section]:
-    if "b_value" not in results.details:
+def view(result: BValueResult) -> list[Section]:
+    found, magnitudes, fitted = result.b_value, result.magnitudes, result.fitted
+    if magnitudes is None:
         return []
-    found, details, tables = results.summary["b_value"], results.details["b_value"], results.tables
-    fits = results.fits_table("b_value")
-    overall = fits[(fits["group"] == "all") & (fits["parameter"] != "mc")].drop_duplicates(
-        ["method", "parameter"], keep="last"
-    )
+    windows, groups = fitted.b_against_time if fitted else None, magnitudes.b_by_group
     measured = Section(
         "b-value",
-        findings=list(_findings(found, overall, results.skipped)),
-        text=[_text(found, details)],
-        figures=[_distribution_figure(found, tables), *_time_figures(found, details, tables), *_group_figures(tables)],
-        tables=list(_tables(found, overall, tables)),
+        findings=list(_findings(found, fitted)) if fitted else [f"No b-value could be fitted. {result.why_no_b}"],
+        text=[_text(found, magnitudes)],
+        figures=[
+            _distribution_figure(found, magnitudes, fitted),
+            *_time_figures(found, magnitudes, windows),
+            *_group_figures(groups),
+        ],
+        tables=list(_tables(found, fitted, windows, groups)),
         equations=_B_EQUATIONS,
     )
-    return [measured] if found["b"] is None else [measured, _implications(found, overall, tables)]
+    return [measured, _implications(found, fitted)] if fitted else [measured]
 
 
-def _findings(found: Values, fits: pd.DataFrame, skipped: Mapping[str, str]) -> Iterator[str]:
-    if found["b"] is None:
-        yield f"No b-value could be fitted. {skipped['b-value']}"
-        return
-    b = {row.method: _interval(row) for row in fits[fits["parameter"] == "b"].itertuples()}
-    how = "given" if found["mc_method"] == "given" else f"by {_NAMES[found['mc_method']]}"
-    above = f"of magnitude {found['mc']:g} and up (Mc, {how})"
-    if found["estimator"] == "b_positive":
+def _findings(found: Summary, fitted: Fitted) -> Iterator[str]:
+    b = {estimator: _interval(fit) for estimator, fit in fitted.estimates.items()}
+    how = "given" if found.mc_method == "given" else f"by {_NAMES[str(found.mc_method)]}"
+    above = f"of magnitude {found.mc:g} and up (Mc, {how})"
+    if found.estimator == "b_positive":
         other = f"; maximum likelihood gives {b['maximum_likelihood']}" if "maximum_likelihood" in b else ""
-        yield f"b-positive is {b['b_positive']}, from {counted(found['n'], 'rise')} between earthquakes {above}{other}."
+        yield f"b-positive is {b['b_positive']}, from {counted(found.n, 'rise')} between earthquakes {above}{other}."
     else:
         other = f"; b-positive is {b['b_positive']}" if "b_positive" in b else ""
-        yield f"b is {b['maximum_likelihood']}, from {counted(found['n'], 'earthquake')} {above}{other}."
+        yield f"b is {b['maximum_likelihood']}, from {counted(found.n, 'earthquake')} {above}{other}."
     verdicts = [
-        f"{'differs' if found[key] < _SIGNIFICANT else 'shows no clear difference'} between {what} ({_p(found[key])})"
-        for key, what in (("constant_in_time_p", "time windows"), ("same_in_groups_p", "groups"))
-        if found.get(key) is not None
+        f"{'differs' if p < _SIGNIFICANT else 'shows no clear difference'} between {what} ({_p(p)})"
+        for p, what in ((found.constant_in_time_p, "time windows"), (found.same_in_groups_p, "groups"))
+        if p is not None
     ]
     if verdicts:
         yield f"b {' and '.join(verdicts)}."
 
 
-def _interval(fit: Any) -> str:
-    return with_interval(fit.estimate, fit.low, fit.high, digits=3 if fit.se > 0.005 else 4)
+def _interval(fit: Fit) -> str:
+    return with_interval(fit.estimate, fit.low, fit.high, digits=3 if (fit.se or 0) > 0.005 else 4)
 
 
 def _p(value: float) -> str:
     return "p < 0.001" if value < 0.001 else f"p = {number(value, 2)}"
 
 
-def _text(found: Values, details: Values) -> str:
-    origin = "as detected" if details["settings"]["bin_width"] is None else "as set"
-    grid = f"in bins of {found['bin_width']:g}" if found["bin_width"] else "as continuous"
+def _text(found: Summary, magnitudes: Magnitudes) -> str:
+    origin = "as set" if magnitudes.width_was_set else "as detected"
+    grid = f"in bins of {found.bin_width:g}" if found.bin_width else "as continuous"
     text = f"Magnitudes are taken {grid}, {origin}. Intervals are 95%."
-    if pd.notna(found.get("se_with_mc")):
+    if found.se_with_mc is not None:
         text += (
-            f" The standard error of b is {number(found['se'], 2)} with Mc fixed, and {number(found['se_with_mc'], 2)} "
+            f" The standard error of b is {number(found.se, 2)} with Mc fixed, and {number(found.se_with_mc, 2)} "
             "when Mc is found anew in each bootstrap sample."
         )
-    if pd.notna(found.get("rate_per_year")):
+    if found.rate_per_year is not None:
         text += (
-            f" Over {number(found['years'])} years, there are {number(found['rate_per_year'])} earthquakes a year from "
-            f"Mc up: log10 N = {number(found['a_per_year'])} − {number(found['b'])} M."
+            f" Over {number(found.years)} years, there are {number(found.rate_per_year)} earthquakes a year from "
+            f"Mc up: log10 N = {number(found.a_per_year)} − {number(found.b)} M."
         )
     return text
 
 
-def _mc_guide(found: Values, axis: Any = "x") -> list[Layer]:
-    return [] if found["mc"] is None else [Guide(axis, found["mc"], f"Mc {found['mc']:g}")]
+def _mc_guide(found: Summary, axis: Any = "x") -> list[Layer]:
+    return [] if found.mc is None else [Guide(axis, found.mc, f"Mc {found.mc:g}")]
 
 
 def _bars(x: pd.Series, frame: pd.DataFrame, column: str, label: str, colour: int) -> list[Layer]:
@@ -129,19 +126,18 @@ def _bars(x: pd.Series, frame: pd.DataFrame, column: str, label: str, colour: in
     return [Points(x[fitted], b, label, colour=colour, y_low=low, y_high=high)] if fitted.any() else []
 
 
-def _distribution_figure(found: Values, tables: Tables) -> Figure:
-    counts, bins = tables["frequency_magnitude"], tables["magnitude_histogram"].query("count > 0")
+def _distribution_figure(found: Summary, magnitudes: Magnitudes, fitted: Fitted | None) -> Figure:
+    counts, bins = magnitudes.frequency_magnitude, magnitudes.histogram
     layers: list[Layer] = [
         Points(counts["magnitude"], counts["count_above"], "At or above"),
         Points(bins["magnitude"], bins["count"], "In each bin", colour=2),
     ]
-    if found["b"] is not None:
-        line = tables["frequency_magnitude_fit"]
-        layers.append(Line(line["magnitude"], line["count_above"], f"b = {number(found['b'])}"))
+    if fitted:
+        layers.append(Line(fitted.line["magnitude"], fitted.line["count_above"], f"b = {number(found.b)}"))
     limits = (0.6, 2.0 * counts["count_above"].max())
     panels = [Panel("Magnitude", "Number of earthquakes", layers + _mc_guide(found), y_log=True, y_limits=limits)]
     caption = "From Mc up, the counts should follow the straight line; below it, earthquakes are missed."
-    curve, positive = tables["b_against_mc"], tables["b_positive_against_mc"]
+    curve, positive = magnitudes.b_against_mc, magnitudes.b_positive_against_mc
     if len(curve) > 1:
         layers = [
             Band(curve["mc"], curve["b_low"], curve["b_high"], colour=0),
@@ -153,11 +149,11 @@ def _distribution_figure(found: Values, tables: Tables) -> Figure:
     return Figure("frequency_magnitude", "Earthquakes by magnitude, and b against Mc", caption, panels)
 
 
-def _time_figures(found: Values, details: Values, tables: Tables) -> Iterator[Figure]:
-    events = tables["magnitudes_in_time"]
+def _time_figures(found: Summary, magnitudes: Magnitudes, windows: pd.DataFrame | None) -> Iterator[Figure]:
+    events = magnitudes.in_time
     if len(events) < 2:
         return
-    start = pd.Timestamp(details["start"])
+    start = pd.Timestamp(magnitudes.start)
     in_years = np.ptp(events["day"].to_numpy()) > 3 * DAYS_PER_YEAR
     label = "Year" if in_years else f"Days from {start.date()}"
 
@@ -166,18 +162,18 @@ def _time_figures(found: Values, details: Values, tables: Tables) -> Iterator[Fi
 
     panels = [Panel(label, "Magnitude", [Points(x(events["day"]), events["magnitude"]), *_mc_guide(found, "y")])]
     caption = "Where the lower edge rises above Mc, as after a large earthquake, the catalog is incomplete."
-    if len(events) < details["timed"]:
-        caption += f" An even sample of the {details['timed']:,} earthquakes is drawn, with the largest."
-    if (windows := tables.get("b_against_time")) is not None:
+    if len(events) < magnitudes.timed:
+        caption += f" An even sample of the {magnitudes.timed:,} earthquakes is drawn, with the largest."
+    if windows is not None and found.b is not None:
         # Equal counts, not equal times: a burst of aftershocks would pile its windows on one spot.
         order = pd.Series(np.arange(1, len(windows) + 1))
-        at = order if found["clustered"] else x(windows["median_day"])
+        at = order if found.clustered else x(windows["median_day"])
         layers = [
             *_bars(at, windows, "b", _NAMES["maximum_likelihood"], 0),
             *_bars(at + 0.015 * (at.max() - at.min()), windows, "b_positive", _NAMES["b_positive"], 1),
-            Guide("y", found["b"], "Whole catalog"),
+            Guide("y", found.b, "Whole catalog"),
         ]
-        panels.append(Panel("Window, in order of time" if found["clustered"] else label, "b", layers))
+        panels.append(Panel("Window, in order of time" if found.clustered else label, "b", layers))
         caption += (
             f" Each b is from a window of about {windows['n'].iloc[0]:,} earthquakes, with its 95% interval. "
             "A dip in b that b-positive does not share points to missed earthquakes."
@@ -185,10 +181,10 @@ def _time_figures(found: Values, details: Values, tables: Tables) -> Iterator[Fi
     yield Figure("b_against_time", "Magnitudes and b through time", caption, panels)
 
 
-def _group_figures(tables: Tables) -> Iterator[Figure]:
-    if "b_by_group" not in tables:
+def _group_figures(groups: pd.DataFrame | None) -> Iterator[Figure]:
+    if groups is None:
         return
-    fitted = tables["b_by_group"].dropna(subset="b")
+    fitted = groups.dropna(subset="b")
     shown = fitted.nlargest(_MOST_GROUPS_DRAWN, "n").sort_index().reset_index(drop=True)
     if len(shown) > 1:
         panel = Panel(
@@ -199,43 +195,40 @@ def _group_figures(tables: Tables) -> Iterator[Figure]:
         yield Figure("b_by_group", "b by group", caption, [panel], columns=1)
 
 
-def _tables(found: Values, fits: pd.DataFrame, tables: Tables) -> Iterator[Table]:
-    if found["b"] is not None:
+def _tables(
+    found: Summary, fitted: Fitted | None, windows: pd.DataFrame | None, groups: pd.DataFrame | None
+) -> Iterator[Table]:
+    if fitted:
         headers = {"method": "Estimator", "estimate": "b", "se": "Standard error", "n": "Magnitudes or rises"}
-        yield Table(f"b from Mc {found['mc']:g} up", _shown(fits[fits["parameter"] == "b"], headers))
+        yield Table(f"b from Mc {found.mc:g} up", _shown(pd.DataFrame(list(fitted.estimates.values())), headers))
         headers = {"method": "Method", "mc": "Mc", "mc_low": "95% from", "mc_high": "95% to", "n": "Earthquakes"}
         headers |= {"b": "b", "b_se": "Standard error", "se_with_mc": "With Mc's error"}
         caption = "Each method's Mc with its bootstrap interval, and the maximum-likelihood b that follows from it."
-        yield Table("Completeness", _shown(tables["completeness"], headers), caption, "completeness")
-    if "b_against_time" in tables:
-        windows = tables["b_against_time"]
+        yield Table("Completeness", _shown(fitted.completeness, headers), caption, "completeness")
+    if windows is not None:
         windows = windows.assign(**{end: windows[end].dt.strftime("%Y-%m-%d %H:%M") for end in ("start", "end")})
         headers = {"start": "From (UTC)", "end": "To (UTC)", "n": "Earthquakes", "b": "b", "b_se": "Its standard error"}
         headers |= {"b_positive": "b-positive", "b_positive_se": "Standard error of b-positive"}
         yield Table("b by time window", _shown(windows, headers), source="b_against_time")
-    if "b_by_group" in tables:
+    if groups is not None:
         headers = {"group": "Group", "earthquakes": "Earthquakes", "mc": "Mc", "mc_method": "Mc from", "n": "Used"}
         headers |= {"b": "b", "b_se": "Standard error", "note": "Why there is no b"}
-        yield Table("b by group", _shown(tables["b_by_group"], headers), source="b_by_group")
+        yield Table("b by group", _shown(groups, headers), source="b_by_group")
 
 
 def _shown(frame: pd.DataFrame, headers: Mapping[str, str]) -> pd.DataFrame:
     return frame[list(headers)].replace({"method": _NAMES, "mc_method": _NAMES}).rename(columns=headers)
 
 
-def _implications(found: Values, fits: pd.DataFrame, tables: Tables) -> Section:
-    implied = fits.set_index("parameter").loc[list(_IMPLIED)]
-    rows = [
-        (name, _interval(row), usual, meaning)
-        for (name, usual, meaning), row in zip(_IMPLIED.values(), implied.itertuples(), strict=True)
-    ]
-    low, high = implied.loc["gamma", ["low", "high"]]
-    verdict = "steeper than" if low > 2 else "flatter than" if high < 2 else "consistent with"
-    shapes = tables["implied_spectrum"]
+def _implications(found: Summary, fitted: Fitted) -> Section:
+    rows = [(name, _interval(fitted.implied[key]), usual, meaning) for key, (name, usual, meaning) in _IMPLIED.items()]
+    gamma, shapes = fitted.implied["gamma"], fitted.implied_spectrum
+    assert gamma.low is not None and gamma.high is not None
+    verdict = "steeper than" if gamma.low > 2 else "flatter than" if gamma.high < 2 else "consistent with"
     layers = [
         Line(shapes["frequency_ratio"], shapes["gamma_2"], "γ = 2", colour="muted", style="dashed"),
         Line(shapes["frequency_ratio"], shapes["gamma_3"], "γ = 3", colour="muted", style="dotted"),
-        Line(shapes["frequency_ratio"], shapes["expected"], f"Expected, γ = {number(found['gamma'])}", colour=0),
+        Line(shapes["frequency_ratio"], shapes["expected"], f"Expected, γ = {number(found.gamma)}", colour=0),
     ]
     figure = Figure(
         "implied_spectrum",
@@ -250,8 +243,8 @@ def _implications(found: Values, fits: pd.DataFrame, tables: Tables) -> Section:
         "What b implies",
         findings=[
             f"At a constant stress drop, this b makes the number of sources larger than r fall as r to the power "
-            f"{number(found['size_exponent'])} (Caputo's ν {number(found['nu'])}), and suggests a spectral fall-off γ "
-            f"of {number(found['gamma'])}, {verdict} the ω⁻² model."
+            f"{number(found.size_exponent)} (Caputo's ν {number(found.nu)}), and suggests a spectral fall-off γ "
+            f"of {number(found.gamma)}, {verdict} the ω⁻² model."
         ],
         text=[
             "Hanks (1979) links b = 1 to a stress spectrum of k⁻² and to γ = 2, and expects γ above 2 where b is below "
