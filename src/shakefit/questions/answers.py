@@ -100,14 +100,13 @@ def ask(
 
 def ask_return_periods(entry: HazardEntry, summaries: dict[str, dict[str, Any]]) -> Answers:
     """`summaries` holds the summary.json of each catalog that `entry` names."""
-    from shakefit.questions.return_periods import fit
+    from shakefit.questions.return_periods.fit import fit
 
     log = Results()
-    fit.analyse(entry, summaries, log)
-    log.summary, log.details = plain(log.summary), plain(log.details)
+    results = {ReturnPeriodsQuestion.__name__: fit(entry, summaries, log)}
     inputs = {name: sha256 for each in summaries.values() for name, sha256 in each["provenance"]["inputs"].items()}
     provenance = _provenance({"hazard": entry.model_dump(mode="json")}, inputs)
-    return Answers(None, {ReturnPeriodsQuestion.__name__: log}, log.fits, log.cautions, log.skipped, provenance, log)
+    return Answers(None, results, log.fits, log.cautions, log.skipped, provenance, log)
 
 
 def _provenance(settings: Mapping[str, Any], inputs: Mapping[str, str]) -> dict[str, Any]:

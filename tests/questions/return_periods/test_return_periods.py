@@ -2,15 +2,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from pipeline import run_pipeline
+from pipeline import run_pipeline, stored
 
 from shakefit.core.errors import InputError
 from shakefit.core.files import plain
 from shakefit.core.paths import CATALOGS
-from shakefit.questions.bag import Results
-from shakefit.questions.return_periods.fit import analyse
+from shakefit.questions.answers import ask_return_periods
+from shakefit.questions.return_periods.claims import claims
 from shakefit.questions.return_periods.settings import CAPUTO_CALIFORNIA, HazardEntry
-from shakefit.questions.return_periods.view import sections
 from shakefit.workflow.study import parse_study
 
 RING = {"inner_radius_km": 10, "outer_radius_km": 80}
@@ -31,24 +30,22 @@ SUMMARIES = {
 FROM_CATALOGS = {"seismicity": "quakes", "stress_drops": "drops", "draws": 40, **RING}
 
 
-@pytest.fixture
-def study(tmp_path):
-    def run(summaries=SUMMARIES, **keys):
-        results = Results()
-        analyse(HazardEntry(**keys), summaries, results)
-        results.save(tmp_path)
-        return Results.load(tmp_path)
+def study(summaries=SUMMARIES, **keys):
+    summaries = {name: {"provenance": {"inputs": {}}, **summary} for name, summary in summaries.items()}
+    return stored(ask_return_periods(HazardEntry(**keys), summaries))
 
-    return run
+
+def largest_stress_drop_mpa(results):
+    return results.results["ReturnPeriodsQuestion"].model.max_stress_drop.value
 
 
 def rate(results):
     return results.summary["hazard"]["rate_per_year"]
 
 
-def test_california_report_gives_17_years_and_explains_the_misprint(study):
+def test_california_report_gives_17_years_and_explains_the_misprint():
     results = study(**CAPUTO_CALIFORNIA)
-    first, second, _ = sections(results)[0].findings
+    first, second, _ = results.sections()[0].findings
     assert "once in 17.0 years" in first
     assert all(figure in second for figure in ("1.815", "1.02", "133 years"))
     checks = results.tables["hazard_checks"]
@@ -58,7 +55,7 @@ def test_california_report_gives_17_years_and_explains_the_misprint(study):
     np.testing.assert_allclose(held["closed_form_rate_per_year"], held["rate_per_year"], rtol=1e-9)
 
 
-def test_catalogs_give_what_the_same_values_give_with_a_band(study):
+def test_catalogs_give_what_the_same_values_give_with_a_band():
     drawn, given = study(**FROM_CATALOGS), study(**GIVEN, **RING)
     assert rate(drawn) == pytest.approx(rate(given))
     hazard = drawn.summary["hazard"]
@@ -68,53 +65,53 @@ def test_catalogs_give_what_the_same_values_give_with_a_band(study):
     assert rate(study(**FROM_CATALOGS, nu=2.5)) == pytest.approx(rate(study(**{**GIVEN, "nu": 2.5}, **RING)))
 
 
-def test_band_of_an_uncertain_rate_is_that_rates_interval(study):
+def test_band_of_an_uncertain_rate_is_that_rates_interval():
     hazard = study(**{**GIVEN, "draws": 2000}, rate_se_per_year=0.2, distance_km=20).summary["hazard"]
     ratio = hazard["return_period_high_years"] / hazard["return_period_low_years"]
     assert np.log(ratio) == pytest.approx(2 * 1.96 * 0.1, rel=0.07)
 
 
-def test_rate_is_scaled_to_the_sectors_area_only_when_asked(study):
+def test_rate_is_scaled_to_the_sectors_area_only_when_asked():
     whole, scaled = study(**FROM_CATALOGS), study(**FROM_CATALOGS, rate_area_km2="catalog", sector_deg=90)
     assert rate(scaled) / rate(whole) == pytest.approx(np.pi * (80**2 - 10**2) / 4 / 2000)
     assert any("rate_area_km2" in caution for caution in whole.cautions)
     assert not any("rate_area_km2" in caution for caution in scaled.cautions)
 
 
-def test_a_catalogs_stress_drops_are_converted_to_brunes_k(study):
+def test_a_catalogs_stress_drops_are_converted_to_brunes_k():
     drops = {"kind": "stress_drops", "stress_drop": {"all": {**STRESS_DROP, "k": 0.21, "preferred": "log_normal"}}}
     results = study({**SUMMARIES, "drops": drops}, **FROM_CATALOGS)
-    assert results.details["return_periods"]["max_stress_drop"]["value"] == pytest.approx(50 / 5.6, rel=0.01)
+    assert largest_stress_drop_mpa(results) == pytest.approx(50 / 5.6, rel=0.01)
     assert any("log-normal" in caution for caution in results.cautions)
 
 
-def test_depth_enters_the_distance(study):
+def test_depth_enters_the_distance():
     assert rate(study(**GIVEN, distance_km=12, depth_km=5)) == pytest.approx(rate(study(**GIVEN, distance_km=13)))
 
 
-def test_design_level_has_the_return_period_that_was_asked_for(study):
+def test_design_level_has_the_return_period_that_was_asked_for():
     level = study(**GIVEN, **RING).tables["design_levels"].set_index("return_period_years").loc[475, "a_rms_cm_s2"]
     assert 1 / rate(study(**GIVEN, **RING, a_rms_cm_s2=level)) == pytest.approx(475)
 
 
-def test_shares_by_magnitude_add_up_to_the_rate_above_a_cut(study):
+def test_shares_by_magnitude_add_up_to_the_rate_above_a_cut():
     shares = study(**GIVEN, **RING).tables["hazard_by_magnitude"]
     assert shares["share"].sum() == pytest.approx(1)
     from_five = shares.loc[shares["magnitude_from"] >= 5, "rate_per_year"].sum()
     assert from_five == pytest.approx(rate(study(**GIVEN, **RING, min_magnitude=5)))
 
 
-def test_a_rate_counts_from_magnitude_4_unless_told_otherwise(study):
+def test_a_rate_counts_from_magnitude_4_unless_told_otherwise():
     wide = {**GIVEN, **RING, "max_stress_drop_mpa": 500}
     default, every_size = study(**wide), study(**wide, min_magnitude=-5)
     assert rate(default) == pytest.approx(rate(study(**wide, min_magnitude=4)))
     assert rate(default) < GIVEN["rate_per_year"] < rate(every_size)
-    assert "from magnitude 4" in sections(default)[0].findings[0]
-    assert "times a year" in sections(every_size)[0].findings[0]
+    assert "from magnitude 4" in default.sections()[0].findings[0]
+    assert "times a year" in every_size.sections()[0].findings[0]
     assert [any("below 4" in each for each in results.cautions) for results in (default, every_size)] == [False, True]
 
 
-def test_isolines_hold_their_values(study):
+def test_isolines_hold_their_values():
     lines = study(**CAPUTO_CALIFORNIA).tables["isolines"]
     size_cm, stress_dyn_cm2 = lines["size_km"] * 1e5, lines["stress_drop_mpa"] * 1e7
     magnitude = (np.log10(16 / 7 * stress_dyn_cm2 * size_cm**3) - 16) / 1.5
@@ -123,14 +120,14 @@ def test_isolines_hold_their_values(study):
     np.testing.assert_allclose(lines["value"], expected, rtol=1e-4, atol=1e-9)
 
 
-def test_what_cannot_happen_is_said(study):
+def test_what_cannot_happen_is_said():
     results = study(**GIVEN, **RING, a_rms_cm_s2=1e4, min_magnitude=7, return_periods_years=[1])
-    assert "never reached" in sections(results)[0].findings[0]
+    assert "never reached" in results.sections()[0].findings[0]
     assert results.summary["hazard"]["return_period_years"] is None
     assert results.summary["hazard"]["design_levels"][0]["a_rms_cm_s2"] is None
 
 
-def test_real_catalogs_feed_a_study(study, data):
+def test_real_catalogs_feed_a_study(data):
     swiss, _ = run_pipeline(data / "seismicity" / "catalog_sed.csv")
     caputo, _ = run_pipeline(CATALOGS / "caputo.csv")
     group, japan = list(caputo.summary["stress_drop"].items())[-1]
@@ -140,7 +137,7 @@ def test_real_catalogs_feed_a_study(study, data):
     assert (hazard["nu"], hazard["alpha"]) == pytest.approx(
         (1 + 2 * swiss.summary["b_value"]["b"], japan["power_law_alpha"])
     )
-    assert results.details["return_periods"]["max_stress_drop"]["value"] == pytest.approx(30)
+    assert largest_stress_drop_mpa(results) == pytest.approx(30)
     assert hazard["return_period_low_years"] < hazard["return_period_years"] < hazard["return_period_high_years"]
 
 
@@ -156,7 +153,7 @@ def test_real_catalogs_feed_a_study(study, data):
         ({"max_size_km": 0.01}, "Raise max_size_km"),
     ],
 )
-def test_a_catalog_that_cannot_serve_is_bad_input(study, keys, words):
+def test_a_catalog_that_cannot_serve_is_bad_input(keys, words):
     with pytest.raises(InputError, match=words):
         study(**{**FROM_CATALOGS, **keys})
 
@@ -176,3 +173,10 @@ def test_a_catalog_that_cannot_serve_is_bad_input(study, keys, words):
 def test_an_incomplete_entry_is_refused_before_any_job(keys, words):
     with pytest.raises(InputError, match=words):
         parse_study({"hazard": {"site": keys}}, Path.cwd(), "config.yaml")
+
+
+def test_caputo_differs_in_his_constant_and_his_figure_only():
+    checked = list(claims())
+    differing = {claim.printed: float(claim.computed) for claim in checked if claim.status == "differs"}
+    assert differing == pytest.approx({"1.02": 1.815, "17": 133, "50": 90.7, "5": 3.4}, rel=0.01)
+    assert {("17", "16.98"), ("3.5", "3.56")} <= {(c.printed, c.computed) for c in checked if c.status == "reproduced"}

@@ -22,10 +22,7 @@ def cross_check(model: HazardModel, curve: pd.DataFrame, rng: np.random.Generato
     rows = reached[reached.index.isin(spread) | (reached["a_rms_cm_s2"] == model.entry.a_rms_cm_s2)]
     population = model.population()
     catalogs = [simulate_exceedances(level, population, model.zone, model.k_cgs, rng) for level in rows["a_rms_cm_s2"]]
-    counts, years = (
-        np.array([catalog.count for catalog in catalogs]),
-        as_floats([catalog.years for catalog in catalogs]),
-    )
+    counts, years = np.array([each.count for each in catalogs]), as_floats([each.years for each in catalogs])
     expected = rows["rate_per_year"].to_numpy() * years
     return rows[["a_rms_cm_s2", "rate_per_year", "closed_form_rate_per_year"]].assign(
         simulated_rate_per_year=counts / years,
@@ -50,24 +47,20 @@ def share_outside_closed_form(model: HazardModel, rng: np.random.Generator) -> f
 
 def sensitivity(model: HazardModel) -> pd.DataFrame:
     """The return period of the asked-for level when one assumption at a time is changed."""
-    changes, rates = zip(*_changed_rates(model), strict=True)
-    return pd.DataFrame(
-        {"change": changes, "rate_per_year": rates, "return_period_years": reciprocal(as_floats(rates))}
-    )
+    changes = dict(_changes(model))
+    rates = as_floats([model.rate_per_year(model.entry.a_rms_cm_s2, population) for population in changes.values()])
+    return pd.DataFrame({"change": list(changes), "rate_per_year": rates, "return_period_years": reciprocal(rates)})
 
 
-def _changed_rates(model: HazardModel) -> Iterator[tuple[str, float]]:
-    def rate(**changes: float) -> float:
-        population = model.population(**changes)
-        return float(caputo.exceedance_rate_per_year(model.entry.a_rms_cm_s2, population, model.zone, model.k_cgs))
-
+def _changes(model: HazardModel) -> Iterator[tuple[str, caputo.Population]]:
+    changed = model.population
     entry, p1, p2 = model.entry, model.min_stress_drop.value, model.max_stress_drop.value
-    yield "No change", rate()
-    yield f"Largest stress drop doubled, to {2 * p2:.3g} MPa", rate(max_stress_drop_mpa=2 * p2)
-    yield f"Smallest stress drop halved, to {p1 / 2:.3g} MPa", rate(min_stress_drop_mpa=p1 / 2)
-    yield f"Largest source radius doubled, to {2 * entry.max_size_km:g} km", rate(max_size_km=2 * entry.max_size_km)
+    yield "No change", changed()
+    yield f"Largest stress drop doubled, to {2 * p2:.3g} MPa", changed(max_stress_drop_mpa=2 * p2)
+    yield f"Smallest stress drop halved, to {p1 / 2:.3g} MPa", changed(min_stress_drop_mpa=p1 / 2)
+    yield f"Largest source radius doubled, to {2 * entry.max_size_km:g} km", changed(max_size_km=2 * entry.max_size_km)
     for magnitude in (ENGINEERING_MAGNITUDE, ENGINEERING_MAGNITUDE + 1):
         if model.min_magnitude is None or model.min_magnitude < magnitude:
-            yield f"Only magnitudes from {magnitude:g}", rate(min_moment_nm=model.moment_nm(magnitude))
+            yield f"Only magnitudes from {magnitude:g}", changed(min_moment_nm=model.moment_nm(magnitude))
     if model.min_magnitude is not None:
-        yield "Earthquakes of every size, as Caputo counts", rate(min_moment_nm=0.0)
+        yield "Earthquakes of every size, as Caputo counts", changed(min_moment_nm=0.0)

@@ -19,24 +19,24 @@ def reciprocal(values: FloatArray) -> FloatArray:
 
 def levels_at_rates_cm_s2(rates_per_year: FloatArray, model: HazardModel) -> FloatArray:
     """The a at which n(a) is each rate, by bisection; NaN where all the earthquakes together are rarer than that."""
-    population, zone, k_cgs = model.population(), model.zone, model.k_cgs
-    high = np.full(rates_per_year.shape, caputo.largest_a_rms_cm_s2(population, zone, k_cgs))
+    population = model.population()
+    high = np.full(rates_per_year.shape, model.largest_a_rms_cm_s2)
     low = high / 10**_SEARCH_DECADES
-    exists = caputo.exceedance_rate_per_year(low, population, zone, k_cgs) > rates_per_year
+    exists = model.rate_per_year(low, population) > rates_per_year
     for _ in range(40):
         middle = np.sqrt(low * high)
-        too_frequent = caputo.exceedance_rate_per_year(middle, population, zone, k_cgs) > rates_per_year
+        too_frequent = model.rate_per_year(middle, population) > rates_per_year
         low, high = np.where(too_frequent, middle, low), np.where(too_frequent, high, middle)
     return np.where(exists, low, np.nan)
 
 
 def hazard_curve(model: HazardModel, also_at_cm_s2: FloatArray, rng: np.random.Generator) -> pd.DataFrame:
-    population, zone, k_cgs = model.population(), model.zone, model.k_cgs
-    levels = _levels_cm_s2(caputo.largest_a_rms_cm_s2(population, zone, k_cgs), also_at_cm_s2)
-    rate = caputo.exceedance_rate_per_year(levels, population, zone, k_cgs)
+    population = model.population()
+    levels = _levels_cm_s2(model.largest_a_rms_cm_s2, also_at_cm_s2)
+    rate = model.rate_per_year(levels, population)
     low = high = np.full(levels.shape, np.nan)
-    if model.is_uncertain:
-        draws = [caputo.exceedance_rate_per_year(levels, drawn, zone, k_cgs) for drawn in model.drawn_populations(rng)]
+    if any(parameter and parameter.se for parameter in (model.nu, model.alpha, model.rate)):
+        draws = [model.rate_per_year(levels, drawn) for drawn in model.drawn_populations(rng)]
         low, high = np.quantile(draws, _BAND_QUANTILES, axis=0)
     return pd.DataFrame(
         {
@@ -46,7 +46,7 @@ def hazard_curve(model: HazardModel, also_at_cm_s2: FloatArray, rng: np.random.G
             "rate_high_per_year": high,
             "return_period_years": reciprocal(rate),
             "exceedance_probability": -np.expm1(-rate * model.entry.exposure_years),
-            "closed_form_rate_per_year": caputo.closed_form_rate_per_year(levels, population, zone, k_cgs),
+            "closed_form_rate_per_year": caputo.closed_form_rate_per_year(levels, population, model.zone, model.k_cgs),
         }
     )
 
@@ -54,7 +54,7 @@ def hazard_curve(model: HazardModel, also_at_cm_s2: FloatArray, rng: np.random.G
 def design_levels(model: HazardModel, levels_cm_s2: FloatArray, curve: pd.DataFrame) -> pd.DataFrame:
     """Each asked-for return period with its acceleration, and where the band's two edges reach the same rate."""
     periods = as_floats(model.entry.return_periods_years)
-    largest_cm_s2 = caputo.largest_a_rms_cm_s2(model.population(), model.zone, model.k_cgs)
+    largest_cm_s2 = model.largest_a_rms_cm_s2
     return pd.DataFrame(
         {
             "return_period_years": periods,

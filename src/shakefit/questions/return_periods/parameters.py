@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from shakefit.core.arrays import FloatArray
 from shakefit.core.errors import InputError, suggestion
 from shakefit.models import caputo
 from shakefit.models.heterogeneity import caputo_nu, size_exponent
@@ -53,10 +55,6 @@ class HazardModel:
         return caputo.acceleration_constant_cgs(medium)
 
     @property
-    def is_uncertain(self) -> bool:
-        return any(parameter and parameter.se for parameter in (self.nu, self.alpha, self.rate))
-
-    @property
     def min_magnitude(self) -> float | None:
         """Carried down to any size, a rate gives exceedances from microearthquakes, for which eq 5 fails."""
         return ENGINEERING_MAGNITUDE if self.entry.min_magnitude is None and self.rate else self.entry.min_magnitude
@@ -68,6 +66,20 @@ class HazardModel:
     def largest_magnitude(self) -> float:
         moment_nm = caputo.crack_moment_nm(self.max_stress_drop.value, self.entry.max_size_km)
         return float(moment_magnitude(moment_nm, self.entry.moment_constant))
+
+    @property
+    def largest_a_rms_cm_s2(self) -> float:
+        return caputo.largest_a_rms_cm_s2(self.population(), self.zone, self.k_cgs)
+
+    @property
+    def smallest_source(self) -> tuple[float, float]:
+        """Radius in km and magnitude of the least earthquake that gives the level: largest stress drop, nearest."""
+        p2 = self.max_stress_drop.value
+        size_km = float(caputo.size_reaching_km(self.entry.a_rms_cm_s2, p2, self.zone.nearest_km, self.k_cgs))
+        return size_km, float(moment_magnitude(caputo.crack_moment_nm(p2, size_km), self.entry.moment_constant))
+
+    def rate_per_year(self, levels_cm_s2: ArrayLike, population: caputo.Population) -> FloatArray:
+        return caputo.exceedance_rate_per_year(levels_cm_s2, population, self.zone, self.k_cgs)
 
     def population(self, **changes: float) -> caputo.Population:
         """The zone's earthquakes, with any fields changed before the density is scaled to the rate or to D."""
@@ -242,10 +254,7 @@ def _check_domain(model: HazardModel) -> None:
             f"The smallest stress drop, {low.value:g} MPa ({low.source}), is not below the largest, {high.value:g} "
             f"MPa ({high.source}). Set both min_stress_drop_mpa and max_stress_drop_mpa."
         )
-    for what, magnitude in (
-        ("The rate's magnitude", model.rate_magnitude),
-        ("min_magnitude", model.min_magnitude),
-    ):
+    for what, magnitude in (("The rate's magnitude", model.rate_magnitude), ("min_magnitude", model.min_magnitude)):
         if magnitude is not None and magnitude >= model.largest_magnitude:
             raise InputError(
                 f"{what} is {magnitude:g}, but the largest source has magnitude {model.largest_magnitude:.2f}. "

@@ -7,29 +7,20 @@ import pandas as pd
 
 from shakefit.core.arrays import as_floats
 from shakefit.models import caputo
-from shakefit.models.source import moment_magnitude, source_radius_km
+from shakefit.models.source import source_radius_km
 from shakefit.questions.return_periods.parameters import HazardModel
 
 _MAGNITUDE_STEP = 0.5
 
 
-def smallest_source(model: HazardModel) -> tuple[float, float]:
-    """Radius in km and magnitude of the least earthquake that gives the level: largest stress drop, nearest."""
-    p2 = model.max_stress_drop.value
-    size_km = float(caputo.size_reaching_km(model.entry.a_rms_cm_s2, p2, model.zone.nearest_km, model.k_cgs))
-    return size_km, float(moment_magnitude(caputo.crack_moment_nm(p2, size_km), model.entry.moment_constant))
-
-
 def magnitude_shares(model: HazardModel) -> pd.DataFrame:
     """The rate of exceeding the asked-for level, split by magnitude. The level must be within reach."""
     population, entry = model.population(), model.entry
-    least = max(smallest_source(model)[1], -np.inf if model.min_magnitude is None else model.min_magnitude)
+    least = max(model.smallest_source[1], -np.inf if model.min_magnitude is None else model.min_magnitude)
     steps = np.arange(np.floor(least / _MAGNITUDE_STEP), np.ceil(model.largest_magnitude / _MAGNITUDE_STEP) + 1)
     edges = steps * _MAGNITUDE_STEP
     cuts = [replace(population, min_moment_nm=max(model.moment_nm(edge), population.min_moment_nm)) for edge in edges]
-    above = as_floats(
-        [caputo.exceedance_rate_per_year(entry.a_rms_cm_s2, cut, model.zone, model.k_cgs) for cut in cuts]
-    )
+    above = as_floats([model.rate_per_year(entry.a_rms_cm_s2, cut) for cut in cuts])
     rates = np.maximum(-np.diff(above), 0)
     return pd.DataFrame(
         {"magnitude_from": edges[:-1], "magnitude_to": edges[1:], "rate_per_year": rates, "share": rates / above[0]}
@@ -42,7 +33,7 @@ def isolines(model: HazardModel) -> pd.DataFrame:
     Both kinds are straight on logarithmic axes.
     """
     entry, stresses = model.entry, np.array([model.max_stress_drop.value, model.min_stress_drop.value])
-    smallest_km = entry.min_size_km or min(smallest_source(model)[0], entry.max_size_km / 100) / 3
+    smallest_km = entry.min_size_km or min(model.smallest_source[0], entry.max_size_km / 100) / 3
     if model.min_magnitude is not None:
         uncounted_km = float(source_radius_km(model.moment_nm(model.min_magnitude - 1), stresses[0]))
         smallest_km = max(smallest_km, uncounted_km / 1.1)

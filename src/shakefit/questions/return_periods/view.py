@@ -1,16 +1,15 @@
 """Return periods of rms acceleration."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 import pandas as pd
 
 from shakefit.models.caputo import PRINTED_K_CGS
-from shakefit.questions.bag import Results
+from shakefit.questions.return_periods.parameters import HazardModel, ring_area_km2
+from shakefit.questions.return_periods.result import Hazard, ReturnPeriodsResult
 from shakefit.report.blocks import Band, Bars, Equation, Figure, Guide, Layer, Line, Panel, Points, Section, Table
 from shakefit.report.wording import ABSENT, number, percent, with_interval
 
-Values = Mapping[str, Any]
 _A_RMS = "rms acceleration (cm/s²)"
 _SOURCE = "Caputo (1980)"
 _EQUATIONS = [
@@ -36,83 +35,73 @@ _EQUATIONS = [
 ]
 
 
-def sections(results: Results) -> list[Section]:
-    if "hazard" not in results.summary:
-        return []
-    hazard, details, tables = results.summary["hazard"], results.details["return_periods"], results.tables
-    return [
-        Section(
-            "Return periods",
-            findings=list(_findings(hazard, tables)),
-            text=list(_text(hazard, details)),
-            figures=[_curve_figure(hazard, tables), _sources_figure(hazard, details, tables)],
-            tables=[
-                *_level_tables(hazard, tables["design_levels"]),
-                _parameter_table(hazard, details),
-                _sensitivity_table(hazard, tables["hazard_sensitivity"]),
-                _check_table(tables["hazard_checks"]),
-            ],
-            equations=_EQUATIONS,
-        )
+def view(result: ReturnPeriodsResult) -> list[Section]:
+    hazard = result.hazard
+    tables = [
+        *_level_tables(hazard, result.design_levels),
+        _parameter_table(hazard, result.model),
+        _sensitivity_table(hazard, result.hazard_sensitivity),
+        _check_table(result.hazard_checks),
     ]
+    figures = [_curve_figure(result), _sources_figure(result)]
+    return [Section("Return periods", list(_findings(hazard)), list(_text(result)), figures, tables, _EQUATIONS)]
 
 
-def _findings(hazard: Values, tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
-    level = f"An rms acceleration of {hazard['a_rms_cm_s2']:g} cm/s²"
-    if hazard["rate_per_year"] > 0:
-        chance = hazard["exceedance_probability"]
-        band = hazard["return_period_low_years"], hazard["return_period_high_years"]
-        how_often = f"once in {number(hazard['return_period_years'])} years"
-        if hazard["rate_per_year"] > 1:
-            how_often = f"{number(hazard['rate_per_year'])} times a year"
-            band = tuple(years and 1 / years for years in reversed(band))
-        least = "" if hazard["min_magnitude"] is None else f" by earthquakes from magnitude {hazard['min_magnitude']:g}"
+def _findings(hazard: Hazard) -> Iterator[str]:
+    level = f"An rms acceleration of {hazard.a_rms_cm_s2:g} cm/s²"
+    if hazard.rate_per_year > 0:
+        chance = hazard.exceedance_probability
+        band = hazard.return_period_low_years, hazard.return_period_high_years
+        how_often = f"once in {number(hazard.return_period_years)} years"
+        if hazard.rate_per_year > 1:
+            how_often = f"{number(hazard.rate_per_year)} times a year"
+            band = band[1] and 1 / band[1], band[0] and 1 / band[0]
+        least = "" if hazard.min_magnitude is None else f" by earthquakes from magnitude {hazard.min_magnitude:g}"
         yield (
             f"{level} is exceeded {how_often}"
-            + (f" (95% band {number(band[0])} to {number(band[1])})" if pd.notna(band[0]) else "")
+            + (f" (95% band {number(band[0])} to {number(band[1])})" if band[0] is not None else "")
             + f"{least}, a chance of {'over 99' if chance > 0.99 else number(100 * chance, 2)}% in "
-            f"{hazard['exposure_years']:g} years."
+            f"{hazard.exposure_years:g} years."
         )
     else:
-        yield f"{level} is never reached: the largest source gives {number(hazard['largest_a_rms_cm_s2'])} cm/s²."
-    if pd.notna(hazard.get("printed_k_return_period_years")):
+        yield f"{level} is never reached: the largest source gives {number(hazard.largest_a_rms_cm_s2)} cm/s²."
+    if hazard.printed_k_return_period_years is not None:
         yield (
-            f"This uses K = {hazard['k_cgs']:.3f}, from Caputo's formula. The {PRINTED_K_CGS} that he prints is a "
-            f"misprint, and would give {number(hazard['printed_k_return_period_years'])} years."
+            f"This uses K = {hazard.k_cgs:.3f}, from Caputo's formula. The {PRINTED_K_CGS} that he prints is a "
+            f"misprint, and would give {number(hazard.printed_k_return_period_years)} years."
         )
-    levels = tables["design_levels"].dropna(subset="a_rms_cm_s2")
-    if len(levels):
-        row = levels.iloc[len(levels) // 2]
-        value = with_interval(row["a_rms_cm_s2"], row["a_rms_low_cm_s2"], row["a_rms_high_cm_s2"])
-        yield f"The {row['return_period_years']:,g}-year rms acceleration is {value} cm/s²."
+    if levels := [each for each in hazard.design_levels if each.a_rms_cm_s2 is not None]:
+        middle = levels[len(levels) // 2]
+        value = with_interval(middle.a_rms_cm_s2, middle.a_rms_low_cm_s2, middle.a_rms_high_cm_s2)
+        yield f"The {middle.return_period_years:,g}-year rms acceleration is {value} cm/s²."
 
 
-def _text(hazard: Values, details: Values) -> Iterator[str]:
-    entry = details["entry"]
-    if entry["distance_km"]:
-        source = f"a point {entry['distance_km']:g} km from the site"
+def _text(result: ReturnPeriodsResult) -> Iterator[str]:
+    hazard, entry = result.hazard, result.model.entry
+    if entry.distance_km:
+        source = f"a point {entry.distance_km:g} km from the site"
     else:
-        shape = "a ring" if entry["sector_deg"] == 360 else f"a {entry['sector_deg']:g}° sector of a ring"
+        shape = "a ring" if entry.sector_deg == 360 else f"a {entry.sector_deg:g}° sector of a ring"
         source = (
-            f"{shape} {entry['inner_radius_km']:g} to {entry['outer_radius_km']:g} km from the site "
-            f"({number(details['area_km2'])} km²), over which they are spread evenly"
+            f"{shape} {entry.inner_radius_km:g} to {entry.outer_radius_km:g} km from the site "
+            f"({number(ring_area_km2(entry))} km²), over which they are spread evenly"
         )
-    depth = f", at a depth of {entry['depth_km']:g} km" if entry["depth_km"] else ""
+    depth = f", at a depth of {entry.depth_km:g} km" if entry.depth_km else ""
     yield (
         f"The earthquakes come from {source}{depth}. Their sizes and stress drops follow independent power laws, and "
         "each gives exactly the model's rms acceleration. With no scatter of ground motion and no site response, this "
         "is no substitute for a full hazard analysis."
     )
-    if "printed_k_return_period_years" in hazard:
+    if "printed_k_rate_per_year" in result.hazard_curve:
         yield (
-            f"Caputo's K = 0.52 √(Q/π) / ρ is {hazard['k_cgs']:.3f} for his ρ and Q. The paper prints {PRINTED_K_CGS}, "
+            f"Caputo's K = 0.52 √(Q/π) / ρ is {hazard.k_cgs:.3f} for his ρ and Q. The paper prints {PRINTED_K_CGS}, "
             "which is what comes of leaving π outside the root. His California return period of 17 years follows "
-            f"only from {hazard['k_cgs']:.3f}, and the example of his Fig 2 only from {PRINTED_K_CGS}."
+            f"only from {hazard.k_cgs:.3f}, and the example of his Fig 2 only from {PRINTED_K_CGS}."
         )
 
 
-def _curve_figure(hazard: Values, tables: Mapping[str, pd.DataFrame]) -> Figure:
-    curve, checks = tables["hazard_curve"], tables["hazard_checks"]
+def _curve_figure(result: ReturnPeriodsResult) -> Figure:
+    hazard, curve, checks = result.hazard, result.hazard_curve, result.hazard_checks
     curve = _of_interest(curve[curve["rate_per_year"] > 0], hazard)
     checks = checks[checks["a_rms_cm_s2"].isin(curve["a_rms_cm_s2"]) & (checks["simulated_exceedances"] > 0)]
     levels, has_band = curve["a_rms_cm_s2"], curve["rate_low_per_year"].notna().any()
@@ -127,7 +116,7 @@ def _curve_figure(hazard: Values, tables: Mapping[str, pd.DataFrame]) -> Figure:
     if "printed_k_rate_per_year" in curve:
         printed = curve["printed_k_rate_per_year"].where(curve["printed_k_rate_per_year"] > 0)
         layers.append(Line(levels, printed, f"With the misprinted K = {PRINTED_K_CGS}", colour="muted", style="dotted"))
-    layers.append(Guide("x", hazard["a_rms_cm_s2"], f"{hazard['a_rms_cm_s2']:g} cm/s²"))
+    layers.append(Guide("x", hazard.a_rms_cm_s2, f"{hazard.a_rms_cm_s2:g} cm/s²"))
     band = (
         "The band carries the errors of ν, α and the rate alone."
         if has_band
@@ -144,35 +133,35 @@ def _curve_figure(hazard: Values, tables: Mapping[str, pd.DataFrame]) -> Figure:
     )
 
 
-def _of_interest(curve: pd.DataFrame, hazard: Values) -> pd.DataFrame:
+def _of_interest(curve: pd.DataFrame, hazard: Hazard) -> pd.DataFrame:
     """The whole curve spans so many decades that its band would be lost. The CSV table has all of it."""
-    if not hazard["rate_per_year"]:
+    if not hazard.rate_per_year:
         return curve
-    asked = [hazard["rate_per_year"], *(1 / level["return_period_years"] for level in hazard["design_levels"])]
+    asked = [hazard.rate_per_year, *(1 / level.return_period_years for level in hazard.design_levels)]
     return curve[curve["rate_per_year"].between(min(asked) / 1e3, max(asked) * 1e3)]
 
 
-def _sources_figure(hazard: Values, details: Values, tables: Mapping[str, pd.DataFrame]) -> Figure:
-    level, least = hazard["a_rms_cm_s2"], details["smallest_source"]
-    title = f"Isolines at {number(details['nearest_km'])} km"
-    layers = list(_isolines(tables["isolines"], level))
+def _sources_figure(result: ReturnPeriodsResult) -> Figure:
+    model, level = result.model, result.hazard.a_rms_cm_s2
+    title = f"Isolines at {number(model.zone.nearest_km)} km"
+    layers = list(_isolines(result.isolines, level))
     # Labels stand left of a line's end, and need room there.
-    limits = tables["isolines"]["size_km"].min() / 4, details["entry"]["max_size_km"] * 1.3
+    limits = result.isolines["size_km"].min() / 4, model.entry.max_size_km * 1.3
     axes = "Source radius (km)", "Stress drop (MPa)"
     panels = [Panel(*axes, layers, title=title, x_log=True, y_log=True, x_limits=limits if layers else None)]
     caption = (
         f"Earthquakes above and right of the heavy line exceed {level:g} cm/s² at the nearest distance. Lines of equal "
         "acceleration cut across those of equal magnitude, so no one magnitude belongs to an acceleration."
     )
-    if "hazard_by_magnitude" in tables:
-        shares = tables["hazard_by_magnitude"]
+    if (shares := result.hazard_by_magnitude) is not None:
         bars = Bars([*shares["magnitude_from"], shares["magnitude_to"].iloc[-1]], 100 * shares["share"], colour=0)
         panels.append(Panel("Magnitude", "Share of exceedances (%)", [bars], title=f"What exceeds {level:g} cm/s²"))
         top = shares.loc[shares["share"].idxmax()]
-        if hazard["min_magnitude"] is None or least["magnitude"] >= hazard["min_magnitude"]:
+        size_km, magnitude = model.smallest_source
+        if model.min_magnitude is None or magnitude >= model.min_magnitude:
             caption += (
-                f" With the largest stress drop, a radius of {number(least['size_km'], 2)} km (magnitude "
-                f"{number(least['magnitude'], 2)}) is enough."
+                f" With the largest stress drop, a radius of {number(size_km, 2)} km (magnitude "
+                f"{number(magnitude, 2)}) is enough."
             )
         caption += (
             f" Magnitudes {top['magnitude_from']:g} to {top['magnitude_to']:g} give the largest share, "
@@ -193,13 +182,13 @@ def _isolines(isolines: pd.DataFrame, level_cm_s2: float) -> Iterator[Line]:
                 yield Line(x, y, f"{value:,g} cm/s²", colour=colour, width=width)
 
 
-def _level_tables(hazard: Values, levels: pd.DataFrame) -> Iterator[Table]:
+def _level_tables(hazard: Hazard, levels: pd.DataFrame) -> Iterator[Table]:
     if levels.empty:
         return
     frame = pd.DataFrame(
         {
             "Return period (years)": levels["return_period_years"],
-            f"Chance in {hazard['exposure_years']:g} years (%)": 100 * levels["exceedance_probability"],
+            f"Chance in {hazard.exposure_years:g} years (%)": 100 * levels["exceedance_probability"],
             _A_RMS: levels["a_rms_cm_s2"],
         }
     )
@@ -209,36 +198,34 @@ def _level_tables(hazard: Values, levels: pd.DataFrame) -> Iterator[Table]:
     yield Table("Acceleration by return period", frame, gaps if frame.isna().any(axis=None) else "", "design_levels")
 
 
-def _parameter_table(hazard: Values, details: Values) -> Table:
-    entry = details["entry"]
-    named = {"nu": "Fault-size exponent, ν", "alpha": "Stress-drop exponent, α"}
-    if details["rate"]:
-        named["rate"] = f"Earthquakes a year above magnitude {details['rate_magnitude']:g}"
-    named |= {"min_stress_drop": "Smallest stress drop, p1 (MPa)", "max_stress_drop": "Largest stress drop, p2 (MPa)"}
-    rows = [
-        (name, number(details[key]["value"]), number(details[key]["se"], 2), details[key]["source"])
-        for key, name in named.items()
-    ]
+def _parameter_table(hazard: Hazard, model: HazardModel) -> Table:
+    entry = model.entry
+    named = {"Fault-size exponent, ν": model.nu, "Stress-drop exponent, α": model.alpha}
+    if model.rate:
+        named[f"Earthquakes a year above magnitude {model.rate_magnitude:g}"] = model.rate
+    named["Smallest stress drop, p1 (MPa)"] = model.min_stress_drop
+    named["Largest stress drop, p2 (MPa)"] = model.max_stress_drop
+    rows = [(name, number(each.value), number(each.se, 2), each.source) for name, each in named.items()]
     rows += [
-        ("Source radii, l1 to l2 (km)", f"{entry['min_size_km']:g} to {entry['max_size_km']:g}", ABSENT, "settings"),
-        ("Largest magnitude", number(details["largest_magnitude"]), ABSENT, "p2 and l2"),
-        ("log10 D (cgs, a year)", number(hazard["log10_d_cgs"], 4), ABSENT, "the rate" if details["rate"] else "given"),
-        ("K (cgs)", number(hazard["k_cgs"], 4), ABSENT, "ρ and Q"),
+        ("Source radii, l1 to l2 (km)", f"{entry.min_size_km:g} to {entry.max_size_km:g}", ABSENT, "settings"),
+        ("Largest magnitude", number(model.largest_magnitude), ABSENT, "p2 and l2"),
+        ("log10 D (cgs, a year)", number(hazard.log10_d_cgs, 4), ABSENT, "the rate" if model.rate else "given"),
+        ("K (cgs)", number(hazard.k_cgs, 4), ABSENT, "ρ and Q"),
     ]
-    if hazard["min_magnitude"] is not None:
-        origin = "default" if entry["min_magnitude"] is None else "given"
-        rows.append(("Smallest magnitude counted", number(hazard["min_magnitude"]), ABSENT, origin))
+    if hazard.min_magnitude is not None:
+        origin = "default" if entry.min_magnitude is None else "given"
+        rows.append(("Smallest magnitude counted", number(hazard.min_magnitude), ABSENT, origin))
     return Table("Parameters", pd.DataFrame(rows, columns=["Parameter", "Value", "Standard error", "From"]))
 
 
-def _sensitivity_table(hazard: Values, changes: pd.DataFrame) -> Table:
+def _sensitivity_table(hazard: Hazard, changes: pd.DataFrame) -> Table:
     headers = {
         "change": "Change",
         "rate_per_year": "Exceedances per year",
         "return_period_years": "Return period (years)",
     }
     return Table(
-        f"What the return period of {hazard['a_rms_cm_s2']:g} cm/s² rests on",
+        f"What the return period of {hazard.a_rms_cm_s2:g} cm/s² rests on",
         changes.rename(columns=headers),
         "One assumption is changed at a time, with the rate (or D, where that is given) held. No band covers these.",
         "hazard_sensitivity",
