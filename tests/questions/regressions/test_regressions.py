@@ -7,14 +7,15 @@ import pandas as pd
 import pytest
 import yaml
 from conftest import CHECKOUT
-from pipeline import run_pipeline
+from pipeline import run_pipeline, stored
 
 from shakefit.core.errors import InputError
 from shakefit.ingest.catalog import Catalog
-from shakefit.questions.bag import Results
-from shakefit.questions.regressions import fit as regressions
+from shakefit.questions.regressions.fit import fit
 from shakefit.questions.regressions.grammar import FUNCTIONS
-from shakefit.questions.regressions.view import sections
+from shakefit.questions.regressions.result import RegressionsResult
+from shakefit.questions.regressions.view import view
+from shakefit.questions.result import Log
 from shakefit.questions.settings import Settings
 from shakefit.report.drawing import save_figure
 from shakefit.workflow.study import parse_study
@@ -47,9 +48,8 @@ def synthetic(rows=300, events=20, seed=0):
 def analysed(table, formula=None, method="ols", **keys):
     formulas = [{"name": "mine", "formula": formula, "method": method}] if formula else []
     settings = Settings(regression={"formulas": formulas, "two_stage": not formulas, **keys})
-    results = Results()
-    regressions.analyse(Catalog("records", table, pd.DataFrame(), len(table)), settings, results)
-    return results
+    log = Log()
+    return fit(Catalog("records", table, pd.DataFrame(), len(table)), settings, log), log
 
 
 def test_the_manuals_ita18_example_gives_lme4s_figures(data):
@@ -69,7 +69,9 @@ def test_the_manuals_ita18_example_gives_lme4s_figures(data):
         0.23365,
         0.20413,
     ]
-    assert results.bag.fits_table("regression")["estimate"][:12].tolist() == pytest.approx(lme4, abs=1e-4)
+    assert results.tables["fits"].query('analysis == "regression"')["estimate"][:12].tolist() == pytest.approx(
+        lme4, abs=1e-4
+    )
     (section,) = (section for section in page if section.title == "Regression: ITA18")
     assert len(section.figures[0].panels) == 4
 
@@ -97,7 +99,7 @@ def test_formulas_mean_what_they_mean_in_statsmodels(terms, method):
 
     table, formula = synthetic(), f"np.log10(pga_cm_s2) ~ {terms}"
     peer = (smf.ols if method == "ols" else smf.rlm)(formula, table).fit()
-    found = analysed(table, formula, method).tables["regression_coefficients"].set_index("term")
+    found = analysed(table, formula, method)[0].regression_coefficients.set_index("term")
     assert found["estimate"].to_dict() == pytest.approx(peer.params.to_dict(), rel=1e-5)
     assert found["se"].to_dict() == pytest.approx(peer.bse.to_dict(), rel=1e-5)
 
@@ -106,7 +108,7 @@ def test_a_column_of_moments_does_not_swamp_the_others():
     table = synthetic()
     table["moment_nm"] = 10 ** (1.5 * table["magnitude"] + 9)
     large, small = (
-        analysed(table, f"log(pga_cm_s2) ~ hypocentral_km + I(moment_nm / {scale})").tables["regression_coefficients"]
+        analysed(table, f"log(pga_cm_s2) ~ hypocentral_km + I(moment_nm / {scale})")[0].regression_coefficients
         for scale in (1, 1e19)
     )
     assert large["estimate"][:2].tolist() == pytest.approx(small["estimate"][:2].tolist())
@@ -117,15 +119,15 @@ def test_rows_that_a_formula_cannot_use_are_listed_with_their_reason():
     table.loc[0, "magnitude"], table.loc[1, "joyner_boore_km"], table.loc[2, "soil"] = np.nan, 0.0, None
     table.loc[1, "soil"] = "only on a lost row"
     formula = "log(pga_cm_s2) ~ I(magnitude > 6) + center(log(joyner_boore_km)) + soil"
-    results = analysed(table, formula, "mixed")
-    assert results.tables["regression_unused_rows"].set_index("source_row")["reason"].to_dict() == {
+    results, _ = analysed(table, formula, "mixed")
+    assert results.regression_unused_rows.set_index("source_row")["reason"].to_dict() == {
         2: "magnitude is missing",
         3: "center(log(joyner_boore_km)) is not a finite number",
         4: "soil is missing",
     }
-    clean = analysed(table[3:], formula, "mixed")
-    pd.testing.assert_frame_equal(results.tables["regression_coefficients"], clean.tables["regression_coefficients"])
-    assert "1 row where soil is missing" in sections(results)[0].text[1]
+    clean, _ = analysed(table[3:], formula, "mixed")
+    pd.testing.assert_frame_equal(results.regression_coefficients, clean.regression_coefficients)
+    assert "1 row where soil is missing" in view(results)[0].text[1]
 
 
 @pytest.mark.parametrize(
@@ -178,8 +180,8 @@ def test_a_formula_that_does_not_suit_the_catalog_is_named(formula, hint):
 
 def test_a_header_that_looks_like_code_stays_a_name(tmp_path):
     header = f"open({str(tmp_path / 'made')!r}, 'w')"
-    results = analysed(synthetic().rename(columns={"zone": header}), f"pga_cm_s2 ~ Q({header!r})")
-    assert len(results.tables["regression_coefficients"]) == 2 and not list(tmp_path.iterdir())
+    results, _ = analysed(synthetic().rename(columns={"zone": header}), f"pga_cm_s2 ~ Q({header!r})")
+    assert len(results.regression_coefficients) == 2 and not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize("method", ["mixed", "ols", "robust"])
@@ -194,17 +196,16 @@ def test_a_header_that_looks_like_code_stays_a_name(tmp_path):
     ],
 )
 def test_a_fit_that_the_rows_cannot_support_is_skipped(method, rows, terms, why):
-    results = analysed(synthetic()[:rows], f"pga_cm_s2 ~ {terms}", method)
-    assert why in results.skipped["The regression 'mine'"] and sections(results) == []
+    results, log = analysed(synthetic()[:rows], f"pga_cm_s2 ~ {terms}", method)
+    assert why in log.skipped["The regression 'mine'"] and view(results) == []
 
 
 @pytest.mark.parametrize("method", ["mixed", "ols", "robust"])
 @pytest.mark.parametrize("formula", ["pga_cm_s2 ~ zone", "I(2 * zone) ~ zone", "I(0 * zone) ~ zone"])
 def test_exact_fits_and_tables_without_ids_reach_the_page(method, formula, tmp_path):
-    analysed(synthetic()[["source_row", "pga_cm_s2", "zone"]], formula, method).save(tmp_path)
-    results = Results.load(tmp_path)
-    assert len(sections(results)) + len(results.skipped) == 1
-    for section in sections(results):
+    results, log = stored(analysed(synthetic()[["source_row", "pga_cm_s2", "zone"]], formula, method))
+    assert len(view(results)) + len(log.skipped) == 1
+    for section in view(results):
         assert "nan" not in section.findings[0]
         save_figure(section.figures[0], tmp_path / "figure.svg")
 
@@ -213,7 +214,7 @@ def test_the_two_stage_fit_reproduces_joyner_and_boore(data):
     results, _ = run_pipeline(
         str(data / "records" / "attenu.csv"), columns={"pga": "accel", "joyner_boore": "dist"}, units={"pga": "g"}
     )
-    found = results.bag.fits_table("two_stage").set_index("parameter")["estimate"]
+    found = results.tables["fits"].query('analysis == "two_stage"').set_index("parameter")["estimate"]
     digits = {"alpha": 2, "beta": 3, "b_per_km": 5, "h_km": 1, "sigma": 2}
     assert [round(found[name], places) for name, places in digits.items()] == [-1.02, 0.249, -0.00255, 7.3, 0.26]
     assert results.tables["two_stage_unused_rows"]["reason"].tolist() == ["the event has no other record"] * 6
@@ -221,7 +222,7 @@ def test_the_two_stage_fit_reproduces_joyner_and_boore(data):
 
 def test_two_stage_intervals_cover_the_planted_values():
     hits = [
-        [fit.low < TWO_STAGE[fit.parameter] < fit.high for fit in analysed(synthetic(seed=seed)).fits[:4]]
+        [row.low < TWO_STAGE[row.parameter] < row.high for row in analysed(synthetic(seed=seed))[1].fits[:4]]
         for seed in range(150)
     ]
     assert np.mean(hits, axis=0) == pytest.approx(0.95, abs=0.049)
@@ -229,11 +230,11 @@ def test_two_stage_intervals_cover_the_planted_values():
 
 def test_a_depth_that_the_records_cannot_fix_has_no_interval():
     table = synthetic()
-    results = analysed(
+    results, log = analysed(
         table.assign(pga_cm_s2=table["pga_cm_s2"] * table["hypocentral_km"] / table["joyner_boore_km"] ** 1.5)
     )
-    assert results.fits[3].parameter == "h_km" and results.fits[3].low is None
-    assert "do not fix it" in sections(results)[0].text[0]
+    assert log.fits[3].parameter == "h_km" and log.fits[3].low is None
+    assert "do not fix it" in view(results)[0].text[0]
 
 
 @pytest.mark.parametrize(
@@ -246,9 +247,17 @@ def test_a_depth_that_the_records_cannot_fix_has_no_interval():
     ],
 )
 def test_the_two_stage_fit_says_why_it_was_skipped(change, why):
-    results = analysed(synthetic().assign(**change))
-    assert why in results.skipped["Joyner and Boore's two-stage fit"] and not results.fits
+    _, log = analysed(synthetic().assign(**change))
+    assert why in log.skipped["Joyner and Boore's two-stage fit"] and not log.fits
 
 
 def test_the_two_stage_fit_can_be_turned_off():
-    assert analysed(synthetic(), two_stage=False) == Results()
+    assert analysed(synthetic(), two_stage=False) == (RegressionsResult([]), Log())
+
+
+def test_the_two_stage_fit_takes_a_missing_magnitude_from_the_moment():
+    table = synthetic()
+    moments = table.assign(moment_nm=10 ** (1.5 * table["magnitude"] + 9)).drop(columns="magnitude")
+    log, settings = Log(), Settings(physics={"moment_constant": 16})
+    fit(Catalog("records", moments, pd.DataFrame(), len(table)), settings, log)
+    assert [row.estimate for row in log.fits] == pytest.approx([row.estimate for row in analysed(table)[1].fits])

@@ -7,21 +7,19 @@ from shakefit.questions.regressions.settings import Settings
 from shakefit.report.blocks import Section
 
 if TYPE_CHECKING:
-    from shakefit.questions.bag import Results
+    from shakefit.questions.regressions.result import RegressionsResult
 
 
-class RegressionsQuestion(Question["Results"]):
+class RegressionsQuestion(Question["RegressionsResult"]):
     kinds = ("records",)
     settings = Settings
 
-    def fit(self, given: Given) -> "Results":
-        from shakefit.questions.bag import bag_of
-        from shakefit.questions.regressions.fit import analyse
+    def fit(self, given: Given) -> "RegressionsResult":
+        from shakefit.questions.regressions.fit import fit
 
-        analyse(given.catalog, given.settings(Settings), bag_of(given.log))
-        return bag_of(given.log)
+        return fit(given.catalog, given.settings(Settings), given.log)
 
-    def view(self, result: "Results") -> list[Section]:
-        from shakefit.questions.regressions.view import sections
+    def view(self, result: "RegressionsResult") -> list[Section]:
+        from shakefit.questions.regressions.view import view
 
-        return sections(result)
+        return view(result)

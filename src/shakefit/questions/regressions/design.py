@@ -44,7 +44,7 @@ class ParsedFormula:
         self._factors = list(dict.fromkeys(code for term in self._terms for code in term))
         evaluator = Evaluator(catalog.table, {column.source: column.name for column in catalog.columns})
         for code in (self.response, *self._factors):
-            evaluator.check(code)
+            evaluator.evaluated(code)
         usable = evaluator.reasons == ""
         self._table = catalog.table[usable]
         self.unused = catalog.table.loc[~usable, ["source_row"]].assign(reason=evaluator.reasons[~usable].astype(str))

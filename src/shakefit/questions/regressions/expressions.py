@@ -42,13 +42,9 @@ class Evaluator:
         self.table, self.renamed = table, renamed
         self.reasons = np.full(len(table), "", dtype=object)
 
-    def check(self, factor: str) -> None:
-        """Find the factor's faults and the rows that it cannot use."""
-        self._evaluated(factor)
-
     def factor(self, factor: str) -> Any:
         """Its values as patsy takes them. Every row of the table must be usable."""
-        values, contrast = self._evaluated(factor)
+        values, contrast = self.evaluated(factor)
         if contrast is None and values.dtype.kind == "f":
             return values
         if values.dtype.kind == "f" and (np.abs(values) < 1e15).all() and (values % 1 == 0).all():
@@ -65,8 +61,8 @@ class Evaluator:
             contrast.reference = levels[levels.index(contrast.reference)]
         return C(pd.Categorical(values, categories=levels), contrast)
 
-    def _evaluated(self, factor: str) -> tuple[Any, Any]:
-        """A value for each row, and the contrast if the factor is written C(...)."""
+    def evaluated(self, factor: str) -> tuple[Any, Any]:
+        """A value for each row, and the contrast if the factor is written C(...). Unusable rows are noted."""
         tree, contrast = parse_expression(factor), None
         if isinstance(tree, ast.Call) and function_name(tree) == "C":
             tree, *coding = arguments(tree)

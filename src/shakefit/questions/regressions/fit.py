@@ -1,17 +1,22 @@
 """The user's own formulas, and Joyner and Boore's two-stage fit."""
 
+from dataclasses import replace
+
 from shakefit.ingest.catalog import Catalog
-from shakefit.questions.bag import Results
+from shakefit.questions.regressions.result import RegressionsResult
 from shakefit.questions.regressions.settings import Settings
-from shakefit.questions.regressions.two_stage import add_two_stage
+from shakefit.questions.regressions.two_stage import fit_two_stage
+from shakefit.questions.result import Log
 
 
-def analyse(catalog: Catalog, settings: Settings, results: Results) -> None:
+def fit(catalog: Catalog, settings: Settings, log: Log) -> RegressionsResult:
+    result = RegressionsResult([])
     if settings.regression.formulas:
         # Late, because most studies have no formula and need not load patsy.
-        from shakefit.questions.regressions.formulas import add_formulas
+        from shakefit.questions.regressions.formulas import fit_formulas
 
-        add_formulas(catalog, settings.regression.formulas, results)
+        result = fit_formulas(catalog, settings.regression.formulas, log)
     if settings.regression.two_stage and "pga_cm_s2" in catalog.table:
-        with results.attempt("Joyner and Boore's two-stage fit"):
-            add_two_stage(catalog.table, results)
+        with log.attempt("Joyner and Boore's two-stage fit"):
+            result = replace(result, two_stage=fit_two_stage(catalog.table, settings.physics, log))
+    return result

@@ -1,77 +1,60 @@
 """Fitting the config's formulas, and the tables that come of it."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from shakefit.core.errors import InputError, NotEstimableError
+from shakefit.core.errors import InputError
 from shakefit.ingest.catalog import Catalog
-from shakefit.questions.bag import Results
 from shakefit.questions.regressions.design import Design, ParsedFormula
 from shakefit.questions.regressions.methods import METHODS, Fitted
+from shakefit.questions.regressions.result import Regression, RegressionsResult
 from shakefit.questions.regressions.settings import Formula
-from shakefit.questions.result import Fit
+from shakefit.questions.result import Fit, Log, finite
 from shakefit.stats.normality import normal_quantiles
 from shakefit.stats.regression import varies
 
 ROW_COLUMNS = ("source_row", "event_id", "station_id", "component", "magnitude", "hypocentral_km")
-EXPORTS: dict[str, Literal["csv", "parquet"] | None] = {
-    "regression_coefficients": "csv",
-    "regression_residuals": "parquet",
-    "regression_terms": "csv",
-    "regression_unused_rows": "csv",
-    "regression_quantiles": None,
-}
 
 
-def add_formulas(catalog: Catalog, formulas: Sequence[Formula], results: Results) -> None:
-    accounts = results.details["formulas"] = []
-    frames: defaultdict[str, list[pd.DataFrame]] = defaultdict(list)
+def fit_formulas(catalog: Catalog, formulas: Sequence[Formula], log: Log) -> RegressionsResult:
+    regressions, unused, coefficients, residuals, terms = [], [], [], [], []
     for formula in formulas:
-        account: dict[str, Any] = formula.model_dump()
         try:
-            for table, frame in _tables(catalog, formula, account, results):
-                frames[table].append(frame.assign(name=formula.name)[["name", *frame]])
-        except NotEstimableError as reason:
-            results.skipped[f"The regression '{formula.name}'"] = str(reason)
+            with log.attempt(f"The regression '{formula.name}'"):
+                parsed = ParsedFormula(formula.formula, catalog)
+                # First, so that they are listed even if the fit then fails.
+                unused.append((formula, parsed.unused))
+                design = parsed.design()
+                fit = METHODS[formula.method](design)
+                rows = _residuals(design, fit)
+                regressions.append(_account(formula, parsed, fit, rows))
+                log.fits += _fits(formula, fit, len(rows))
+                coefficients.append((formula, fit.coefficients))
+                residuals.append((formula, rows))
+                terms += [(formula, part) for part in fit.terms]
         except (InputError, OverflowError) as fault:
             raise InputError(f"regression.formulas, '{formula.name}': in '{formula.formula}', {fault}") from None
-        else:
-            accounts.append(account)
-    for table, parts in frames.items():
-        results.add_table(table, pd.concat(parts), EXPORTS[table])
+    return RegressionsResult(
+        regressions, _stacked(unused), _stacked(coefficients), _stacked(residuals), _stacked(terms)
+    )
 
 
-def _tables(
-    catalog: Catalog, formula: Formula, account: dict[str, Any], results: Results
-) -> Iterator[tuple[str, pd.DataFrame]]:
-    """The unused rows come first, so that they are listed even if the fit then fails."""
-    parsed = ParsedFormula(formula.formula, catalog)
-    if len(parsed.unused):
-        yield "regression_unused_rows", parsed.unused
-    design = parsed.design()
-    fit = METHODS[formula.method](design)
-    residuals = _residuals(design, fit)
-    explained = 1 - np.mean(residuals["residual"] ** 2) / design.y.var() if varies(design.y) else None
-    account |= {
-        "response": parsed.response,
-        "n": len(design.y),
-        "unused": parsed.unused["reason"].value_counts().to_dict(),
-        "r_squared": explained,
-        "scatter": fit.scatter,
-        "notes": fit.notes,
-    }
-    results.fits.extend(_fits(formula, fit, len(design.y)))
-    yield "regression_coefficients", fit.coefficients
-    yield "regression_residuals", residuals
-    yield from (("regression_terms", terms) for terms in fit.terms)
-    left = fit.by_row.get("remainder", residuals["residual"].to_numpy())
+def _stacked(parts: Sequence[tuple[Formula, pd.DataFrame]]) -> pd.DataFrame | None:
+    named = [frame.assign(name=formula.name)[["name", *frame]] for formula, frame in parts if len(frame)]
+    return pd.concat(named, ignore_index=True) if named else None
+
+
+def _account(formula: Formula, parsed: ParsedFormula, fit: Fitted, rows: pd.DataFrame) -> Regression:
+    observed, residual = rows["observed"].to_numpy(), rows["residual"].to_numpy()
+    explained = finite(1 - np.mean(residual**2) / observed.var()) if varies(observed) else None
+    left, quantiles = fit.by_row.get("remainder", residual), None
     if varies(left):
         expected, found = normal_quantiles(left / left.std())
-        yield "regression_quantiles", pd.DataFrame({"expected": expected, "found": found})
+        quantiles = pd.DataFrame({"expected": expected, "found": found})
+    unused = parsed.unused["reason"].value_counts().to_dict()
+    return Regression(formula, parsed.response, unused, explained, fit.scatter, fit.notes, quantiles)
 
 
 def _residuals(design: Design, fit: Fitted) -> pd.DataFrame:

@@ -11,6 +11,7 @@ import pandas as pd
 from shakefit.core.arrays import FloatArray
 from shakefit.core.errors import NotEstimableError
 from shakefit.questions.regressions.design import Design
+from shakefit.questions.regressions.result import Scatter
 from shakefit.stats.crossed import fit_crossed
 from shakefit.stats.crossed.intervals import satterthwaite_interval
 from shakefit.stats.regression import ROUNDING
@@ -19,10 +20,10 @@ from shakefit.stats.resistant_lines import HUBER_THRESHOLD
 
 @dataclass(frozen=True)
 class Fitted:
-    """`scatter` holds each standard deviation as (value, low, high), and `by_row` more columns for the residuals."""
+    """`by_row` holds more columns for the residuals."""
 
     coefficients: pd.DataFrame
-    scatter: dict[str, tuple[float, float | None, float | None]]
+    scatter: Scatter
     notes: list[str]
     by_row: dict[str, FloatArray] = field(default_factory=dict)
     terms: list[pd.DataFrame] = field(default_factory=list)

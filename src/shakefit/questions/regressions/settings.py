@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field, field_validator
 
 from shakefit.core.config.base import Section
+from shakefit.core.config.physics import Physics
 from shakefit.questions.regressions.grammar import check_formula
 
 
@@ -47,4 +48,5 @@ class RegressionSettings(Section):
 
 
 class Settings(Section):
+    physics: Physics = Physics()
     regression: RegressionSettings = RegressionSettings()

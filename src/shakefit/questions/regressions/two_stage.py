@@ -13,11 +13,12 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize_scalar
 
 from shakefit.core.arrays import FloatArray
+from shakefit.core.config.physics import Physics
 from shakefit.core.errors import NotEstimableError
 from shakefit.core.units import GRAVITY_CM_S2
-from shakefit.predictors.records import numbers
-from shakefit.questions.bag import Results
-from shakefit.questions.result import Fit
+from shakefit.predictors.records import numbers, records_of
+from shakefit.questions.regressions.result import TwoStage
+from shakefit.questions.result import Fit, Log
 from shakefit.stats.crossed.factors import Factor
 from shakefit.stats.design import orthonormal_basis
 from shakefit.stats.regression import Estimate, t_estimate, varies
@@ -48,12 +49,12 @@ class FirstStage:
     sensitivity: FloatArray
 
 
-def add_two_stage(table: pd.DataFrame, results: Results) -> None:
+def fit_two_stage(table: pd.DataFrame, physics: Physics, log: Log) -> TwoStage | None:
     present = {name: int(table[name].notna().sum()) for name in DISTANCES if name in table}
     if not present or "event_id" not in table or table["event_id"].nunique() < 2:
-        return
+        return None
     distance = next(name for name, count in present.items() if count >= NEARLY_AS_FULL * max(present.values()))
-    magnitude = numbers(results.tables.get("record_inputs", table), "magnitude")
+    magnitude = records_of(table, physics).magnitude
     reasons = _reasons(table, distance, magnitude)
     used = reasons == ""
     event = Factor.of(table["event_id"][used])
@@ -70,20 +71,20 @@ def add_two_stage(table: pd.DataFrame, results: Results) -> None:
     scatter = {"sigma_within": first.sigma, "sigma_between": between, "sigma": float(np.hypot(first.sigma, between))}
     estimates = {"alpha": alpha, "beta": beta, **_decay_estimates(first)}
     rows = [*estimates.items(), *((name, (value, None, None, None)) for name, value in scatter.items())]
-    results.fits.extend(Fit("two_stage", "pga", "joyner_boore_1981", name, *found, n=len(y)) for name, found in rows)
-    results.details["two_stage"] = {
-        "distance": distance,
-        "printed": PRINTED,
-        "unused": pd.Series(reasons[~used]).value_counts().to_dict(),
-        "h_at_bound": len(first.covariance) == 1,
-    }
-    if not used.all():
-        results.add_table("two_stage_unused_rows", table.loc[~used, ["source_row"]].assign(reason=reasons[~used]))
+    fits = [Fit("two_stage", "pga", "joyner_boore_1981", name, *found, n=len(y)) for name, found in rows]
+    log.fits += fits
     events = {"event_id": event.names, "n": event.counts, "magnitude": magnitudes, "constant": first.constants}
-    results.add_table("two_stage_events", pd.DataFrame(events))
-    records = {"distance_km": distance_km, "reduced": y - event.spread(first.constants)}
-    results.add_table("two_stage_records", pd.DataFrame(records), export=None)
-    results.add_table("two_stage_curves", _curves(first, alpha.value, beta.value, distance_km, magnitudes), export=None)
+    return TwoStage(
+        two_stage_unused_rows=None if used.all() else table.loc[~used, ["source_row"]].assign(reason=reasons[~used]),
+        two_stage_events=pd.DataFrame(events),
+        fits=fits,
+        printed=PRINTED,
+        distance=distance,
+        unused=pd.Series(reasons[~used]).value_counts().to_dict(),
+        h_at_bound=len(first.covariance) == 1,
+        records=pd.DataFrame({"distance_km": distance_km, "reduced": y - event.spread(first.constants)}),
+        curves=_curves(first, alpha.value, beta.value, distance_km, magnitudes),
+    )
 
 
 def _reasons(table: pd.DataFrame, distance: str, magnitude: FloatArray) -> NDArray[np.object_]:

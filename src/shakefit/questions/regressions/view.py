@@ -1,11 +1,9 @@
 """The user's own regressions, and Joyner and Boore's two-stage fit."""
 
-from typing import Any
-
 import pandas as pd
 
 from shakefit.core.phrases import counted
-from shakefit.questions.bag import Results
+from shakefit.questions.regressions.result import Regression, RegressionsResult, TwoStage
 from shakefit.questions.terms.view.normality import quantile_panel
 from shakefit.questions.terms.view.partition import MEANINGS, SYMBOLS
 from shakefit.report.blocks import Equation, Figure, Guide, Line, Panel, Points, Section, Table
@@ -41,43 +39,44 @@ TWO_STAGE_EQUATION = Equation(
 )
 
 
-def sections(results: Results) -> list[Section]:
-    formulas = [_formula(place, fit, results) for place, fit in enumerate(results.details.get("formulas", []), 1)]
-    return formulas + ([_two_stage(results)] if "two_stage" in results.details else [])
+def view(result: RegressionsResult) -> list[Section]:
+    formulas = [_formula(place, fit, result) for place, fit in enumerate(result.regressions, 1)]
+    return formulas + ([_two_stage(result.two_stage)] if result.two_stage else [])
 
 
-def _formula(place: int, fit: dict[str, Any], results: Results) -> Section:
-    name, scatter = fit["name"], fit["scatter"]
+def _formula(place: int, fit: Regression, result: RegressionsResult) -> Section:
+    name, scatter = fit.asked.name, fit.scatter
+    residuals = _named(result.regression_residuals, name)
     deviations = [(f"{SYMBOLS[key]}, scatter {MEANINGS[key]}", *values) for key, values in scatter.items()]
-    rows = [_named(results, "regression_coefficients", name)]
+    rows = [_named(result.regression_coefficients, name)]
     if deviations:
         rows.append(pd.DataFrame(deviations, columns=["term", "estimate", "low", "high"]))
     headers = {"term": "Term", **ESTIMATE_HEADERS, "p_value": "p"}
     table = Table(
         f"Coefficients of '{name}'",
         pd.concat(rows)[list(headers)].rename(columns=headers),
-        f"In the units of {fit['response']}.",
+        f"In the units of {fit.response}.",
         "regression_coefficients",
     )
-    finding = f"Your regression '{name}' on {counted(fit['n'], 'row')} " + (
-        f"explains {percent(max(fit['r_squared'], 0))} of the variance of {fit['response']}, and leaves a scatter "
+    finding = f"Your regression '{name}' on {counted(len(residuals), 'row')} " + (
+        f"explains {percent(max(fit.r_squared, 0))} of the variance of {fit.response}, and leaves a scatter "
         f"of {number(scatter['sigma'][0])}."
-        if "sigma" in scatter and fit["r_squared"] is not None
+        if "sigma" in scatter and fit.r_squared is not None
         else "leaves no scatter."
     )
-    fitted = f"It was fitted {METHODS[fit['method']]} to {counted(fit['n'], 'row')}."
-    account = " ".join([fitted, *_left_out(fit["unused"], "regression_unused_rows"), *fit["notes"]])
+    fitted = f"It was fitted {METHODS[fit.asked.method]} to {counted(len(residuals), 'row')}."
+    account = " ".join([fitted, *_left_out(fit.unused, "regression_unused_rows"), *fit.notes])
     return Section(
         f"Regression: {name}",
         findings=[finding] if place <= MOST_FINDINGS else [],
-        text=[fit["formula"], account],
-        figures=[_residual_figure(place, fit, results)],
+        text=[fit.asked.formula, account],
+        figures=[_residual_figure(place, fit, residuals)],
         tables=[table],
     )
 
 
-def _named(results: Results, table: str, name: str) -> pd.DataFrame:
-    frame = results.tables.get(table, pd.DataFrame(columns=["name"]))
+def _named(frame: pd.DataFrame | None, name: str) -> pd.DataFrame:
+    assert frame is not None
     return frame[frame["name"] == name]
 
 
@@ -86,15 +85,15 @@ def _left_out(unused: dict[str, int], table: str) -> list[str]:
     return [f"Left out, and listed in tables/{table}.csv: {reasons}."] if unused else []
 
 
-def _residual_figure(place: int, fit: dict[str, Any], results: Results) -> Figure:
-    rows, unit = _named(results, "regression_residuals", fit["name"]), f"in {fit['response']}"
-    by_event = "tau" in fit["scatter"]
+def _residual_figure(place: int, fit: Regression, rows: pd.DataFrame) -> Figure:
+    unit = f"in {fit.response}"
+    by_event = "tau" in fit.scatter
     within = rows["residual"] - rows["event_term"] if by_event else rows["residual"]
 
     def panel(x: pd.Series, y: pd.Series, x_label: str, y_label: str, x_log: bool = False) -> Panel:
         return Panel(x_label, f"{y_label} ({unit})", [Guide("y", 0), Points(x, y)], x_log=x_log)
 
-    panels = [panel(rows["predicted"], rows["residual"], f"Predicted {fit['response']}", "Residual")]
+    panels = [panel(rows["predicted"], rows["residual"], f"Predicted {fit.response}", "Residual")]
     if "magnitude" in rows and rows["magnitude"].nunique() > 1:
         shown = rows.drop_duplicates(["event_id", "event_term"]) if by_event else rows
         values, label = (shown["event_term"], "Event term") if by_event else (shown["residual"], "Residual")
@@ -102,11 +101,11 @@ def _residual_figure(place: int, fit: dict[str, Any], results: Results) -> Figur
     if "hypocentral_km" in rows and rows["hypocentral_km"].nunique() > 1:
         label = "Within-event residual" if by_event else "Residual"
         panels.append(panel(rows["hypocentral_km"], within, "Hypocentral distance (km)", label, x_log=True))
-    if len(quantiles := _named(results, "regression_quantiles", fit["name"])):
-        panels.append(quantile_panel({"": quantiles}))
+    if fit.quantiles is not None:
+        panels.append(quantile_panel({"": fit.quantiles}))
     return Figure(
         f"regression_{place}",
-        f"Residuals of '{fit['name']}'",
+        f"Residuals of '{fit.asked.name}'",
         "A formula that suits the data leaves even bands about zero. A curve asks for another term, and a fan for "
         "another scale. Points on the line of the quantile plot are normal.",
         panels,
@@ -114,25 +113,25 @@ def _residual_figure(place: int, fit: dict[str, Any], results: Results) -> Figur
     )
 
 
-def _two_stage(results: Results) -> Section:
-    account, fits = results.details["two_stage"], results.fits_table("two_stage")
-    found, distance = fits.set_index("parameter")["estimate"], DISTANCES[account["distance"]]
-    events = counted(len(results.tables["two_stage_events"]), "event")
+def _two_stage(result: TwoStage) -> Section:
+    fits = pd.DataFrame(result.fits)
+    found, distance = fits.set_index("parameter")["estimate"], DISTANCES[result.distance]
+    events = counted(len(result.two_stage_events), "event")
     signed = {name: f"{'−' if value < 0 else '+'} {number(abs(value))}" for name, value in found.items()}
     text = [
-        f"Refitted to {counted(int(fits['n'].iloc[0]), 'record')} of {events}, with d the {distance}: log10 PGA[g] = "
+        f"Refitted to {counted(len(result.records), 'record')} of {events}, with d the {distance}: log10 PGA[g] = "
         f"{number(found['alpha'])} {signed['beta']} M − log10 r {signed['b_per_km']} r, with h "
         f"{number(found['h_km'])} km and a scatter of {number(found['sigma'], 2)} in log10.",
-        *_left_out(account["unused"], "two_stage_unused_rows"),
+        *_left_out(result.unused, "two_stage_unused_rows"),
     ]
-    if account["h_at_bound"]:
+    if result.h_at_bound:
         text.append("h lies at an end of the range searched, so these records do not fix it and it has no interval.")
     if found["b_per_km"] > 0:
         text.append(
             "b is above zero, which is not attenuation: PGA here decays more slowly than 1/r. Do not extrapolate."
         )
     shown = fits.assign(
-        parameter=fits["parameter"].map(TWO_STAGE_PARAMETERS), printed=fits["parameter"].map(account["printed"])
+        parameter=fits["parameter"].map(TWO_STAGE_PARAMETERS), printed=fits["parameter"].map(result.printed)
     )
     headers = {"parameter": "Parameter", **ESTIMATE_HEADERS, "printed": "Joyner & Boore 1981"}
     table = Table(
@@ -141,12 +140,12 @@ def _two_stage(results: Results) -> Section:
         "The paper fitted the larger horizontal component, from M 5 to 7.7 in western North America. "
         "The errors allow for records that share an event, but not for those that share a station.",
     )
-    figure = _two_stage_figure(results, distance)
+    figure = _two_stage_figure(result, distance)
     return Section("Joyner and Boore's two-stage fit", [], [" ".join(text)], [figure], [table], [TWO_STAGE_EQUATION])
 
 
-def _two_stage_figure(results: Results, distance: str) -> Figure:
-    records, events, curves = (results.tables[f"two_stage_{name}"] for name in ("records", "events", "curves"))
+def _two_stage_figure(result: TwoStage, distance: str) -> Figure:
+    records, events, curves = result.records, result.two_stage_events, result.curves
 
     def lines(x: str, y: str) -> list[Line]:
         printed = Line(curves[x], curves[f"printed_{y}"], "Joyner & Boore 1981", colour=1, style="dashed")

@@ -1,0 +1,49 @@
+"""What the regressions find. `unused` counts the rows left out, by reason."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from shakefit.questions.regressions.settings import Formula
+from shakefit.questions.result import Csv, Fit, Parquet, Result
+
+Scatter = dict[str, tuple[float, float | None, float | None]]
+"""Each standard deviation as (value, low, high)."""
+
+
+@dataclass(frozen=True)
+class Regression:
+    asked: Formula
+    response: str
+    unused: dict[str, int]
+    r_squared: float | None
+    scatter: Scatter
+    notes: list[str]
+    quantiles: pd.DataFrame | None
+
+
+@dataclass(frozen=True)
+class TwoStage(Result):
+    """`printed` holds the paper's parameters, and `distance` names the column that was used."""
+
+    two_stage_unused_rows: Csv | None
+    two_stage_events: Csv
+    fits: list[Fit]
+    printed: dict[str, float]
+    distance: str
+    unused: dict[str, int]
+    h_at_bound: bool
+    records: pd.DataFrame
+    curves: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class RegressionsResult(Result):
+    """Each table holds the rows of every formula, told apart by the column `name`."""
+
+    regressions: list[Regression]
+    regression_unused_rows: Csv | None = None
+    regression_coefficients: Csv | None = None
+    regression_residuals: Parquet | None = None
+    regression_terms: Csv | None = None
+    two_stage: TwoStage | None = None
