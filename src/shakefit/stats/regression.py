@@ -18,7 +18,7 @@ ROUNDING = 1e-10
 
 
 class Estimate(NamedTuple):
-    """A value, its standard error and its 95% interval, in the order that `results.Fit` takes them."""
+    """A value, its standard error and its 95% interval, in the order that `Fit` takes them."""
 
     value: float
     se: float
@@ -109,12 +109,16 @@ def t_estimate(value: float, se: float, degrees_of_freedom: float) -> Estimate:
 
 
 def cluster_codes(labels: ArrayLike | None, n: int) -> IntArray:
-    """Clusters numbered from 0. A row without a label is a cluster of its own."""
+    """Clusters numbered from 0 as they first appear. A row without a label is a cluster of its own."""
     if labels is None:
         return np.arange(n)
-    numbers: dict[object, int] = {}
-    keys = (label if is_label(label) else object() for label in np.asarray(labels, dtype=object).tolist())
-    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], dtype=np.intp)
+    values = np.asarray(labels, dtype=object).tolist()
+    rows = np.arange(len(values))
+    first_rows: dict[object, int] = {}
+    firsts = np.fromiter(map(first_rows.setdefault, values, range(len(values))), dtype=np.intp)
+    unnamed = np.isin(firsts, [row for label, row in first_rows.items() if not is_label(label)])
+    firsts[unnamed] = rows[unnamed]
+    return (np.cumsum(firsts == rows, dtype=np.intp) - 1)[firsts]
 
 
 def is_label(label: object) -> bool:

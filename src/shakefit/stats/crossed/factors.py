@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from shakefit.core.arrays import FloatArray, IntArray
-from shakefit.stats.regression import is_label
+from shakefit.stats.regression import cluster_codes, is_label
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,10 +26,14 @@ class Factor:
         if values.ndim != 1:
             raise ValueError(f"There must be one label for each row, but the labels have shape {values.shape}.")
         # From a list of text, numpy would make a missing label the word "nan".
-        codes, names = _of_numbers(values) if values.dtype.kind in "biuf" else _of_objects(np.asarray(labels, object))
-        unnamed = codes < 0
-        codes[unnamed] = len(names) + np.arange(unnamed.sum())
-        return cls(codes, names, np.bincount(codes))
+        values = values if values.dtype.kind in "biuf" else np.asarray(labels, object)
+        clusters = cluster_codes(values, len(values))
+        levels = np.empty(clusters.max(initial=-1) + 1, values.dtype)
+        levels[clusters] = values
+        keys = {at: (isinstance(name, str), name) for at, name in enumerate(levels.tolist()) if is_label(name)}
+        named = sorted(keys, key=keys.__getitem__)
+        codes = np.argsort(named + [at for at in range(len(levels)) if at not in keys])[clusters]
+        return cls(codes, levels[named], np.bincount(codes))
 
     @classmethod
     def absent(cls, rows: int) -> Self:
@@ -56,17 +60,3 @@ class Factor:
     def spread(self, per_level: FloatArray) -> FloatArray:
         """Give each row its level's values."""
         return np.take(per_level, self.codes, axis=0)
-
-
-def _of_numbers(values: NDArray[Any]) -> tuple[IntArray, NDArray[Any]]:
-    """Each row's place among the sorted names, or −1 where it has none; and those names."""
-    codes, named = np.full(len(values), -1, dtype=np.intp), ~np.isnan(values)
-    names, codes[named] = np.unique(values[named], return_inverse=True)
-    return codes, names
-
-
-def _of_objects(values: NDArray[Any]) -> tuple[IntArray, NDArray[Any]]:
-    labels = values.tolist()
-    names = sorted(filter(is_label, set(labels)), key=lambda name: (isinstance(name, str), name))
-    places = {name: place for place, name in enumerate(names)}
-    return np.array([places.get(label, -1) for label in labels], dtype=np.intp), np.array(names, dtype=object)
