@@ -1,21 +1,49 @@
-"""An analysis's rows of fits.csv, looked up by name and drawn side by side."""
+"""A question's own rows of fits.csv: added group by group, looked up by name and drawn side by side."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from shakefit.questions.bag import Results
-from shakefit.questions.result import Fit
+from shakefit.questions.result import Fit, Log, finite
 from shakefit.report.blocks import Layer, Points
 from shakefit.report.wording import ABSENT, with_interval
 
 
+@dataclass(frozen=True)
+class GroupLog:
+    """The log as one group writes to it. `fits` are that group's, by method and parameter."""
+
+    log: Log
+    analysis: str
+    name: str
+    fits: dict[tuple[str, str], Fit] = field(default_factory=dict)
+
+    def attempt(self, what: str) -> AbstractContextManager[None]:
+        return self.log.attempt(f"{what} ({self.name})")
+
+    def add(
+        self, method: str, parameter: str, estimate: float | tuple[float, float, float, float], n: int, note: str = ""
+    ) -> None:
+        """`estimate` is a value, alone or with its standard error and 95% interval."""
+        value, se, low, high = estimate if isinstance(estimate, tuple) else (estimate, None, None, None)
+        self.fits[method, parameter] = Fit(self.analysis, self.name, method, parameter, value, se, low, high, n, note)
+        self.log.fits.append(self.fits[method, parameter])
+
+    def value(self, method: str, parameter: str) -> float | None:
+        return finite(fit.estimate) if (fit := self.fits.get((method, parameter))) else None
+
+    def se(self, method: str, parameter: str) -> float | None:
+        return fit.se if (fit := self.fits.get((method, parameter))) else None
+
+
+@dataclass(frozen=True)
 class Estimates:
-    def __init__(self, results: Results, analysis: str) -> None:
-        self._fits = {(fit.group, fit.method, fit.parameter): fit for fit in results.fits if fit.analysis == analysis}
+    by_group: dict[str, dict[tuple[str, str], Fit]]
 
     def get(self, group: str, method: str, parameter: str) -> Fit | None:
-        return self._fits.get((group, method, parameter))
+        return self.by_group[group].get((method, parameter))
 
     def text(self, group: str, method: str, parameter: str, digits: int = 3, scale: float = 1.0) -> str:
         """The estimate with its 95% interval, times `scale`."""

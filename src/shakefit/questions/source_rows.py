@@ -1,14 +1,12 @@
 """Columns and groups of a catalog of sources, as the slip and stress-drop analyses read them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
 
-from shakefit.core.arrays import IntArray
 from shakefit.models.source import moment_from_magnitude_nm
-from shakefit.questions.bag import Results
-from shakefit.questions.result import ALL
+from shakefit.questions.result import ALL, Log
 
 _MOST_GROUPS = 100
 _ROWS_NAMED = 5
@@ -49,13 +47,24 @@ def group_names(table: pd.DataFrame, reserved: Collection[str] = ()) -> pd.Serie
     return names.mask(names.isin([ALL, *reserved]), "group " + names)
 
 
-def group_positions(names: pd.Series, results: Results) -> dict[str, IntArray]:
+def split(rows: pd.DataFrame, column: str, log: Log) -> dict[str, pd.DataFrame]:
     """The rows of each group, in the order of the file. Of very many groups only the largest are fitted."""
+    names = rows[column]
     sizes = names.value_counts(sort=False)
     if len(sizes) > _MOST_GROUPS:
-        results.skipped[f"Fits to the {len(sizes) - _MOST_GROUPS:,} smallest groups"] = (
+        log.skipped[f"Fits to the {len(sizes) - _MOST_GROUPS:,} smallest groups"] = (
             f"Only the {_MOST_GROUPS} largest groups are fitted on their own; every row counts in '{ALL}'."
         )
         names = names.where(names.isin(sizes.nlargest(_MOST_GROUPS).index))
-    positions = names.groupby(names).indices
-    return {name: positions[name] for name in names.dropna().unique()}
+    return dict(list(rows.groupby(names, sort=False)))
+
+
+def stacked(parts: Mapping[str, pd.DataFrame | None], column: str = "group") -> pd.DataFrame | None:
+    """The parts that exist as one table, with each one's name in its first column."""
+    found = {name: part for name, part in parts.items() if part is not None}
+    return pd.concat(found, names=[column]).reset_index(column).reset_index(drop=True) if found else None
+
+
+def part_of(table: pd.DataFrame | None, **values: str) -> pd.DataFrame:
+    """The rows of a stacked table that have these values."""
+    return pd.DataFrame() if table is None else table[table[list(values)].eq(list(values.values())).all(axis="columns")]

@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 import pytest
+from pipeline import stored
 
 from shakefit.ingest.catalog import Catalog
 from shakefit.models.trifunac_1997.source_size import fault_of
-from shakefit.questions.asperities.fit import analyse
-from shakefit.questions.asperities.view import sections
-from shakefit.questions.bag import Results
+from shakefit.questions.asperities.fit import fit
+from shakefit.questions.asperities.view import view
 from shakefit.questions.papers.bundled import bundled_catalog
+from shakefit.questions.result import Log
 from shakefit.questions.settings import Settings
 
 RIGIDITY_MPA = 2700 * 3200**2 / 1e6
@@ -18,19 +19,19 @@ RIGIDITY_MPA = 2700 * 3200**2 / 1e6
 def analysed(kind, spectra=None, **columns):
     table = pd.DataFrame(columns)
     table["source_row"] = table.index + 2
-    results = Results(summary={"kind": kind})
-    analyse(Catalog(kind, table, pd.DataFrame(), len(table)), Settings(spectra=spectra or {}), results)
-    return results
+    log = Log()
+    result = fit(Catalog(kind, table, pd.DataFrame(), len(table)), Settings(spectra=spectra or {}), log)
+    return stored(result), log
 
 
 def test_planted_strain_drop_trend_is_recovered():
     rng = np.random.default_rng(2)
     log_moment = rng.uniform(20, 27, 500)
     stress_mpa = RIGIDITY_MPA * 10 ** (-11 + 0.3 * log_moment + rng.normal(0, 0.2, 500))
-    results = analysed("stress_drops", moment_nm=10 ** (log_moment - 7), stress_drop_mpa=stress_mpa)
-    fit = results.summary["asperities"]["strain_drop"]
-    assert (fit["slope"], fit["intercept"]) == pytest.approx((0.3, -11), rel=0.03)
-    assert "unlike the 0.382 of Trifunac" in sections(results)[0].findings[0]
+    result, _ = analysed("stress_drops", moment_nm=10 ** (log_moment - 7), stress_drop_mpa=stress_mpa)
+    line = result.asperities.strain_drop
+    assert (line.slope, line.intercept) == pytest.approx((0.3, -11), rel=0.03)
+    assert "unlike the 0.382 of Trifunac" in view(result)[0].findings[0]
 
 
 def test_planted_rms_stress_is_recovered_from_the_large_events_alone():
@@ -38,23 +39,23 @@ def test_planted_rms_stress_is_recovered_from_the_large_events_alone():
     count = fault_of(magnitude, 2).area_km2 / 25
     stress_mpa = np.where(count >= 2, 7 * np.sqrt(np.log(np.maximum(count, 1))), 99)
     spectra = {"size_model": 2, "asperity_area_km2": 25}
-    results = analysed("stress_drops", spectra, magnitude=magnitude, stress_drop_mpa=stress_mpa)
-    assert results.summary["asperities"]["rms_stress"] == pytest.approx(
+    result, log = analysed("stress_drops", spectra, magnitude=magnitude, stress_drop_mpa=stress_mpa)
+    assert vars(result.asperities.rms_stress) == pytest.approx(
         {"n": (count >= 2).sum(), "geometric_mpa": 7, "origin_mpa": 7}
     )
-    assert results.fits_table().set_index("parameter").loc["growth_power", "estimate"] == pytest.approx(0.5)
+    assert next(row for row in log.fits if row.parameter == "growth_power").estimate == pytest.approx(0.5)
 
 
 def test_one_rupture_worked_by_hand():
     spectra = {"shape_factor": "dip_slip", "rigidity": "paper"}
-    results = analysed("ruptures", spectra, length_km=[80.0], width_km=20.0, slip_m=2.0, moment_nm=1e20, Ms=7.0)
-    row = results.tables["event_stresses"].iloc[0]
+    result, log = analysed("ruptures", spectra, length_km=[80.0], width_km=20.0, slip_m=2.0, moment_nm=1e20, Ms=7.0)
+    row = result.event_stresses.iloc[0]
     strain = 2 / (3 * np.pi / 16 * 2e4)
     assert (row["strain_drop"], row["stress_mpa"]) == pytest.approx((strain, 1e4 * strain))
     assert (row["asperities"], row["rate_reduction"]) == (100, 0.01)
     assert row["apparent_stress_mpa"] == pytest.approx(1e4 * 10**22.3 / 1e27)
     assert row["max_efficiency"] == pytest.approx(2 * 10**-4.7 / strain)
-    assert len(results.skipped) == 2
+    assert len(log.skipped) == 2
 
 
 def test_repeated_models_of_an_event_do_not_narrow_the_interval():
@@ -65,18 +66,15 @@ def test_repeated_models_of_an_event_do_not_narrow_the_interval():
         "stress_drop_mpa": rng.lognormal(size=12),
     }
     repeated = {name: np.repeat(values, 20) for name, values in once.items()}
-    errors = [
-        analysed("stress_drops", **rows).summary["asperities"]["strain_drop"]["slope_se"] for rows in (once, repeated)
-    ]
+    errors = [analysed("stress_drops", **rows)[0].asperities.strain_drop.slope_se for rows in (once, repeated)]
     assert errors[1] > 0.6 * errors[0]
 
 
 def test_scholzs_ruptures_slip_far_less_than_trifunacs():
-    catalog, results = bundled_catalog("sykes_quittmeyer"), Results(summary={"kind": "ruptures"})
-    analyse(catalog, Settings(), results)
+    result = fit(bundled_catalog("sykes_quittmeyer"), Settings(), Log())
     # 1.25 to 2 cm a km against 37.5.
-    assert 1 / 37.5 < results.summary["asperities"]["slip"]["ratio_to_trifunac"] < 2 / 37.5
-    labels = [layer.label for layer in sections(results)[0].figures[-1].panels[0].layers]
+    assert 1 / 37.5 < result.asperities.slip.ratio_to_trifunac < 2 / 37.5
+    labels = [layer.label for layer in view(result)[0].figures[-1].panels[0].layers]
     assert {"This catalog", "Trifunac, model 4", "Scholz, strike-slip", "Scholz, thrust"} <= set(labels)
 
 
@@ -91,14 +89,11 @@ def test_scholzs_ruptures_slip_far_less_than_trifunacs():
         ("ruptures", {"length_km": [10.0, 20, 30], "width_km": 10.0, "slip_m": 1.0, "event_id": "a"}, 1),
     ],
 )
-def test_poor_catalogs_give_reasons_and_no_traceback(kind, columns, section_count, tmp_path):
-    results = analysed(kind, **columns)
-    results.save(tmp_path)
-    assert results.skipped
-    assert len(sections(Results.load(tmp_path))) == section_count
+def test_poor_catalogs_give_reasons_and_no_traceback(kind, columns, section_count):
+    result, log = analysed(kind, **columns)
+    assert log.skipped
+    assert len(view(result) if result else []) == section_count
 
 
 def test_histograms_are_passed_over_quietly():
-    assert analysed("stress_drops", lower_mpa=[0.0], upper_mpa=[2.0], count=[4]) == Results(
-        summary={"kind": "stress_drops"}
-    )
+    assert analysed("stress_drops", lower_mpa=[0.0], upper_mpa=[2.0], count=[4]) == (None, Log())

@@ -46,7 +46,8 @@ def test_allmann_and_shearer(data):
     # The lead is 1,370 over a power law held to α ≤ 0; a free α of 0.06 wins back (α / se)² / 2.
     won_back = (entry["power_law_alpha"] / entry["power_law_alpha_se"]) ** 2 / 2
     assert whole["log_normal_lead"] + won_back == pytest.approx(1370, abs=5)
-    assert results.bag.details["stress_drops"]["implied_k_beta_km_s"] == pytest.approx(0.32 * 3.9, rel=0.01)
+    conventions = results.results["StressDropsQuestion"].conventions
+    assert conventions.implied_k_beta_km_s == pytest.approx(0.32 * 3.9, rel=0.01)
 
 
 def test_ridgecrest_in_brunes_convention(data):
@@ -134,4 +135,4 @@ def test_strain_drops_use_the_converted_stress_drops(run):
 def test_a_constant_stress_drop_has_no_trend_to_fit(run):
     results, _ = run({"stress_drop_mpa": 3.0, "magnitude": np.linspace(4, 7, 20)})
     assert "one value throughout" in results.skipped["Stress drop against moment (all)"]
-    assert "strain_drop" not in results.summary["asperities"]
+    assert results.summary["asperities"]["strain_drop"] is None

@@ -8,25 +8,23 @@ from shakefit.questions.stress_drops import StressDropsQuestion
 from shakefit.report.blocks import Section
 
 if TYPE_CHECKING:
-    from shakefit.questions.bag import Results
+    from shakefit.questions.asperities.result import Asperities
 
 
-class AsperitiesQuestion(Question["Results"]):
+class AsperitiesQuestion(Question["Asperities"]):
     kinds = ("ruptures", "stress_drops")
     settings = Settings
     needs = (StressDropsQuestion,)
 
-    def fit(self, given: Given) -> "Results":
-        from shakefit.questions.asperities.fit import analyse
-        from shakefit.questions.bag import bag_of
+    def fit(self, given: Given) -> "Asperities | None":
+        from shakefit.questions.asperities.fit import fit
 
-        analyse(given.catalog, given.settings(Settings), bag_of(given.log))
-        return bag_of(given.log)
+        return fit(given.catalog, given.settings(Settings), given.log, given.result(StressDropsQuestion))
 
-    def view(self, result: "Results") -> list[Section]:
-        from shakefit.questions.asperities.view import sections
+    def view(self, result: "Asperities") -> list[Section]:
+        from shakefit.questions.asperities.view import view
 
-        return sections(result)
+        return view(result)
 
     def claims(self) -> Checked:
         from shakefit.questions.asperities.claims import claims

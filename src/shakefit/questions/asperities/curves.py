@@ -6,7 +6,6 @@ import pandas as pd
 from shakefit.models.trifunac_1997 import stresses
 from shakefit.models.trifunac_1997.long_periods import mean_slip_m
 from shakefit.models.trifunac_1997.source_size import SIZE_MODELS, fault_of, magnitude_frequency_slope
-from shakefit.questions.bag import Results
 from shakefit.questions.source_rows import positive_column
 
 # M 3 is left out: the regression does not give Table 4's slip there.
@@ -32,16 +31,12 @@ def size_model_curves(asperity_area_km2: float) -> pd.DataFrame:
     return pd.concat(curves, ignore_index=True)
 
 
-def compare_slip_curves(table: pd.DataFrame, curves: pd.DataFrame, size_model: int, results: Results) -> None:
+def slip_against_curve(table: pd.DataFrame, curves: pd.DataFrame, size_model: int) -> pd.DataFrame | None:
     """Each rupture's slip beside the curve's at the same length, where the curve reaches that length."""
     sizes = {name: positive_column(table, name) for name in ("length_km", "width_km", "slip_m")}
     ruptures = table.filter(["source_row", "event_id"]).assign(**sizes).dropna(subset=["length_km", "slip_m"])
     if ruptures.empty:
-        return
+        return None
     curve = np.log(curves.loc[curves["size_model"] == size_model, ["length_km", "slip_m"]])
     log_slip = np.interp(np.log(ruptures["length_km"]), curve["length_km"], curve["slip_m"], np.nan, np.nan)
-    ruptures["trifunac_slip_m"] = np.exp(log_slip)
-    results.add_table("slip_against_trifunac", ruptures)
-    log_ratio = np.log(ruptures["slip_m"] / ruptures["trifunac_slip_m"]).dropna()
-    if len(log_ratio):
-        results.summary["asperities"]["slip"] = {"n": len(log_ratio), "ratio_to_trifunac": np.exp(log_ratio.mean())}
+    return ruptures.assign(trifunac_slip_m=np.exp(log_slip))

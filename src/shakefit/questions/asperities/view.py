@@ -1,6 +1,6 @@
 """Strain drop, asperities and slip against Trifunac (1997)."""
 
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -9,17 +9,18 @@ from shakefit.core.phrases import counted
 from shakefit.core.units import M_PER_KM
 from shakefit.models.scholz import PRINTED_ALPHA
 from shakefit.models.trifunac_1997.stresses import RMS_STRESS_MPA, STRAIN_DROP_INTERCEPT, STRAIN_DROP_SLOPE
-from shakefit.questions.bag import Results
+from shakefit.questions.asperities.result import Asperities
+from shakefit.questions.result import Fit
 from shakefit.report.blocks import Band, Equation, Figure, Layer, Line, Panel, Points, Section, Table
 from shakefit.report.wording import number, with_interval
 
 _PAPER = "Trifunac (1997)"
-_GROWTH = ("growth_power", "least_squares")
+_GROWTH = ("least_squares", "growth_power")
 _PARAMETERS = {
-    ("strain_drop_slope", "least_squares"): ("Eq 18, slope", STRAIN_DROP_SLOPE),
-    ("strain_drop_intercept", "least_squares"): ("Eq 18, intercept (M0 in dyn·cm)", STRAIN_DROP_INTERCEPT),
-    ("rms_stress_mpa", "geometric_mean"): ("σ̄, geometric mean (MPa)", RMS_STRESS_MPA),
-    ("rms_stress_mpa", "through_origin"): ("σ̄, least squares through 0 (MPa)", RMS_STRESS_MPA),
+    ("least_squares", "strain_drop_slope"): ("Eq 18, slope", STRAIN_DROP_SLOPE),
+    ("least_squares", "strain_drop_intercept"): ("Eq 18, intercept (M0 in dyn·cm)", STRAIN_DROP_INTERCEPT),
+    ("geometric_mean", "rms_stress_mpa"): ("σ̄, geometric mean (MPa)", RMS_STRESS_MPA),
+    ("through_origin", "rms_stress_mpa"): ("σ̄, least squares through 0 (MPa)", RMS_STRESS_MPA),
     _GROWTH: ("Power of ln N in eq 19", 0.5),
 }
 _QUANTITIES = {
@@ -40,79 +41,64 @@ _EQUATIONS = [
 ]
 
 
-def sections(results: Results) -> list[Section]:
-    if "asperities" not in results.summary:
-        return []
-    fits = results.fits_table("asperities").set_index(["parameter", "method"])
-    figures = [_stress_figure(results), _slip_figure(results)]
-    return [
-        Section(
-            "Strain drop and asperities",
-            _findings(results.summary["asperities"], fits),
-            _text(results),
-            [figure for figure in figures if figure],
-            _tables(results, fits),
-            _EQUATIONS,
-        )
-    ]
+def view(result: Asperities) -> list[Section]:
+    figures = [figure for figure in (_stress_figure(result), _slip_figure(result)) if figure]
+    title = "Strain drop and asperities"
+    return [Section(title, list(_findings(result)), _text(result), figures, list(_tables(result)), _EQUATIONS)]
 
 
-def _interval(fits: pd.DataFrame, key: tuple[str, str], digits: int = 2) -> str:
-    estimate, low, high = fits.loc[key, ["estimate", "low", "high"]]
-    return with_interval(estimate, low, high, digits)
+def _interval(fit: Fit, digits: int = 2) -> str:
+    return with_interval(fit.estimate, fit.low, fit.high, digits)
 
 
-def _findings(summary: dict[str, Any], fits: pd.DataFrame) -> list[str]:
-    findings = []
-    if "strain_drop" in summary:
-        low, high = fits.loc[("strain_drop_slope", "least_squares"), ["low", "high"]]
-        verdict = "in line with" if low <= STRAIN_DROP_SLOPE <= high else "unlike"
-        rows, inside = summary["strain_drop"]["n"], summary["strain_drop"]["n_in_paper_range"]
-        findings.append(
-            f"Strain drop goes as moment to the power {_interval(fits, ('strain_drop_slope', 'least_squares'))}, "
-            f"{verdict} the {STRAIN_DROP_SLOPE} of {_PAPER}"
+def _findings(result: Asperities) -> Iterator[str]:
+    if strain := result.asperities.strain_drop:
+        slope, rows, inside = result.fits["least_squares", "strain_drop_slope"], strain.n, strain.n_in_paper_range
+        agrees = slope.low is not None and slope.high is not None and slope.low <= STRAIN_DROP_SLOPE <= slope.high
+        yield (
+            f"Strain drop goes as moment to the power {_interval(slope)}, "
+            f"{'in line with' if agrees else 'unlike'} the {STRAIN_DROP_SLOPE} of {_PAPER}"
             + (f", though only {inside:,} of {rows:,} rows lie within his M 3 to 7." if 2 * inside < rows else ".")
         )
-    if "rms_stress" in summary:
-        falls = _GROWTH in fits.index and fits.loc[_GROWTH, "high"] < 0
-        findings.append(
-            f"The rms stress of asperities is {_interval(fits, ('rms_stress_mpa', 'geometric_mean'))} MPa, from "
-            f"{counted(summary['rms_stress']['n'], 'stress drop')}, where {_PAPER} has {RMS_STRESS_MPA:g}."
+    if rms := result.asperities.rms_stress:
+        falls = (growth := result.fits.get(_GROWTH)) and growth.high is not None and growth.high < 0
+        yield (
+            f"The rms stress of asperities is {_interval(result.fits['geometric_mean', 'rms_stress_mpa'])} MPa, from "
+            f"{counted(rms.n, 'stress drop')}, where {_PAPER} has {RMS_STRESS_MPA:g}."
             + (" His model does not fit: stress drop falls with fault area, and should grow." if falls else "")
         )
-    if "slip" in summary:
-        findings.append(
-            f"Slip is {number(summary['slip']['ratio_to_trifunac'], 2)} times that of {_PAPER} at the same length, "
-            f"over the {counted(summary['slip']['n'], 'rupture')} within his range of lengths."
+    if slip := result.asperities.slip:
+        yield (
+            f"Slip is {number(slip.ratio_to_trifunac, 2)} times that of {_PAPER} at the same length, "
+            f"over the {counted(slip.n, 'rupture')} within his range of lengths."
         )
-    return findings
 
 
-def _text(results: Results) -> list[str]:
-    used = results.details["asperities"]
-    if "rows" not in used:
+def _text(result: Asperities) -> list[str]:
+    used, events = result.spectra, result.event_stresses
+    if events is None:
         return []
-    rigidity = "Trifunac's, which falls with magnitude" if used["rigidity"] == "paper" else "ρβ²"
-    if results.summary["kind"] == "ruptures":
-        shape = "Trifunac's C0*" if used["shape_factor"] == "empirical" else f"that for '{used['shape_factor']}'"
+    rigidity = "Trifunac's, which falls with magnitude" if used.rigidity == "paper" else "ρβ²"
+    if result.kind == "ruptures":
+        shape = "Trifunac's C0*" if used.shape_factor == "empirical" else f"that for '{used.shape_factor}'"
         basis = f"Strain drop is ū / (C0 W), where C0 is {shape}, and the rigidity μ is {rigidity}."
-        if lacking := used["rows"] - used["published"]:
+        if lacking := (~events["stress_is_published"]).sum():
             basis += f" In {counted(lacking, 'row')} with no stress drop of their own, it is μ times the strain drop."
     else:
         basis = (
             f"Strain drop is the stress drop over μ, which is {rigidity}. Fault areas come from the moment magnitude "
-            f"through Trifunac's source-size model {used['size_model']}."
+            f"through Trifunac's source-size model {used.size_model}."
         )
     text = [
         basis,
         f"{_PAPER} reads a stress drop as the largest of N asperities' stresses, whose rms is σ̄. It is fitted here to "
-        f"earthquakes with room for two or more asperities of {used['asperity_area_km2']:g} km². "
+        f"earthquakes with room for two or more asperities of {used.asperity_area_km2:g} km². "
         "His σ is a peak stress read from strong-motion spectra, and a catalog's is an average over the fault, "
         "so a lower σ̄ is to be expected.",
     ]
-    if used["moment_from_slip"]:
-        text.append(f"The moment is μLWū in {counted(used['moment_from_slip'], 'row')}, so it shares the slip's error.")
-    if without := used["rows"] - used["with_ms"]:
+    if from_slip := events["moment_source"].eq("slip_and_area").sum():
+        text.append(f"The moment is μLWū in {counted(from_slip, 'row')}, so it shares the slip's error.")
+    if without := (~events["energy_from_ms"]).sum():
         text.append(
             f"Apparent stress needs Ms, which is missing from {counted(without, 'row')}. The moment magnitude stands "
             "in, which makes σa/μ a constant: the efficiency then only mirrors the stress drop."
@@ -135,16 +121,16 @@ def _points(rows: pd.DataFrame, x: str, y: str) -> Points:
     )
 
 
-def _stress_figure(results: Results) -> Figure | None:
-    events, panels = results.tables.get("event_stresses"), []
+def _stress_figure(result: Asperities) -> Figure | None:
+    events, panels = result.event_stresses, []
     if events is None:
         return None
-    if (line := results.tables.get("strain_drop_line")) is not None:
+    if (line := result.strain_drop_line) is not None:
         layers = [_points(events, "moment_nm", "strain_drop"), *_refit_layers(line, "moment_nm")]
         panels.append(
             Panel("Moment (N·m)", "Strain drop, σ/μ", layers, title="Strain drop (eq 18)", x_log=True, y_log=True)
         )
-    if (line := results.tables.get("rms_stress_line")) is not None:
+    if (line := result.rms_stress_line) is not None:
         fitted = events[events["asperities"] >= line["asperities"].min()]
         layers = [_points(fitted, "asperities", "stress_mpa"), *_refit_layers(line, "asperities")]
         panels.append(
@@ -157,10 +143,10 @@ def _stress_figure(results: Results) -> Figure | None:
     return Figure("asperities", "Strain drop and stress against size", caption, panels) if panels else None
 
 
-def _slip_figure(results: Results) -> Figure | None:
-    if (ruptures := results.tables.get("slip_against_trifunac")) is None:
+def _slip_figure(result: Asperities) -> Figure | None:
+    if (ruptures := result.slip_against_trifunac) is None:
         return None
-    curves = results.tables["source_size_models"]
+    curves = result.source_size_models
 
     def layers(size: str) -> list[Layer]:
         models = enumerate(curves.groupby("size_model"), start=1)
@@ -185,23 +171,20 @@ def _slip_figure(results: Results) -> Figure | None:
     return Figure("slip_trifunac_scholz", "Slip against size: Trifunac and Scholz", caption, panels)
 
 
-def _tables(results: Results, fits: pd.DataFrame) -> list[Table]:
-    tables = []
+def _tables(result: Asperities) -> Iterator[Table]:
     rows = [
-        {"Parameter": name, "Refit (95%)": _interval(fits, key, 3), "Paper": printed, "Rows": fits.loc[key, "n"]}
+        {"Parameter": name, "Refit (95%)": _interval(fit, 3), "Paper": printed, "Rows": fit.n}
         for key, (name, printed) in _PARAMETERS.items()
-        if key in fits.index
+        if (fit := result.fits.get(key))
     ]
     if rows:
-        tables.append(Table("Refits beside Trifunac's values", pd.DataFrame(rows), "Intervals are clustered by event."))
-    if (spread := results.tables.get("stress_summary")) is not None:
+        yield (Table("Refits beside Trifunac's values", pd.DataFrame(rows), "Intervals are clustered by event."))
+    if (spread := result.stress_summary) is not None:
         headers = {"quantity": "Quantity", "median": "Median", "p16": "16%", "p84": "84%", "n": "Rows"}
         frame = spread.replace({"quantity": _QUANTITIES})[list(headers)].rename(columns=headers)
-        tables.append(
-            Table("Stresses and efficiency", frame, "An efficiency above 1 bounds nothing.", "event_stresses")
-        )
-    curves = results.tables["source_size_models"]
-    size_model = results.details["asperities"]["size_model"]
+        yield (Table("Stresses and efficiency", frame, "An efficiency above 1 bounds nothing.", "event_stresses"))
+    curves = result.source_size_models
+    size_model = result.spectra.size_model
     headers = {
         "magnitude": "Magnitude",
         "length_km": "Length (km)",
@@ -214,4 +197,4 @@ def _tables(results: Results, fits: pd.DataFrame) -> list[Table]:
     whole = curves.loc[(curves["size_model"] == size_model) & (curves["magnitude"] % 1 == 0), list(headers)]
     caption = "The paper's model, not a fit. The slope is that of eq 24, before the reduction of eq 26."
     title = f"Trifunac's source-size model {size_model}"
-    return [*tables, Table(title, whole.rename(columns=headers), caption, "source_size_models")]
+    yield Table(title, whole.rename(columns=headers), caption, "source_size_models")

@@ -7,24 +7,22 @@ from shakefit.questions.slip_length.settings import Settings
 from shakefit.report.blocks import Section
 
 if TYPE_CHECKING:
-    from shakefit.questions.bag import Results
+    from shakefit.questions.slip_length.result import SlipLength
 
 
-class SlipLengthQuestion(Question["Results"]):
+class SlipLengthQuestion(Question["SlipLength"]):
     kinds = ("ruptures",)
     settings = Settings
 
-    def fit(self, given: Given) -> "Results":
-        from shakefit.questions.bag import bag_of
-        from shakefit.questions.slip_length.fit import analyse
+    def fit(self, given: Given) -> "SlipLength":
+        from shakefit.questions.slip_length.fit import fit
 
-        analyse(given.catalog, given.settings(Settings), bag_of(given.log))
-        return bag_of(given.log)
+        return fit(given.catalog, given.settings(Settings), given.log)
 
-    def view(self, result: "Results") -> list[Section]:
-        from shakefit.questions.slip_length.view import sections
+    def view(self, result: "SlipLength") -> list[Section]:
+        from shakefit.questions.slip_length.view import view
 
-        return sections(result)
+        return view(result)
 
     def claims(self) -> Checked:
         from shakefit.questions.slip_length.claims import claims

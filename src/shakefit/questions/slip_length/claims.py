@@ -8,12 +8,13 @@ import pandas as pd
 from shakefit.core.units import BAR_PER_MPA, M_PER_KM, PA_PER_MPA
 from shakefit.models import scholz
 from shakefit.models.source import Medium
-from shakefit.questions.bag import Results
 from shakefit.questions.papers.bundled import bundled_catalog
 from shakefit.questions.papers.claim import Claim, compare, judge, untestable
-from shakefit.questions.result import Fit
-from shakefit.questions.slip_length import fit as slip_length
+from shakefit.questions.result import Fit, Log
+from shakefit.questions.slip_length.fit import fit
+from shakefit.questions.slip_length.result import SlipLength
 from shakefit.questions.slip_length.settings import Settings, ShapeFactors
+from shakefit.questions.source_rows import part_of
 
 SOURCE = "Scholz 1982"
 _MECHANISMS = {"strike_slip": "strike-slip", "thrust": "thrust"}
@@ -24,17 +25,16 @@ _ROUGHLY = 0.15
 
 
 def claims() -> Iterator[Claim]:
-    refit = Results()
-    slip_length.analyse(bundled_catalog("sykes_quittmeyer"), Settings(), refit)
-    ruptures, models = refit.tables["rupture_scaling"], refit.tables["length_or_width"].set_index(["group", "model"])
+    result = fit(bundled_catalog("sykes_quittmeyer"), Settings(), Log())
     for mechanism in _MECHANISMS:
-        fits = {(fit.method, fit.parameter): fit for fit in refit.fits if fit.group == mechanism}
+        fits = result.estimates.by_group[mechanism]
+        models = part_of(result.length_or_width, group=mechanism).set_index("model")
         yield from _slip_claims(mechanism, fits)
-        yield _width_claim(mechanism, models.loc[mechanism], refit.summary["scaling"][mechanism]["preferred"])
+        yield _width_claim(mechanism, models, result.scaling[mechanism].preferred)
         yield from _moment_claims(mechanism, fits)
-        yield from _table_claims(mechanism, ruptures[ruptures["mechanism"] == mechanism])
-    yield from _aspect_ratio_claims(refit)
-    yield from _l_model_claims(refit)
+        yield from _table_claims(mechanism, part_of(result.rupture_scaling, mechanism=mechanism))
+    yield from _aspect_ratio_claims(result)
+    yield from _l_model_claims(result)
     yield _crack_claim()
     yield from _nankai_claims()
     yield from _velocity_claims()
@@ -116,9 +116,10 @@ def _table_claims(mechanism: str, rows: pd.DataFrame) -> Iterator[Claim]:
     )
 
 
-def _aspect_ratio_claims(refit: Results) -> Iterator[Claim]:
-    r = {fit.group: fit for fit in refit.fits if fit.parameter == "correlation"}
-    clear, weak = r["strike_slip"], r["thrust"]
+def _aspect_ratio_claims(result: SlipLength) -> Iterator[Claim]:
+    clear, weak = (
+        result.estimates.by_group[name]["stress_drop_on_aspect_ratio", "correlation"] for name in _MECHANISMS
+    )
     yield judge(
         SOURCE,
         "Fig 5: correlation of Δσ with L/W, strike-slip",
@@ -135,12 +136,12 @@ def _aspect_ratio_claims(refit: Results) -> Iterator[Claim]:
         0 < weak.estimate < clear.estimate,
         note="Holds if it lies between 0 and that of strike-slip events. Rows 15 and 22, noted as unusual, are kept.",
     )
-    aspect_ratio = refit.tables["rupture_scaling"]["aspect_ratio"]
+    aspect_ratio = result.rupture_scaling["aspect_ratio"]
     span, note = aspect_ratio.max() / aspect_ratio.min(), "Largest over smallest; the paper says 'about'."
     yield compare(SOURCE, "The factor by which L/W varies in Table 1", "20", span, tolerance=_ROUGHLY, note=note)
 
 
-def _l_model_claims(refit: Results) -> Iterator[Claim]:
+def _l_model_claims(result: SlipLength) -> Iterator[Claim]:
     yield compare(
         SOURCE,
         "Eq 10: mean surface slip of the L model, in Δσ_d L / μ",
@@ -151,7 +152,8 @@ def _l_model_claims(refit: Results) -> Iterator[Claim]:
         f"base it is {scholz.quasi_dynamic_mean_slip(hypocentre_down=1.0):.3f}.",
     )
     for mechanism, printed in _PRINTED_DYNAMIC_BAR.items():
-        refitted_bar = refit.summary["scaling"][mechanism]["dynamic_stress_drop_mpa"] * BAR_PER_MPA
+        refit = result.estimates.by_group[mechanism]["geometric_mean", "dynamic_stress_drop_mpa"]
+        refitted_bar = refit.estimate * BAR_PER_MPA
         yield compare(
             SOURCE,
             f"Dynamic stress drop of the L model, {_MECHANISMS[mechanism]} (bar)",

@@ -3,37 +3,49 @@
 import pandas as pd
 
 from shakefit.ingest.catalog import Catalog
-from shakefit.questions.bag import Results
-from shakefit.questions.result import ALL
-from shakefit.questions.slip_length.cautions import cautions
-from shakefit.questions.slip_length.group import GroupFits
-from shakefit.questions.slip_length.length_or_width import weigh_length_against_width
-from shakefit.questions.slip_length.moment_scaling import fit_aspect_ratio, fit_moment_scaling
-from shakefit.questions.slip_length.refit import refit_slip_on_length
-from shakefit.questions.slip_length.ruptures import rupture_table, slip_profiles
+from shakefit.questions.estimates import Estimates, GroupLog
+from shakefit.questions.result import ALL, Log, finite
+from shakefit.questions.slip_length.length_or_width import (
+    fit_aspect_ratio,
+    fit_moment_scaling,
+    weigh_length_against_width,
+)
+from shakefit.questions.slip_length.refit import FEWEST_EVENTS, refit_slip_on_length
+from shakefit.questions.slip_length.result import Scaling, SlipLength
+from shakefit.questions.slip_length.ruptures import cautions, rupture_table, slip_profiles
 from shakefit.questions.slip_length.settings import Settings
-from shakefit.questions.source_rows import group_positions
+from shakefit.questions.source_rows import split, stacked
 
 
-def analyse(catalog: Catalog, settings: Settings, results: Results) -> None:
+def fit(catalog: Catalog, settings: Settings, log: Log) -> SlipLength:
     ruptures = rupture_table(catalog.table, settings)
-    results.add_table("rupture_scaling", ruptures)
-    results.add_table("slip_profiles", slip_profiles(ruptures), export=None)
-    results.cautions += cautions(ruptures, settings.scaling)
+    log.cautions.extend(cautions(ruptures, settings.scaling))
+    scaling, fits, bands, influence, scores, lines = {}, {}, {}, {}, {}, {}
+    for name, rows in ({ALL: ruptures} | split(ruptures, "mechanism", log) | split(ruptures, "group", log)).items():
+        group, preferred = GroupLog(log, "slip_length", name), "undecided"
+        with_slip = rows.dropna(subset=["length_km", "slip_m"])
+        bands[name], influence[name] = refit_slip_on_length(group, with_slip, settings.scaling)
+        if rows["event"].nunique() >= FEWEST_EVENTS:
+            scores[name], preferred = weigh_length_against_width(group, with_slip.dropna(subset="width_km"))
+            lines[name] = fit_moment_scaling(group, rows.dropna(subset=["length_km", "width_km", "moment_nm"]))
+            fit_aspect_ratio(group, rows.dropna(subset=["aspect_ratio", "stress_drop_mpa"]))
+        scaling[name], fits[name] = _summary(group, with_slip, preferred), group.fits
+    tables = map(stacked, (bands, influence, scores, lines))
+    return SlipLength(scaling, Estimates(fits), ruptures, slip_profiles(ruptures), *tables)
 
-    subsets = {ALL: ruptures}
-    for column in ("mechanism", "group"):
-        subsets |= {name: ruptures.iloc[rows] for name, rows in group_positions(ruptures[column], results).items()}
-    groups = [GroupFits(name, rows, results) for name, rows in subsets.items()]
-    for group in groups:
-        refit_slip_on_length(group, settings.scaling)
-        if group.worth_fitting:
-            weigh_length_against_width(group)
-            fit_moment_scaling(group)
-            fit_aspect_ratio(group)
 
-    results.summary["scaling"] = {group.name: group.summary for group in groups}
-    for name in dict.fromkeys(name for group in groups for name in group.tables):
-        parts = [part.assign(group=group.name) for group in groups for part in group.tables.get(name, [])]
-        table = pd.concat(parts)
-        results.add_table(name, table[["group", *table.columns.drop("group")]])
+def _summary(group: GroupLog, rows: pd.DataFrame, preferred: str) -> Scaling:
+    return Scaling(
+        n=len(rows),
+        events=rows["event"].nunique(),
+        alpha_origin=group.value("through_origin", "alpha"),
+        alpha_geometric=group.value("geometric_mean", "alpha"),
+        slope=group.value("free_slope", "slope"),
+        slope_se=group.se("free_slope", "slope"),
+        intercept=group.value("free_slope", "intercept"),
+        slope_one_p=group.value("free_slope", "slope_one_p"),
+        length_min_km=finite(rows["length_km"].min()),
+        length_max_km=finite(rows["length_km"].max()),
+        dynamic_stress_drop_mpa=group.value("geometric_mean", "dynamic_stress_drop_mpa"),
+        preferred=preferred,
+    )

@@ -1,23 +1,27 @@
-"""Whether slip follows a rupture's length or its width."""
+"""Whether slip follows a rupture's length or its width: by prediction, by moment and by aspect ratio."""
+
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
 
 from shakefit.core.errors import NotEstimableError
+from shakefit.questions.estimates import GroupLog
 from shakefit.questions.result import ALL
-from shakefit.questions.slip_length.group import GroupFits
+from shakefit.questions.source_rows import stacked
 from shakefit.stats.model_scores import ModelScore, beats, score_model
+from shakefit.stats.regression import Estimate, fit_line, require_variation, t_estimate
 
 _FEWEST_EVENTS = 5
+_SIZE_EXPONENTS = {"lw2_on_moment": (1, 2), "l2w_on_moment": (2, 1)}
 _FREE_MODELS = {"free_length": ["length_km"], "free_width": ["width_km"], "free_both": ["length_km", "width_km"]}
 _PROPORTIONAL_MODELS = {"l_model": "length_km", "w_model": "width_km"}
 
 
-def weigh_length_against_width(group: GroupFits) -> None:
-    """AIC assumes independent rows, so an earthquake counts once, by the mean of its rows' logarithms."""
-    rows = group.having("length_km", "width_km", "slip_m")
+def weigh_length_against_width(group: GroupLog, rows: pd.DataFrame) -> tuple[pd.DataFrame | None, str]:
+    """Scores and a verdict. AIC assumes independent rows, so an earthquake counts once, by its mean logarithms."""
     if rows.empty and group.name != ALL:
-        return
+        return None, "undecided"
     events = np.log10(rows[["length_km", "width_km", "slip_m"]]).groupby(rows["event"]).mean()
     with group.attempt("L against W scaling"):
         if len(events) < _FEWEST_EVENTS:
@@ -32,10 +36,10 @@ def weigh_length_against_width(group: GroupFits) -> None:
                 score = score_model(slip, [events[size].to_numpy() for size in sizes])
                 table.append(_row(name, score, dict(zip(sizes, score.slopes, strict=True))))
         frame = pd.DataFrame(table)
-        group.add_table("length_or_width", frame.assign(aic_above_best=frame["aic"] - frame["aic"].min()))
-        for first, second in (("l_model", "w_model"), ("w_model", "l_model")):
-            if beats(scores[first], scores[second]):
-                group.summary["preferred"] = first
+        frame["aic_above_best"] = frame["aic"] - frame["aic"].min()
+        winners = (first for first, second in permutations(scores) if beats(scores[first], scores[second]))
+        return frame, next(winners, "undecided")
+    return None, "undecided"
 
 
 def _row(model: str, score: ModelScore, exponents: dict[str, float]) -> dict[str, object]:
@@ -48,3 +52,44 @@ def _row(model: str, score: ModelScore, exponents: dict[str, float]) -> dict[str
         "held_out_rms_log10": score.held_out_rms,
         "aic": score.aic,
     }
+
+
+def fit_moment_scaling(group: GroupLog, rows: pd.DataFrame) -> pd.DataFrame | None:
+    """The slope is 1 for LW² if the stress drop is constant (eq 3), and for L²W if ū = αL (eq 5)."""
+    if rows.empty and group.name != ALL:
+        return None
+    lines = {}
+    with group.attempt("LW² and L²W against moment"):
+        if rows.empty:
+            raise NotEstimableError("No row has a length, a width and a moment or magnitude.")
+        require_variation(rows["length_km"] * rows["width_km"] ** 2, "size")
+        log_moment = np.log10(rows["moment_nm"].to_numpy())
+        ends = np.array([log_moment.min(), log_moment.max()])
+        for method, exponents in _SIZE_EXPONENTS.items():
+            line = fit_line(log_moment, np.log10(rows[["length_km", "width_km"]]) @ exponents, rows["event"])
+            group.add(method, "slope", line.slope, line.n)
+            group.add(method, "intercept", line.intercept, line.n, "log10 size in km³ on log10 moment in N·m")
+            lines[method] = pd.DataFrame({"moment_nm": 10**ends, "size_km3": 10 ** line.predict(ends)})
+    if len(rigidity_gpa := rows["implied_rigidity_gpa"].dropna()):
+        group.add("median", "implied_rigidity_gpa", rigidity_gpa.median(), len(rigidity_gpa))
+    return stacked(lines, "method")
+
+
+def fit_aspect_ratio(group: GroupLog, rows: pd.DataFrame) -> None:
+    """If ū = αL, the stress drop of eq 2 is proportional to L/W (eq 6)."""
+    if rows.empty:
+        return
+    with group.attempt("Stress drop against aspect ratio"):
+        line = fit_line(rows["aspect_ratio"], rows["stress_drop_mpa"], rows["event"])
+        require_variation(rows["stress_drop_mpa"], "stress drop")
+        correlation = float(np.copysign(np.sqrt(max(line.r_squared, 0)), line.slope.value))
+        method = "stress_drop_on_aspect_ratio"
+        group.add(method, "slope_mpa", line.slope, line.n)
+        group.add(method, "correlation", _with_fisher_interval(correlation, line.independent), line.n)
+
+
+def _with_fisher_interval(correlation: float, events: int) -> Estimate | float:
+    if not (events > 3 and abs(correlation) < 1):
+        return correlation
+    z = t_estimate(np.arctanh(correlation), (events - 3) ** -0.5, np.inf)
+    return Estimate(correlation, (1 - correlation**2) * z.se, float(np.tanh(z.low)), float(np.tanh(z.high)))

@@ -7,32 +7,36 @@ from shakefit.core.arrays import FloatArray
 from shakefit.core.errors import NotEstimableError
 from shakefit.core.units import M_PER_KM
 from shakefit.models.scholz import dynamic_stress_drop_mpa
-from shakefit.questions.slip_length.group import FEWEST_EVENTS, GroupFits
+from shakefit.questions.estimates import GroupLog
 from shakefit.questions.slip_length.settings import ScalingSettings
+from shakefit.questions.source_rows import stacked
 from shakefit.stats import regression, resistant_lines
 
+FEWEST_EVENTS = 3
 _BAND_POINTS = 25
 
 
-def refit_slip_on_length(group: GroupFits, scaling: ScalingSettings) -> None:
-    rows = group.having("length_km", "slip_m")
-    events = rows["event"].nunique()
-    group.summary.update(n=len(rows), events=events)
+def refit_slip_on_length(
+    group: GroupLog, rows: pd.DataFrame, scaling: ScalingSettings
+) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
+    """The fitted lines with their bands, and each earthquake's influence on them."""
+    bands, influence = {}, None
     with group.attempt("Slip against length"):
         if rows.empty:
             raise NotEstimableError(
                 "No row has both a slip and a length. Name their columns with --column, or let --slip-from-moment "
                 "work the slip out from the moment and the area."
             )
-        group.summary.update(length_min_km=rows["length_km"].min(), length_max_km=rows["length_km"].max())
-        if events < FEWEST_EVENTS:
+        if (events := rows["event"].nunique()) < FEWEST_EVENTS:
             raise NotEstimableError(f"It needs at least {FEWEST_EVENTS} earthquakes, and has {events}.")
-        _fit_proportion(group, rows, scaling)
+        bands = _fit_proportion(group, rows, scaling)
         with group.attempt("Free slope of log slip on log length"):
-            _fit_slopes(group, rows, scaling)
+            bands["free_slope"] = _bands(rows, _fit_slopes(group, rows, scaling))
+            influence = _influence(rows)
+    return stacked(bands, "method"), influence
 
 
-def _fit_proportion(group: GroupFits, rows: pd.DataFrame, scaling: ScalingSettings) -> None:
+def _fit_proportion(group: GroupLog, rows: pd.DataFrame, scaling: ScalingSettings) -> dict[str, pd.DataFrame]:
     origin = regression.fit_through_origin(rows["length_km"], rows["slip_m"], rows["event"])
     geometric = regression.fit_fixed_slope(*_logarithms(rows), 1.0, rows["event"])
     alphas = {
@@ -41,44 +45,31 @@ def _fit_proportion(group: GroupFits, rows: pd.DataFrame, scaling: ScalingSettin
     }
     mpa_per_alpha = float(dynamic_stress_drop_mpa(1.0, scaling.rigidity_gpa))
     for method, alpha in alphas.items():
-        group.add_fit(method, "alpha", alpha, len(rows), _clustering(origin))
+        group.add(method, "alpha", alpha, len(rows), _clustering(origin))
         note = f"L model, with a rigidity of {scaling.rigidity_gpa:g} GPa"
-        group.add_fit(method, "dynamic_stress_drop_mpa", alpha.times(mpa_per_alpha), len(rows), note)
-    group.summary.update(
-        alpha_origin=alphas["through_origin"].value,
-        alpha_geometric=alphas["geometric_mean"].value,
-        dynamic_stress_drop_mpa=alphas["geometric_mean"].value * mpa_per_alpha,
-    )
-    _add_bands(group, "through_origin", origin, logarithmic=False)
-    _add_bands(group, "geometric_mean", geometric, logarithmic=True)
+        group.add(method, "dynamic_stress_drop_mpa", alpha.times(mpa_per_alpha), len(rows), note)
+    return {"through_origin": _bands(rows, origin, logarithmic=False), "geometric_mean": _bands(rows, geometric)}
 
 
-def _fit_slopes(group: GroupFits, rows: pd.DataFrame, scaling: ScalingSettings) -> None:
+def _fit_slopes(group: GroupLog, rows: pd.DataFrame, scaling: ScalingSettings) -> regression.LineFit:
     (log_length, log_slip), events = _logarithms(rows), rows["event"]
     regression.require_variation(rows["slip_m"], "slip")
     free = regression.fit_line(log_length, log_slip, events)
 
     def add_line(method: str, line: regression.LineFit | resistant_lines.Coefficients) -> None:
-        group.add_fit(method, "slope", line.slope, len(rows), _clustering(free))
-        group.add_fit(method, "intercept", line.intercept, len(rows), "log10 slip in m at a length of 1 km")
+        group.add(method, "slope", line.slope, len(rows), _clustering(free))
+        group.add(method, "intercept", line.intercept, len(rows), "log10 slip in m at a length of 1 km")
 
     add_line("free_slope", free)
-    group.add_value("free_slope", "slope_one_p", free.slope_p_value(1.0), len(rows))
-    group.add_value("free_slope", "residual_log10_sd", free.residual_sd, len(rows))
-    group.summary.update(
-        slope=free.slope.value,
-        slope_se=free.slope.se,
-        intercept=free.intercept.value,
-        slope_one_p=free.slope_p_value(1.0),
-    )
-    _add_bands(group, "free_slope", free, logarithmic=True)
-    group.add_table("slip_influence", _influence(rows))
+    group.add("free_slope", "slope_one_p", free.slope_p_value(1.0), len(rows))
+    group.add("free_slope", "residual_log10_sd", free.residual_sd, len(rows))
     with group.attempt("Robust fit of log slip on log length"):
         add_line("robust", resistant_lines.fit_robust(log_length, log_slip, events))
     with group.attempt("Errors-in-both fit of log slip on log length"):
         add_line(
             "errors_in_both", resistant_lines.fit_errors_in_both(log_length, log_slip, scaling.error_ratio, events)
         )
+    return free
 
 
 def _influence(rows: pd.DataFrame) -> pd.DataFrame:
@@ -97,14 +88,14 @@ def _influence(rows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _add_bands(group: GroupFits, method: str, line: regression.LineFit, logarithmic: bool) -> None:
-    length_km = np.geomspace(group.summary["length_min_km"], group.summary["length_max_km"], _BAND_POINTS)
+def _bands(rows: pd.DataFrame, line: regression.LineFit, logarithmic: bool = True) -> pd.DataFrame:
+    length_km = np.geomspace(rows["length_km"].min(), rows["length_km"].max(), _BAND_POINTS)
     x = np.log10(length_km) if logarithmic else length_km
     curves = np.column_stack([line.predict(x), *line.confidence_band(x), *line.prediction_band(x)])
     names = ["slip_m", "confidence_low_m", "confidence_high_m", "prediction_low_m", "prediction_high_m"]
     # Three nearly equal lengths can give bounds beyond any float.
     bands = pd.DataFrame(10 ** np.clip(curves, -30, 30) if logarithmic else curves, columns=names)
-    group.add_table("slip_bands", pd.DataFrame({"method": method, "length_km": length_km}).join(bands))
+    return pd.DataFrame({"length_km": length_km}).join(bands)
 
 
 def _logarithms(rows: pd.DataFrame) -> tuple[FloatArray, FloatArray]:

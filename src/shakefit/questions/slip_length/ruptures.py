@@ -1,4 +1,6 @@
-"""What Scholz's relations give for each rupture."""
+"""What Scholz's relations give for each rupture, and what a reader should distrust in them."""
+
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -6,9 +8,10 @@ import pandas as pd
 from shakefit.core.units import M_PER_KM
 from shakefit.models import scholz
 from shakefit.questions.slip_length.settings import ScalingSettings, Settings
-from shakefit.questions.source_rows import group_names, moment_columns, positive_column, text_column
+from shakefit.questions.source_rows import group_names, moment_columns, named_rows, positive_column, text_column
 from shakefit.stats.regression import cluster_codes
 
+_ROCK_RIGIDITY_GPA = (5, 150)
 _SD_PER_MAD = 1.4826
 _OUTLYING_SDS = 3
 _FEWEST_FOR_A_MEDIAN = 3
@@ -41,13 +44,44 @@ def rupture_table(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     return rows
 
 
+def cautions(ruptures: pd.DataFrame, scaling: ScalingSettings) -> Iterator[str]:
+    total = len(ruptures)
+    incomplete = ruptures["slip_per_length"].isna()
+    if incomplete.any() and not incomplete.all():
+        yield (
+            f"The slip-length fits leave out {incomplete.sum():,} of {total:,} rows, for want of a slip or a length "
+            f"above zero ({named_rows(ruptures[incomplete])})."
+        )
+    if derived := ruptures["slip_from_moment"].sum():
+        yield (
+            f"In {derived:,} of {total:,} rows the slip was worked out from the moment, length and width, so its "
+            "relation to those is partly built in."
+        )
+    rigidity_gpa = ruptures["implied_rigidity_gpa"].dropna()
+    if len(rigidity_gpa) and not _ROCK_RIGIDITY_GPA[0] <= rigidity_gpa.median() <= _ROCK_RIGIDITY_GPA[1]:
+        yield (
+            f"Moment over length, width and slip gives a median rigidity of {rigidity_gpa.median():.3g} GPa, where "
+            "rock has about 30 to 70. Check the units of those columns."
+        )
+    if (flagged := ruptures["rigidity_inconsistent"]).any():
+        yield (
+            f"In {flagged.sum():,} of {total:,} rows the moment, size and slip imply a rigidity unlike that of the "
+            f"other ruptures of the same mechanism ({named_rows(ruptures[flagged])}). They stay in the fits."
+        )
+    if small := ruptures["large"].eq(False).sum():
+        yield (
+            f"Scholz's law is for ruptures that fill the seismogenic layer ({scaling.seismogenic_depth_km:g} km "
+            f"here), and {small:,} of {total:,} rows are too small for that. They stay in the fits."
+        )
+
+
 def slip_profiles(ruptures: pd.DataFrame) -> pd.DataFrame:
     """Quasi-dynamic surface slip of the median and longest ruptures and one between, each with its own mean slip."""
     ordered = ruptures.dropna(subset=["length_km", "slip_m"]).sort_values("length_km", kind="stable")
     ranks = sorted({round(share * (len(ordered) - 1)) for share in (0.5, 0.8, 1.0) if len(ordered)})
     along = np.sin(np.linspace(-np.pi / 2, np.pi / 2, 61)) / 2  # Closer at the ends, where the slip is steep.
     shape = scholz.quasi_dynamic_slip(along) / scholz.quasi_dynamic_mean_slip()
-    chosen = ordered.iloc[ranks][["source_row", "event_id", "length_km", "slip_m"]]
+    chosen = ordered.iloc[ranks][["source_row", "length_km", "slip_m"]]
     points = chosen.merge(pd.DataFrame({"along": along, "shape": shape}), how="cross")
     return points.assign(
         distance_km=points["along"] * points["length_km"], surface_slip_m=points["shape"] * points["slip_m"]

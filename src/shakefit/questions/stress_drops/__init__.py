@@ -7,24 +7,22 @@ from shakefit.questions.stress_drops.settings import Settings
 from shakefit.report.blocks import Section
 
 if TYPE_CHECKING:
-    from shakefit.questions.bag import Results
+    from shakefit.questions.stress_drops.result import StressDrops
 
 
-class StressDropsQuestion(Question["Results"]):
+class StressDropsQuestion(Question["StressDrops"]):
     kinds = ("stress_drops",)
     settings = Settings
 
-    def fit(self, given: Given) -> "Results":
-        from shakefit.questions.bag import bag_of
-        from shakefit.questions.stress_drops.fit import analyse
+    def fit(self, given: Given) -> "StressDrops":
+        from shakefit.questions.stress_drops.fit import fit
 
-        analyse(given.catalog, given.settings(Settings), bag_of(given.log))
-        return bag_of(given.log)
+        return fit(given.catalog, given.settings(Settings), given.log)
 
-    def view(self, result: "Results") -> list[Section]:
-        from shakefit.questions.stress_drops.view import sections
+    def view(self, result: "StressDrops") -> list[Section]:
+        from shakefit.questions.stress_drops.view import view
 
-        return sections(result)
+        return view(result)
 
     def claims(self) -> Checked:
         from shakefit.questions.stress_drops.claims import claims

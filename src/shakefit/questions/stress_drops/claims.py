@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from shakefit.core.units import BAR_PER_MPA
 from shakefit.ingest.catalog import Catalog
 from shakefit.models.stress_conventions import CAPUTO_ALPHA_RANGE, HANKS_LOG10_SD, HANKS_MEDIAN_MPA
-from shakefit.questions.bag import Results
 from shakefit.questions.papers.bundled import bundled_catalog
 from shakefit.questions.papers.claim import Claim, compare, judge, untestable
-from shakefit.questions.stress_drops import fit as stress_drops
+from shakefit.questions.result import ALL, Log
+from shakefit.questions.stress_drops.fit import fit
+from shakefit.questions.stress_drops.result import Distribution
 from shakefit.questions.stress_drops.settings import Settings
 
 CAPUTO = "Caputo 1980"
@@ -22,10 +22,10 @@ _LOST = "Its data are only in Fig 1, which the scan lacks."
 
 def claims() -> Iterator[Claim]:
     catalog = bundled_catalog("caputo")
-    sets = _summary(catalog)
-    pooled = sets.pop("all")
+    sets = dict(fit(catalog, Settings(), Log()).stress_drop)
+    pooled = sets.pop(ALL)
     for (name, entry), count in zip(sets.items(), _CAPTION_COUNTS, strict=True):
-        note, summed = "The caption's number against the sum of the bins.", entry["n"]
+        note, summed = "The caption's number against the sum of the bins.", entry.n
         yield judge(CAPUTO, f"Events in Table I, set {name}", str(count), str(summed), summed == count, note=note)
     yield from _exponents(catalog, sets)
     yield untestable(CAPUTO, "Slope α − 1 for the Japanese data of Mikumo and Utsu", "-1.5", _LOST)
@@ -33,9 +33,9 @@ def claims() -> Iterator[Claim]:
         CAPUTO,
         "Events in all fifteen sets",
         "926",
-        f"Table I holds eight sets, with {pooled['n']} events. The other seven are only in the lost Fig 1.",
+        f"Table I holds eight sets, with {pooled.n} events. The other seven are only in the lost Fig 1.",
     )
-    undecided = sum(entry["preferred"] == "undecided" for entry in sets.values())
+    undecided = sum(entry.preferred == "undecided" for entry in sets.values())
     yield untestable(
         CAPUTO,
         "Stress drops follow a power law (eq 1)",
@@ -45,18 +45,17 @@ def claims() -> Iterator[Claim]:
     yield from _log_normal(pooled)
 
 
-def _summary(catalog: Catalog) -> dict[str, dict[str, Any]]:
-    refit = Results()
-    stress_drops.analyse(catalog, Settings(), refit)
-    return dict(refit.summary["stress_drop"])
+def _alpha(entry: Distribution) -> float:
+    assert entry.power_law_alpha is not None
+    return entry.power_law_alpha
 
 
-def _exponents(catalog: Catalog, sets: dict[str, dict[str, Any]]) -> Iterator[Claim]:
+def _exponents(catalog: Catalog, sets: dict[str, Distribution]) -> Iterator[Claim]:
     *_, aleutians, japan = sets
     low, high = CAPUTO_ALPHA_RANGE
     for name, entry in sets.items():
-        alpha = entry["power_law_alpha"]
-        note = f"Slope of log density on log bin centre: {alpha - 1:.2f} ± {entry['power_law_alpha_se']:.2f}."
+        alpha = _alpha(entry)
+        note = f"Slope of log density on log bin centre: {alpha - 1:.2f} ± {entry.power_law_alpha_se:.2f}."
         if name == aleutians:
             note += f" The edge at 60 bar is probably 80, which gives {_slope_with_edge_at_80_bar(catalog, name):.2f}."
         yield judge(CAPUTO, f"α of Table I, set {name}", "-1 < α < 0", f"{alpha:.2f}", low < alpha < high, note=note)
@@ -64,8 +63,8 @@ def _exponents(catalog: Catalog, sets: dict[str, dict[str, Any]]) -> Iterator[Cl
         CAPUTO,
         f"Slope α − 1 of Table I, set {japan}",
         "-1.2",
-        sets[japan]["power_law_alpha"] - 1,
-        note=f"Standard error {sets[japan]['power_law_alpha_se']:.2f}, from three bins. His method is not stated.",
+        _alpha(sets[japan]) - 1,
+        note=f"Standard error {sets[japan].power_law_alpha_se:.2f}, from three bins. His method is not stated.",
     )
 
 
@@ -73,20 +72,21 @@ def _slope_with_edge_at_80_bar(catalog: Catalog, name: str) -> float:
     bins = catalog.table.loc[catalog.table["group"] == name].copy()
     edges = bins[["lower_mpa", "upper_mpa"]]
     bins[edges.columns] = edges.mask(np.isclose(edges, 60 / BAR_PER_MPA), 80 / BAR_PER_MPA)
-    return float(_summary(replace(catalog, table=bins))[name]["power_law_alpha"] - 1)
+    return _alpha(fit(replace(catalog, table=bins), Settings(), Log()).stress_drop[name]) - 1
 
 
-def _log_normal(pooled: dict[str, Any]) -> Iterator[Claim]:
+def _log_normal(pooled: Distribution) -> Iterator[Claim]:
+    assert pooled.median_mpa is not None
     why = "He prints no data for it. Caputo's histograms, which are other data, give {} when pooled."
     yield untestable(
         "Hanks 1979",
         "Median of log-normal stress drops (bar)",
         f"about {HANKS_MEDIAN_MPA * BAR_PER_MPA:g}",
-        why.format(f"{pooled['median_mpa'] * BAR_PER_MPA:.0f} bar"),
+        why.format(f"{pooled.median_mpa * BAR_PER_MPA:.0f} bar"),
     )
     yield untestable(
         "Hanks 1979",
         "Standard deviation of log10 stress drop",
         f"about {HANKS_LOG10_SD:g}",
-        why.format(f"{pooled['log10_sd']:.2f}"),
+        why.format(f"{pooled.log10_sd:.2f}"),
     )

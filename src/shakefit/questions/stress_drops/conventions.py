@@ -1,40 +1,19 @@
 """The k and β behind a catalog's stress drops, and their conversion to another pair."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from shakefit.ingest.catalog import Catalog
 from shakefit.models.source import BRUNE_K
-from shakefit.models.stress_conventions import conversion_factor, implied_k_beta_km_s
-from shakefit.questions.bag import Results
+from shakefit.models.stress_conventions import implied_k_beta_km_s
+from shakefit.questions.result import Log
 from shakefit.questions.source_rows import positive_column
+from shakefit.questions.stress_drops.result import Conventions
 from shakefit.questions.stress_drops.settings import Settings
 
 _K_BETA_TOLERANCE = 1.1
 
 
-@dataclass(frozen=True)
-class Conventions:
-    """As the catalog has them and as the results do; None where unknown. `implied_k_beta_km_s` is the rows' own."""
-
-    source_k: float | None
-    source_velocity_km_s: float | None
-    k: float | None
-    velocity_km_s: float | None
-    implied_k_beta_km_s: float | None
-
-    @property
-    def factor(self) -> float:
-        values = (self.source_k, self.k, self.source_velocity_km_s, self.velocity_km_s)
-        return conversion_factor(*(value or 1.0 for value in values))
-
-    def summary(self, median_mpa: float | None) -> dict[str, float | None]:
-        at_brune_k = median_mpa * conversion_factor(self.k, BRUNE_K) if median_mpa and self.k else None
-        return {"k": self.k, "shear_velocity_km_s": self.velocity_km_s, "median_brune_mpa": at_brune_k}
-
-
-def conventions_of(catalog: Catalog, settings: Settings, results: Results) -> Conventions:
+def conventions_of(catalog: Catalog, settings: Settings, log: Log) -> Conventions:
     options = settings.stress_drops
     k = options.k or catalog.conventions.get("k")
     velocity_km_s = options.shear_velocity_km_s or catalog.conventions.get("shear_velocity_km_s")
@@ -49,13 +28,13 @@ def conventions_of(catalog: Catalog, settings: Settings, results: Results) -> Co
     implied = float(np.nanmedian(products)) if np.isfinite(products).any() else None
 
     if implied and k and velocity_km_s and abs(np.log(implied / (k * velocity_km_s))) > np.log(_K_BETA_TOLERANCE):
-        results.cautions.append(
+        log.cautions.append(
             f"The stress drops are taken to use k = {k:.3g} and β = {velocity_km_s:.3g} km/s, but with the catalog's "
             f"moments and corner frequencies they imply kβ = {implied:.3g} km/s. Check the units and the convention."
         )
     for key, source in (("k", k), ("shear_velocity_km_s", velocity_km_s)):
         if (target := getattr(options, f"target_{key}")) and not source:
-            results.cautions.append(
+            log.cautions.append(
                 f"The stress drops were not converted to target_{key} = {target:g}, because the catalog's own value "
                 f"is unknown. Give it as stress_drops.{key}."
             )

@@ -7,7 +7,7 @@ import pandas as pd
 
 from shakefit.core.arrays import FloatArray
 from shakefit.models.stress_conventions import HANKS_LOG10_SD, HANKS_MEDIAN_MPA
-from shakefit.questions.stress_drops.laws import FittedGroup, log_spaced_bins
+from shakefit.questions.stress_drops.laws import Laws, log_spaced_bins
 from shakefit.stats.distributions import LN_10, Bins, Law, LogNormal, PowerLaw, Sample, Values
 
 _CURVE_POINTS = 80
@@ -15,24 +15,17 @@ _EXCEEDANCE_POINTS = 300
 _HANKS = LogNormal(math.log(HANKS_MEDIAN_MPA), HANKS_LOG10_SD * LN_10)
 
 
-def observed_bins(fitted: FittedGroup) -> pd.DataFrame:
-    bins = log_spaced_bins(fitted.group.sample)
+def observed_bins(sample: Sample) -> pd.DataFrame:
+    bins = log_spaced_bins(sample)
     lower_mpa, upper_mpa = np.exp(bins.lower_edges), np.exp(bins.upper_edges)
     upper_mpa[np.isinf(upper_mpa)] = np.nan
-    return pd.DataFrame(
-        {
-            "group": fitted.group.name,
-            "lower_mpa": lower_mpa,
-            "upper_mpa": upper_mpa,
-            "count": bins.counts,
-            "events_per_mpa": bins.counts / (upper_mpa - lower_mpa),
-        }
-    )
+    bins_table = pd.DataFrame({"lower_mpa": lower_mpa, "upper_mpa": upper_mpa, "count": bins.counts})
+    return bins_table.assign(events_per_mpa=bins.counts / (upper_mpa - lower_mpa))
 
 
-def law_curves(fitted: FittedGroup) -> pd.DataFrame:
+def law_curves(fitted: Laws) -> pd.DataFrame:
     """Each law over the range that it was fitted to, scaled to the events there."""
-    sample = fitted.group.sample
+    sample = fitted.sample
     whole = _grid(sample)
     curves = [_curve("hanks_1979", _HANKS, whole, math.log(sample.n), math.inf)]
     if fitted.log_normal:
@@ -47,13 +40,11 @@ def law_curves(fitted: FittedGroup) -> pd.DataFrame:
         bins, alpha = fitted.regression
         log_scale = _regression_log_scale(bins, alpha.value)
         curves.append(_curve("regression", PowerLaw(alpha.value), _grid(bins), log_scale, _grid(bins)[-1]))
-    return pd.concat(curves).assign(group=fitted.group.name)
+    return pd.concat(curves)
 
 
-def exceedance(fitted: FittedGroup) -> pd.DataFrame:
+def exceedance(sample: Values) -> pd.DataFrame:
     """The number of events at or above a stress drop, thinned so that the upper tail keeps every point."""
-    sample = fitted.group.sample
-    assert isinstance(sample, Values)
     steps = (np.geomspace(1, sample.n, _EXCEEDANCE_POINTS), np.linspace(1, sample.n, _EXCEEDANCE_POINTS // 3))
     y = np.unique(sample.y[sample.n - np.concatenate(steps).round().astype(int)])
     return pd.DataFrame({"stress_drop_mpa": np.exp(y), "events_above": sample.n - np.searchsorted(sample.y, y)})

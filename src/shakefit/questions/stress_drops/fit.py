@@ -1,57 +1,98 @@
 """The distribution of a catalog's stress drops: Caputo's (1980) power law against Hanks's (1979) log-normal."""
 
+import numpy as np
 import pandas as pd
 
+from shakefit.core.errors import NotEstimableError
 from shakefit.ingest.catalog import Catalog
-from shakefit.questions.bag import Results
-from shakefit.questions.result import ALL
+from shakefit.models.source import BRUNE_K
+from shakefit.models.stress_conventions import conversion_factor
+from shakefit.questions.estimates import Estimates, GroupLog
+from shakefit.questions.result import ALL, Log, finite
+from shakefit.questions.source_rows import stacked
 from shakefit.questions.stress_drops import curves
 from shakefit.questions.stress_drops.conventions import conventions_of
-from shakefit.questions.stress_drops.laws import FittedGroup, fit_group
-from shakefit.questions.stress_drops.samples import event_groups, histogram_groups, is_histogram
-from shakefit.questions.stress_drops.settings import Settings
-from shakefit.questions.stress_drops.trend import fit_moment_trend
+from shakefit.questions.stress_drops.laws import Laws, chosen_power_law, comparison_table, fit_laws
+from shakefit.questions.stress_drops.result import Conventions, Distribution, StressDrops
+from shakefit.questions.stress_drops.samples import event_groups, event_rows, histogram_groups
+from shakefit.questions.stress_drops.settings import Settings, StressDropSettings
+from shakefit.stats.distributions import Values
+from shakefit.stats.regression import fit_line, require_variation
 
 
-def analyse(catalog: Catalog, settings: Settings, results: Results) -> None:
-    conventions = conventions_of(catalog, settings, results)
-    binned = is_histogram(catalog.table)
-    if binned:
-        groups = histogram_groups(catalog, conventions, results)
-    else:
-        groups = event_groups(catalog.table, conventions, settings, results)
-    fitted = [fit_group(group, settings.stress_drops, results) for group in groups]
-    summary = {each.group.name: each.summary | conventions.summary(each.summary["median_mpa"]) for each in fitted}
-    for group in groups:
-        if group.events is not None:
-            summary[group.name] |= fit_moment_trend(group.name, group.events, results)
-    results.summary["stress_drop"] = summary
-    results.details["stress_drops"] = {
-        "binned": binned,
-        "factor": conventions.factor,
-        "widest_log10_sd": settings.stress_drops.widest_log10_sd,
-        **vars(conventions),
-    }
-
-    if summary[ALL]["power_law_method"] == "log_density_regression":
-        results.cautions.append(_first_bin_caution(fitted[0]))
-
-    comparisons = [row for each in fitted for row in each.comparison_rows()]
-    if comparisons:
-        results.add_table("stress_drop_laws", pd.DataFrame(comparisons))
-    drawn = [each for each in fitted if each.group.sample.n and not each.group.pooled]
-    if drawn:
-        results.add_table("stress_drop_bins", pd.concat(map(curves.observed_bins, drawn)))
-        results.add_table("stress_drop_curves", pd.concat(map(curves.law_curves, drawn)), export=None)
-    if not binned and summary[ALL]["n"]:
-        results.add_table("stress_drop_exceedance", curves.exceedance(fitted[0]), export=None)
+def fit(catalog: Catalog, settings: Settings, log: Log) -> StressDrops:
+    conventions, options = conventions_of(catalog, settings, log), settings.stress_drops
+    binned = {"lower_mpa", "upper_mpa", "count"} <= set(catalog.table)
+    rows = None if binned else event_rows(catalog.table, conventions, settings)
+    groups = histogram_groups(catalog, conventions, log) if rows is None else event_groups(rows, log)
+    logs = {group.name: GroupLog(log, "stress_drops", group.name) for group in groups}
+    laws = {group.name: fit_laws(logs[group.name], group.sample, options) for group in groups}
+    trends = {group.name: _fit_trend(logs[group.name], group.events) for group in groups if group.events is not None}
+    summary = {name: _summary(logs[name], laws[name], conventions, options) for name in laws}
+    if summary[ALL].power_law_method == "log_density_regression":
+        log.cautions.append(_first_bin_caution(laws[ALL], summary[ALL]))
+    drawn, pooled = [group for group in groups if group.sample.n and not group.pooled], laws[ALL].sample
+    return StressDrops(
+        stress_drop=summary,
+        estimates=Estimates({name: group.fits for name, group in logs.items()}),
+        conventions=conventions,
+        widest_log10_sd=options.widest_log10_sd,
+        event_stress_drops=rows,
+        stress_drop_laws=stacked({name: comparison_table(each) for name, each in laws.items() if each.comparisons}),
+        stress_drop_bins=stacked({group.name: curves.observed_bins(group.sample) for group in drawn}),
+        curves=stacked({group.name: curves.law_curves(laws[group.name]) for group in drawn}),
+        exceedance=curves.exceedance(pooled) if isinstance(pooled, Values) and pooled.n else None,
+        trend=trends.get(ALL),
+    )
 
 
-def _first_bin_caution(fitted: FittedGroup) -> str:
+def _fit_trend(group: GroupLog, events: pd.DataFrame) -> pd.DataFrame | None:
+    """The line of log Δσ on log M0, whose slope is 0 for self-similar sources."""
+    logs = np.log10(events.dropna())
+    if logs.empty and group.name != ALL:
+        return None
+    with group.attempt("Stress drop against moment"):
+        if logs.empty:
+            raise NotEstimableError("No event has a stress drop and a moment or magnitude.")
+        require_variation(logs["stress_drop_mpa"], "stress drop")
+        line = fit_line(logs["moment_nm"], logs["stress_drop_mpa"])
+        for parameter, estimate in (("slope", line.slope), ("intercept", line.intercept)):
+            group.add("moment_trend", parameter, estimate, line.n, "log10 stress drop in MPa on log10 moment in N·m")
+        x = np.linspace(logs["moment_nm"].min(), logs["moment_nm"].max(), 25)
+        drawn = 10 ** np.clip(np.column_stack([x, line.predict(x), *line.confidence_band(x)]), -30, 30)
+        return pd.DataFrame(drawn, columns=["moment_nm", "stress_drop_mpa", "low_mpa", "high_mpa"])
+    return None
+
+
+def _summary(group: GroupLog, laws: Laws, conventions: Conventions, options: StressDropSettings) -> Distribution:
+    median = group.fits.get(("sample" if isinstance(laws.sample, Values) else "log_normal", "median_mpa"))
+    median_mpa, k = finite(median.estimate) if median else None, conventions.k
+    method, lower_mpa, upper_mpa = chosen_power_law(laws, options)
+    return Distribution(
+        n=laws.sample.n,
+        median_mpa=median_mpa,
+        median_low_mpa=median.low if median else None,
+        median_high_mpa=median.high if median else None,
+        log10_sd=group.value("log_normal", "log10_sd"),
+        power_law_alpha=group.value(method, "alpha") if method else None,
+        power_law_alpha_se=group.se(method, "alpha") if method else None,
+        power_law_method=method,
+        power_law_lower_mpa=lower_mpa,
+        power_law_upper_mpa=upper_mpa,
+        moment_slope=group.value("moment_trend", "slope"),
+        moment_slope_se=group.se("moment_trend", "slope"),
+        preferred=laws.comparisons["whole"].preferred if laws.comparisons else "undecided",
+        k=k,
+        shear_velocity_km_s=conventions.velocity_km_s,
+        median_brune_mpa=median_mpa * conversion_factor(k, BRUNE_K) if median_mpa and k else None,
+    )
+
+
+def _first_bin_caution(laws: Laws, pooled: Distribution) -> str:
     text = "Caputo's regression leans on a first bin that starts at 0, where a power law cannot hold."
-    if whole := fitted.comparisons.get("whole"):
+    if whole := laws.comparisons.get("whole"):
         text += (
             f" Without that bin the likelihood gives an α of {whole.alpha.value:.2f} ± {whole.alpha.se:.2f}, against "
-            f"the regression's {fitted.summary['power_law_alpha']:.2f}."
+            f"the regression's {pooled.power_law_alpha:.2f}."
         ).replace(" -", " −")
     return text

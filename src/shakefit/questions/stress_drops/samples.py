@@ -9,17 +9,9 @@ from shakefit.core.errors import InputError
 from shakefit.core.phrases import counted
 from shakefit.ingest.catalog import Catalog
 from shakefit.models.source import Medium, brune_stress_drop_mpa
-from shakefit.questions.bag import Results
-from shakefit.questions.result import ALL
-from shakefit.questions.source_rows import (
-    group_names,
-    group_positions,
-    moment_columns,
-    named_rows,
-    positive_column,
-    text_column,
-)
-from shakefit.questions.stress_drops.conventions import Conventions
+from shakefit.questions.result import ALL, Log
+from shakefit.questions.source_rows import group_names, moment_columns, named_rows, positive_column, split, text_column
+from shakefit.questions.stress_drops.result import Conventions
 from shakefit.questions.stress_drops.settings import Settings
 from shakefit.stats.distributions import Bins, Sample, Values, log_edges
 from shakefit.stats.regression import cluster_codes
@@ -39,11 +31,7 @@ class Group:
         return isinstance(self.sample, Bins) and bool(self.sample.histogram.any())
 
 
-def is_histogram(table: pd.DataFrame) -> bool:
-    return {"lower_mpa", "upper_mpa", "count"} <= set(table)
-
-
-def event_groups(table: pd.DataFrame, conventions: Conventions, settings: Settings, results: Results) -> list[Group]:
+def event_rows(table: pd.DataFrame, conventions: Conventions, settings: Settings) -> pd.DataFrame:
     rows = pd.DataFrame(
         {
             "source_row": table["source_row"],
@@ -61,20 +49,22 @@ def event_groups(table: pd.DataFrame, conventions: Conventions, settings: Settin
         rows["stress_drop_mpa"] = rows["stress_drop_mpa"].where(given, from_spectrum)
     rows["stress_drop_from_spectrum"] = ~given & rows["stress_drop_mpa"].notna()
     rows["stress_drop_mpa"] *= conventions.factor
-    results.add_table("event_stress_drops", rows)
+    return rows
 
+
+def event_groups(rows: pd.DataFrame, log: Log) -> list[Group]:
     why = "they have no stress drop above zero, nor a moment and corner frequency with a known k and β"
-    rows = _usable(rows, rows["stress_drop_mpa"].notna(), why, results)
+    rows = _usable(rows, rows["stress_drop_mpa"].notna(), why, log)
     rows = rows.assign(event=cluster_codes(rows["event_id"], len(rows)))
     if (events := rows["event"].nunique()) < len(rows):
-        results.cautions.append(
+        log.cautions.append(
             f"The {len(rows):,} stress drops belong to {counted(events, 'event')}. An event counts once, by "
             "the geometric mean of its rows."
         )
-    return [_event_group(name, part) for name, part in _split(rows, results).items()]
+    return [_event_group(name, part) for name, part in ({ALL: rows} | split(rows, "group", log)).items()]
 
 
-def histogram_groups(catalog: Catalog, conventions: Conventions, results: Results) -> list[Group]:
+def histogram_groups(catalog: Catalog, conventions: Conventions, log: Log) -> list[Group]:
     table = catalog.table
     rows = table[["lower_mpa", "upper_mpa", "count"]].astype(float)
     rows = rows.assign(
@@ -82,26 +72,22 @@ def histogram_groups(catalog: Catalog, conventions: Conventions, results: Result
     )
     is_bin = (rows["lower_mpa"] >= 0) & (rows["upper_mpa"] > rows["lower_mpa"]) & (rows["count"] >= 0)
     is_bin &= (rows["lower_mpa"] > 0) | np.isfinite(rows["upper_mpa"])
-    rows = _usable(rows, is_bin, "they lack a count or a pair of rising edges", results)
+    rows = _usable(rows, is_bin, "they lack a count or a pair of rising edges", log)
     rows[["lower_mpa", "upper_mpa"]] *= conventions.factor
     rows = rows.assign(histogram=pd.factorize(rows["group"], use_na_sentinel=False)[0])
     rows = rows.sort_values(["histogram", "lower_mpa"], kind="stable")
     _refuse_overlaps(rows, next(iter(catalog.sources), "The catalog"))
     if (rows["count"] % 1 != 0).any():
-        results.cautions.append("Some counts are not whole numbers. Every interval and test takes them as events.")
-    return [Group(name, _bins(part)) for name, part in _split(rows, results).items()]
+        log.cautions.append("Some counts are not whole numbers. Every interval and test takes them as events.")
+    return [Group(name, _bins(part)) for name, part in ({ALL: rows} | split(rows, "group", log)).items()]
 
 
-def _usable(rows: pd.DataFrame, usable: pd.Series, why: str, results: Results) -> pd.DataFrame:
+def _usable(rows: pd.DataFrame, usable: pd.Series, why: str, log: Log) -> pd.DataFrame:
     if len(lost := rows[~usable]):
-        results.cautions.append(
+        log.cautions.append(
             f"The stress-drop fits leave out {len(lost):,} of {len(rows):,} rows ({named_rows(lost)}), as {why}."
         )
     return rows[usable].copy()
-
-
-def _split(rows: pd.DataFrame, results: Results) -> dict[str, pd.DataFrame]:
-    return {ALL: rows} | {name: rows.iloc[at] for name, at in group_positions(rows["group"], results).items()}
 
 
 def _event_group(name: str, rows: pd.DataFrame) -> Group:

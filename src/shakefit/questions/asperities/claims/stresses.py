@@ -11,11 +11,11 @@ from shakefit.models.scholz import crack_stress_drop_mpa
 from shakefit.models.source import PAPERS_MOMENT_CONSTANT, moment_from_magnitude_nm
 from shakefit.models.trifunac_1997 import stresses
 from shakefit.models.trifunac_1997.source_size import SIZE_MODELS, fault_of
-from shakefit.questions.asperities.claims.figure import section
 from shakefit.questions.asperities.claims.source_sizes import table_4
 from shakefit.questions.asperities.claims.spectra import APPROXIMATE, SOURCE
 from shakefit.questions.papers.claim import Claim, compare, judge, untestable
 from shakefit.questions.question import Checked
+from shakefit.report.blocks import Figure, Layer, Line, Panel, Points, Section
 
 _ONE_REGRESSION = f"σ is the peak of the one printed regression at R = H = 0; the paper used four. {APPROXIMATE}"
 
@@ -57,7 +57,7 @@ def _asperities(table: pd.DataFrame) -> Checked:
     for size_model in SIZE_MODELS:
         count = stresses.asperity_count(fault_of(magnitude, size_model).area_km2)
         curves[f"model_{size_model}_bar"] = stresses.expected_peak_stress_mpa(count) * BAR_PER_MPA
-    yield section(table, curves.reset_index(names="magnitude"))
+    yield _section(table, curves.reset_index(names="magnitude"))
     whole = curves.loc[[6.0, 7.0, 8.0]]
     for at, row in whole.iterrows():
         claim = f"Stress from the spectrum at M {at:g}, against eq 19 for model 1 (bar)"
@@ -67,6 +67,27 @@ def _asperities(table: pd.DataFrame) -> Checked:
     rms_bar = (growth * whole[["dynamic_bar"]].to_numpy()).sum() / (growth**2).sum()
     note = f"Eq 19 through the origin, four models, M 6 to 8. {_ONE_REGRESSION}"
     yield compare(SOURCE, "rms stress of asperities (bar)", "100", rms_bar, tolerance=0.2, note=note)
+
+
+def _section(table: pd.DataFrame, curves: pd.DataFrame) -> Section:
+    first = table[table["model"] == 1]
+    magnitude, low, high = first["magnitude"], first["log_slip_cm_low"], first["log_slip_cm_high"]
+    slip: list[Layer] = [
+        Points(magnitude, first["log_slip_cm"], "Table 4, model 1", colour=1, y_low=low, y_high=high, emphasis=True),
+        Line(magnitude, first["computed_log_slip_cm"], "From the regression"),
+    ]
+    stress = [
+        Line(curves["magnitude"], curves["model_1_bar"], "Eq 19, model 1", colour=1, style="dashed"),
+        Line(curves["magnitude"], curves["dynamic_bar"], "From the regression"),
+    ]
+    figure = Figure(
+        "trifunac_slip_and_stress",
+        "Slip and stress from the spectrum at the fault",
+        "Where the line meets the paper's values, they reproduce. The paper used four regressions and prints one, "
+        "and its attenuation A0(T) is approximated here.",
+        [Panel("Magnitude", "log10 mean slip (cm)", slip), Panel("Magnitude", "Stress (bar)", stress)],
+    )
+    return Section("Trifunac (1997): slip and stress", figures=[figure])
 
 
 def _joyner(rows: pd.DataFrame) -> Claim:

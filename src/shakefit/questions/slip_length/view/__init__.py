@@ -1,8 +1,7 @@
 """Slip against length, and Scholz's L and W models."""
 
-from shakefit.questions.bag import Results
-from shakefit.questions.slip_length.view import figures, findings, model_figures, tables
-from shakefit.questions.slip_length.view.shown import Scaling
+from shakefit.questions.slip_length.result import SlipLength
+from shakefit.questions.slip_length.view import figures, findings, tables
 from shakefit.report.blocks import Equation, Section
 
 _SCHOLZ = "Scholz (1982)"
@@ -37,25 +36,22 @@ _MODEL_EQUATIONS = [
 ]
 
 
-def sections(results: Results) -> list[Section]:
-    if "scaling" not in results.summary:
-        return []
-    view = Scaling(results)
+def view(result: SlipLength) -> list[Section]:
     scaling = Section(
         "Slip against length",
-        findings=findings.findings(view),
-        text=findings.method(view),
-        figures=figures.figures(view),
-        tables=tables.fit_tables(view),
+        findings=findings.findings(result),
+        text=findings.method(result),
+        figures=figures.figures(result),
+        tables=tables.fit_tables(result),
         equations=_SCALING_EQUATIONS,
     )
-    if view.ruptures["slip_per_length"].isna().all():
+    if result.rupture_scaling["slip_per_length"].isna().all():
         return [scaling]
     models = Section(
         "Rise times and slip velocities of the L and W models",
-        text=findings.models(view),
-        figures=[model_figures.slip_models(view)],
-        tables=[tables.slip_histories(view)],
+        text=findings.models(result),
+        figures=[figures.slip_models(result)],
+        tables=[tables.slip_histories(result)],
         equations=_MODEL_EQUATIONS,
     )
     return [scaling, models]

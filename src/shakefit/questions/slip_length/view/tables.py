@@ -3,7 +3,8 @@
 import pandas as pd
 
 from shakefit.models.scholz import PRINTED_ALPHA
-from shakefit.questions.slip_length.view.shown import ALPHA_METHODS, ALPHA_SCALE, SLOPE_METHODS, Scaling, words
+from shakefit.questions.slip_length.result import SlipLength
+from shakefit.questions.slip_length.view.shown import ALPHA_METHODS, ALPHA_SCALE, SLOPE_METHODS, words
 from shakefit.report.blocks import Table
 
 _MODELS = {
@@ -17,12 +18,19 @@ _VERDICTS = {"l_model": "L model", "w_model": "W model", "undecided": "cannot te
 _ROW_HEADERS = {"source_row": "File row", "event_id": "Event", "length_km": "L (km)", "width_km": "W (km)"}
 
 
-def fit_tables(view: Scaling) -> list[Table]:
-    candidates = (_proportions(view), _slopes(view), _other_tests(view), *_models(view), *_influence(view), _rows(view))
+def fit_tables(result: SlipLength) -> list[Table]:
+    candidates = (
+        _proportions(result),
+        _slopes(result),
+        _other_tests(result),
+        *_models(result),
+        *_influence(result),
+        _rows(result),
+    )
     return [table for table in candidates if len(table.frame)]
 
 
-def slip_histories(view: Scaling) -> Table:
+def slip_histories(result: SlipLength) -> Table:
     headers = _ROW_HEADERS | {"quasi_dynamic_peak_slip_m": "Peak surface slip, L model (m)"}
     quantities = {
         "dynamic_stress_drop_mpa": "Dynamic stress drop, {} (MPa)",
@@ -33,46 +41,48 @@ def slip_histories(view: Scaling) -> Table:
     for name, header in quantities.items():
         headers |= {f"{model}_{name}": header.format(_VERDICTS[model]) for model in ("l_model", "w_model")}
     caption = "The gain is the peak slip velocity over that of a square rupture of the same width."
-    return Table("The L and W models, rupture by rupture", _headed(view.ruptures, headers), caption, "rupture_scaling")
+    return Table(
+        "The L and W models, rupture by rupture", _headed(result.rupture_scaling, headers), caption, "rupture_scaling"
+    )
 
 
-def _proportions(view: Scaling) -> Table:
+def _proportions(result: SlipLength) -> Table:
     rows = [
         {
             "Group": words(group),
-            "Rows": view.summary[group]["n"],
-            "Earthquakes": view.summary[group]["events"],
+            "Rows": result.scaling[group].n,
+            "Earthquakes": result.scaling[group].events,
             **{
-                f"{label} (cm/km)": view.estimates.text(group, method, "alpha", 4, ALPHA_SCALE)
+                f"{label} (cm/km)": result.estimates.text(group, method, "alpha", 4, ALPHA_SCALE)
                 for method, label in ALPHA_METHODS.items()
             },
             "Scholz 1982 (cm/km)": PRINTED_ALPHA.get(group, float("nan")) * ALPHA_SCALE,
-            "Dynamic stress drop, L model (MPa)": view.estimates.text(
+            "Dynamic stress drop, L model (MPa)": result.estimates.text(
                 group, "geometric_mean", "dynamic_stress_drop_mpa"
             ),
         }
-        for group in view.fitted
+        for group in result.fitted
     ]
     caption = "With 95% intervals; 1 cm/km is an α of 10⁻⁵. The dynamic stress drop is 2μα, from the geometric mean."
     return Table("α in ū = αL, beside Scholz's", pd.DataFrame(rows), caption)
 
 
-def _slopes(view: Scaling) -> Table:
+def _slopes(result: SlipLength) -> Table:
     rows = [
         {
             "Group": words(group),
-            **{label: view.estimates.text(group, method, "slope") for method, label in SLOPE_METHODS.items()},
-            "p of slope 1": view.summary[group]["slope_one_p"],
-            "Intercept (log10 ū in m at L = 1 km)": view.estimates.text(group, "free_slope", "intercept", 4),
+            **{label: result.estimates.text(group, method, "slope") for method, label in SLOPE_METHODS.items()},
+            "p of slope 1": result.scaling[group].slope_one_p,
+            "Intercept (log10 ū in m at L = 1 km)": result.estimates.text(group, "free_slope", "intercept", 4),
         }
-        for group in view.fitted
-        if view.summary[group]["slope"] is not None
+        for group in result.fitted
+        if result.scaling[group].slope is not None
     ]
     caption = "With 95% intervals. Scholz's law has a slope of 1. The test and the intercept are of least squares."
     return Table("Slope of log ū on log L", pd.DataFrame(rows), caption)
 
 
-def _other_tests(view: Scaling) -> Table:
+def _other_tests(result: SlipLength) -> Table:
     columns = {
         "Slope of log LW² on log M0": ("lw2_on_moment", "slope"),
         "Slope of log L²W on log M0": ("l2w_on_moment", "slope"),
@@ -82,18 +92,18 @@ def _other_tests(view: Scaling) -> Table:
     rows = [
         {
             "Group": words(group),
-            "ū ∝ L or ū ∝ W": _VERDICTS[view.summary[group]["preferred"]],
-            **{header: view.estimates.text(group, *key) for header, key in columns.items()},
+            "ū ∝ L or ū ∝ W": _VERDICTS[result.scaling[group].preferred],
+            **{header: result.estimates.text(group, *key) for header, key in columns.items()},
         }
-        for group in view.fitted or view.summary
-        if any(view.estimates.get(group, *key) for key in columns.values())
+        for group in result.fitted or result.scaling
+        if any(result.estimates.get(group, *key) for key in columns.values())
     ]
     caption = "Scholz finds a slope below 1 for LW², a slope of 1 for L²W, and a stress drop that rises with L/W."
     return Table("Length or width: verdicts and other tests", pd.DataFrame(rows), caption)
 
 
-def _models(view: Scaling) -> list[Table]:
-    if (scores := view.tables.get("length_or_width")) is None:
+def _models(result: SlipLength) -> list[Table]:
+    if (scores := result.length_or_width) is None:
         return []
     headers = {
         "group": "Group",
@@ -105,16 +115,16 @@ def _models(view: Scaling) -> list[Table]:
         "held_out_rms_log10": "Leave-one-out rms (log10)",
         "aic_above_best": "AIC above the best",
     }
-    frame = _headed(_of_fitted_groups(view, scores).assign(model=scores["model"].map(_MODELS)), headers)
+    frame = _headed(_of_fitted_groups(result, scores).assign(model=scores["model"].map(_MODELS)), headers)
     caption = "Lower is better. A verdict needs a lead of 4 in AIC and a significantly lower leave-one-out error."
     return [Table("Models of log slip", frame, caption, "length_or_width")]
 
 
-def _influence(view: Scaling) -> list[Table]:
-    if (events := view.tables.get("slip_influence")) is None:
+def _influence(result: SlipLength) -> list[Table]:
+    if (events := result.slip_influence) is None:
         return []
     alphas = ["alpha_origin_without", "alpha_geometric_without"]
-    events = _of_fitted_groups(view, events).sort_values("cooks_distance", ascending=False, kind="stable")
+    events = _of_fitted_groups(result, events).sort_values("cooks_distance", ascending=False, kind="stable")
     events[alphas] *= ALPHA_SCALE
     headers = {
         "group": "Group",
@@ -129,7 +139,7 @@ def _influence(view: Scaling) -> list[Table]:
     return [Table("Influence of each earthquake", _headed(events, headers), caption, "slip_influence")]
 
 
-def _rows(view: Scaling) -> Table:
+def _rows(result: SlipLength) -> Table:
     headers = _ROW_HEADERS | {
         "slip_m": "ū (m)",
         "stress_drop_mpa": "Static stress drop (MPa)",
@@ -138,12 +148,12 @@ def _rows(view: Scaling) -> Table:
         "implied_rigidity_gpa": "Implied rigidity (GPa)",
         "rigidity_inconsistent": "Rigidity flagged",
     }
-    rows = view.ruptures.sort_values("rigidity_inconsistent", ascending=False, kind="stable")
+    rows = result.rupture_scaling.sort_values("rigidity_inconsistent", ascending=False, kind="stable")
     return Table("Ruptures", _headed(rows, headers), "Flagged rows come first.", "rupture_scaling")
 
 
-def _of_fitted_groups(view: Scaling, table: pd.DataFrame) -> pd.DataFrame:
-    rows = table[table["group"].isin(view.fitted)]
+def _of_fitted_groups(result: SlipLength, table: pd.DataFrame) -> pd.DataFrame:
+    rows = table[table["group"].isin(result.fitted)]
     return rows.assign(group=rows["group"].map(words))
 
 

@@ -1,9 +1,12 @@
 """Stress-drop distributions: Caputo's power law against Hanks's log-normal."""
 
-from shakefit.questions.bag import Results
-from shakefit.questions.stress_drops.view import figures, findings, tables
-from shakefit.questions.stress_drops.view.shown import StressDrops
-from shakefit.report.blocks import Equation, Section
+import pandas as pd
+
+from shakefit.models.stress_conventions import HANKS_LOG10_SD, HANKS_MEDIAN_MPA
+from shakefit.questions.stress_drops.result import StressDrops
+from shakefit.questions.stress_drops.view import figures, findings
+from shakefit.report.blocks import Equation, Section, Table
+from shakefit.report.wording import ABSENT, with_interval
 
 _EQUATIONS = [
     Equation(
@@ -27,17 +30,52 @@ _EQUATIONS = [
 ]
 
 
-def sections(results: Results) -> list[Section]:
-    if "stress_drop" not in results.summary:
-        return []
-    view = StressDrops(results)
+def view(result: StressDrops) -> list[Section]:
+    tables = [_estimates(result), *([] if result.stress_drop_laws is None else [_comparisons(result.stress_drop_laws)])]
+    title = "Distribution of stress drops"
     return [
-        Section(
-            "Distribution of stress drops",
-            findings=findings.findings(view),
-            text=findings.method(view),
-            figures=figures.figures(view),
-            tables=tables.tables(view),
-            equations=_EQUATIONS,
-        )
+        Section(title, findings.findings(result), findings.method(result), figures.figures(result), tables, _EQUATIONS)
     ]
+
+
+def _estimates(result: StressDrops) -> Table:
+    columns = {
+        "Median (MPa)": (result.median_method, "median_mpa", f"{HANKS_MEDIAN_MPA:g} (Hanks 1979)"),
+        "Standard deviation of log10": ("log_normal", "log10_sd", f"{HANKS_LOG10_SD:g} (Hanks 1979)"),
+        "α by Caputo's regression": ("log_density_regression", "alpha", "−1 to 0 (Caputo 1980)"),
+    }
+    if not result.binned:
+        columns["Slope of log Δσ on log M0"] = ("moment_trend", "slope", "0 (Hanks 1979)")
+    rows = [
+        {
+            "Group": group,
+            "Events": entry.n,
+            **{header: result.estimates.text(group, *keys[:2]) for header, keys in columns.items()},
+            "Preferred": findings.VERDICTS[entry.preferred],
+        }
+        for group, entry in result.stress_drop.items()
+    ]
+    rows.append({"Group": "The papers", **{header: keys[2] for header, keys in columns.items()}, "Preferred": ABSENT})
+    caption = "With 95% intervals. The slope of Caputo's regression is α − 1."
+    return Table("Stress drops beside the papers' values", pd.DataFrame(rows), caption)
+
+
+def _comparisons(laws: pd.DataFrame) -> Table:
+    frame = pd.DataFrame(
+        {
+            "Group": laws["group"].where(laws["range"] == "whole", laws["group"] + " (tail)"),
+            "From (MPa)": laws["lower_mpa"],
+            "To (MPa)": laws["upper_mpa"],
+            "Events": laws["n"],
+            "α by likelihood": list(map(with_interval, laws["alpha"], laws["alpha_low"], laws["alpha_high"])),
+            "Log-normal's lead (log-likelihood)": laws["log_normal_lead"].round(3),
+            "Fit of the power law (p)": laws["power_law_fit_p"],
+            "Fit of the log-normal (p)": laws["log_normal_fit_p"],
+            "Preferred": laws["preferred"].map(findings.VERDICTS),
+        }
+    )
+    caption = (
+        "A small p says that a law does not describe the data, whichever is preferred. A dash means too few bins to "
+        "test, or a range with no upper end."
+    )
+    return Table("Power law against log-normal, on the same events", frame, caption, "stress_drop_laws")

@@ -6,7 +6,8 @@ import numpy as np
 
 from shakefit.models.stress_conventions import CAPUTO_ALPHA_RANGE, HANKS_MEDIAN_MPA
 from shakefit.questions.result import ALL
-from shakefit.questions.stress_drops.view.shown import StressDrops
+from shakefit.questions.source_rows import part_of
+from shakefit.questions.stress_drops.result import StressDrops
 from shakefit.report.blocks import Band, Bars, Figure, Guide, Layer, Line, Panel, Points
 
 _STRESS_DROP = "Stress drop (MPa)"
@@ -22,42 +23,41 @@ _CURVES: dict[str, dict[str, Any]] = {
 }
 
 
-def figures(view: StressDrops) -> list[Figure]:
-    candidates = [_histograms(view)] if view.binned else [_events(view), _event_groups(view), _trend(view)]
-    if len(view.groups) > 1:
-        candidates.append(_groups_compared(view))
+def figures(result: StressDrops) -> list[Figure]:
+    candidates = [_histograms(result)] if result.binned else [_events(result), _event_groups(result), _trend(result)]
+    if len(result.groups) > 1:
+        candidates.append(_groups_compared(result))
     return [figure for figure in candidates if figure.panels]
 
 
-def _lines(view: StressDrops, group: str, y: str, *names: str) -> list[Layer]:
+def _lines(result: StressDrops, group: str, y: str, *names: str) -> list[Layer]:
     """The log-normal that was weighed against the power law stands in for that of all events, for single events."""
-    curves = dict(list(view.part("stress_drop_curves", group).query(f"{y} > 0").groupby("curve")))
-    if not view.binned and "whole_log_normal" in curves:
+    curves = dict(list(part_of(result.curves, group=group).query(f"{y} > 0").groupby("curve")))
+    if not result.binned and "whole_log_normal" in curves:
         names = tuple(f"whole_{name}" if name == "log_normal" else name for name in names)
     return [Line(curves[name]["stress_drop_mpa"], curves[name][y], **_CURVES[name]) for name in names if name in curves]
 
 
-def _density_panel(view: StressDrops, group: str) -> Panel:
-    bins = view.part("stress_drop_bins", group)
+def _density_panel(result: StressDrops, group: str) -> Panel:
+    bins = part_of(result.stress_drop_bins, group=group)
     edges = np.append(bins["lower_mpa"], bins["upper_mpa"].iloc[-1])
     layers = [
         Bars(edges, bins["count"] / np.diff(np.log10(edges)), "Events"),
-        *_lines(view, group, "events_per_decade", "log_normal", "whole_power_law", "hanks_1979"),
+        *_lines(result, group, "events_per_decade", "log_normal", "whole_power_law", "hanks_1979"),
     ]
-    return Panel(_STRESS_DROP, "Events per decade of stress drop", layers, title=_title(view, group), x_log=True)
+    return Panel(_STRESS_DROP, "Events per decade of stress drop", layers, title=_title(result, group), x_log=True)
 
 
-def _events(view: StressDrops) -> Figure:
+def _events(result: StressDrops) -> Figure:
     panels = []
-    if view.summary[ALL]["n"]:
-        observed = view.tables["stress_drop_exceedance"]
+    if (observed := result.exceedance) is not None:
         layers = [
             Points(observed["stress_drop_mpa"], observed["events_above"], "Observed", colour="ink"),
-            *_lines(view, ALL, "events_above", "log_normal", "whole_power_law", "tail_power_law"),
+            *_lines(result, ALL, "events_above", "log_normal", "whole_power_law", "tail_power_law"),
         ]
-        limits = (0.5, 2.0 * view.summary[ALL]["n"])
+        limits = (0.5, 2.0 * result.stress_drop[ALL].n)
         panels = [
-            _density_panel(view, ALL),
+            _density_panel(result, ALL),
             Panel(
                 _STRESS_DROP, "Events at or above", layers, title="upper tail", x_log=True, y_log=True, y_limits=limits
             ),
@@ -71,20 +71,24 @@ def _events(view: StressDrops) -> Figure:
     )
 
 
-def _event_groups(view: StressDrops) -> Figure:
-    groups = [name for name in view.groups if view.comparison(name, "whole")] if len(view.groups) > 1 else []
+def _event_groups(result: StressDrops) -> Figure:
+    groups = (
+        [name for name in result.groups if result.estimates.get(name, "likelihood", "alpha")]
+        if len(result.groups) > 1
+        else []
+    )
     return Figure(
         "stress_drop_groups",
         "Stress drops by group" + _first_of(groups),
         "Look for a bell, and for how far it lies from the one that Hanks proposed.",
-        [_density_panel(view, group) for group in groups[:_MOST_PANELS]],
+        [_density_panel(result, group) for group in groups[:_MOST_PANELS]],
         columns=3,
         panel_height_in=2.6,
     )
 
 
-def _histograms(view: StressDrops) -> Figure:
-    bins = {name: view.part("stress_drop_bins", name) for name in view.groups or [ALL]}
+def _histograms(result: StressDrops) -> Figure:
+    bins = {name: part_of(result.stress_drop_bins, group=name) for name in result.groups or [ALL]}
     bins = {name: rows[rows["events_per_mpa"] > 0] for name, rows in bins.items() if len(rows)}
     groups, panels = [name for name, rows in bins.items() if len(rows)], []
     for group in groups[:_MOST_PANELS]:
@@ -93,10 +97,10 @@ def _histograms(view: StressDrops) -> Figure:
         centre_mpa = (rows["lower_mpa"] + rows["upper_mpa"]) / 2
         layers = [
             Points(centre_mpa, density, "Bins", colour="ink", y_low=density / error, y_high=density * error),
-            *_lines(view, group, "events_per_mpa", "regression", "whole_power_law", "log_normal"),
+            *_lines(result, group, "events_per_mpa", "regression", "whole_power_law", "log_normal"),
         ]
         limits = (density.min() / 4, density.max() * 3)
-        title = _title(view, group)
+        title = _title(result, group)
         panels.append(
             Panel(_STRESS_DROP, "Events per MPa", layers, title=title, x_log=True, y_log=True, y_limits=limits)
         )
@@ -111,10 +115,10 @@ def _histograms(view: StressDrops) -> Figure:
     )
 
 
-def _trend(view: StressDrops) -> Figure:
+def _trend(result: StressDrops) -> Figure:
     panels = []
-    if (line := view.tables.get("stress_drop_trend")) is not None:
-        events = view.tables["event_stress_drops"].dropna(subset=["moment_nm", "stress_drop_mpa"])
+    if (line := result.trend) is not None and (events := result.event_stress_drops) is not None:
+        events = events.dropna(subset=["moment_nm", "stress_drop_mpa"])
         layers: list[Layer] = [
             Points(
                 events["moment_nm"], events["stress_drop_mpa"], "Events", names=events["event_id"].fillna("").tolist()
@@ -133,13 +137,13 @@ def _trend(view: StressDrops) -> Figure:
     )
 
 
-def _groups_compared(view: StressDrops) -> Figure:
-    groups, panels = list(view.summary)[:_MOST_COMPARED], []
-    if medians := view.estimates.side_by_side(groups, {view.median_method: "Median"}, "median_mpa"):
+def _groups_compared(result: StressDrops) -> Figure:
+    groups, panels = list(result.stress_drop)[:_MOST_COMPARED], []
+    if medians := result.estimates.side_by_side(groups, {result.median_method: "Median"}, "median_mpa"):
         medians.append(Guide("y", HANKS_MEDIAN_MPA, "Hanks (1979)", colour="ink"))
         panels.append(Panel("", "Median stress drop (MPa)", medians, y_log=True, x_categories=groups))
     methods = {"likelihood": "α by likelihood", "log_density_regression": "α by Caputo's regression"}
-    if alphas := view.estimates.side_by_side(groups, methods, "alpha", colour=1):
+    if alphas := result.estimates.side_by_side(groups, methods, "alpha", colour=1):
         alphas.append(Guide("y", CAPUTO_ALPHA_RANGE[0], "Caputo (1980)", until=CAPUTO_ALPHA_RANGE[1]))
         panels.append(Panel("", "Power-law exponent α", alphas, x_categories=groups))
     return Figure(
@@ -152,8 +156,8 @@ def _groups_compared(view: StressDrops) -> Figure:
     )
 
 
-def _title(view: StressDrops, group: str) -> str:
-    return f"{group} (n = {view.summary[group]['n']:,})"
+def _title(result: StressDrops, group: str) -> str:
+    return f"{group} (n = {result.stress_drop[group].n:,})"
 
 
 def _first_of(groups: list[str]) -> str:

@@ -1,5 +1,4 @@
 from shakefit.questions.slip_length import claims as slip_length
-from shakefit.questions.stress_drops import claims as stress_drops
 
 
 def test_scholz_differs_only_where_he_should():
@@ -16,12 +15,3 @@ def test_scholz_differs_only_where_he_should():
     assert claims["Slip follows length more than width, thrust"].computed == "R² 0.64 on log L, 0.47 on log W"
     assert claims["Fig 1: slope of log LW² on log M0, strike-slip"].computed.startswith("0.58")
     assert claims["Fig 6: correlation of Δσ with L/W, thrust"].computed.startswith("r = 0.20")
-
-
-def test_caputo_differs_only_where_he_should():
-    claims = {claim.claim: claim for claim in stress_drops.claims()}
-    differing = [name for name, claim in claims.items() if claim.status == "differs"]
-    assert [name.split("set ")[1][0] for name in differing if name.startswith("Events")] == list("24578")
-    assert [name for name in differing if name.startswith("α")] == ["α of Table I, set 5 Oaxaca"]
-    assert "gives -0.96" in claims["α of Table I, set 7 Aleutians and Alaska"].note
-    assert claims["Stress drops follow a power law (eq 1)"].status == "untestable"

@@ -1,0 +1,44 @@
+"""What the fits of slip against length found."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from shakefit.questions.estimates import Estimates
+from shakefit.questions.result import ALL, Csv, Result, Summarised
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """Of one group. `preferred` is "l_model", "w_model" or "undecided"."""
+
+    n: int
+    events: int
+    alpha_origin: float | None
+    alpha_geometric: float | None
+    slope: float | None
+    slope_se: float | None
+    intercept: float | None
+    slope_one_p: float | None
+    length_min_km: float | None
+    length_max_km: float | None
+    dynamic_stress_drop_mpa: float | None
+    preferred: str
+
+
+@dataclass(frozen=True)
+class SlipLength(Result):
+    scaling: Summarised[dict[str, Scaling]]
+    estimates: Estimates
+    rupture_scaling: Csv
+    slip_profiles: pd.DataFrame
+    slip_bands: Csv | None
+    slip_influence: Csv | None
+    length_or_width: Csv | None
+    moment_scaling_lines: Csv | None
+
+    @property
+    def fitted(self) -> list[str]:
+        """The groups with a fit, less the pooled one where another is the whole catalog over again."""
+        sizes = {name: entry.n for name, entry in self.scaling.items() if entry.alpha_origin is not None}
+        return [name for name, n in sizes.items() if name != ALL or list(sizes.values()).count(n) == 1]
