@@ -10,7 +10,7 @@ from scipy.special import bdtr, chdtri
 from shakefit.core.arrays import FloatArray
 from shakefit.core.errors import NotEstimableError
 from shakefit.stats.distributions import LN_10, Bins, LogNormal, PowerLaw, Sample, Values
-from shakefit.stats.regression import ROUNDING, UPPER_QUANTILE, Z_95, Estimate, fit_mean
+from shakefit.stats.regression import ROUNDING, UPPER_QUANTILE, Z_95, Estimate, fit_mean, normal_estimate
 
 # Searches run in units of the sample's own spread, so that these limits suit any data.
 _SEARCH_REACH = 60.0
@@ -44,7 +44,7 @@ def fit_power_law(sample: Sample) -> Estimate:
     curvature = (2 * peak - likelihood(alpha - step) - likelihood(alpha + step)) / step**2
     if not curvature > reach**-2 or abs(alpha) > 0.99 * reach:
         raise NotEstimableError("The values crowd at one end of the range, so the exponent has no finite estimate.")
-    return _normal_estimate(alpha, curvature**-0.5)
+    return normal_estimate(alpha, curvature**-0.5)
 
 
 def regress_log_density(bins: Bins) -> Estimate:
@@ -66,7 +66,7 @@ def regress_log_density(bins: Bins) -> Estimate:
     slope = float(x @ y / (x @ x))
     spare = counts.size - sizes.size - 1
     scatter = ((y - slope * x) ** 2).sum() / spare / (x @ x) if spare else 0.0
-    return _normal_estimate(slope + 1, math.sqrt(max(scatter, (x**2 / counts).sum() / (x @ x) ** 2)))
+    return normal_estimate(slope + 1, math.sqrt(max(scatter, (x**2 / counts).sum() / (x @ x) ** 2)))
 
 
 def fit_log_normal(sample: Sample) -> LogNormalFit:
@@ -112,7 +112,7 @@ def _log_normal_of_bins(bins: Bins) -> LogNormalFit:
     mean_error, sd_error = np.sqrt(np.diag(np.linalg.inv(information / (2 * _STEP) ** 2))).tolist()
     sd, factor = law.sd / LN_10, math.exp(Z_95 * sd_error)
     return LogNormalFit(
-        _normal_estimate(law.mean / LN_10, mean_error * sd), Estimate(sd, sd * sd_error, sd / factor, sd * factor)
+        normal_estimate(law.mean / LN_10, mean_error * sd), Estimate(sd, sd * sd_error, sd / factor, sd * factor)
     )
 
 
@@ -144,7 +144,3 @@ def _require_spread(sample: Sample) -> None:
             raise NotEstimableError("It needs at least two different values.")
     elif np.bincount(sample.histogram[sample.counts > 0]).max(initial=0) < 2:
         raise NotEstimableError("It needs two bins that hold events within the fitted range.")
-
-
-def _normal_estimate(value: float, se: float) -> Estimate:
-    return Estimate(float(value), float(se), float(value - Z_95 * se), float(value + Z_95 * se))

@@ -108,6 +108,10 @@ def t_estimate(value: float, se: float, degrees_of_freedom: float) -> Estimate:
     return Estimate(float(value), float(se), float(value - reach), float(value + reach))
 
 
+def normal_estimate(value: float, se: float) -> Estimate:
+    return Estimate(float(value), float(se), float(value - Z_95 * se), float(value + Z_95 * se))
+
+
 def cluster_codes(labels: ArrayLike | None, n: int) -> IntArray:
     """Clusters numbered from 0 as they first appear. A row without a label is a cluster of its own."""
     if labels is None:

@@ -11,7 +11,7 @@ from shakefit.questions.b_value.events import Events
 from shakefit.questions.b_value.settings import BValueSettings
 from shakefit.stats.b_value import BValue, Tally, b_positive, b_value
 from shakefit.stats.completeness import b_stability, maximum_curvature
-from shakefit.stats.regression import Z_95
+from shakefit.stats.regression import normal_estimate
 
 GIVEN = "given"
 _MOST_TIES = 0.2
@@ -47,8 +47,8 @@ def estimate(events: Events, mc: float, estimator: str, settings: BValueSettings
 
 
 def with_interval(fit: BValue | None, prefix: str = "b") -> dict[str, float]:
-    b, se = (fit.b, fit.se) if fit else (np.nan, np.nan)
-    return {prefix: b, f"{prefix}_se": se, f"{prefix}_low": b - Z_95 * se, f"{prefix}_high": b + Z_95 * se}
+    b, se, low, high = normal_estimate(fit.b, fit.se) if fit else [np.nan] * 4
+    return {prefix: b, f"{prefix}_se": se, f"{prefix}_low": low, f"{prefix}_high": high}
 
 
 def estimate_if_possible(events: Events, mc: float, estimator: str, settings: BValueSettings) -> BValue | None:

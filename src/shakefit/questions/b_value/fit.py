@@ -18,7 +18,7 @@ from shakefit.questions.b_value.settings import BValueSettings, Settings
 from shakefit.questions.result import ALL, Fit, Log, finite
 from shakefit.stats.b_value import Tally
 from shakefit.stats.completeness import completeness_error, histogram
-from shakefit.stats.regression import Z_95
+from shakefit.stats.regression import normal_estimate
 
 _ESTIMATORS = {"maximum_likelihood": "b by maximum likelihood", "b_positive": "b-positive"}
 _IMPLIED = {
@@ -163,4 +163,4 @@ def _spectra(expected_gamma: float) -> pd.DataFrame:
 
 
 def _row(group: str, method: str, name: str, value: float, se: float, n: int | None = None, note: str = "") -> Fit:
-    return Fit("b_value", group, method, name, value, se, value - Z_95 * se, value + Z_95 * se, n, note)
+    return Fit("b_value", group, method, name, *normal_estimate(value, se), n, note)

@@ -8,7 +8,7 @@ import pandas as pd
 from shakefit.core.arrays import as_floats
 from shakefit.models import caputo
 from shakefit.questions.result import Fit, Log, finite
-from shakefit.questions.return_periods import checks, curve, sources
+from shakefit.questions.return_periods import checks, curve
 from shakefit.questions.return_periods.parameters import ENGINEERING_MAGNITUDE, Summary, catalog_cautions, hazard_model
 from shakefit.questions.return_periods.result import DesignLevel, Hazard, ReturnPeriodsResult
 from shakefit.questions.return_periods.settings import CAPUTO_CALIFORNIA, HazardEntry
@@ -53,11 +53,11 @@ def fit(entry: HazardEntry, summaries: Mapping[str, Summary], log: Log) -> Retur
         ],
         printed_k_return_period_years=years("printed_k_rate_per_year"),
     )
-    shares = sources.magnitude_shares(model) if hazard.rate_per_year > 0 else None
+    shares = curve.magnitude_shares(model) if hazard.rate_per_year > 0 else None
     log.fits += _fits(hazard)
     log.cautions += [*catalog_cautions(model, summaries), *_model_cautions(hazard, shares)]
     checked, changed = checks.cross_check(model, rates, check_rng), checks.sensitivity(model)
-    return ReturnPeriodsResult(hazard, rates, design, checked, changed, sources.isolines(model), shares, model)
+    return ReturnPeriodsResult(hazard, rates, design, checked, changed, curve.isolines(model), shares, model)
 
 
 def _fits(hazard: Hazard) -> Iterator[Fit]:

@@ -13,6 +13,7 @@ from shakefit.stats.crossed import intervals
 from shakefit.stats.crossed.covariance import Crossing
 from shakefit.stats.crossed.reml import LARGEST_RATIO, Likelihood, maximise, starting_ratios
 from shakefit.stats.design import orthonormal_basis
+from shakefit.stats.regression import UPPER_QUANTILE
 
 NOUNS = ("event", "station")
 SYMBOLS = ("τ", "φ_S2S")
@@ -84,7 +85,7 @@ class CrossedFit:
     @property
     def coefficient_intervals(self) -> FloatArray:
         """95% limits, a row (low, high) for each coefficient."""
-        reach = stdtrit(self.degrees_of_freedom, 0.975) * self.standard_errors
+        reach = stdtrit(self.degrees_of_freedom, UPPER_QUANTILE) * self.standard_errors
         return np.column_stack([self.coefficients - reach, self.coefficients + reach])
 
     @property
