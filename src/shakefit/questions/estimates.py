@@ -11,6 +11,10 @@ from shakefit.report.blocks import Layer, Points
 from shakefit.report.wording import ABSENT, with_interval
 
 
+def interval_holds(fit: Fit, value: float) -> bool:
+    return fit.low is not None and fit.high is not None and fit.low <= value <= fit.high
+
+
 @dataclass(frozen=True)
 class GroupLog:
     """The log as one group writes to it. `fits` are that group's, by method and parameter."""

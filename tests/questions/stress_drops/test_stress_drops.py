@@ -5,6 +5,11 @@ from pipeline import run_pipeline
 
 from shakefit.core.errors import InputError
 from shakefit.core.paths import CATALOGS
+from shakefit.ingest.catalog import Catalog
+from shakefit.questions.result import Log
+from shakefit.questions.stress_drops.fit import fit
+from shakefit.questions.stress_drops.settings import Settings
+from shakefit.questions.stress_drops.view import view
 
 VALUES = 3 * 10 ** np.random.default_rng(0).normal(0, 0.5, 300)
 
@@ -136,3 +141,11 @@ def test_a_constant_stress_drop_has_no_trend_to_fit(run):
     results, _ = run({"stress_drop_mpa": 3.0, "magnitude": np.linspace(4, 7, 20)})
     assert "one value throughout" in results.skipped["Stress drop against moment (all)"]
     assert results.summary["asperities"]["strain_drop"] is None
+
+
+def test_events_made_in_memory_are_fitted_and_shown_as_a_file_is(run):
+    columns = {"stress_drop_mpa": VALUES, "moment_nm": np.geomspace(1e13, 1e19, 300)}
+    table = pd.DataFrame(columns | {"source_row": range(2, 302)}, index=range(900, 0, -3))
+    result = fit(Catalog("stress_drops", table, pd.DataFrame(), len(table)), Settings(), Log())
+    assert result.stress_drop["all"].median_mpa == pytest.approx(np.median(VALUES))
+    assert view(result)[0].findings == run(columns)[1][0].findings

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from shakefit.questions.asperities.settings import Settings
 from shakefit.questions.question import Checked, Given, Question
+from shakefit.questions.recorded_spectra.settings import Settings
 from shakefit.questions.stress_drops import StressDropsQuestion
 from shakefit.report.blocks import Section
 

@@ -9,11 +9,10 @@ from shakefit.core.errors import NotEstimableError
 from shakefit.core.units import DYN_CM_PER_NM
 from shakefit.ingest.catalog import Catalog
 from shakefit.models.trifunac_1997 import stresses
-from shakefit.questions.asperities.curves import size_model_curves, slip_against_curve
-from shakefit.questions.asperities.events import event_stresses
+from shakefit.questions.asperities.events import event_stresses, size_model_curves, slip_against_curve
 from shakefit.questions.asperities.result import Asperities, Refits, RmsStress, Slip, StrainDrop
-from shakefit.questions.asperities.settings import Settings
 from shakefit.questions.estimates import GroupLog
+from shakefit.questions.recorded_spectra.settings import Settings
 from shakefit.questions.result import ALL, Log
 from shakefit.questions.stress_drops.result import StressDrops
 from shakefit.stats.regression import fit_line, fit_mean, fit_through_origin, require_variation, varies

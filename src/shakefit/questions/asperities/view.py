@@ -10,6 +10,7 @@ from shakefit.core.units import M_PER_KM
 from shakefit.models.scholz import PRINTED_ALPHA
 from shakefit.models.trifunac_1997.stresses import RMS_STRESS_MPA, STRAIN_DROP_INTERCEPT, STRAIN_DROP_SLOPE
 from shakefit.questions.asperities.result import Asperities
+from shakefit.questions.estimates import interval_holds
 from shakefit.questions.result import Fit
 from shakefit.report.blocks import Band, Equation, Figure, Layer, Line, Panel, Points, Section, Table
 from shakefit.report.wording import number, with_interval
@@ -54,10 +55,10 @@ def _interval(fit: Fit, digits: int = 2) -> str:
 def _findings(result: Asperities) -> Iterator[str]:
     if strain := result.asperities.strain_drop:
         slope, rows, inside = result.fits["least_squares", "strain_drop_slope"], strain.n, strain.n_in_paper_range
-        agrees = slope.low is not None and slope.high is not None and slope.low <= STRAIN_DROP_SLOPE <= slope.high
+        verdict = "in line with" if interval_holds(slope, STRAIN_DROP_SLOPE) else "unlike"
         yield (
             f"Strain drop goes as moment to the power {_interval(slope)}, "
-            f"{'in line with' if agrees else 'unlike'} the {STRAIN_DROP_SLOPE} of {_PAPER}"
+            f"{verdict} the {STRAIN_DROP_SLOPE} of {_PAPER}"
             + (f", though only {inside:,} of {rows:,} rows lie within his M 3 to 7." if 2 * inside < rows else ".")
         )
     if rms := result.asperities.rms_stress:

@@ -8,6 +8,7 @@ import pandas as pd
 from shakefit.core.units import BAR_PER_MPA, M_PER_KM, PA_PER_MPA
 from shakefit.models import scholz
 from shakefit.models.source import Medium
+from shakefit.questions.estimates import interval_holds
 from shakefit.questions.papers.bundled import bundled_catalog
 from shakefit.questions.papers.claim import Claim, compare, judge, untestable
 from shakefit.questions.result import Fit, Log
@@ -46,23 +47,19 @@ def _with_interval(fit: Fit, form: str = ".3f") -> str:
     return f"{fit.estimate:{form}} ({fit.low:{form}} to {fit.high:{form}})"
 
 
-def _interval_holds(fit: Fit, value: float) -> bool:
-    return fit.low is not None and fit.high is not None and fit.low <= value <= fit.high
-
-
 def _slip_claims(mechanism: str, fits: dict[tuple[str, str], Fit]) -> Iterator[Claim]:
     name, printed = _MECHANISMS[mechanism], scholz.PRINTED_ALPHA[mechanism]
     for method, words in (("through_origin", "least squares through 0"), ("geometric_mean", "geometric mean of ū/L")):
         alpha = fits[method, "alpha"]
         note = (
             f"The 95% interval, {alpha.low:.3e} to {alpha.high:.3e}, "
-            f"{'holds' if _interval_holds(alpha, printed) else 'misses'} the printed value. The paper names no method."
+            f"{'holds' if interval_holds(alpha, printed) else 'misses'} the printed value. The paper names no method."
         )
         claim = f"α in ū = αL, {name}: {words}"
         yield compare(SOURCE, claim, f"{printed:g}", alpha.estimate, tolerance=_ROUGHLY, note=note)
     slope = fits["free_slope", "slope"]
     note = f"Standard error {slope.se:.3f}. Holds if the 95% interval holds 1 and not 0."
-    linear = _interval_holds(slope, 1) and not _interval_holds(slope, 0)
+    linear = interval_holds(slope, 1) and not interval_holds(slope, 0)
     yield judge(SOURCE, f"Slope of log ū on log L, {name}", "1", _with_interval(slope), linear, note=note)
 
 
@@ -83,10 +80,10 @@ def _width_claim(mechanism: str, models: pd.DataFrame, preferred: str) -> Claim:
 def _moment_claims(mechanism: str, fits: dict[tuple[str, str], Fit]) -> Iterator[Claim]:
     name, by_width, by_length = _MECHANISMS[mechanism], fits["lw2_on_moment", "slope"], fits["l2w_on_moment", "slope"]
     claim, note = f"Fig 1: slope of log LW² on log M0, {name}", "Holds if the 95% interval lies below 1."
-    below_one = by_width.estimate < 1 and not _interval_holds(by_width, 1)
+    below_one = by_width.estimate < 1 and not interval_holds(by_width, 1)
     yield judge(SOURCE, claim, "below 1", _with_interval(by_width, ".2f"), below_one, note=note)
     claim, note = f"Fig 4: slope of log L²W on log M0, {name}", "Holds if the 95% interval holds 1."
-    yield judge(SOURCE, claim, "1", _with_interval(by_length, ".2f"), _interval_holds(by_length, 1), note=note)
+    yield judge(SOURCE, claim, "1", _with_interval(by_length, ".2f"), interval_holds(by_length, 1), note=note)
 
 
 def _table_claims(mechanism: str, rows: pd.DataFrame) -> Iterator[Claim]:
@@ -125,7 +122,7 @@ def _aspect_ratio_claims(result: SlipLength) -> Iterator[Claim]:
         "Fig 5: correlation of Δσ with L/W, strike-slip",
         "very clear",
         f"r = {_with_interval(clear, '.2f')}",
-        clear.estimate > 0 and not _interval_holds(clear, 0),
+        clear.estimate > 0 and not interval_holds(clear, 0),
         note="Holds if the 95% interval lies above 0. Both are worked out with W, which adds to their correlation.",
     )
     yield judge(

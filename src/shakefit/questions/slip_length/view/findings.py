@@ -2,6 +2,7 @@
 
 from shakefit.core.phrases import counted
 from shakefit.models.scholz import PRINTED_ALPHA
+from shakefit.questions.estimates import interval_holds
 from shakefit.questions.result import ALL
 from shakefit.questions.slip_length.result import SlipLength
 from shakefit.questions.slip_length.view.shown import ALPHA_SCALE, words
@@ -88,7 +89,7 @@ def _slope(result: SlipLength) -> str:
     if entry.slope_one_p < _SIGNIFICANCE:
         verdict = f"so slip grows {'more slowly' if entry.slope < 1 else 'faster'} than in proportion to length"
         both = result.estimates.get(ALL, "errors_in_both", "slope")
-        if both and both.low and both.high and both.low <= 1 <= both.high:
+        if both and interval_holds(both, 1):
             verdict += f", unless errors in length explain it (allowing for them gives {number(both.estimate)})"
     slope = result.estimates.text(ALL, "free_slope", "slope", 2)
     return f"Over all {counted(entry.events, 'earthquake')} the slope of log slip on log length is {slope}, {verdict}."
