@@ -10,11 +10,11 @@ from command import ENVIRONMENT
 
 from shakefit.core.paths import BUNDLE, CATALOGS
 
-PAGES = [BUNDLE / "README.md", CATALOGS / "README.md", *sorted(BUNDLE.glob("docs/*.md"))]
+PAGES = [BUNDLE / "README.md", *BUNDLE.glob("[cr]*/README.md"), *sorted(BUNDLE.glob("docs/*.md"))]
 
 
-def commands_of(page):
-    return "".join(re.findall(r"^```sh\n(.*?)^```", (BUNDLE / page).read_text(), flags=re.M | re.S))
+def commands_of(page, language="sh"):
+    return "".join(re.findall(rf"^```{language}\n(.*?)^```", (BUNDLE / page).read_text(), flags=re.M | re.S))
 
 
 def output_of(script, checkout):
@@ -35,10 +35,20 @@ def test_the_readmes_commands(tmp_path, data):
     assert (tmp_path / "results/flatfile/report.html").exists()
 
 
+@pytest.mark.slow
 def test_the_tutorials_commands(tmp_path):
     output = output_of(commands_of("docs/tutorial.md"), tmp_path)
     assert re.search(r"station_id +term +se\n\d+ +DJR ", output)
     assert "calibrated" in output.rpartition("DJR")[2]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_the_python_examples(page, tmp_path, monkeypatch):
+    shutil.copytree(CATALOGS, tmp_path / "catalogs")
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec(commands_of(page, "python"), names)
+    assert "BSSA14" in set(names["result"].residuals["model"])
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(BUNDLE)))

@@ -49,6 +49,8 @@ def _advice_on_key(model: type[BaseModel], location: list[str]) -> str:
     for part in parents:
         if part in model.model_fields:
             model = _section_in(model.model_fields[part].annotation) or model
+    if f"{key}s" in model.model_fields:
+        return f"Did you mean '{key}s'?"
     for name, field in model.model_fields.items():
         inner = _section_in(field.annotation)
         if inner and key in inner.model_fields:
