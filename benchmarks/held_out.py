@@ -7,8 +7,7 @@ from real_data import DATA
 
 from shakefit.core.config.table import TableOptions
 from shakefit.ingest import load_catalog
-from shakefit.questions.bag import Results
-from shakefit.questions.record_model import fit as record_model
+from shakefit.questions.answers import ask
 from shakefit.questions.settings import Settings
 
 # The file, its unstated units, and the largest ratio of errors that is aimed at. BSSA14 was fitted to NGA-West2.
@@ -21,9 +20,7 @@ CATALOGS = {
 
 
 def held_out(catalog, **sections):
-    results = Results()
-    record_model.analyse(catalog, Settings.model_validate(sections), results)
-    return results.summary["calibration"]["held_out"]
+    return ask(catalog, Settings.model_validate(sections)).summary["calibration"]["held_out"]
 
 
 def main():

@@ -2,24 +2,19 @@
 
 import numpy as np
 import pandas as pd
+from shakefit.questions.terms import fit as terms
 
 from shakefit.ingest.catalog import Catalog
 from shakefit.models import hanks, source
-from shakefit.questions.bag import Results
-from shakefit.questions.implied_stress_drop import fit as implied_stress_drop
-from shakefit.questions.record_model import fit as record_model
+from shakefit.questions.answers import ask
 from shakefit.questions.settings import Settings
-from shakefit.questions.terms import fit as terms
 
 
 def analysed(table, calibrate=False, **sections):
     table = pd.DataFrame(table).assign(source_row=lambda rows: np.arange(len(rows)) + 2)
-    catalog = Catalog("records", table, pd.DataFrame(columns=["source_row", "reason", "measure"]), len(table))
-    settings = Settings.model_validate({"calibration": {"enabled": calibrate}, **sections})
-    results = Results(cautions=["From ingest."])
-    for analysis in (record_model, terms, implied_stress_drop):
-        analysis.analyse(catalog, settings, results)
-    return results
+    excluded = pd.DataFrame(columns=["source_row", "reason", "measure"])
+    catalog = Catalog("records", table, excluded, len(table), cautions=["From ingest."])
+    return ask(catalog, Settings.model_validate({"calibration": {"enabled": calibrate}, **sections}))
 
 
 def part(results, table, measure, model="hanks_mcguire_1981"):

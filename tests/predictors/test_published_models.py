@@ -5,7 +5,8 @@ import pytest
 from pydantic import ValidationError
 from synthetic_records import analysed, part
 
-from shakefit.predictors.settings import PYGMM_CLASSES, ResidualSettings
+from shakefit.predictors import PYGMM_CLASSES
+from shakefit.predictors.settings import ResidualSettings
 
 TABLE = {
     "magnitude": [6.5, 5.2, 2.5, None],

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from shakefit.core.measures import A_RMS, PGA
 from shakefit.core.units import GRAVITY_CM_S2
 
 _WIDTH = 100
@@ -60,8 +61,8 @@ def _heading(scenario: Mapping[str, Any]) -> str:
 def _amplitudes(models: Mapping[str, Mapping[str, Any]]) -> str:
     rows = [["model", "a_rms (cm/s²)", "over (s)", "PGA (cm/s²)", "PGA (g)", ""]]
     for name, model in models.items():
-        pga = model["pga_cm_s2"]
-        values = (model["a_rms_cm_s2"], model["duration_s"], pga, pga and pga / GRAVITY_CM_S2)
+        pga = model[PGA.column]
+        values = (model[A_RMS.column], model["duration_s"], pga, pga and pga / GRAVITY_CM_S2)
         rows.append([name, *map(_cell, values), "" if model["model_valid"] else "not valid"])
     return _aligned(rows)
 

@@ -1,19 +1,25 @@
 """What the models need to know of each record, and what each record observed."""
 
-from dataclasses import dataclass, fields
-from typing import Any, Self
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields, replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from shakefit.core.arrays import BoolArray, FloatArray, IntArray
 from shakefit.core.config.physics import Physics
+from shakefit.core.measures import A_RMS, PGA, Measure
 from shakefit.core.units import CM_PER_M, GRAVITY_CM_S2
 from shakefit.models import hanks, source
-from shakefit.stats.crossed.factors import Factor
 
-MEASURES = ("a_rms", "pga")
+# pandas would double the time that `shakefit predict` takes.
+if TYPE_CHECKING:
+    import pandas as pd
+
+MEASURES = (A_RMS, PGA)
+"""The measures that are analysed."""
 PAPER_LEAST_MAGNITUDE = 4.0
 PAPER_FARTHEST_KM = 100.0
 
@@ -30,6 +36,8 @@ class Records:
     a_rms_source
         "column" (a value in the S window), "arias" (all the energy, put into T_d), "stress_drop" (known only as a
         ratio to the 1981 form, `published_ratio`), or "" for none.
+    catalog, positions
+        The whole canonical table, and where in it these rows are.
     """
 
     magnitude: FloatArray
@@ -46,23 +54,65 @@ class Records:
     shear_velocity_km_s: FloatArray
     quality_factor: FloatArray
     instrument_limit_hz: FloatArray
-    a_rms_cm_s2: FloatArray
     a_rms_source: NDArray[np.str_]
     published_ratio: FloatArray
-    pga_cm_s2: FloatArray
+    observations: Mapping[Measure, FloatArray]
+    catalog: "pd.DataFrame | list[Mapping[str, Any]]"
+    positions: IntArray
 
     def __len__(self) -> int:
         return len(self.magnitude)
 
     def take(self, rows: BoolArray | IntArray) -> Self:
-        taken: dict[str, Any] = {field.name: getattr(self, field.name)[rows] for field in fields(self)}
-        return type(self)(**taken)
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        taken: dict[str, Any] = {name: value[rows] for name, value in values.items() if isinstance(value, np.ndarray)}
+        return replace(self, **taken, observations={measure: each[rows] for measure, each in self.observations.items()})
 
-    def observed_cm_s2(self, measure: str) -> FloatArray:
-        return self.a_rms_cm_s2 if measure == "a_rms" else self.pga_cm_s2
+    @cached_property
+    def table(self) -> "pd.DataFrame":
+        """These rows of the canonical table."""
+        import pandas as pd
 
-    def has(self, measure: str) -> BoolArray:
-        return np.asarray(self.a_rms_source != "" if measure == "a_rms" else ~np.isnan(self.pga_cm_s2))
+        return pd.DataFrame(self.catalog).take(self.positions)
+
+    def column(self, name: str) -> FloatArray:
+        """The attribute of that name, else the table's column."""
+        return getattr(self, name) if hasattr(self, name) else numbers(self.table, name)
+
+    def lacks(self, name: str) -> BoolArray:
+        if not hasattr(self, name) and name in self.table:
+            return np.asarray(self.table[name].isna())
+        return np.isnan(self.column(name))
+
+    def observed(self, measure: Measure) -> FloatArray:
+        return self.observations[measure] if measure in self.observations else numbers(self.table, measure.column)
+
+    def has(self, measure: Measure) -> BoolArray:
+        return np.asarray(self.a_rms_source != "" if measure == A_RMS else self.observed(measure) > 0)
+
+    @property
+    def measures(self) -> list[Measure]:
+        """The analysed measures that any row has."""
+        return [measure for measure in self.observations if self.has(measure).any()]
+
+    def as_measured(self, measure: Measure, predicted: FloatArray, stress_factor: float | FloatArray) -> FloatArray:
+        """What a source with `stress_factor` times the stress drop would have left in each row.
+
+        The S window shortens as f0 rises, so a_rms in it goes as Δσ^(5/6). Arias intensity has no window: it goes as
+        Δσ^(4/3), and the a_rms made from it over a fixed T_d as Δσ^(2/3). With f0 measured, both go as Δσ.
+        """
+        if measure != A_RMS:
+            return predicted
+        window_moves = (self.a_rms_source == "column") & np.isnan(self.measured_corner_hz)
+        return np.where(window_moves, predicted * stress_factor ** (1 / 6), predicted)
+
+    @property
+    def a_rms_cm_s2(self) -> FloatArray:
+        return self.observed(A_RMS)
+
+    @property
+    def pga_cm_s2(self) -> FloatArray:
+        return self.observed(PGA)
 
     @property
     def medium(self) -> source.Medium:
@@ -78,6 +128,10 @@ class Records:
         return first_known(self.rupture_km, self.hypocentral_km)
 
     @property
+    def any_distance_km(self) -> FloatArray:
+        return first_known(self.closest_km, self.joyner_boore_km, self.epicentral_km)
+
+    @property
     def in_paper_range(self) -> BoolArray:
         """M 4 and up, and not known to lie beyond 100 km: the papers' own Oroville table gives no distance."""
         return (self.magnitude.round(6) >= PAPER_LEAST_MAGNITUDE) & ~(self.hypocentral_km > PAPER_FARTHEST_KM)
@@ -89,19 +143,28 @@ def first_known(first: FloatArray, *fallbacks: FloatArray | float) -> FloatArray
     return first
 
 
-def numbers(table: pd.DataFrame, name: str) -> FloatArray:
+def numbers(table: "pd.DataFrame", name: str) -> FloatArray:
     """A column as floats; all NaN if the table lacks it."""
     if name not in table:
         return np.full(len(table), np.nan)
     return np.asarray(table[name].to_numpy(dtype=float, na_value=np.nan))
 
 
-def records_of(table: pd.DataFrame, physics: Physics) -> Records:
+def records_of(table: "pd.DataFrame", physics: Physics) -> Records:
+    return _records(table, partial(numbers, table), physics)
+
+
+def one_record(row: Mapping[str, Any], physics: Physics) -> Records:
+    """From values by canonical column, with None for one that is unknown."""
+    return _records([row], lambda name: np.array([row.get(name)], dtype=float), physics)
+
+
+def _records(catalog: Any, column: Callable[[str], FloatArray], physics: Physics) -> Records:
     def positive(name: str, default: float | None = None) -> FloatArray:
-        values = numbers(table, name)
+        values = column(name)
         return np.where(values > 0, values, np.nan if default is None else default)
 
-    given_magnitude = numbers(table, "magnitude")
+    given_magnitude = column("magnitude")
     moment_nm = first_known(
         positive("moment_nm"), source.moment_from_magnitude_nm(given_magnitude, physics.moment_constant)
     )
@@ -113,7 +176,7 @@ def records_of(table: pd.DataFrame, physics: Physics) -> Records:
             moment_nm, physics.reference_stress_drop_mpa, source.Medium(shear_velocity_km_s=shear_velocity_km_s)
         ),
     )
-    in_window, arias_m_s, published_mpa = map(positive, ("a_rms_cm_s2", "arias_m_s", "a_rms_stress_drop_mpa"))
+    in_window, arias_m_s, published_mpa = map(positive, (A_RMS.column, "arias_m_s", "a_rms_stress_drop_mpa"))
     from_energy = np.sqrt(2 * GRAVITY_CM_S2 * arias_m_s * CM_PER_M * corner_hz / np.pi)
     # A published stress drop comes from the papers' own window, so it goes before the energy's upper bound.
     origin = np.select([in_window > 0, published_mpa > 0, arias_m_s > 0], ["column", "stress_drop", "arias"], "")
@@ -123,51 +186,26 @@ def records_of(table: pd.DataFrame, physics: Physics) -> Records:
         measured_corner_hz=measured_corner_hz,
         corner_frequency_hz=corner_hz,
         hypocentral_km=positive("hypocentral_km"),
-        epicentral_km=numbers(table, "epicentral_km"),
-        rupture_km=numbers(table, "rupture_km"),
-        joyner_boore_km=numbers(table, "joyner_boore_km"),
-        depth_km=numbers(table, "depth_km"),
+        epicentral_km=column("epicentral_km"),
+        rupture_km=column("rupture_km"),
+        joyner_boore_km=column("joyner_boore_km"),
+        depth_km=column("depth_km"),
         vs30_m_s=positive("vs30_m_s"),
         density_g_cm3=positive("density_g_cm3", physics.density_g_cm3),
         shear_velocity_km_s=shear_velocity_km_s,
         quality_factor=positive("quality_factor", physics.quality_factor),
         instrument_limit_hz=positive("f_max_hz", physics.f_max_hz),
-        a_rms_cm_s2=np.where(origin == "arias", from_energy, in_window),
         a_rms_source=origin,
         published_ratio=np.where(origin == "stress_drop", published_mpa / physics.reference_stress_drop_mpa, np.nan),
-        pga_cm_s2=positive("pga_cm_s2"),
+        observations={measure: positive(measure.column) for measure in MEASURES}
+        | {A_RMS: np.where(origin == "arias", from_energy, in_window)},
+        catalog=catalog,
+        positions=np.arange(len(catalog)),
     )
 
 
-def inputs_table(table: pd.DataFrame, records: Records) -> pd.DataFrame:
-    """What each row gave the models, for a reader who wants to check a prediction by hand."""
-    return pd.DataFrame(
-        {
-            "source_row": table["source_row"].array,
-            "magnitude": records.magnitude,
-            "moment_nm": records.moment_nm,
-            "hypocentral_km": records.hypocentral_km,
-            "corner_frequency_hz": records.corner_frequency_hz,
-            "corner_frequency_measured": ~np.isnan(records.measured_corner_hz),
-            "faulting_duration_s": 1 / records.corner_frequency_hz,
-            "f_max_hz": records.f_max_hz,
-        }
-    )
-
-
-def recordings_of(table: pd.DataFrame, magnitude: FloatArray) -> IntArray:
-    """For each row, a number that the components of one recording share. A row with no station stands alone."""
-    if "component" not in table or "station_id" not in table:
-        return np.arange(len(table))
-    # Where no event is named, magnitudes tell them apart.
-    event = table["event_id"] if "event_id" in table and table["event_id"].notna().any() else magnitude
-    pairs = table.groupby([event, table["station_id"]], sort=False).ngroup()
-    return Factor.of(pairs.where(table["component"].notna())).codes
-
-
-def labels_of(table: pd.DataFrame) -> pd.DataFrame:
+def labels_of(table: "pd.DataFrame") -> "pd.DataFrame":
     """The columns that name a record in every per-record result."""
-    absent = pd.Series(None, index=table.index, dtype="str")
-    ids = {name: table.get(name, absent) for name in ("event_id", "station_id")}
-    more = {name: table[name] for name in ("source_row", "file", "component") if name in table}
-    return pd.DataFrame(ids | more).reset_index(drop=True)
+    ids, more = ["event_id", "station_id"], [name for name in ("source_row", "file", "component") if name in table]
+    absent = {name: "str" for name in ids if name not in table}
+    return table.reindex(columns=ids + more).astype(absent).reset_index(drop=True)

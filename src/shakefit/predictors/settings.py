@@ -1,28 +1,13 @@
-"""Record against model."""
-
-from typing import Literal, get_args
+"""The models to compare with, and their constants."""
 
 from pydantic import Field, field_validator
 
 from shakefit.core.config.base import Section
+from shakefit.core.config.physics import Physics
 from shakefit.core.errors import suggestion
+from shakefit.predictors import PREDICTORS, PYGMM_CLASSES
 
-ModelName = Literal["hanks_mcguire_1981", "hanks_1979", "brune_rvt", "joyner_1981", "donovan_1973"]
-
-MEASURE_NAMES = {"a_rms": "a_rms", "pga": "PGA"}
-PYGMM_CLASSES = {
-    "AB06": "AtkinsonBoore2006",
-    "ASB14": "AkkarSandikkayaBommer2014",
-    "ASK14": "AbrahamsonSilvaKamai2014",
-    "BSSA14": "BooreStewartSeyhanAtkinson2014",
-    "CB14": "CampbellBozorgnia2014",
-    "CY14": "ChiouYoungs2014",
-    "DBC13": "DerrasBardCotton2014",
-    "I14": "Idriss2014",
-    "Pea11": "PezeshkZandiehTavakoli2011",
-    "TP05": "TavakoliPezeshk05",
-}
-"""pyGMM's crustal models of PGA by short name, so that a config is checked without importing pyGMM."""
+DEFAULT_MODELS = ("hanks_mcguire_1981", "hanks_1979", "brune_rvt", "joyner_1981", "donovan_1973")
 
 
 class BruneRvtSettings(Section):
@@ -42,8 +27,8 @@ class BruneRvtSettings(Section):
 class ResidualSettings(Section):
     """Record against model."""
 
-    models: list[ModelName] = Field(
-        list(get_args(ModelName)), min_length=1, description="The models to compare with. The first leads the report."
+    models: list[str] = Field(
+        list(DEFAULT_MODELS), min_length=1, description="The models to compare with. The first leads the report."
     )
     compare: list[str] = Field([], description=f"Published PGA models, through pyGMM: {', '.join(PYGMM_CLASSES)}.")
     assumed_vs30_m_s: float = Field(760.0, gt=0, description="Vs30 for the published models, where a row has none.")
@@ -51,16 +36,17 @@ class ResidualSettings(Section):
         BruneRvtSettings(), description="The random-vibration model's spectrum and path."
     )
 
-    @field_validator("models")
+    @field_validator("models", "compare")
     @classmethod
-    def _each_once(cls, names: list[ModelName]) -> list[ModelName]:
-        return list(dict.fromkeys(names))
-
-    @field_validator("compare")
-    @classmethod
-    def _known_to_pygmm(cls, names: list[str]) -> list[str]:
-        short_names = {name.upper(): short for short, long in PYGMM_CLASSES.items() for name in (short, long)}
+    def _known_and_each_once(cls, names: list[str]) -> list[str]:
+        known = {name.upper(): name for name in PREDICTORS}
+        known |= {long.upper(): short for short, long in PYGMM_CLASSES.items()}
         for name in names:
-            if name.upper() not in short_names:
-                raise ValueError(f"'{name}' is not a model to compare with. {suggestion(name.upper(), PYGMM_CLASSES)}")
-        return list(dict.fromkeys(short_names[name.upper()] for name in names))
+            if name.upper() not in known:
+                raise ValueError(f"'{name}' is not a model to compare with. {suggestion(name if '_' in name else name.upper(), PREDICTORS)}")
+        return list(dict.fromkeys(known[name.upper()] for name in names))
+
+
+class PredictorSettings(Section):
+    physics: Physics = Physics()
+    residuals: ResidualSettings = ResidualSettings()

@@ -14,11 +14,9 @@ from shakefit.questions.regressions import RegressionsQuestion
 from shakefit.questions.return_periods import ReturnPeriodsQuestion
 from shakefit.questions.slip_length import SlipLengthQuestion
 from shakefit.questions.stress_drops import StressDropsQuestion
-from shakefit.questions.terms import TermsQuestion
 
 QUESTIONS: list[Question[Any]] = [
     RecordModelQuestion(),
-    TermsQuestion(),
     ImpliedStressDropQuestion(),
     RegressionsQuestion(),
     AccelerogramsQuestion(),

@@ -2,15 +2,16 @@ import numpy as np
 import pandas as pd
 import pytest
 from pydantic import ValidationError
+from shakefit.questions.record_model.calibration.held_out import fold_of_each_row
 from synthetic_records import analysed, crossed_noise, geometry, part
 
 import shakefit
 from shakefit.core.config.physics import Physics
+from shakefit.core.measures import PGA
 from shakefit.models.rvt import RvtModel, ground_motion
 from shakefit.models.source import moment_from_magnitude_nm
 from shakefit.predictors.records import labels_of, records_of
-from shakefit.questions.record_model.calibration import Sample
-from shakefit.questions.record_model.held_out import fold_of_each_row
+from shakefit.questions.record_model.calibration.refit import Sample
 from shakefit.questions.record_model.settings import PARAMETERS, CalibrationSettings
 
 PLANTED = {
@@ -101,7 +102,7 @@ def test_the_components_of_a_recording_count_once(noisy):
 def test_the_reports_curves_run_through_the_records():
     table = geometry(3, 60, (3, 7.5), (2, 190)).drop(columns="vs30_m_s")
     table["pga_cm_s2"] = motion_of(table.assign(vs30_m_s=760), PLANTED).pga_cm_s2
-    curves = calibrated(table, fixed=PLANTED).tables["calibration_curves"]
+    curves = calibrated(table, fixed=PLANTED).results["RecordModelQuestion"].calibration.curves
     assert curves["magnitude_from"].unique().tolist() == [3, 5, 7.5]
     for _, panel in curves.groupby("magnitude_from"):
         points, line = (
@@ -114,7 +115,7 @@ def test_the_reports_curves_run_through_the_records():
 def test_folds_hold_whole_events_even_without_ids():
     table = geometry(12, 3, (3, 7), (5, 100)).assign(source_row=1)
     for each in (table, table.drop(columns="event_id")):
-        folds = fold_of_each_row(Sample("pga", records_of(each, Physics()), labels_of(each)), 5)
+        folds = fold_of_each_row(Sample(PGA, records_of(each, Physics()), labels_of(each)), 5)
         assert folds.tolist() == (np.arange(12) % 5).repeat(3).tolist()
 
 

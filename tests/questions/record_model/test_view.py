@@ -3,12 +3,10 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from pipeline import stored
 from synthetic_records import analysed, closed_form_measures, crossed_noise, geometry
 
 from shakefit.core.files import json_text
-from shakefit.questions.bag import Results
-from shakefit.questions.implied_stress_drop import view as implied_stress_drop
-from shakefit.questions.record_model import view as record_model
 
 GRID = geometry(6, 6, (5, 7), (10, 60))
 FULL = GRID.assign(
@@ -30,34 +28,33 @@ POOR = {
 }
 
 
-def sections_of(table, folder, **settings):
-    analysed(table, calibrate=True, **settings).save(folder)
-    results = Results.load(folder)
-    json_text(results.summary)
-    return record_model.sections(results) + implied_stress_drop.sections(results)
+def sections_of(table, **settings):
+    answers = stored(analysed(table, calibrate=True, **settings))
+    json_text(answers.summary)
+    return answers.sections()
 
 
-def test_the_findings_say_whether_the_model_fits(tmp_path):
-    fit, calibration, stress_drop = sections_of(FULL, tmp_path)
+def test_the_findings_say_whether_the_model_fits():
+    fit, calibration, _, stress_drop = sections_of(FULL)
     assert "at 10 MPa (100 bar) fits these records" in fit.findings[0]
     assert "unseen events" in calibration.findings[0]
     assert "100% of 6 events lie within a factor 2" in stress_drop.findings[0]
     assert [figure.name for figure in fit.figures] == ["record_against_model", "residual_trends", "paper_tests"]
     assert "do not help to predict" in fit.text[-1]
     weak = FULL.assign(pga_cm_s2=FULL["pga_cm_s2"] / 4)
-    assert "fits the a_rms and does not fit the PGA" in sections_of(weak, tmp_path)[0].findings[0]
+    assert "fits the a_rms and does not fit the PGA" in sections_of(weak)[0].findings[0]
 
 
-def test_the_first_model_in_the_config_leads(tmp_path):
-    sections = sections_of(FULL, tmp_path, residuals={"models": ["hanks_1979", "hanks_mcguire_1981"]})
+def test_the_first_model_in_the_config_leads():
+    sections = sections_of(FULL, residuals={"models": ["hanks_1979", "hanks_mcguire_1981"]})
     assert "Hanks 1979" in sections[0].findings[0]
     assert "Hanks 1979" in sections[-1].findings[0]
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("name", POOR)
-def test_a_poor_catalog_still_gets_findings(name, tmp_path):
-    sections = sections_of(POOR[name], tmp_path)
+def test_a_poor_catalog_still_gets_findings(name):
+    sections = sections_of(POOR[name])
     assert sections[0].findings
     for section in sections:
         assert not re.search(r"\b(nan|inf|None)\b", " ".join(section.findings + section.text))

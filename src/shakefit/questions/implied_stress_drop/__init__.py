@@ -5,29 +5,24 @@ from typing import TYPE_CHECKING
 from shakefit.questions.question import Given, Question
 from shakefit.questions.record_model import RecordModelQuestion
 from shakefit.questions.record_model.settings import Settings
-from shakefit.questions.terms import TermsQuestion
 from shakefit.report.blocks import Section
 
 if TYPE_CHECKING:
-    from shakefit.questions.bag import Results
+    from shakefit.questions.implied_stress_drop.result import ImpliedStressDrops
 
 
-class ImpliedStressDropQuestion(Question["Results"]):
+class ImpliedStressDropQuestion(Question["ImpliedStressDrops"]):
     kinds = ("records",)
     settings = Settings
-    needs = (
-        RecordModelQuestion,
-        TermsQuestion,
-    )
+    needs = (RecordModelQuestion,)
 
-    def fit(self, given: Given) -> "Results":
-        from shakefit.questions.bag import bag_of
-        from shakefit.questions.implied_stress_drop.fit import analyse
+    def fit(self, given: Given) -> "ImpliedStressDrops | None":
+        from shakefit.questions.implied_stress_drop.fit import fit
 
-        analyse(given.catalog, given.settings(Settings), bag_of(given.log))
-        return bag_of(given.log)
+        modelled = given.result(RecordModelQuestion)
+        return fit(given.catalog, modelled, given.settings(Settings), given.log) if modelled else None
 
-    def view(self, result: "Results") -> list[Section]:
-        from shakefit.questions.implied_stress_drop.view import sections
+    def view(self, result: "ImpliedStressDrops") -> list[Section]:
+        from shakefit.questions.implied_stress_drop.view import view
 
-        return sections(result)
+        return view(result)

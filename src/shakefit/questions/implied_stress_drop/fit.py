@@ -1,44 +1,70 @@
 """The stress drop at which a model meets each record, and each event."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from shakefit.core.arrays import FloatArray
+from shakefit.core.arrays import FloatArray, IntArray
+from shakefit.core.measures import Measure
 from shakefit.ingest.catalog import Catalog
+from shakefit.predictors import predictor_named
+from shakefit.predictors.predictor import SourceModel
+from shakefit.predictors.random_vibration import Calibrated
 from shakefit.predictors.records import labels_of, records_of
-from shakefit.questions.bag import Results
+from shakefit.questions.implied_stress_drop.result import Implied, ImpliedStressDrops
+from shakefit.questions.implied_stress_drop.stress_response import Response, group_means, responses_of
+from shakefit.questions.record_model.result import RecordModel
 from shakefit.questions.record_model.settings import Settings
-from shakefit.questions.record_model.stress_response import Response, invertible_models, responses_of
-from shakefit.questions.result import Fit
+from shakefit.questions.record_model.terms.result import Statistics
+from shakefit.questions.result import Fit, Log, finite
 from shakefit.stats.crossed.factors import Factor
 from shakefit.stats.regression import UPPER_QUANTILE, Z_95, t_estimate
 
+_READ = ["measure", "record", "residual_ln"]
 
-def analyse(catalog: Catalog, settings: Settings, results: Results) -> None:
-    if "residuals" not in results.tables:
-        return
+
+def fit(catalog: Catalog, modelled: RecordModel, settings: Settings, log: Log) -> ImpliedStressDrops | None:
+    all_terms, reference_mpa = modelled.terms.event_terms, settings.physics.reference_stress_drop_mpa
+    if modelled.compared is None or all_terms is None:
+        return None
     records, labels = records_of(catalog.table, settings.physics), labels_of(catalog.table)
-    residuals, all_terms = results.tables["residuals"], results.tables["event_terms"]
+    residuals, stations = modelled.compared.residuals, Factor.of(labels["station_id"]).codes
+    summary: dict[str, dict[str, Implied]] = {}
     by_record, by_event = [], []
-    for model, source in invertible_models(settings, results.summary.get("calibration")).items():
-        valid = residuals[(residuals["model"] == model) & residuals["model_valid"]]
-        rows_by_measure = {measure: part["record"].to_numpy() for measure, part in valid.groupby("measure")}
-        for measure, response in responses_of(records, source, rows_by_measure).items():
-            rows, statistics = rows_by_measure[measure], results.summary["residuals"][measure][model]
-            residual_ln = valid.loc[valid["measure"] == measure, "residual_ln"].to_numpy()
-            each = labels.iloc[rows].assign(measure=measure, model=model, magnitude=records.magnitude[rows])
-            each = each.assign(**_of_records(response, residual_ln, statistics))
-            terms = all_terms[(all_terms["measure"] == measure) & (all_terms["model"] == model)]
-            events = _of_events(each.assign(residual_ln=residual_ln), response, terms, statistics["bias"])
-            by_record.append(each)
-            by_event.append(events)
-            _summarise(each, events, settings.physics.reference_stress_drop_mpa, results)
-    if by_record:
-        results.add_table("record_stress_drops", pd.concat(by_record), export="parquet")
-        results.add_table("event_stress_drops", pd.concat(by_event))
+    for model in _source_models(modelled, settings):
+        valid = residuals.loc[(residuals["model"] == model.name) & residuals["model_valid"], _READ]
+        parts = {Measure.parse(name): part for name, part in valid.groupby("measure")}
+        rows_by_measure = {measure: part["record"].to_numpy() for measure, part in parts.items()}
+        for measure, response in responses_of(records, model, rows_by_measure).items():
+            rows, residual_ln = rows_by_measure[measure], parts[measure]["residual_ln"].to_numpy()
+            statistics = modelled.terms.residuals[measure.name][model.name]
+            key = {"measure": measure.name, "model": model.name}
+            each: dict[str, Any] = {name: labels[name].array.take(rows) for name in labels} | key
+            each |= {"magnitude": records.magnitude[rows], **_of_records(response, residual_ln, statistics)}
+            terms = all_terms[(all_terms["measure"] == measure.name) & (all_terms["model"] == model.name)]
+            events = _of_events(each, stations[rows], residual_ln, response, terms, statistics)
+            by_record.append(pd.DataFrame(each))
+            by_event.append(pd.DataFrame(events))
+            found, n = _summary(each["stress_drop_mpa"], stations[rows], events["stress_drop_mpa"], reference_mpa)
+            summary.setdefault(measure.name, {})[model.name] = found
+            if found.geometric_mean_mpa is not None:
+                group, mean = (
+                    f"{measure.name} {model.name}",
+                    (found.geometric_mean_mpa, None, found.low_mpa, found.high_mpa),
+                )
+                log.fits.append(Fit("implied_stress_drop", group, "geometric mean", "stress_drop_mpa", *mean, n))
+    return ImpliedStressDrops(summary, pd.concat(by_record), pd.concat(by_event), reference_mpa) if summary else None
+
+
+def _source_models(modelled: RecordModel, settings: Settings) -> list[SourceModel]:
+    names = dict.fromkeys([*settings.residuals.models, *settings.residuals.compare])
+    models = [predictor_named(name, settings) for name in names]
+    if modelled.calibration:
+        models.append(Calibrated(modelled.calibration.calibration.parameters, settings))
+    return [model for model in models if isinstance(model, SourceModel)]
 
 
 def _solved(
@@ -48,52 +74,62 @@ def _solved(
     return {prefix + name: response.stress_drop_mpa(target) for name, target in targets.items()}
 
 
-def _of_records(response: Response, residual_ln: FloatArray, statistics: dict[str, Any]) -> dict[str, FloatArray]:
+def _of_records(response: Response, residual_ln: FloatArray, statistics: Statistics) -> dict[str, FloatArray]:
     """A record's interval is what the scatter within events leaves open."""
-    if statistics["phi_ss"] is None:
+    if statistics.phi_ss is None:
         return _solved(response, residual_ln, np.nan)
-    return _solved(response, residual_ln, Z_95 * np.hypot(statistics["phi_ss"], statistics["phi_s2s"] or 0))
+    return _solved(response, residual_ln, Z_95 * np.hypot(statistics.phi_ss, statistics.phi_s2s or 0))
 
 
-def _of_events(each: pd.DataFrame, response: Response, terms: pd.DataFrame, bias: float) -> pd.DataFrame:
+def _of_events(
+    each: dict[str, Any],
+    stations: IntArray,
+    residual_ln: FloatArray,
+    response: Response,
+    terms: pd.DataFrame,
+    statistics: Statistics,
+) -> dict[str, Any]:
     """The Δσ that takes an event's mean residual to zero, and the one that does so for its bias plus event term.
 
     Solving once for the event keeps the records that no Δσ fits alone. Where the model is a power of Δσ, the first is
     the geometric mean of the records' own values. For its interval, a station's components count as one value.
     """
-    events = each.groupby("event_id")
-    table = events[["measure", "model"]].first().assign(magnitude=events["magnitude"].median(), n=events.size())
-    stations = each.groupby(["event_id", Factor.of(each["station_id"]).codes])["residual_ln"].mean()
-    by_event = stations.groupby(level="event_id")
-    reach = stdtrit(by_event.count().to_numpy() - 1, UPPER_QUANTILE) * by_event.sem().to_numpy()
-    terms = terms.set_index("event_id").reindex(table.index)
-    response = response.averaged(events.ngroup().fillna(-1).to_numpy(dtype=np.intp))
-    return table.assign(
-        **_solved(response, events["residual_ln"].mean().to_numpy(), reach),
-        **_solved(response, bias + terms["term"].to_numpy(), Z_95 * terms["se"].to_numpy(), prefix="term_"),
-    ).reset_index()
+    events, names = pd.factorize(each["event_id"], sort=True)
+    named, span = events >= 0, stations.max() + 1
+    pairs, pair_of_row = np.unique(events[named] * span + stations[named], return_inverse=True)
+    by_station, event_of_pair = group_means(pair_of_row, residual_ln[named]), pairs // span
+    freedom, apart = np.bincount(event_of_pair) - 1, by_station - group_means(event_of_pair, by_station)[event_of_pair]
+    reach = stdtrit(freedom, UPPER_QUANTILE) * np.sqrt(group_means(event_of_pair, apart**2) / np.maximum(freedom, 1))
+    term, se = terms.set_index("event_id")[["term", "se"]].reindex(names).to_numpy().T
+    response = response.averaged(events)
+    return {
+        "event_id": names,
+        "measure": each["measure"],
+        "model": each["model"],
+        "magnitude": pd.Series(each["magnitude"][named]).groupby(events[named]).median().to_numpy(),
+        "n": np.bincount(events[named]),
+        **_solved(response, group_means(events, residual_ln), reach),
+        **_solved(response, statistics.bias + term, Z_95 * se, prefix="term_"),
+    }
 
 
-def _summarise(each: pd.DataFrame, events: pd.DataFrame, reference_mpa: float, results: Results) -> None:
-    """Events count equally. Where there is one, or none is named, the records stand in for them."""
-    measure, model = each["measure"].iloc[0], each["model"].iloc[0]
-    solved, per_event = each.dropna(subset="stress_drop_mpa"), events["stress_drop_mpa"].dropna()
-    found: dict[str, Any] = {"n": len(solved), "n_unsolved": len(each) - len(solved), "n_events": len(per_event)}
-    found["n_events_unsolved"] = len(events) - len(per_event)
-    found |= dict.fromkeys(["geometric_mean_mpa", "low_mpa", "high_mpa", "log10_sd", "within_factor_2"])
-    results.summary.setdefault("implied_stress_drop", {}).setdefault(measure, {})[model] = found
-    sites = Factor.of(solved["station_id"]).codes
-    ln_values = np.log(per_event) if len(per_event) > 1 else np.log(solved["stress_drop_mpa"]).groupby(sites).mean()
+def _summary(
+    record_mpa: FloatArray, stations: IntArray, event_mpa: FloatArray, reference_mpa: float
+) -> tuple[Implied, int]:
+    """And the number of values in its mean. Events count equally; with one or none, the stations stand in for them."""
+    solved, ln_values = ~np.isnan(record_mpa), pd.Series(np.log(event_mpa)).dropna()
+    found = Implied(int(solved.sum()), int((~solved).sum()), len(ln_values), len(event_mpa) - len(ln_values))
+    if len(ln_values) < 2:
+        ln_values = pd.Series(np.log(record_mpa[solved])).groupby(stations[solved]).mean()
     if ln_values.empty:
-        return
-    mean = t_estimate(ln_values.mean(), ln_values.sem(), len(ln_values) - 1)
-    found["geometric_mean_mpa"], found["low_mpa"], found["high_mpa"] = np.exp(
-        [mean.value, mean.low, mean.high]
-    ).tolist()
-    found["log10_sd"] = ln_values.std() / np.log(10)
-    found["within_factor_2"] = float((abs(ln_values - np.log(reference_mpa)) <= np.log(2) + 1e-9).mean())
-    estimate = found["geometric_mean_mpa"], None, found["low_mpa"], found["high_mpa"]
-    group = f"{measure} {model}"
-    results.fits.append(
-        Fit("implied_stress_drop", group, "geometric mean", "stress_drop_mpa", *estimate, len(ln_values))
+        return found, 0
+    mean, _, low, high = t_estimate(ln_values.mean(), ln_values.sem(), len(ln_values) - 1)
+    found = replace(
+        found,
+        geometric_mean_mpa=np.exp(mean),
+        low_mpa=finite(np.exp(low)),
+        high_mpa=finite(np.exp(high)),
+        log10_sd=finite(ln_values.std() / np.log(10)),
+        within_factor_2=np.mean(np.abs(ln_values.to_numpy() - np.log(reference_mpa)) <= np.log(2) + 1e-9),
     )
+    return found, len(ln_values)

@@ -1,13 +1,12 @@
 """The stress drop that the records imply, event by event."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from shakefit.core.phrases import counted
-from shakefit.questions.bag import Results
-from shakefit.questions.record_model.view.names import MEASURE_NAMES, model_name, stress_drop_words
+from shakefit.predictors import CALIBRATED
+from shakefit.questions.implied_stress_drop.result import Implied, ImpliedStressDrops
+from shakefit.questions.record_model.view.names import measure_name, model_name, stress_drop_words
 from shakefit.report.blocks import Colour, Figure, Guide, Layer, Panel, Points, Section, Table
 from shakefit.report.wording import percent, with_interval
 
@@ -21,20 +20,18 @@ METHOD = (
 )
 
 
-def sections(results: Results) -> list[Section]:
-    summary = results.summary.get("implied_stress_drop", {})
+def view(result: ImpliedStressDrops) -> list[Section]:
     solved = {
         (measure, model): found
-        for measure in MEASURE_NAMES
-        for model, found in summary.get(measure, {}).items()
-        if found["geometric_mean_mpa"] is not None
+        for measure, models in sorted(result.implied_stress_drop.items())
+        for model, found in models.items()
+        if found.geometric_mean_mpa is not None
     }
     if not solved:
         return []
     measure, model = next(iter(solved))
-    reference_mpa = results.details["record_model"]["reference_stress_drop_mpa"]
-    events = results.tables["event_stress_drops"]
-    shown = events[(events["measure"] == measure) & events["model"].isin([model, "calibrated"])]
+    events, reference_mpa = result.event_stress_drops, result.reference_mpa
+    shown = events[(events["measure"] == measure) & events["model"].isin([model, CALIBRATED])]
     has_events = shown["stress_drop_mpa"].notna().any()
     return [
         Section(
@@ -47,14 +44,14 @@ def sections(results: Results) -> list[Section]:
     ]
 
 
-def _finding(measure: str, model: str, found: dict[str, Any], reference_mpa: float) -> str:
-    value = with_interval(found["geometric_mean_mpa"], found["low_mpa"], found["high_mpa"], 2)
-    sentence = f"Through {model_name(model)}, {MEASURE_NAMES[measure]} implies a stress drop of {value} MPa"
-    if found["n_events"] < 2:
+def _finding(measure: str, model: str, found: Implied, reference_mpa: float) -> str:
+    value = with_interval(found.geometric_mean_mpa, found.low_mpa, found.high_mpa, 2)
+    sentence = f"Through {model_name(model)}, {measure_name(measure)} implies a stress drop of {value} MPa"
+    if found.n_events < 2:
         return f"{sentence}, against the {stress_drop_words(reference_mpa)} assumed."
-    unsolved = found["n_events_unsolved"]
+    unsolved = found.n_events_unsolved
     return (
-        f"{sentence}; {percent(found['within_factor_2'])} of {counted(found['n_events'], 'event')} lie within a "
+        f"{sentence}; {percent(found.within_factor_2)} of {counted(found.n_events, 'event')} lie within a "
         f"factor 2 of {stress_drop_words(reference_mpa)}." + (f" No value fits {unsolved:,} more." if unsolved else "")
     )
 
@@ -95,7 +92,7 @@ def _panel(events: pd.DataFrame, model: str, measure: str, reference_mpa: float)
     limits = min(np.nanmin(centres), reference_mpa / 2) / 3, max(np.nanmax(centres), reference_mpa * 2) * 3
     return Panel(
         "Event, by rising magnitude" if by_name else "Magnitude",
-        f"Stress drop from {MEASURE_NAMES[measure]} (MPa)",
+        f"Stress drop from {measure_name(measure)} (MPa)",
         layers,
         title=model_name(model),
         y_log=True,
@@ -104,7 +101,7 @@ def _panel(events: pd.DataFrame, model: str, measure: str, reference_mpa: float)
     )
 
 
-def _by_model(solved: dict[tuple[str, str], dict[str, Any]]) -> Table:
+def _by_model(solved: dict[tuple[str, str], Implied]) -> Table:
     headers = {
         "geometric_mean_mpa": "Δσ (MPa)",
         "low_mpa": "95% low",
@@ -116,7 +113,8 @@ def _by_model(solved: dict[tuple[str, str], dict[str, Any]]) -> Table:
         "n_unsolved": "Records unsolved",
     }
     rows = [
-        {"Measure": MEASURE_NAMES[measure], "Model": model_name(model)} | {headers[key]: found[key] for key in headers}
+        {"Measure": measure_name(measure), "Model": model_name(model)}
+        | {header: getattr(found, key) for key, header in headers.items()}
         for (measure, model), found in solved.items()
     ]
     caption = (
@@ -141,7 +139,7 @@ def _by_event(shown: pd.DataFrame, measure: str) -> Table:
     }
     frame = shown.sort_values("n", ascending=False, kind="stable").assign(model=shown["model"].map(model_name))
     return Table(
-        f"Stress drop of each event, from {MEASURE_NAMES[measure]}",
+        f"Stress drop of each event, from {measure_name(measure)}",
         frame[list(headers)].rename(columns=headers),
         "The best-recorded events come first. The file holds every measure and model.",
         source="event_stress_drops",

@@ -7,24 +7,22 @@ from shakefit.questions.record_model.settings import Settings
 from shakefit.report.blocks import Section
 
 if TYPE_CHECKING:
-    from shakefit.questions.bag import Results
+    from shakefit.questions.record_model.result import RecordModel
 
 
-class RecordModelQuestion(Question["Results"]):
+class RecordModelQuestion(Question["RecordModel"]):
     kinds = ("records",)
     settings = Settings
 
-    def fit(self, given: Given) -> "Results":
-        from shakefit.questions.bag import bag_of
-        from shakefit.questions.record_model.fit import analyse
+    def fit(self, given: Given) -> "RecordModel":
+        from shakefit.questions.record_model.fit import fit
 
-        analyse(given.catalog, given.settings(Settings), bag_of(given.log))
-        return bag_of(given.log)
+        return fit(given.catalog, given.settings(Settings), given.log)
 
-    def view(self, result: "Results") -> list[Section]:
-        from shakefit.questions.record_model.view import sections
+    def view(self, result: "RecordModel") -> list[Section]:
+        from shakefit.questions.record_model.view import view
 
-        return sections(result)
+        return view(result)
 
     def claims(self) -> Checked:
         from shakefit.questions.record_model.claims import claims

@@ -1,58 +1,95 @@
-"""Recorded against modelled rms and peak acceleration."""
+"""Recorded against modelled ground motion."""
+
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from shakefit.core.phrases import counted
 from shakefit.ingest.catalog import Catalog
-from shakefit.predictors.records import MEASURES, Records, inputs_table, labels_of, numbers, records_of
-from shakefit.questions.bag import Results
-from shakefit.questions.record_model.bins import binned_residuals
-from shakefit.questions.record_model.calibrated_models import add_calibrated
-from shakefit.questions.record_model.comparison import compare_all, coverage_table, residuals_table
-from shakefit.questions.record_model.paper_tests import add_peak_factors, add_published_stress_drops
-from shakefit.questions.record_model.predictions import Prediction, predict
-from shakefit.questions.record_model.published import predict_published
+from shakefit.predictors import predictor_named
+from shakefit.predictors.predictor import Prediction, Predictor
+from shakefit.predictors.records import Records, labels_of, records_of
+from shakefit.questions.record_model import comparison, paper_tests
+from shakefit.questions.record_model.calibration import fit as calibration
+from shakefit.questions.record_model.result import Compared, RecordModel
 from shakefit.questions.record_model.settings import Settings
+from shakefit.questions.record_model.terms import fit as terms
 from shakefit.questions.record_model.unit_warning import unit_warnings
+from shakefit.questions.result import Log
 
 TITLE = "Record against model"
 
 
-def analyse(catalog: Catalog, settings: Settings, results: Results) -> None:
-    table = catalog.table
-    records, labels = records_of(table, settings.physics), labels_of(table)
-    results.add_table("record_inputs", inputs_table(table, records), export="parquet")
-    if not any(records.has(measure).any() for measure in MEASURES):
-        results.skipped[TITLE] = "No record has a PGA, an a_rms, an Arias intensity or a stress drop from a_rms."
-        return
-    predictions: dict[str, Prediction] = {name: predict(name, records, settings) for name in settings.residuals.models}
-    _add_published(records, table, settings, predictions, results)
-    if settings.calibration.enabled:
-        add_calibrated(records, labels, settings, predictions, results)
-    reference_mpa = settings.physics.reference_stress_drop_mpa
-    results.details["record_model"] = {"models": list(predictions), "reference_stress_drop_mpa": reference_mpa}
-    comparisons = compare_all(records, predictions)
-    coverage = coverage_table(comparisons)
-    results.add_table("model_coverage", coverage)
-    comparisons = [each for each in comparisons if len(each.rows)]
-    if not comparisons:
+def fit(catalog: Catalog, settings: Settings, log: Log) -> RecordModel:
+    records, labels = records_of(catalog.table, settings.physics), labels_of(catalog.table)
+    inputs, measures = _inputs_table(labels, records), records.measures
+    if not measures:
+        log.skipped[TITLE] = "No record has a PGA, an a_rms, an Arias intensity or a stress drop from a_rms."
+        return RecordModel(inputs)
+
+    def predicted(predictors: list[Predictor]) -> dict[Predictor, Prediction]:
+        return {each: each.predict(records, list(filter(each.supports, measures))) for each in predictors}
+
+    predictions = predicted(_predictors(records, settings, log))
+    calibrated, fitted = calibration.fit(records, labels, predictions, settings, log)
+    predictions |= predicted(fitted)
+    assumed = {each.name: words for each, prediction in predictions.items() if (words := _assumed(prediction))}
+    found = [
+        comparison.compare(records, measure, predictor, prediction)
+        for measure in measures
+        for predictor, prediction in predictions.items()
+        if predictor.supports(measure)
+    ]
+    coverage, result = comparison.coverage_table(found), RecordModel(inputs, assumed or None, calibrated)
+    if not (found := [each for each in found if len(each.rows)]):
         reasons = "; ".join(coverage["outcome"].unique()) or "none of them predicts this catalog's measure"
-        results.skipped[TITLE] = f"The models can predict no record: {reasons}."
-        return
-    results.add_table("residuals", residuals_table(labels, records, comparisons), export="parquet")
-    results.add_table("binned_residuals", binned_residuals(records, comparisons))
-    results.cautions[:0] = unit_warnings(records, settings)
-    add_peak_factors(records, labels, results)
-    add_published_stress_drops(records, labels, numbers(table, "stress_drop_mpa"), settings, results)
+        log.skipped[TITLE] = f"The models can predict no record: {reasons}."
+        return replace(result, model_coverage=coverage)
+    log.cautions[:0] = unit_warnings(records, settings)
+    compared = Compared(
+        coverage,
+        comparison.residuals_table(labels, records, found),
+        comparison.binned_residuals(records, found),
+        paper_tests.peak_factors(records, labels),
+        paper_tests.published_stress_drops(records, labels, settings, log),
+        [formula for model in dict.fromkeys(each.predictor for each in found) for formula in model.equations],
+        settings.physics.reference_stress_drop_mpa,
+    )
+    return replace(result, compared=compared, terms=terms.fit(records, [each.sample(records) for each in found], log))
 
 
-def _add_published(
-    records: Records, table: pd.DataFrame, settings: Settings, predictions: dict[str, Prediction], results: Results
-) -> None:
-    mechanisms = table.get("mechanism", pd.Series(np.nan, index=table.index))
-    for name in settings.residuals.compare:
-        if not records.has("pga").any():
-            results.skipped[f"Comparison with {name}"] = "It predicts PGA, which no record has."
-            continue
-        predictions[name], assumed = predict_published(name, records, mechanisms, settings.residuals)
-        results.summary.setdefault("assumed_inputs", {})[name] = assumed
+def _predictors(records: Records, settings: Settings, log: Log) -> list[Predictor]:
+    """Those that the config names, and that predict a measure which the records have."""
+    predictors = []
+    for name in dict.fromkeys([*settings.residuals.models, *settings.residuals.compare]):
+        predictor = predictor_named(name, settings)
+        if any(map(predictor.supports, records.measures)):
+            predictors.append(predictor)
+        elif name in settings.residuals.compare:
+            titles = " and ".join(each.title for each in predictor.measures)
+            log.skipped[f"Comparison with {name}"] = f"It predicts {titles}, which no record has."
+    return predictors
+
+
+def _assumed(prediction: Prediction) -> list[str]:
+    return [
+        words + ("" if rows is None else f" for {f'{rows:,} of {of:,} records' if of else counted(rows, 'record')}")
+        for words, rows, of in (*prediction.assumptions, *prediction.extrapolations)
+    ]
+
+
+def _inputs_table(labels: pd.DataFrame, records: Records) -> pd.DataFrame:
+    """What each row gave the models, for a reader who wants to check a prediction by hand."""
+    return pd.DataFrame(
+        {
+            "source_row": labels["source_row"].array,
+            "magnitude": records.magnitude,
+            "moment_nm": records.moment_nm,
+            "hypocentral_km": records.hypocentral_km,
+            "corner_frequency_hz": records.corner_frequency_hz,
+            "corner_frequency_measured": ~np.isnan(records.measured_corner_hz),
+            "faulting_duration_s": 1 / records.corner_frequency_hz,
+            "f_max_hz": records.f_max_hz,
+        }
+    )

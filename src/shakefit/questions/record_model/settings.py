@@ -5,9 +5,8 @@ from typing import Literal, NamedTuple
 from pydantic import Field, field_validator
 
 from shakefit.core.config.base import Section
-from shakefit.core.config.physics import Physics
 from shakefit.core.errors import suggestion
-from shakefit.predictors.settings import ResidualSettings
+from shakefit.predictors.settings import PredictorSettings
 
 
 class Parameter(NamedTuple):
@@ -64,7 +63,5 @@ class CalibrationSettings(Section):
         return fixed
 
 
-class Settings(Section):
-    physics: Physics = Physics()
-    residuals: ResidualSettings = ResidualSettings()
+class Settings(PredictorSettings):
     calibration: CalibrationSettings = CalibrationSettings()

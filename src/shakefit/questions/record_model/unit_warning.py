@@ -1,12 +1,16 @@
 """Values so far from the model that a unit is more likely wrong than the model."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
 from shakefit.core.arrays import FloatArray
-from shakefit.predictors.records import MEASURES, Records
-from shakefit.questions.record_model.calibration import distance_km, with_values
+from shakefit.core.measures import A_RMS, PGA
+from shakefit.predictors import BRUNE_RVT, PAPER_MODEL, predictor_named
+from shakefit.predictors.random_vibration import BruneRvt, Calibrated
+from shakefit.predictors.records import Records
 from shakefit.questions.record_model.comparison import compare
-from shakefit.questions.record_model.predictions import predict, random_vibration, reference_rvt_model
 from shakefit.questions.record_model.settings import PARAMETERS, Settings
 
 SUSPECT_FACTOR = 30.0
@@ -15,11 +19,11 @@ NEAR_KM = 200.0
 SUSPECT_SHARE, FEWEST_SUSPECTS = 0.2, 5
 """So many rows off to one side point to a file that mixes units."""
 OTHER_CAUSES = "the distance's unit and the magnitude"
-# By a_rms source, or "pga": the quantity in words, its name for --unit, its power of amplitude, and a hint.
+# By a_rms source, or PGA's name: the quantity in words, its name for --unit, its power of amplitude, and a hint.
 _ACCELERATION_HINT = "1 g is 981 cm/s², and 1 m/s² is 100"
 QUANTITIES = {
-    "pga": ("PGA", "pga", 1, _ACCELERATION_HINT),
-    "column": ("a_rms", "a_rms", 1, _ACCELERATION_HINT),
+    PGA.name: (PGA.title, PGA.name, 1, _ACCELERATION_HINT),
+    "column": (A_RMS.title, A_RMS.name, 1, _ACCELERATION_HINT),
     "arias": ("Arias intensity", "arias", 2, "1 m/s is 100 cm/s"),
     "stress_drop": ("the stress drop from a_rms", "a_rms_stress_drop", 1, "1 MPa is 10 bar, or a million Pa"),
 }
@@ -27,27 +31,24 @@ QUANTITIES = {
 
 def unit_warnings(records: Records, settings: Settings) -> list[str]:
     """The yardsticks are the random-vibration model for a typical crust, and the closed form where it holds."""
-    typical = {name: each.typical for name, each in PARAMETERS.items() if name != "stress_drop_mpa"}
-    yardsticks = {
-        "typical": random_vibration(records, with_values(reference_rvt_model(settings), typical), distance_km(records)),
-        "hanks_mcguire_1981": predict("hanks_mcguire_1981", records, settings),
-    }
+    crust: dict[str, Any] = {name: each.typical for name, each in PARAMETERS.items() if name != "stress_drop_mpa"}
+    typical = Calibrated(replace(BruneRvt(BRUNE_RVT, settings).constants, **crust), settings)
     near = ~(records.closest_km > NEAR_KM)
     warnings: dict[str, str] = {}
-    for model, prediction in yardsticks.items():
-        pga_offset = 0.0
-        for measure in reversed(MEASURES):
+    for model in (typical, predictor_named(PAPER_MODEL, settings)):
+        prediction, pga_offset = model.predict(records, model.measures), 0.0
+        for measure in (PGA, A_RMS):
             found = compare(records, measure, model, prediction)
-            any_distance = model == "typical" and not near[found.rows].any()
+            any_distance = model is typical and not near[found.rows].any()
             usable = found.valid & (near[found.rows] | any_distance)
-            quantities = records.a_rms_source[found.rows] if measure == "a_rms" else np.full(len(found.rows), "pga")
+            quantities = records.a_rms_source[found.rows] if measure == A_RMS else np.full(len(found.rows), PGA.name)
             for quantity in np.unique(quantities[usable]):
                 residual = found.residual_ln[usable & (quantities == quantity)]
-                if quantity == "pga":
+                if measure == PGA:
                     pga_offset = float(np.median(residual))
                 if quantity == "arias" and not _apart_from_pga(residual, pga_offset):
                     continue
-                if warning := _warning(quantity, residual, mixed=model == "typical" and quantity != "arias"):
+                if warning := _warning(quantity, residual, mixed=model is typical and quantity != "arias"):
                     warnings.setdefault(quantity, warning)
     return list(warnings.values())
 

@@ -3,9 +3,9 @@
 import pandas as pd
 
 from shakefit.core.phrases import counted
+from shakefit.questions.record_model.terms.view.normality import quantile_panel
+from shakefit.questions.record_model.terms.view.partition import MEANINGS, SYMBOLS
 from shakefit.questions.regressions.result import Regression, RegressionsResult, TwoStage
-from shakefit.questions.terms.view.normality import quantile_panel
-from shakefit.questions.terms.view.partition import MEANINGS, SYMBOLS
 from shakefit.report.blocks import Equation, Figure, Guide, Line, Panel, Points, Section, Table
 from shakefit.report.wording import number, percent
 

@@ -11,7 +11,7 @@ import numpy as np
 from shakefit.core.arrays import as_floats
 from shakefit.core.files import plain
 from shakefit.models.trifunac_1997.regression import periods_s as tabulated_periods_s
-from shakefit.questions.scenario.amplitudes import amplitudes, published_amplitudes
+from shakefit.questions.scenario.amplitudes import amplitudes
 from shakefit.questions.scenario.inputs import Scenario
 from shakefit.questions.scenario.ranges import notes, range_warnings
 from shakefit.questions.scenario.source import brune_source, trifunac_source
@@ -25,8 +25,7 @@ def predict(scenario: Scenario, periods_s: Sequence[float] = ()) -> dict[str, An
     period_s = as_floats(periods_s) if len(periods_s) else tabulated_periods_s()
     # Far outside a model's range its energy underflows; the value is then None, and a warning says so.
     with np.errstate(all="ignore"):
-        published, published_notes, published_warnings = published_amplitudes(scenario)
-        models = amplitudes(scenario) | published
+        models, model_notes, model_warnings = amplitudes(scenario)
         prediction = {
             "schema_version": SCHEMA_VERSION,
             "scenario": scenario.described(),
@@ -34,7 +33,7 @@ def predict(scenario: Scenario, periods_s: Sequence[float] = ()) -> dict[str, An
             "spectra": spectra(scenario, period_s),
             "brune_source": brune_source(scenario),
             "trifunac_source": trifunac_source(scenario),
-            "warnings": range_warnings(scenario, period_s) + published_warnings,
-            "notes": notes(scenario) + published_notes,
+            "warnings": range_warnings(scenario, period_s) + model_warnings,
+            "notes": notes(scenario) + model_notes,
         }
     return dict(plain(prediction))

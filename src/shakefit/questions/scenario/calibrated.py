@@ -8,15 +8,17 @@ from typing import Any
 from shakefit.core.errors import InputError, suggestion
 from shakefit.core.files import read_json
 from shakefit.models.rvt import RvtModel
+from shakefit.predictors.predictor import Span, StatedRange
+from shakefit.predictors.random_vibration import Calibrated
+from shakefit.predictors.settings import PredictorSettings
 from shakefit.questions.record_model.settings import PARAMETERS
 
-Span = tuple[float, float]
 _ABOVE_ZERO = ("spreading_hinge_km", "falloff", "density_g_cm3", "shear_velocity_km_s", "f_max_hz")
 _WAY_OUT = "Give the summary.json that 'shakefit run' wrote for a catalog of records, as results/NAME/summary.json."
 
 
 @dataclass(frozen=True)
-class Calibrated:
+class SavedCalibration:
     """The model, with the ranges of its data and the run's moment constant, where the summary has them."""
 
     model: RvtModel
@@ -24,8 +26,15 @@ class Calibrated:
     distances_km: Span | None
     moment_constant: float | None
 
+    def predictor(self, settings: PredictorSettings) -> Calibrated:
+        """It keeps its run's own medium and instrument."""
+        own = {name: getattr(self.model, name) for name in ("density_g_cm3", "shear_velocity_km_s", "f_max_hz")}
+        predictor = Calibrated(self.model, PredictorSettings(physics=settings.physics.model_copy(update=own)))
+        predictor.stated_range = StatedRange(self.magnitudes, self.distances_km, "closest_km")
+        return predictor
 
-def read_calibrated(path: Path) -> Calibrated:
+
+def read_calibrated(path: Path) -> SavedCalibration:
     """`path` is a summary.json, or the folder that holds it."""
     path = path / "summary.json" if path.is_dir() else path
     try:
@@ -42,7 +51,7 @@ def read_calibrated(path: Path) -> Calibrated:
         if fault := _fault(name, value):
             raise InputError(f"{path}: calibration.parameters has {name!r}, which {fault}")
     constant = calibration.get("moment_constant")
-    return Calibrated(
+    return SavedCalibration(
         RvtModel(**parameters),
         _span(calibration.get("magnitude_range")),
         _span(calibration.get("distance_range_km")),

@@ -2,13 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from shakefit.models import hanks, source
-from shakefit.models.rvt import RvtModel
 from shakefit.models.trifunac_1973 import Dislocation, eta_max
 from shakefit.models.trifunac_1997.regression import SOILS, Site
-from shakefit.questions.scenario.calibrated import Calibrated
+from shakefit.predictors import predictor_named
+from shakefit.predictors.predictor import Predictor, SourceModel
+from shakefit.predictors.records import Records, one_record
+from shakefit.predictors.settings import DEFAULT_MODELS
+from shakefit.questions.scenario.calibrated import SavedCalibration
 from shakefit.questions.scenario.settings import Settings
 
 
@@ -25,7 +29,7 @@ class Scenario:
     mechanism: str | None = None
     vertical: bool = False
     probability: float = 0.5
-    calibrated: Calibrated | None = None
+    calibrated: SavedCalibration | None = None
 
     @property
     def moment_nm(self) -> float:
@@ -78,13 +82,27 @@ class Scenario:
         spectra = self.settings.spectra
         return Site(spectra.sediment_depth_km, SOILS.index(spectra.soil), self.vertical)
 
-    @property
-    def rvt_models(self) -> dict[str, tuple[RvtModel, float]]:
-        """The random-vibration models by name, each with the distance that it takes."""
-        medium = self.settings.physics.model_dump(exclude={"reference_stress_drop_mpa", "moment_constant"})
-        reference = RvtModel(self.stress_drop_mpa, **medium, **self.settings.residuals.brune_rvt.model_dump())
-        models = {"brune_rvt": (reference, self.distance_km)}
-        return models | ({"calibrated": (self.calibrated.model, self.closest_km)} if self.calibrated else {})
+    @cached_property
+    def predictors(self) -> dict[str, tuple[Predictor, Records]]:
+        """By name, each with the scenario as a record in its medium. Models of the source come first."""
+        names = dict.fromkeys([*DEFAULT_MODELS, *self.settings.residuals.models, *self.settings.residuals.compare])
+        predictors = [predictor_named(name, self.settings) for name in names]
+        predictors += [self.calibrated.predictor(self.settings)] if self.calibrated else []
+        row = {
+            "magnitude": self.magnitude,
+            "hypocentral_km": self.distance_km,
+            # Without a depth there is no surface distance, and the distance given stands for Joyner's R.
+            "epicentral_km": None if self.depth_km is None else min(self.epicentral_km, self.closest_km),
+            "depth_km": self.focal_depth_km,
+            "rupture_km": self.rupture_km,
+            "vs30_m_s": self.vs30_m_s,
+            "mechanism": self.mechanism,
+        }
+        predictors.sort(key=lambda each: not isinstance(each, SourceModel))
+        return {each.name: (each, one_record(row, each.settings.physics)) for each in predictors}
+
+    def named(self, kind: type) -> list[str]:
+        return [name for name, (predictor, _) in self.predictors.items() if isinstance(predictor, kind)]
 
     def described(self) -> dict[str, Any]:
         return {

@@ -2,33 +2,31 @@
 
 from shakefit.core.arrays import FloatArray
 from shakefit.core.units import BAR_PER_MPA
-from shakefit.models import empirical, hanks, trifunac_1973
+from shakefit.models import hanks, trifunac_1973
 from shakefit.models.trifunac_1997 import regression
-from shakefit.questions.scenario.calibrated import Span
+from shakefit.predictors.closed_forms import ClosedForm
+from shakefit.predictors.predictor import StatedRange
 from shakefit.questions.scenario.inputs import Scenario
 
-_HANKS_MODELS = "hanks_mcguire_1981, hanks_1979, brune_rvt"
-_HANKS_MAGNITUDES, _HANKS_FARTHEST_KM, _HANKS_CLOSE_IN_MAGNITUDE = (4.0, 7.7), 100.0, 6.5
 _CLOSE_IN_RADII = 2.0
-# The farthest record in Joyner and Boore's data.
-_JOYNER_FARTHEST_KM = 370.0
 _LEAST_SLIP_MAGNITUDE = 4.0
 _RARE_STRESS_DROP_MPA = 50.0
 _SHORTEST_STIFF_SOIL_PERIOD_S = 0.5
 
 
 def range_warnings(scenario: Scenario, period_s: FloatArray) -> list[str]:
-    magnitude, distance_km = scenario.magnitude, scenario.distance_km
-    ranges: dict[str, tuple[Span | None, Span | None, float]] = {
-        _HANKS_MODELS: (_HANKS_MAGNITUDES, (0.0, _HANKS_FARTHEST_KM), distance_km),
-        "joyner_1981": (empirical.JOYNER_MAGNITUDES, (0.0, _JOYNER_FARTHEST_KM), distance_km),
-        "donovan_1973": (empirical.DONOVAN_MAGNITUDES, None, distance_km),
-        "trifunac_1997": (regression.MAGNITUDE_RANGE, (0.0, regression.MAX_DISTANCE_KM), distance_km),
-    }
-    if calibrated := scenario.calibrated:
-        ranges["calibrated"] = (calibrated.magnitudes, calibrated.distances_km, scenario.closest_km)
-    warnings = _input_warnings(scenario)
-    for models, (magnitudes, distances_km, model_km) in ranges.items():
+    sharing: dict[tuple[StatedRange, float], list[str]] = {}
+    for name, (predictor, record) in scenario.predictors.items():
+        stated = predictor.stated_range
+        sharing.setdefault((stated, record.column(stated.distance).item()), []).append(name)
+    trifunac = StatedRange(regression.MAGNITUDE_RANGE, (0.0, regression.MAX_DISTANCE_KM))
+    sharing.setdefault((trifunac, scenario.distance_km), []).append("trifunac_1997")
+    magnitude, calibrated = scenario.magnitude, scenario.calibrated
+    warnings, close_in = _input_warnings(scenario), []
+    for ((magnitudes, distances_km, _, most_close_in), model_km), names in sharing.items():
+        models = ", ".join(names)
+        if most_close_in and magnitude > most_close_in and scenario.radii_away < _CLOSE_IN_RADII:
+            close_in.append(f"{models}: this close in, the point source is trusted only to M {most_close_in}.")
         if magnitudes and not magnitudes[0] <= round(magnitude, 6) <= magnitudes[1]:
             warnings.append(
                 f"{models}: M {magnitude:.3g} is outside the range, M {magnitudes[0]:.3g} to {magnitudes[1]:.3g}."
@@ -40,7 +38,7 @@ def range_warnings(scenario: Scenario, period_s: FloatArray) -> list[str]:
     if calibrated and calibrated.moment_constant not in (None, scenario.settings.physics.moment_constant):
         constant = calibrated.moment_constant
         warnings.append(f"calibrated: its run had another moment constant. Add --moment-constant {constant:g}.")
-    return warnings + _closed_form_warnings(scenario) + _regression_warnings(scenario, period_s)
+    return warnings + _closed_form_warnings(scenario) + close_in + _regression_warnings(scenario, period_s)
 
 
 def notes(scenario: Scenario) -> list[str]:
@@ -77,17 +75,13 @@ def _input_warnings(scenario: Scenario) -> list[str]:
 
 
 def _closed_form_warnings(scenario: Scenario) -> list[str]:
-    warnings, corner_hz, f_max_hz = [], scenario.corner_frequency_hz, scenario.f_max_hz
-    if not hanks.closed_form_holds(corner_hz, f_max_hz):
-        warnings.append(
-            f"hanks_mcguire_1981, hanks_1979: the closed forms need f_max of 2 f0 or more, but f_max is {f_max_hz:.3g} "
-            f"Hz and f0 is {corner_hz:.3g} Hz. Use brune_rvt."
-        )
-    if scenario.magnitude > _HANKS_CLOSE_IN_MAGNITUDE and scenario.radii_away < _CLOSE_IN_RADII:
-        warnings.append(
-            f"{_HANKS_MODELS}: this close in, the point source is trusted only to M {_HANKS_CLOSE_IN_MAGNITUDE}."
-        )
-    return warnings
+    corner_hz, f_max_hz = scenario.corner_frequency_hz, scenario.f_max_hz
+    if hanks.closed_form_holds(corner_hz, f_max_hz):
+        return []
+    return [
+        f"{', '.join(scenario.named(ClosedForm))}: the closed forms need f_max of 2 f0 or more, but f_max is "
+        f"{f_max_hz:.3g} Hz and f0 is {corner_hz:.3g} Hz. Use brune_rvt."
+    ]
 
 
 def _regression_warnings(scenario: Scenario, period_s: FloatArray) -> list[str]:

@@ -1,14 +1,16 @@
 """Fourier spectra of acceleration by each model, and the two limits of the response spectrum."""
 
-import math
 from typing import Any
 
 import numpy as np
 
 from shakefit.core.arrays import FloatArray
-from shakefit.models import hanks, rvt, trifunac_1973
+from shakefit.core.measures import PGA
+from shakefit.models import trifunac_1973
 from shakefit.models.trifunac_1997.long_periods import Extension
 from shakefit.models.trifunac_1997.regression import fourier_spectrum_cm_s, within_cutoff
+from shakefit.predictors import BRUNE_RVT
+from shakefit.predictors.predictor import SourceModel
 from shakefit.questions.scenario.inputs import Scenario
 from shakefit.questions.scenario.source import peak_displacement_cm
 
@@ -23,22 +25,12 @@ def spectra(scenario: Scenario, period_s: FloatArray) -> dict[str, Any]:
 
 
 def _from_the_source(scenario: Scenario, frequency_hz: FloatArray) -> dict[str, FloatArray]:
-    physics = scenario.settings.physics
-    shared = physics.model_dump(include={"density_g_cm3", "shear_velocity_km_s"})
-    shared["stress_drop_mpa"] = scenario.stress_drop_mpa
-    # The spectra behind the closed forms: 1981's decays with Q, and 1979's is flat up to f_max.
-    decaying = rvt.RvtModel(**shared, quality_factor=physics.quality_factor, f_max_hz=physics.f_max_hz)
-    flat = rvt.RvtModel(**shared, quality_factor=math.inf, f_max_hz=scenario.f_max_hz)
-    models = {
-        hanks.HANKS_MCGUIRE_1981.name: (decaying, scenario.distance_km),
-        hanks.HANKS_1979.name: (flat, scenario.distance_km),
-        **scenario.rvt_models,
-    }
-    vs30_m_s, source = scenario.vs30_m_s or math.nan, scenario.dislocation
+    source = scenario.dislocation
     return {
         **{
-            name: rvt.fourier_amplitude_cm_s(frequency_hz, scenario.moment_nm, model_km, model, vs30_m_s=vs30_m_s)
-            for name, (model, model_km) in models.items()
+            name: predictor.fourier_cm_s(record, frequency_hz)
+            for name, (predictor, record) in scenario.predictors.items()
+            if isinstance(predictor, SourceModel)
         },
         "trifunac_1973_near_field": trifunac_1973.near_field_spectrum_cm_s(
             frequency_hz, source, scenario.closest_km, scenario.eta
@@ -60,8 +52,8 @@ def _from_the_regression(scenario: Scenario, period_s: FloatArray) -> dict[str, 
 
 def _response_limits(scenario: Scenario, period_s: FloatArray) -> dict[str, FloatArray]:
     """The PGA is brune_rvt's, which exists for every scenario."""
-    model, distance_km = scenario.rvt_models["brune_rvt"]
-    pga_cm_s2 = rvt.ground_motion(scenario.moment_nm, distance_km, model).pga_cm_s2
+    predictor, record = scenario.predictors[BRUNE_RVT]
+    pga_cm_s2 = predictor.predict(record, [PGA]).medians[PGA]
     limits_cm = {
         "short_period": trifunac_1973.short_period_sd_cm(period_s, pga_cm_s2),
         "long_period": np.full(period_s.shape, peak_displacement_cm(scenario)),

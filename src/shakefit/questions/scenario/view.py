@@ -6,20 +6,19 @@ from typing import Any, Literal
 import numpy as np
 
 from shakefit.core.arrays import FloatArray, as_floats
+from shakefit.predictors.records import MEASURES
 from shakefit.report.blocks import Figure, Layer, Line, Panel, Points
 
 _DECADES_SHOWN = 4
-_LOOKS: dict[str, tuple[int, Literal["solid", "dashed", "dotted"]]] = {
-    "hanks_mcguire_1981": (4, "solid"),
-    "hanks_1979": (5, "dashed"),
-    "brune_rvt": (6, "dotted"),
-    "calibrated": (7, "solid"),
-    "trifunac_1973_near_field": (2, "solid"),
-    "trifunac_1973_far_field": (1, "solid"),
-    "trifunac_1997": (0, "solid"),
-    "trifunac_1997_near_field": (0, "dotted"),
-    "trifunac_1997_far_field": (0, "dashed"),
+_STYLES: tuple[Literal["solid", "dashed", "dotted"], ...] = ("solid", "dashed", "dotted")
+_TRIFUNAC_LOOKS = {
+    "trifunac_1973_near_field": (2, 0),
+    "trifunac_1973_far_field": (1, 0),
+    "trifunac_1997": (0, 0),
+    "trifunac_1997_near_field": (0, 2),
+    "trifunac_1997_far_field": (0, 1),
 }
+"""A colour, and a place in `_STYLES`. The other spectra take theirs in turn."""
 
 
 def scenario_figure(prediction: Mapping[str, Any]) -> Figure:
@@ -38,9 +37,12 @@ def _positive(values: list[float | None]) -> FloatArray:
 
 def _amplitudes(models: Mapping[str, Mapping[str, Any]], title: str) -> Panel:
     names = [name if model["model_valid"] else f"{name} (not valid)" for name, model in models.items()]
+    places = range(len(names))
     layers = [
-        Points(_positive([model[key] for model in models.values()]), range(len(names)), label, colour=at, emphasis=True)
-        for at, (key, label) in enumerate({"a_rms_cm_s2": "a_rms", "pga_cm_s2": "PGA"}.items())
+        Points(
+            _positive([model[each.column] for model in models.values()]), places, each.title, colour=at, emphasis=True
+        )
+        for at, each in enumerate(MEASURES)
     ]
     return Panel("Acceleration (cm/s²)", "", layers, title=title, x_log=True, y_categories=names)
 
@@ -61,9 +63,9 @@ def _fourier(spectra: Mapping[str, Any]) -> list[Panel]:
     groups: dict[str, list[Layer]] = {"Fourier spectra behind a_rms": [], "Fourier spectra after Trifunac": []}
     source, trifunac = groups.values()
     for name, values in amplitudes.items():
-        colour, style = _LOOKS[name]
+        colour, style = _TRIFUNAC_LOOKS.get(name, (4 + len(source), len(source) % len(_STYLES)))
         group = trifunac if name.startswith("trifunac") else source
-        group.append(Line(spectra["frequency_hz"], values, name, colour=colour, style=style))
+        group.append(Line(spectra["frequency_hz"], values, name, colour=colour, style=_STYLES[style]))
     peaks = [np.fmax.reduce(values) for values in amplitudes.values()]
     top = 2 * float(np.nanmax(peaks))
     limits = (min(top / 10**_DECADES_SHOWN, float(np.nanmedian(peaks)) / 100), top)

@@ -1,36 +1,48 @@
 """Recorded against modelled rms and peak acceleration."""
 
-from shakefit.questions.bag import Results
-from shakefit.questions.record_model.view import calibration, figures, findings, paper_tests
-from shakefit.questions.record_model.view.equations import equations
-from shakefit.questions.record_model.view.names import MEASURE_NAMES, model_name
-from shakefit.report.blocks import Section, Table
+import pandas as pd
+
+from shakefit.questions.record_model.calibration import view as calibration
+from shakefit.questions.record_model.result import RecordModel
+from shakefit.questions.record_model.terms import view as terms
+from shakefit.questions.record_model.view import figures, findings, paper_tests
+from shakefit.questions.record_model.view.names import measure_name, model_name
+from shakefit.report.blocks import Equation, Section, Table
+
+_FROM_ARIAS = Equation("Energy-equivalent a_rms", "a_rms = √(2 g I_a / (π T_d))", "After Hanks (1979), Table 1")
 
 
-def sections(results: Results) -> list[Section]:
-    if "residuals" not in results.tables:
+def view(result: RecordModel) -> list[Section]:
+    compared, statistics = result.compared, result.terms.residuals
+    if compared is None:
         return []
-    leads = findings.leading_models(results)
+    leads = findings.leading_models(statistics)
     drawn = [
-        figures.record_against_model(results, leads),
-        figures.ratios_by_event(results, leads),
-        figures.residual_trends(results, leads),
-        paper_tests.figure(results),
+        figures.record_against_model(compared.residuals, statistics, leads),
+        figures.ratios_by_event(compared.residuals, leads),
+        figures.residual_trends(compared, result.record_inputs, leads),
+        paper_tests.figure(compared),
     ]
+    assumed = [f"Assumed for {name}: {'; '.join(words)}." for name, words in (result.assumed_inputs or {}).items()]
+    from_arias = [_FROM_ARIAS] if (compared.residuals["a_rms_source"] == "arias").any() else []
     main = Section(
         "Record against model",
-        findings=findings.fit_of_the_model(results, leads),
-        text=[*findings.how_it_was_compared(results), *paper_tests.sentences(results)],
+        findings=findings.fit_of_the_model(statistics, leads, compared.reference_stress_drop_mpa),
+        text=[
+            *findings.how_it_was_compared(compared.residuals, statistics),
+            *assumed,
+            *paper_tests.sentences(compared),
+        ],
         figures=[figure for figure in drawn if figure],
-        tables=[_coverage(results)],
-        equations=equations(results),
+        tables=[_coverage(compared.model_coverage)],
+        equations=[*(Equation(*formula) for formula in compared.equations), *from_arias],
     )
-    return [main, *calibration.sections(results)]
+    calibrated = [calibration.view(result.calibration, statistics)] if result.calibration else []
+    return [main, *calibrated, terms.view(result.terms)]
 
 
-def _coverage(results: Results) -> Table:
-    table = results.tables["model_coverage"]
-    frame = table.assign(measure=table["measure"].map(MEASURE_NAMES), model=table["model"].map(model_name))
+def _coverage(table: pd.DataFrame) -> Table:
+    frame = table.assign(measure=table["measure"].map(measure_name), model=table["model"].map(model_name))
     return Table(
         "Records that each model was compared with",
         frame.set_axis(["Measure", "Model", "Outcome", "Records"], axis=1),

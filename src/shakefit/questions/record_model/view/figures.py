@@ -6,8 +6,11 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from shakefit.questions.bag import Results
-from shakefit.questions.record_model.view.names import MEASURE_NAMES, MODEL_NAMES, model_colour, model_name
+from shakefit.core.measures import A_RMS
+from shakefit.predictors import BRUNE_RVT, CALIBRATED, HELD_OUT
+from shakefit.questions.record_model.result import Compared
+from shakefit.questions.record_model.terms.result import ByMeasureAndModel
+from shakefit.questions.record_model.view.names import class_of, is_published, measure_name, model_colour, model_name
 from shakefit.report.blocks import Band, Figure, Guide, Layer, Line, Panel, Points
 from shakefit.report.wording import percent
 
@@ -19,16 +22,17 @@ AXIS_NOUNS = {False: "magnitude", True: "distance"}
 """By whether the axis is logarithmic."""
 
 
-def record_against_model(results: Results, leads: dict[str, str]) -> Figure | None:
+def record_against_model(
+    residuals: pd.DataFrame, statistics: ByMeasureAndModel, leads: dict[str, str]
+) -> Figure | None:
     panels = []
     for measure, lead in leads.items():
-        models = results.summary["residuals"][measure]
-        refit = "calibrated_held_out" if "calibrated_held_out" in models else "calibrated"
-        published = [model for model in models if model not in MODEL_NAMES]
-        for model in dict.fromkeys([lead, "brune_rvt", refit, *published]):
-            rows = _valid(results, measure, model).dropna(subset="observed")
+        models = statistics[measure]
+        refit = HELD_OUT if HELD_OUT in models else CALIBRATED
+        for model in dict.fromkeys([lead, BRUNE_RVT, refit, *filter(is_published, models)]):
+            rows = _valid(residuals, measure, model).dropna(subset="observed")
             if len(rows):
-                panels.append(_one_to_one(rows, measure, model, models[model]["within_factor_2"]))
+                panels.append(_one_to_one(rows, measure, model, models[model].within_factor_2))
     if not panels:
         return None
     return Figure(
@@ -52,17 +56,17 @@ def _one_to_one(rows: pd.DataFrame, measure: str, model: str, within: float) -> 
         Line(ends, ends, width=1),
         Points(rows["predicted"], rows["observed"], colour=model_colour(model), names=_names(rows)),
     ]
-    name, limits = MEASURE_NAMES[measure], (ends[0], ends[1])
+    name, limits = measure_name(measure), (ends[0], ends[1])
     axes = f"Model {name} (cm/s²)", f"Recorded {name} (cm/s²)"
     title = f"{model_name(model)}: {percent(within)}"
     return Panel(*axes, layers, title=title, x_log=True, y_log=True, x_limits=limits, y_limits=limits)
 
 
-def ratios_by_event(results: Results, leads: dict[str, str]) -> Figure | None:
+def ratios_by_event(residuals: pd.DataFrame, leads: dict[str, str]) -> Figure | None:
     """Takes the place of record against model where only their ratio is known."""
-    if "a_rms" not in leads:
+    if A_RMS.name not in leads:
         return None
-    rows = _valid(results, "a_rms", leads["a_rms"])
+    rows = _valid(residuals, A_RMS.name, leads[A_RMS.name])
     rows = rows[rows["observed"].isna()]
     if rows.empty:
         return None
@@ -75,17 +79,17 @@ def ratios_by_event(results: Results, leads: dict[str, str]) -> Figure | None:
     return Figure(
         "record_over_model",
         "Record over model",
-        f"These records give only the ratio of a_rms to the model ({model_name(leads['a_rms'])}). Look for events "
+        f"These records give only the ratio of a_rms to the model ({model_name(leads[A_RMS.name])}). Look for events "
         "that sit above or below the band as a whole, and for records that stray from their event.",
         [Panel(x_label, "Recorded a_rms / model", [*FACTOR_2, points], y_log=True, x_categories=named)],
         columns=1,
     )
 
 
-def residual_trends(results: Results, leads: dict[str, str]) -> Figure | None:
-    inputs, bins, panels = results.tables["record_inputs"], results.tables["binned_residuals"], []
+def residual_trends(compared: Compared, inputs: pd.DataFrame, leads: dict[str, str]) -> Figure | None:
+    residuals, bins, panels = compared.residuals, compared.binned_residuals, []
     for measure, lead in leads.items():
-        rows = _valid(results, measure, lead)
+        rows = _valid(residuals, measure, lead)
         for against, x_label in AXES.items():
             x = inputs[against].to_numpy()[rows["record"]]
             if len(np.unique(x[~np.isnan(x)])) < 2:
@@ -93,7 +97,7 @@ def residual_trends(results: Results, leads: dict[str, str]) -> Figure | None:
             label, ratio = f"Records, {model_name(lead)}", np.exp(rows["residual_ln"].to_numpy())
             points = Points(x, ratio, label, colour="muted", names=_names(rows))
             curves = _curves(bins[(bins["measure"] == measure) & (bins["against"] == against)], lead)
-            y_label = f"Recorded {MEASURE_NAMES[measure]} / model"
+            y_label = f"Recorded {measure_name(measure)} / model"
             panels.append(
                 Panel(x_label, y_label, [*FACTOR_2, points, *curves], x_log=against != "magnitude", y_log=True)
             )
@@ -111,12 +115,10 @@ def residual_trends(results: Results, leads: dict[str, str]) -> Figure | None:
 
 
 def _curves(bins: pd.DataFrame, lead: str) -> list[Line]:
-    # These two would only shadow the lines of their twins.
-    twins = {"hanks_1979": "hanks_mcguire_1981", "calibrated": "calibrated_held_out"}
     present = list(bins["model"].unique())
     # Published models share a colour, so their dashes tell them apart.
-    styles = dict(zip([model for model in present if model not in MODEL_NAMES], cycle(PUBLISHED_STYLES), strict=False))
-    styles |= {"joyner_1981": "dashed", "donovan_1973": "dashed"}
+    styles = dict(zip(filter(is_published, present), cycle(PUBLISHED_STYLES), strict=False))
+    styles |= {model: "dashed" for model in present if class_of(model).look.dashed}
     return [
         Line(
             curve["x"],
@@ -127,12 +129,11 @@ def _curves(bins: pd.DataFrame, lead: str) -> list[Line]:
             width=2.4 if model == lead else 1.5,
         )
         for model, curve in bins.groupby("model", sort=False)
-        if len(curve) > 1 and (model == lead or twins.get(model) not in present)
+        if len(curve) > 1 and (model == lead or class_of(model).look.twin not in present)
     ]
 
 
-def _valid(results: Results, measure: str, model: str) -> pd.DataFrame:
-    table = results.tables["residuals"]
+def _valid(table: pd.DataFrame, measure: str, model: str) -> pd.DataFrame:
     return table[(table["measure"] == measure) & (table["model"] == model) & table["model_valid"]]
 
 

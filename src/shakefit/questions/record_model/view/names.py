@@ -1,28 +1,46 @@
 """Measures and models as a reader knows them."""
 
+from pkgutil import resolve_name
+
+from shakefit.core.measures import Measure
 from shakefit.core.units import BAR_PER_MPA
-from shakefit.predictors.settings import MEASURE_NAMES as MEASURE_NAMES
+from shakefit.predictors import CALIBRATED, HELD_OUT, PREDICTORS
+from shakefit.predictors.predictor import Predictor
+from shakefit.predictors.random_vibration import Calibrated, HeldOut
+from shakefit.predictors.records import MEASURES
 from shakefit.report.blocks import Colour
 from shakefit.report.wording import number
 
-MODEL_NAMES = {
-    "hanks_mcguire_1981": "Hanks & McGuire 1981",
-    "brune_rvt": "Brune RVT",
-    "calibrated": "Calibrated",
-    "calibrated_held_out": "Calibrated, held out",
-    "hanks_1979": "Hanks 1979",
-    "joyner_1981": "Joyner 1981",
-    "donovan_1973": "Donovan 1973",
-}
+MEASURE_NAMES = {measure.name: measure.title for measure in MEASURES}
+_FITTED: dict[str, type[Predictor]] = {CALIBRATED: Calibrated, HELD_OUT: HeldOut}
+_PUBLISHED_COLOUR = 7
+
+
+def measure_name(measure: str) -> str:
+    return Measure.parse(measure).title
+
+
+def class_of(model: str) -> type[Predictor]:
+    """A model that is not built in has the base class's title and look."""
+    found: type[Predictor] = resolve_name(PREDICTORS[model]) if model in PREDICTORS else _FITTED.get(model, Predictor)
+    return found
 
 
 def model_name(model: str) -> str:
-    """A published model goes by its short name."""
-    return MODEL_NAMES.get(model, model)
+    return class_of(model).title or model
+
+
+def in_a_sentence(model: str) -> str:
+    return class_of(model).look.phrase or model_name(model)
+
+
+def is_published(model: str) -> bool:
+    return class_of(model).look.colour is None
 
 
 def model_colour(model: str) -> Colour:
-    return list(MODEL_NAMES).index(model) if model in MODEL_NAMES else len(MODEL_NAMES)
+    colour = class_of(model).look.colour
+    return _PUBLISHED_COLOUR if colour is None else colour
 
 
 def stress_drop_words(stress_drop_mpa: float) -> str:

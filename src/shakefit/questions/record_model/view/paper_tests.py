@@ -1,30 +1,32 @@
 """The peak factor, and record/model against published stress drops: Hanks & McGuire's Figs 6 and 3."""
 
 import numpy as np
+import pandas as pd
 
 from shakefit.core.phrases import counted
-from shakefit.questions.bag import Results
+from shakefit.questions.record_model.result import Compared, PublishedStressDrops
 from shakefit.questions.record_model.view.figures import FACTOR_2
-from shakefit.questions.record_model.view.names import MEASURE_NAMES
+from shakefit.questions.record_model.view.names import measure_name
 from shakefit.report.blocks import Band, Figure, Layer, Line, Panel, Points
 from shakefit.report.wording import number, percent, with_interval
 
 OBSERVED = "Recorded PGA / a_rms"
 
 
-def sentences(results: Results) -> list[str]:
+def sentences(compared: Compared) -> list[str]:
     text = []
-    if peaks := results.summary.get("peak_factor"):
+    if compared.peaks:
+        peaks = compared.peaks.peak_factor
         text.append(
-            f"PGA / a_rms is within 50% of the predicted peak factor in {percent(peaks['within_50_percent'])} of "
-            f"{counted(peaks['n'], 'record')}, where the paper found all; its median is "
-            f"{number(peaks['median_ratio'])} times the prediction."
+            f"PGA / a_rms is within 50% of the predicted peak factor in {percent(peaks.within_50_percent)} of "
+            f"{counted(peaks.n, 'record')}, where the paper found all; its median is "
+            f"{number(peaks.median_ratio)} times the prediction."
         )
-    published = results.summary.get("published_stress_drop", {})
-    if published.get("slope") is not None:
-        slope = with_interval(published["slope"], published["slope_low"], published["slope_high"], 2)
-        unrelated = published["slope_low"] <= published["slope_if_unrelated"] <= published["slope_high"]
-        matched = published["slope_low"] <= 0 <= published["slope_high"]
+    published = compared.stress_drops.published_stress_drop if compared.stress_drops else None
+    if published and published.slope_if_unrelated is not None:
+        low, high = np.array([published.slope_low, published.slope_high], dtype=float).tolist()
+        slope = with_interval(published.slope, published.slope_low, published.slope_high, 2)
+        unrelated, matched = low <= published.slope_if_unrelated <= high, low <= 0 <= high
         reading = {
             (True, False): "As in the paper, the published values do not help to predict these records.",
             (False, True): "Unlike the paper's, these published values do predict the records.",
@@ -33,22 +35,22 @@ def sentences(results: Results) -> list[str]:
         }[unrelated, matched]
         text.append(
             f"With each event's published stress drop in the model, record/model goes as Δσ to the power {slope}. "
-            f"It would be 0 if the shaking followed that Δσ, and {number(published['slope_if_unrelated'], 2)} if it "
+            f"It would be 0 if the shaking followed that Δσ, and {number(published.slope_if_unrelated, 2)} if it "
             f"ignored it. {reading}"
         )
     return text
 
 
-def figure(results: Results) -> Figure | None:
+def figure(compared: Compared) -> Figure | None:
     panels, captions = [], []
-    if "peak_factors" in results.tables:
-        panels += _peak_factor_panels(results)
+    if compared.peaks:
+        panels += _peak_factor_panels(compared.peaks.peak_factors)
         captions.append(
             "The peak factor of records whose a_rms is a value in the S window, against distance and against its "
             "prediction (the paper's Figs 6b and 6c). Gaussian noise would keep the points in the ±50% band."
         )
-    if "published_stress_drop_ratios" in results.tables:
-        panels.append(_published_panel(results))
+    if compared.stress_drops:
+        panels.append(_published_panel(compared.stress_drops))
         captions.append(
             "Record over the model at the published stress drop (its Fig 3): points that fall to the right mean that "
             "events shake alike whatever their published value."
@@ -59,8 +61,7 @@ def figure(results: Results) -> Figure | None:
     return Figure("paper_tests", title, " ".join(captions), panels, columns=len(panels), panel_height_in=3.0)
 
 
-def _peak_factor_panels(results: Results) -> list[Panel]:
-    table = results.tables["peak_factors"]
+def _peak_factor_panels(table: pd.DataFrame) -> list[Panel]:
     ends = np.array([table["predicted"].min() - 0.2, table["predicted"].max() + 0.2])
     observed = Points(table["predicted"], table["observed"], "Records")
     layers: list[Layer] = [Band(ends, 0.5 * ends, 1.5 * ends, "±50%"), Line(ends, ends, width=1), observed]
@@ -74,10 +75,10 @@ def _peak_factor_panels(results: Results) -> list[Panel]:
     return panels
 
 
-def _published_panel(results: Results) -> Panel:
-    table = results.tables["published_stress_drop_ratios"]
+def _published_panel(result: PublishedStressDrops) -> Panel:
+    table = result.published_stress_drop_ratios
     layers: list[Layer] = [*FACTOR_2, Points(table["stress_drop_mpa"], table["ratio"], "Records")]
-    if (line := results.tables.get("published_stress_drop_line")) is not None:
+    if (line := result.line) is not None:
         layers.append(Line(line["stress_drop_mpa"], line["ratio"], "Fit", style="dashed"))
-    y_label = f"Recorded {MEASURE_NAMES[results.summary['published_stress_drop']['measure']]} / model"
+    y_label = f"Recorded {measure_name(result.published_stress_drop.measure)} / model"
     return Panel("Published stress drop (MPa)", y_label, layers, x_log=True, y_log=True)

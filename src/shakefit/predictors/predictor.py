@@ -1,0 +1,161 @@
+"""What every source of predictions offers, and what it returns."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass, field
+from typing import NamedTuple, Self
+
+from shakefit.core.arrays import BoolArray, FloatArray
+from shakefit.core.measures import A_RMS, PGA, Measure
+from shakefit.models.rvt import RvtModel
+from shakefit.predictors.records import Records
+from shakefit.predictors.settings import PredictorSettings
+
+ByMeasure = Mapping[Measure, FloatArray]
+Span = tuple[float, float]
+
+_WHEN_ABSENT = {
+    "magnitude": "no magnitude or moment",
+    "corner_frequency_hz": "no magnitude, moment or corner frequency",
+    **dict.fromkeys(("hypocentral_km", "closest_km", "any_distance_km"), "no distance above zero"),
+}
+
+
+class Formula(NamedTuple):
+    """An equation as a report prints it."""
+
+    name: str
+    text: str
+    source: str
+    note: str = ""
+
+
+class StatedRange(NamedTuple):
+    """What a model was made for. Within two source radii, it is trusted only up to `close_in_magnitude`."""
+
+    magnitudes: Span | None = None
+    distances_km: Span | None = None
+    distance: str = "hypocentral_km"
+    close_in_magnitude: float | None = None
+
+
+class Look(NamedTuple):
+    """How a report shows a model. One with no `colour` is shown as published models are, in a panel of its own.
+
+    Its curve is left out where that of its `twin` would hide it. `phrase` stands for its title within a sentence.
+    """
+
+    colour: int | None = None
+    dashed: bool = False
+    twin: str = ""
+    phrase: str = ""
+
+
+class Remark(NamedTuple):
+    """Words that hold for `rows` of the `out_of` that were predicted, or for all if `rows` is None."""
+
+    words: str
+    rows: int | None = None
+    out_of: int | None = None
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """A value for each record and measure.
+
+    Attributes
+    ----------
+    medians
+        In each measure's unit. a_rms is the model's energy over the record's T_d.
+    tau_ln, phi_ln, sigma_ln
+        The model's own standard deviations between events, within events and in all, where it states them.
+    lacking
+        By reason, the rows that it cannot predict, besides those that lack one of its `columns`.
+    valid
+        False where it gives a value and does not hold, for the reason `why_invalid`.
+    corner_frequency_hz
+        Its own f0, if it has one.
+    """
+
+    medians: ByMeasure
+    tau_ln: ByMeasure = field(default_factory=dict)
+    phi_ln: ByMeasure = field(default_factory=dict)
+    sigma_ln: ByMeasure = field(default_factory=dict)
+    lacking: Mapping[str, BoolArray] = field(default_factory=dict)
+    valid: BoolArray | bool = True
+    why_invalid: str = "the model does not hold"
+    assumptions: Sequence[Remark] = ()
+    extrapolations: Sequence[Remark] = ()
+    corner_frequency_hz: FloatArray | None = None
+
+
+class Predictor(ABC):
+    """A source of predictions. A new one is a subclass in a file of its own, and a line in `PREDICTORS`.
+
+    Attributes
+    ----------
+    title
+        Its name for a reader, if that is not `name`.
+    columns
+        Attributes of `Records`, or canonical columns. A row that lacks one is counted as left out.
+    measures
+        What it predicts. A model of any period overrides `supports` instead.
+    times_1981_form
+        For a multiple of Hanks & McGuire's closed form, which can meet a record known only as a ratio to that.
+    """
+
+    title: str = ""
+    citation: str = ""
+    columns: tuple[str, ...] = ()
+    measures: tuple[Measure, ...] = (PGA,)
+    equations: tuple[Formula, ...] = ()
+    stated_range = StatedRange()
+    look = Look()
+    at_reference_stress_drop = False
+    times_1981_form: float | None = None
+
+    def __init__(self, name: str, settings: PredictorSettings) -> None:
+        self.name, self.title, self.settings = name, self.title or name, settings
+
+    def supports(self, measure: Measure) -> bool:
+        return measure in self.measures
+
+    @abstractmethod
+    def predict(self, records: Records, measures: Sequence[Measure]) -> Prediction:
+        """At least `measures`, all of which it supports."""
+
+    def lacking(self, records: Records) -> dict[str, BoolArray]:
+        """By reason, the rows that lack one of `columns`."""
+        lacking: dict[str, BoolArray] = {}
+        for column in self.columns:
+            reason = _WHEN_ABSENT.get(column, f"no {column}")
+            lacking[reason] = records.lacks(column) | lacking.get(reason, False)
+        return lacking
+
+
+class SourceModel(Predictor):
+    """A model of a Brune source, whose stress drop can be moved until it meets a record."""
+
+    columns: tuple[str, ...] = ("hypocentral_km", "corner_frequency_hz")
+    measures = (A_RMS, PGA)
+    stated_range = StatedRange((4.0, 7.7), (0.0, 100.0), close_in_magnitude=6.5)
+    at_reference_stress_drop = True
+    stress_factor: float | FloatArray = 1.0
+
+    @property
+    def constants(self) -> RvtModel:
+        """Its source and medium, before `stress_factor`."""
+        physics = self.settings.physics
+        medium = physics.model_dump(exclude={"reference_stress_drop_mpa", "moment_constant"})
+        return RvtModel(physics.reference_stress_drop_mpa, **medium)
+
+    def with_stress_factor(self, factor: float | FloatArray) -> Self:
+        """The same model at `factor` times its own stress drop."""
+        scaled = copy(self)
+        scaled.stress_factor = factor
+        return scaled
+
+    @abstractmethod
+    def fourier_cm_s(self, record: Records, frequency_hz: FloatArray) -> FloatArray:
+        """The acceleration spectrum behind its a_rms, for one record."""

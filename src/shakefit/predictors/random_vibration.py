@@ -1,0 +1,119 @@
+"""The Brune spectrum through random-vibration theory: with the config's constants, and as fitted to a catalog."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from shakefit.core.arrays import BoolArray, FloatArray
+from shakefit.core.measures import A_RMS, PGA, Measure
+from shakefit.models import rvt
+from shakefit.predictors import CALIBRATED, HELD_OUT
+from shakefit.predictors.closed_forms import CORNER, PAPER
+from shakefit.predictors.predictor import ByMeasure, Formula, Look, Prediction, Predictor, SourceModel, StatedRange
+from shakefit.predictors.records import Records
+from shakefit.predictors.settings import PredictorSettings
+
+NEAREST_KM = 0.1
+"""A rupture distance of zero is common, and spreading has no value there without saturation."""
+_SPECTRUM = Formula(
+    "Random-vibration model",
+    "A(f) = 0.85 (2πf)² Ω0 / (1 + (f/f0)^γ) · exp(−πfR / (Q f^η β) − πκf),  a_rms = √(2 ∫A² df / T_d)",
+    f"Brune (1970) and {PAPER}; peak factor of Vanmarcke (1975)",
+    "Ω0 = Δσ G / (106 ρ f0³). PGA is the peak factor times the rms over T_d plus the path's duration.",
+)
+
+
+class BruneRvt(SourceModel):
+    title, citation, look = "Brune RVT", f"Brune (1970) and {PAPER}", Look(1)
+    equations = (_SPECTRUM, CORNER)
+
+    @property
+    def constants(self) -> rvt.RvtModel:
+        return replace(super().constants, **self.settings.residuals.brune_rvt.model_dump())
+
+    @staticmethod
+    def distance_km(records: Records) -> FloatArray:
+        return records.hypocentral_km
+
+    def quality_factor(self, records: Records) -> float | FloatArray:
+        return records.quality_factor
+
+    def predict(self, records: Records, measures: Sequence[Measure]) -> Prediction:
+        motion = rvt.ground_motion(
+            records.moment_nm,
+            self.distance_km(records),
+            self._by_row(records),
+            vs30_m_s=records.vs30_m_s,
+            corner_frequency_hz=records.measured_corner_hz,
+        )
+        medians = {A_RMS: np.sqrt(motion.energy_cm2_s3 * records.corner_frequency_hz), PGA: motion.pga_cm_s2}
+        return Prediction(medians, corner_frequency_hz=motion.corner_frequency_hz)
+
+    def fourier_cm_s(self, record: Records, frequency_hz: FloatArray) -> FloatArray:
+        path = record.moment_nm, self.distance_km(record), self._by_row(record)
+        return rvt.fourier_amplitude_cm_s(frequency_hz, *path, vs30_m_s=record.vs30_m_s)
+
+    def _by_row(self, records: Records) -> rvt.RvtModel:
+        constants = self.constants
+        return replace(
+            constants,
+            stress_drop_mpa=constants.stress_drop_mpa * self.stress_factor,
+            quality_factor=self.quality_factor(records),
+            density_g_cm3=records.density_g_cm3,
+            shear_velocity_km_s=records.shear_velocity_km_s,
+            f_max_hz=records.instrument_limit_hz,
+        )
+
+
+class Calibrated(BruneRvt):
+    """It has a stress drop and a Q of its own, and takes the distance to the rupture where that is known."""
+
+    title, look = "Calibrated", Look(2, twin=HELD_OUT, phrase="the calibrated model")
+    columns, stated_range, at_reference_stress_drop = ("closest_km", "corner_frequency_hz"), StatedRange(), False
+    equations = (
+        _SPECTRUM,
+        Formula(
+            "Spreading and site of the calibrated model",
+            "G = (Vs30/760)^s · (R′/10)^−near / 10 up to the hinge, then ∝ R′^−far;  R′ = √(R² + h²)",
+            "shakefit",
+            "h is the saturation depth, and log h is linear in magnitude. Vs30 counts up to 1500 m/s.",
+        ),
+    )
+
+    def __init__(self, fitted: rvt.RvtModel, settings: PredictorSettings, max_distance_km: float = math.inf) -> None:
+        super().__init__(CALIBRATED, settings)
+        self.fitted, self.max_distance_km = fitted, max_distance_km
+
+    @property
+    def constants(self) -> rvt.RvtModel:
+        return self.fitted
+
+    @staticmethod
+    def distance_km(records: Records) -> FloatArray:
+        return np.maximum(records.closest_km, NEAREST_KM)
+
+    def quality_factor(self, records: Records) -> float | FloatArray:
+        return self.fitted.quality_factor
+
+    def lacking(self, records: Records) -> dict[str, BoolArray]:
+        beyond = records.closest_km > self.max_distance_km
+        return super().lacking(records) | {f"beyond {self.max_distance_km:g} km": beyond}
+
+
+class HeldOut(Predictor):
+    """`medians` has a value for each row of the catalog, from a calibration that did not see the row's event."""
+
+    title, citation = "Calibrated, held out", Calibrated.citation
+    look = Look(3, phrase="the calibrated model on held-out events")
+
+    def __init__(self, whole: Calibrated, medians: ByMeasure) -> None:
+        super().__init__(HELD_OUT, whole.settings)
+        self.whole, self.medians, self.measures = whole, medians, tuple(medians)
+
+    def predict(self, records: Records, measures: Sequence[Measure]) -> Prediction:
+        return Prediction({measure: self.medians[measure][records.positions] for measure in measures})
+
+    def lacking(self, records: Records) -> dict[str, BoolArray]:
+        return self.whole.lacking(records)

@@ -1,0 +1,29 @@
+"""The stress drops that the records imply."""
+
+import math
+from dataclasses import dataclass
+
+from shakefit.questions.result import Csv, Parquet, Result, Summarised
+
+
+@dataclass(frozen=True)
+class Implied:
+    """Of one measure and model. `within_factor_2` is the share within that of the reference stress drop."""
+
+    n: int
+    n_unsolved: int
+    n_events: int
+    n_events_unsolved: int
+    geometric_mean_mpa: float | None = None
+    low_mpa: float | None = None
+    high_mpa: float | None = None
+    log10_sd: float | None = None
+    within_factor_2: float = math.nan
+
+
+@dataclass(frozen=True)
+class ImpliedStressDrops(Result):
+    implied_stress_drop: Summarised[dict[str, dict[str, Implied]]]
+    record_stress_drops: Parquet
+    event_stress_drops: Csv
+    reference_mpa: float

@@ -1,0 +1,106 @@
+"""Crossed fits on sets of the catalog's rows. The components of one recording are averaged first."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from shakefit.core.arrays import FloatArray, IntArray
+from shakefit.questions.record_model.terms.samples import Rows, Sample
+from shakefit.stats.crossed import CrossedFit, CrossedStructure
+from shakefit.stats.crossed.intervals import satterthwaite_interval
+
+
+class Recordings:
+    """A set of rows as recordings. Two components share a path, so as two records they would overstate certainty."""
+
+    def __init__(self, rows: Rows, positions: IntArray) -> None:
+        _, first, self.of_row, self.components = np.unique(
+            rows.recording[positions], return_index=True, return_inverse=True, return_counts=True
+        )
+        self.structure = CrossedStructure(rows.event.codes[positions[first]], rows.station.codes[positions[first]])
+
+    def means(self, values: FloatArray) -> FloatArray:
+        return np.bincount(self.of_row, values) / self.components
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    """A sample's residuals in parts. Arrays have a value for each of its rows, and deviations are those of one row.
+
+    Attributes
+    ----------
+    fit
+        On the recordings' means.
+    phi_component
+        The scatter of one component about its recording's true mean; None where no recording has two.
+    """
+
+    recordings: Recordings
+    fit: CrossedFit
+    residuals: FloatArray
+    phi_component: float | None
+
+    @property
+    def bias(self) -> float:
+        return float(self.fit.coefficients[0])
+
+    @property
+    def event_terms(self) -> FloatArray:
+        return self.fit.event_terms.by_row[self.recordings.of_row]
+
+    @property
+    def station_terms(self) -> FloatArray:
+        return self.fit.station_terms.by_row[self.recordings.of_row]
+
+    @property
+    def within_event(self) -> FloatArray:
+        return self.residuals - self.bias - self.event_terms
+
+    @property
+    def remainder(self) -> FloatArray:
+        return self.within_event - self.station_terms
+
+    @property
+    def averaged_away(self) -> float:
+        """The variance that a row has beyond its recording's mean."""
+        return (self.phi_component or 0.0) ** 2 * float(np.mean(1 - 1 / self.recordings.components))
+
+    def deviation(self, name: str) -> float | None:
+        """tau, phi_s2s, phi_ss or sigma."""
+        value: float | None = getattr(self.fit, name)
+        return float(np.sqrt((value or 0.0) ** 2 + self.averaged_away)) if name in ("phi_ss", "sigma") else value
+
+    def interval(self, name: str) -> tuple[float, float] | tuple[None, None]:
+        if name not in self.fit.intervals:
+            return None, None
+        if name in ("tau", "phi_s2s") or not (extra := self.averaged_away):
+            return self.fit.intervals[name]
+        # Two independent variances add, and so do the squared distances to their limits.
+        fitted, freedom = getattr(self.fit, name) ** 2, len(self.residuals) - self.fit.n
+        of_extra = np.square(satterthwaite_interval(extra, 2 * extra**2 / freedom)) - extra
+        reach = np.hypot(np.square(self.fit.intervals[name]) - fitted, of_extra)
+        return float(np.sqrt(fitted + extra - reach[0])), float(np.sqrt(fitted + extra + reach[1]))
+
+
+class Splitter:
+    """Most models hold on the same rows, so each set of rows is prepared once."""
+
+    MOST_KEPT = 8
+
+    def __init__(self, rows: Rows) -> None:
+        self.rows = rows
+        self._prepared: dict[bytes, Recordings] = {}
+
+    def recordings(self, positions: IntArray) -> Recordings:
+        key = positions.tobytes()
+        self._prepared[key] = self._prepared.pop(key) if key in self._prepared else Recordings(self.rows, positions)
+        if len(self._prepared) > self.MOST_KEPT:
+            del self._prepared[next(iter(self._prepared))]
+        return self._prepared[key]
+
+    def split(self, sample: Sample) -> Split:
+        recordings = self.recordings(sample.rows)
+        means = recordings.means(sample.residuals)
+        apart, freedom = sample.residuals - means[recordings.of_row], len(sample.rows) - len(means)
+        phi_component = float(np.sqrt(apart @ apart / freedom)) if freedom else None
+        return Split(recordings, recordings.structure.fit(means), sample.residuals, phi_component)

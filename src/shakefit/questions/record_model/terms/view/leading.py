@@ -1,0 +1,56 @@
+"""The model whose residuals are shown in detail for a measure, and the words that this part of the page shares."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from shakefit.questions.record_model.terms.result import Statistics, Terms
+from shakefit.questions.record_model.view.names import in_a_sentence, measure_name, model_name
+
+PARTS = {"event": "Event terms", "station": "Station terms", "remainder": "Remainders"}
+
+
+@dataclass(frozen=True)
+class Leader:
+    result: Terms
+    measure: str
+    model: str
+
+    @property
+    def title(self) -> str:
+        return f"{measure_name(self.measure)} against {in_a_sentence(self.model)}"
+
+    @property
+    def statistics(self) -> Statistics:
+        return self.result.residuals[self.measure][self.model]
+
+    def terms(self, kind: str) -> pd.DataFrame:
+        """Of each "event" or each "station"; empty for any other part of the residual."""
+        return self.rows({"event": self.result.event_terms, "station": self.result.station_terms}.get(kind))
+
+    def rows(self, frame: pd.DataFrame | None) -> pd.DataFrame:
+        """This measure and model's part of a result table; empty if there is none."""
+        if frame is None:
+            return pd.DataFrame()
+        return frame[(frame["measure"] == self.measure) & (frame["model"] == self.model)]
+
+
+def headed(frame: pd.DataFrame, headers: Mapping[str, str]) -> pd.DataFrame:
+    """`frame`'s measure, model and chosen columns under a reader's headers, without those that are empty throughout."""
+    frame = frame.assign(measure=frame["measure"].map(measure_name), model=frame["model"].map(model_name))
+    headers = {"measure": "Measure", "model": "Model", **headers}
+    return frame[[name for name in headers if name in frame]].dropna(axis="columns", how="all").rename(columns=headers)
+
+
+def intervals(frame: pd.DataFrame, estimate: str, low: str, high: str) -> list[str | None]:
+    values = frame[[estimate, low, high]].to_numpy()
+    return [None if pd.isna(row[0]) else to_its_precision(*row) for row in values]
+
+
+def to_its_precision(estimate: float, low: float, high: float) -> str:
+    """'0.68 (0.59 to 0.78)': all three to the decimals that the interval's width warrants."""
+    decimals = min(max(2, 1 + math.floor(-math.log10((high - low) / 3))), 6) if high > low else 2
+    shown = [f"{value:z.{decimals}f}".replace("-", "−") for value in (estimate, low, high)]
+    return shown[0] if math.isnan(high - low) else "{} ({} to {})".format(*shown)

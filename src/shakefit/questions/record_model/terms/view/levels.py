@@ -1,0 +1,119 @@
+"""Events and stations by name and by position."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from shakefit.questions.record_model.terms.view.leading import PARTS, Leader, headed
+from shakefit.questions.record_model.terms.view.partition import level_bars
+from shakefit.questions.record_model.terms.view.trends import WORTH_SAYING
+from shakefit.questions.record_model.view.names import measure_name
+from shakefit.report.blocks import Figure, Guide, Layer, Panel, Points, Table
+from shakefit.report.wording import number
+
+MOST_NAMED = 30
+MOST_LISTED = 10
+FEWEST_MAPPED = 3
+KINDS = ("event", "station")
+CHECKS = {"event": "its magnitude and location", "station": "its gain and site"}
+
+
+def finding(leader: Leader) -> str:
+    """The one station, or failing that the one event, that lies furthest from the rest, if any clearly does."""
+    for kind in reversed(KINDS):
+        terms = leader.terms(kind)
+        terms = terms[terms["stands_out"] & (terms["term"].abs() > WORTH_SAYING)]
+        if len(terms):
+            worst = terms.loc[terms["term"].abs().idxmax()]
+            factor = number(math.exp(abs(worst["term"])), 2)
+            side = "above" if worst["term"] > 0 else "below"
+            name = _label(worst[f"{kind}_id"], worst["name"])
+            return f"{kind.capitalize()} {name} stands out most, a factor of {factor} {side} the average."
+    return ""
+
+
+def _label(level_id: str, name: object) -> str:
+    return f"{level_id} ({name})" if isinstance(name, str) else level_id
+
+
+def figure(leader: Leader) -> Figure | None:
+    """Every level by name, where they are few enough to read."""
+    panels = []
+    for kind in KINDS:
+        terms = leader.terms(kind).sort_values("term", ascending=False, kind="stable")
+        if len(terms) <= MOST_NAMED and terms["term"].any():
+            names, places = list(map(_label, terms[f"{kind}_id"], terms["name"])), np.arange(len(terms), dtype=float)
+            bars = level_bars(terms["low"], terms["high"], places, 0)
+            layers: list[Layer] = [Guide("x", 0), bars, Points(terms["term"], places, names=names, emphasis=True)]
+            panels.append(Panel(f"{kind.capitalize()} term (natural log)", "", layers, y_categories=names))
+    if not panels:
+        return None
+    return Figure(
+        f"terms_{leader.measure}",
+        f"Terms by name: {leader.title}",
+        "Each term with its 95% interval. A bar clear of zero marks an event or a station that is steadily "
+        "stronger or weaker than the catalog's average; 0.69 is a factor of 2.",
+        panels,
+        panel_height_in=max(2.4, 0.9 + 0.17 * max(len(panel.y_categories or ()) for panel in panels)),
+    )
+
+
+def map_figure(leaders: list[Leader]) -> Figure | None:
+    panels = []
+    for leader in leaders:
+        for kind in KINDS:
+            terms = leader.terms(kind).dropna(subset=["latitude", "longitude"])
+            if len(terms) >= FEWEST_MAPPED and terms["term"].any():
+                panels.append(_map(terms, kind, f"{PARTS[kind]}, {measure_name(leader.measure)}"))
+    if not panels:
+        return None
+    return Figure(
+        "terms_by_position",
+        "Terms by position",
+        "Red is stronger than the catalog's average and blue is weaker. Patches of one colour point to a regional "
+        "cause, such as a basin or a change of attenuation; they also mean that neighbours are not independent, "
+        "and that the intervals on this page are somewhat too narrow.",
+        panels,
+    )
+
+
+def _map(terms: pd.DataFrame, kind: str, title: str) -> Panel:
+    terms = terms.sort_values("term", key=np.abs, kind="stable")  # The largest are drawn last, on top.
+    # A network across the date line stays in one piece.
+    longitude = min(terms["longitude"], terms["longitude"] % 360, key=lambda values: round(np.ptp(values), 6))
+    points = Points(longitude, terms["latitude"], names=list(terms[f"{kind}_id"]), values=terms["term"])
+    aspect = 1 / max(math.cos(math.radians(terms["latitude"].mean())), 0.2)
+    return Panel(
+        "Longitude (°E)", "Latitude (°N)", [points], title=title, aspect=aspect, value_label="Term (natural log)"
+    )
+
+
+def tables(leaders: list[Leader]) -> list[Table]:
+    return [table for kind in KINDS if (table := _worst(leaders, kind))]
+
+
+def _worst(leaders: list[Leader], kind: str) -> Table | None:
+    frames = [leader.terms(kind).sort_values("term", key=np.abs, ascending=False) for leader in leaders]
+    frames = [frame.head(MOST_LISTED) for frame in frames if frame["term"].any()]
+    if not frames:
+        return None
+    worst = pd.concat(frames)
+    headers = {
+        f"{kind}_id": kind.capitalize(),
+        "name": "Name",
+        "n": "Rows",
+        "term": "Term (natural log)",
+        "se": "Standard error",
+        "factor": "Times the average",
+        "stands_out": "Stands out",
+        "magnitude": "Magnitude",
+        "depth_km": "Depth (km)",
+        "vs30_m_s": "Vs30 (m/s)",
+    }
+    return Table(
+        f"The {kind}s furthest from the average",
+        headed(worst.assign(factor=np.exp(worst["term"])), headers),
+        f"A term stands out if chance would rarely put any of this many {kind}s so far off. Then check {CHECKS[kind]}.",
+        f"{kind}_terms",
+    )
