@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from shakefit.questions.terms import fit as terms
 
 from shakefit.ingest.catalog import Catalog
 from shakefit.models import hanks, source

@@ -43,7 +43,8 @@ class ResidualSettings(Section):
         known |= {long.upper(): short for short, long in PYGMM_CLASSES.items()}
         for name in names:
             if name.upper() not in known:
-                raise ValueError(f"'{name}' is not a model to compare with. {suggestion(name if '_' in name else name.upper(), PREDICTORS)}")
+                way_out = suggestion(name if "_" in name else name.upper(), PREDICTORS)
+                raise ValueError(f"'{name}' is not a model to compare with. {way_out}")
         return list(dict.fromkeys(known[name.upper()] for name in names))
 
 

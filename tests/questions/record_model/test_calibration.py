@@ -2,7 +2,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from pydantic import ValidationError
-from shakefit.questions.record_model.calibration.held_out import fold_of_each_row
 from synthetic_records import analysed, crossed_noise, geometry, part
 
 import shakefit
@@ -11,6 +10,7 @@ from shakefit.core.measures import PGA
 from shakefit.models.rvt import RvtModel, ground_motion
 from shakefit.models.source import moment_from_magnitude_nm
 from shakefit.predictors.records import labels_of, records_of
+from shakefit.questions.record_model.calibration.held_out import fold_of_each_row
 from shakefit.questions.record_model.calibration.refit import Sample
 from shakefit.questions.record_model.settings import PARAMETERS, CalibrationSettings
 

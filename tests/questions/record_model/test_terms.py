@@ -7,13 +7,11 @@ import pandas as pd
 import pytest
 from pipeline import run_pipeline, stored
 from scipy import stats
-from shakefit.questions.terms import fit as terms
-from shakefit.questions.terms.view import sections
 
-from shakefit.core.paths import CATALOGS
 from shakefit.core.config.physics import Physics
 from shakefit.core.files import plain
 from shakefit.core.measures import PGA
+from shakefit.core.paths import CATALOGS
 from shakefit.predictors.records import records_of
 from shakefit.questions.record_model.terms.fit import fit as fit_terms
 from shakefit.questions.record_model.terms.samples import Sample

@@ -31,7 +31,7 @@ POOR = {
 def sections_of(table, **settings):
     answers = stored(analysed(table, calibrate=True, **settings))
     json_text(answers.summary)
-    return answers.sections()
+    return [section for section in answers.sections() if section.findings]
 
 
 def test_the_findings_say_whether_the_model_fits():

@@ -56,7 +56,13 @@ def fit(catalog: Catalog, modelled: RecordModel, settings: Settings, log: Log) -
                     (found.geometric_mean_mpa, None, found.low_mpa, found.high_mpa),
                 )
                 log.fits.append(Fit("implied_stress_drop", group, "geometric mean", "stress_drop_mpa", *mean, n))
-    return ImpliedStressDrops(summary, pd.concat(by_record), pd.concat(by_event), reference_mpa) if summary else None
+    return (
+        ImpliedStressDrops(
+            summary, pd.concat(by_record, ignore_index=True), pd.concat(by_event, ignore_index=True), reference_mpa
+        )
+        if summary
+        else None
+    )
 
 
 def _source_models(modelled: RecordModel, settings: Settings) -> list[SourceModel]:

@@ -47,15 +47,18 @@ def fit(catalog: Catalog, settings: Settings, log: Log) -> RecordModel:
         log.skipped[TITLE] = f"The models can predict no record: {reasons}."
         return replace(result, model_coverage=coverage)
     log.cautions[:0] = unit_warnings(records, settings)
+    used = list(dict.fromkeys(each.predictor for each in found))
     compared = Compared(
         coverage,
         comparison.residuals_table(labels, records, found),
         comparison.binned_residuals(records, found),
         paper_tests.peak_factors(records, labels),
         paper_tests.published_stress_drops(records, labels, settings, log),
-        [formula for model in dict.fromkeys(each.predictor for each in found) for formula in model.equations],
+        [each.name for each in predictions],
+        [formula for model in used for formula in model.equations],
         settings.physics.reference_stress_drop_mpa,
     )
+    found.sort(key=lambda each: (measures.index(each.measure), used.index(each.predictor)))
     return replace(result, compared=compared, terms=terms.fit(records, [each.sample(records) for each in found], log))
 
 

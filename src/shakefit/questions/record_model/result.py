@@ -45,11 +45,14 @@ class PublishedStressDrops(Result):
 
 @dataclass(frozen=True)
 class Compared(Result):
+    """`models` are in the config's order, in which the first that holds leads the report."""
+
     model_coverage: Csv
     residuals: Parquet
     binned_residuals: Csv
     peaks: PeakFactors | None
     stress_drops: PublishedStressDrops | None
+    models: list[str]
     equations: list[Formula]
     reference_stress_drop_mpa: float
 

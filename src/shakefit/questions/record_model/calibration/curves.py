@@ -33,7 +33,7 @@ def curves_table(sample: Sample, model: Calibrated) -> pd.DataFrame | None:
             pd.DataFrame(key | {"series": name, "distance_km": model.distance_km(rows), "value_cm_s2": values})
             for name, (rows, values) in series.items()
         ]
-    return pd.concat(frames)
+    return pd.concat(frames, ignore_index=True)
 
 
 def _typical_along_distance(records: Records) -> Records:

@@ -47,7 +47,7 @@ class Sample:
 
 
 def stacked(frames: list[pd.DataFrame]) -> pd.DataFrame | None:
-    return pd.concat(frames) if frames else None
+    return pd.concat(frames, ignore_index=True) if frames else None
 
 
 def recordings_of(table: pd.DataFrame, magnitude: FloatArray) -> IntArray:

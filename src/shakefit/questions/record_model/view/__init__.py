@@ -13,9 +13,12 @@ _FROM_ARIAS = Equation("Energy-equivalent a_rms", "a_rms = √(2 g I_a / (π T_d
 
 
 def view(result: RecordModel) -> list[Section]:
-    compared, statistics = result.compared, result.terms.residuals
-    if compared is None:
+    if (compared := result.compared) is None:
         return []
+    statistics = {
+        measure: {model: found[model] for model in compared.models if model in found}
+        for measure, found in result.terms.residuals.items()
+    }
     leads = findings.leading_models(statistics)
     drawn = [
         figures.record_against_model(compared.residuals, statistics, leads),
