@@ -8,7 +8,6 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from shakefit.core.arrays import FloatArray, IntArray
-from shakefit.core.measures import Measure
 from shakefit.ingest.catalog import Catalog
 from shakefit.predictors import predictor_named
 from shakefit.predictors.predictor import SourceModel
@@ -23,8 +22,6 @@ from shakefit.questions.result import Fit, Log, finite
 from shakefit.stats.crossed.factors import Factor
 from shakefit.stats.regression import UPPER_QUANTILE, Z_95, t_estimate
 
-_READ = ["measure", "record", "residual_ln"]
-
 
 def fit(catalog: Catalog, modelled: RecordModel, settings: Settings, log: Log) -> ImpliedStressDrops | None:
     all_terms, reference_mpa = modelled.terms.event_terms, settings.physics.reference_stress_drop_mpa
@@ -32,19 +29,25 @@ def fit(catalog: Catalog, modelled: RecordModel, settings: Settings, log: Log) -
         return None
     records, labels = records_of(catalog.table, settings.physics), labels_of(catalog.table)
     residuals, stations = modelled.compared.residuals, Factor.of(labels["station_id"]).codes
+    record, holds, all_residuals = (residuals[name].to_numpy() for name in ("record", "model_valid", "residual_ln"))
+    compared, with_terms = (table.groupby(["measure", "model"]).indices for table in (residuals, all_terms))
+    all_terms = all_terms.set_index("event_id")[["term", "se"]]
     summary: dict[str, dict[str, Implied]] = {}
     by_record, by_event = [], []
     for model in _source_models(modelled, settings):
-        valid = residuals.loc[(residuals["model"] == model.name) & residuals["model_valid"], _READ]
-        parts = {Measure.parse(name): part for name, part in valid.groupby("measure")}
-        rows_by_measure = {measure: part["record"].to_numpy() for measure, part in parts.items()}
+        valid = {
+            each: at[holds[at]]
+            for each in records.measures
+            if (at := compared.get((each.name, model.name))) is not None
+        }
+        rows_by_measure = {measure: record[at] for measure, at in valid.items() if len(at)}
         for measure, response in responses_of(records, model, rows_by_measure).items():
-            rows, residual_ln = rows_by_measure[measure], parts[measure]["residual_ln"].to_numpy()
+            rows, residual_ln = rows_by_measure[measure], all_residuals[valid[measure]]
             statistics = modelled.terms.residuals[measure.name][model.name]
             key = {"measure": measure.name, "model": model.name}
             each: dict[str, Any] = {name: labels[name].array.take(rows) for name in labels} | key
             each |= {"magnitude": records.magnitude[rows], **_of_records(response, residual_ln, statistics)}
-            terms = all_terms[(all_terms["measure"] == measure.name) & (all_terms["model"] == model.name)]
+            terms = all_terms.take(with_terms.get((measure.name, model.name), []))
             events = _of_events(each, stations[rows], residual_ln, response, terms, statistics)
             by_record.append(pd.DataFrame(each))
             by_event.append(pd.DataFrame(events))
@@ -106,7 +109,7 @@ def _of_events(
     by_station, event_of_pair = group_means(pair_of_row, residual_ln[named]), pairs // span
     freedom, apart = np.bincount(event_of_pair) - 1, by_station - group_means(event_of_pair, by_station)[event_of_pair]
     reach = stdtrit(freedom, UPPER_QUANTILE) * np.sqrt(group_means(event_of_pair, apart**2) / np.maximum(freedom, 1))
-    term, se = terms.set_index("event_id")[["term", "se"]].reindex(names).to_numpy().T
+    term, se = terms.reindex(names).to_numpy().T
     response = response.averaged(events)
     return {
         "event_id": names,

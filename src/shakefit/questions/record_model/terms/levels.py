@@ -1,6 +1,7 @@
 """The term of every event and station, for every model."""
 
 import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,8 @@ STATION_COLUMNS = {"vs30_m_s": "vs30_m_s", "latitude": "station_latitude", "long
 # Some flatfiles number their events and stations, and keep the names that a reader knows in another column.
 EVENT_NAME = re.compile(r"(event|earthquake|eq)[ _]?name", re.IGNORECASE)
 STATION_NAME = re.compile(r"(station|sta|site)[ _]?(name|description)", re.IGNORECASE)
+_TYPES: dict[str, type] = {"measure": object, "model": object, "level": float, "n": np.int64}
+_TYPES |= dict.fromkeys(["term", "se", "low", "high", "score"], float) | {"stands_out": bool}
 
 
 def term_tables(splits: dict[Sample, Split], rows: Rows) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -45,36 +48,39 @@ def _described(rows: Rows, labels: Labels, columns: dict[str, str], name_header:
     """Each level's median, since its rows need not agree."""
     numbers = pd.DataFrame({name: rows.numbers(source) for name, source in columns.items()})
     header = next((header for header in rows.table if name_header.fullmatch(str(header))), None)
-    names = pd.Series(None if header is None else rows.table[header].array, numbers.index).astype("str")
-    names = names.where(names != pd.Series(labels.named(labels.codes)))
-    return numbers.groupby(labels.codes).median().assign(name=names.groupby(labels.codes).first())
+    medians = numbers.groupby(labels.codes).median()
+    if header is None:
+        return medians.assign(name=pd.Series(None, medians.index, dtype="str"))
+    names = pd.Series(rows.table[header].array).astype("str")
+    return medians.assign(
+        name=names.where(names != pd.Series(labels.named(labels.codes))).groupby(labels.codes).first()
+    )
 
 
 def _table(
     found: dict[Sample, tuple[Terms, float | None]], id_column: str, labels: Labels, described: pd.DataFrame
 ) -> pd.DataFrame:
-    frames = []
-    for sample, (terms, deviation) in found.items():
-        if not len(terms):
-            continue
-        codes, reach = labels.codes[sample.rows], Z_95 * terms.se
-        score = scores(terms, deviation)
-        columns = {
-            id_column: labels.named(terms.levels),
-            "n": np.unique(codes[~np.isnan(codes)], return_counts=True)[1],
-            "term": terms.values,
-            "se": terms.se,
-            "low": terms.values - reach,
-            "high": terms.values + reach,
-            "score": score,
-            # Beyond what chance gives the most extreme of this many levels, 19 times in 20.
-            "stands_out": np.abs(score) > -ndtri((1 - UPPER_QUANTILE) / len(terms)),
-        }
-        frames.append(pd.DataFrame(sample.key | columns, index=terms.levels))
-    if frames:
-        table = pd.concat(frames)
-        return pd.concat([table.reset_index(drop=True), described.loc[table.index].reset_index(drop=True)], axis=1)
-    types = dict.fromkeys(["measure", "model", id_column], "str") | {"n": "int64"}
-    types |= dict.fromkeys(["term", "se", "low", "high", "score"], "float64") | {"stands_out": "bool"}
-    types |= {str(name): str(kind) for name, kind in described.dtypes.items()}
-    return pd.DataFrame(columns=list(types)).astype(types)
+    parts = [_columns(sample, *fitted, labels) for sample, fitted in found.items() if len(fitted[0])]
+    columns = {
+        name: np.concatenate([np.empty(0, kind), *(part[name] for part in parts)]) for name, kind in _TYPES.items()
+    }
+    levels = columns.pop("level")
+    keys = {name: pd.array(columns.pop(name), dtype="str") for name in ("measure", "model")}
+    places = described.index.get_indexer(levels)
+    about = {name: described[name].array.take(places) for name in described}
+    return pd.DataFrame(keys | {id_column: labels.named(levels)} | columns | about)
+
+
+def _columns(sample: Sample, terms: Terms, deviation: float | None, labels: Labels) -> dict[str, Any]:
+    codes, reach, score = labels.codes[sample.rows], Z_95 * terms.se, scores(terms, deviation)
+    return {name: np.full(len(terms), value, dtype=object) for name, value in sample.key.items()} | {
+        "level": terms.levels,
+        "n": np.unique(codes[~np.isnan(codes)], return_counts=True)[1],
+        "term": terms.values,
+        "se": terms.se,
+        "low": terms.values - reach,
+        "high": terms.values + reach,
+        "score": score,
+        # Beyond what chance gives the most extreme of this many levels, 19 times in 20.
+        "stands_out": np.abs(score) > -ndtri((1 - UPPER_QUANTILE) / len(terms)),
+    }
