@@ -2,26 +2,29 @@
 
 from typing import TYPE_CHECKING
 
-from shakefit.questions.moment_magnitude.settings import Settings
+from shakefit.core.config import base
+from shakefit.core.config.physics import Physics
 from shakefit.questions.question import Given, Question
 from shakefit.report.blocks import Section
 
 if TYPE_CHECKING:
-    from shakefit.questions.bag import Results
+    from shakefit.questions.moment_magnitude.result import MomentMagnitude
 
 
-class MomentMagnitudeQuestion(Question["Results"]):
+class Settings(base.Section):
+    physics: Physics = Physics()
+
+
+class MomentMagnitudeQuestion(Question["MomentMagnitude"]):
     kinds = ("records", "ruptures", "stress_drops")
     settings = Settings
 
-    def fit(self, given: Given) -> "Results":
-        from shakefit.questions.bag import bag_of
-        from shakefit.questions.moment_magnitude.fit import analyse
+    def fit(self, given: Given) -> "MomentMagnitude | None":
+        from shakefit.questions.moment_magnitude.fit import fit
 
-        analyse(given.catalog, given.settings(Settings), bag_of(given.log))
-        return bag_of(given.log)
+        return fit(given.catalog, given.settings(Settings).physics.moment_constant, given.log)
 
-    def view(self, result: "Results") -> list[Section]:
-        from shakefit.questions.moment_magnitude.view import sections
+    def view(self, result: "MomentMagnitude") -> list[Section]:
+        from shakefit.questions.moment_magnitude.view import view
 
-        return sections(result)
+        return view(result)

@@ -10,14 +10,15 @@ from shakefit.core.errors import NotEstimableError
 from shakefit.core.units import DYN_CM_PER_NM
 from shakefit.ingest.catalog import Catalog
 from shakefit.models import source, trifunac_1973
-from shakefit.questions.bag import Results
-from shakefit.questions.moment_magnitude.settings import Settings
-from shakefit.questions.result import Fit
-from shakefit.stats.regression import fit_line, fit_mean, require_variation
+from shakefit.predictors.records import first_known, numbers
+from shakefit.questions.moment_magnitude.result import MomentMagnitude, ScaleLine
+from shakefit.questions.result import Fit, Log
+from shakefit.stats.regression import LineFit, fit_line, fit_mean, require_variation
 
 ANALYSIS = "moment_magnitude"
 UNNAMED_SCALE = "M"
 _SCALES = {"ml": "ML", "ms": "Ms", "mb": "mb", "md": "Md", "mj": "MJMA", "mjma": "MJMA", "mw": "Mw"}
+_PAIR_COLUMNS = ["scale", "event_id", "magnitude", "log_moment_dyn_cm"]
 _FEWEST_EVENTS = 5
 # Two scales never disagree by this much: such a value is a placeholder, as 0.0 often is.
 IMPOSSIBLE_GAP = 3.0
@@ -26,27 +27,38 @@ _CONVERSION_SLACK = 0.04
 _CONVERTED_SHARE = 0.8
 
 
-def analyse(catalog: Catalog, settings: Settings, results: Results) -> None:
-    scales = magnitude_scales(catalog.table)
-    log_moment = _log_moment_dyn_cm(catalog.table, scales.get("Mw"), settings.physics.moment_constant)
-    given = catalog.table.get("moment_nm", pd.Series(np.nan, catalog.table.index)).notna()
-    if list(scales) == ["Mw"] and given.any():
-        results.skipped["Moment against magnitude"] = "The only magnitude is Mw, which is computed from the moment."
+def fit(catalog: Catalog, moment_constant: float, log: Log) -> MomentMagnitude | None:
+    scales, moment_nm = magnitude_scales(catalog.table), numbers(catalog.table, "moment_nm")
+    given = np.log10(np.where(moment_nm > 0, moment_nm, np.nan) * DYN_CM_PER_NM)
+    log_moment = first_known(given, source.MOMENT_SLOPE * numbers(scales, "Mw") + moment_constant)
+    if list(scales) == ["Mw"] and not np.isnan(moment_nm).all():
+        log.skipped["Moment against magnitude"] = "The only magnitude is Mw, which is computed from the moment."
     scales = scales.drop(columns="Mw", errors="ignore")
-    if scales.columns.empty or log_moment.isna().all():
-        return
-    events = _one_row_an_event(scales.assign(log_moment=log_moment), catalog)
-    fitted = []
-    for scale in scales.columns[events.loc[events["log_moment"].notna(), scales.columns].notna().any()]:
-        with results.attempt(f"Moment against magnitude ({scale})"):
-            step = _rounding_step(scales[scale].dropna().to_numpy())
-            fitted.append(_refit(scale, events, step, settings.physics.moment_constant, results))
-    if fitted:
-        points, lines, summaries = zip(*fitted, strict=True)
-        results.add_table("moment_magnitude_events", pd.concat(points))
-        results.add_table("moment_magnitude_lines", pd.concat(lines), export=None)
-        results.summary[ANALYSIS] = {summary.pop("scale"): summary for summary in summaries}
-        results.details[ANALYSIS] = {"moment_from_mw": bool((~given & log_moment.notna()).any())}
+    if scales.columns.empty or np.isnan(log_moment).all():
+        return None
+    events = _one_row_an_event(scales.assign(log_moment_dyn_cm=log_moment), catalog).dropna(subset="log_moment_dyn_cm")
+    lines, points, curves, fits = {}, [], {}, {}
+    for scale in scales.columns[events[scales.columns].notna().any()]:
+        pairs = events.assign(scale=scale, magnitude=events[scale]).dropna(subset="magnitude")[_PAIR_COLUMNS]
+        gap = pairs["magnitude"] - (pairs["log_moment_dyn_cm"] - moment_constant) / source.MOMENT_SLOPE
+        used = gap.abs() < IMPOSSIBLE_GAP
+        x, y = pairs.loc[used, ["magnitude", "log_moment_dyn_cm"]].to_numpy().T
+        with log.attempt(f"Moment against magnitude ({scale})"):
+            line = _independent_line(x, y, scales[scale].dropna().to_numpy())
+            offset, note = fit_mean(y - _paper_log_moment(x)).intercept, "log10 M0 in dyn·cm"
+            fits[scale] = [
+                Fit(ANALYSIS, scale, "least_squares", "slope", *line.slope, n=line.n, note=note),
+                Fit(ANALYSIS, scale, "least_squares", "intercept", *line.intercept, n=line.n, note=note),
+                Fit(ANALYSIS, scale, "mean", "offset_log10", *offset, n=line.n, note="log10 M0 less 1.45 M + 16.0"),
+            ]
+            log.fits += fits[scale]
+            lines[scale] = ScaleLine(
+                line.n, len(pairs) - line.n, line.slope.value, line.slope.se, line.intercept.value, line.residual_sd
+            )
+            points.append(pairs.astype({"event_id": "str"}).assign(used=used))
+            curves[scale] = _curves(line, np.linspace(x.min(), x.max(), 25))
+    from_mw = bool((np.isnan(moment_nm) & ~np.isnan(log_moment)).any())
+    return MomentMagnitude(lines, pd.concat(points), curves, fits, from_mw) if lines else None
 
 
 def magnitude_scales(table: pd.DataFrame) -> pd.DataFrame:
@@ -81,12 +93,6 @@ def _scale_named(magnitude_type: str) -> str:
     return _SCALES.get(folded) or _SCALES.get(f"m{folded}") or str(magnitude_type)
 
 
-def _log_moment_dyn_cm(table: pd.DataFrame, mw: pd.Series | None, moment_constant: float) -> pd.Series:
-    moment_nm = table.get("moment_nm", pd.Series(np.nan, table.index)).astype(float)
-    log_moment = np.log10(moment_nm.where(moment_nm > 0) * DYN_CM_PER_NM)
-    return log_moment if mw is None else log_moment.fillna(source.MOMENT_SLOPE * mw + moment_constant)
-
-
 def _one_row_an_event(rows: pd.DataFrame, catalog: Catalog) -> pd.DataFrame:
     """Medians by event. Records without an id are one event where all their values agree."""
     ids = catalog.table.get("event_id", pd.Series(None, rows.index, "str"))
@@ -96,68 +102,27 @@ def _one_row_an_event(rows: pd.DataFrame, catalog: Catalog) -> pd.DataFrame:
     return pd.concat([named, unnamed], ignore_index=True)
 
 
-def _rounding_step(magnitudes: FloatArray) -> float:
-    """0.1 where most magnitudes have one decimal, and else 0.01."""
-    return 0.1 if np.mean(np.abs(magnitudes - magnitudes.round(1)) < 1e-6) > 0.5 else 0.01
-
-
-def _is_conversion(magnitude: FloatArray, log_moment: FloatArray, slope: float, step: float) -> bool:
-    """Whether most events lie within rounding of a line of this slope."""
-    offset = log_moment - slope * magnitude
-    close = np.abs(offset - np.median(offset)) <= abs(slope) * (step / 2 + _CONVERSION_SLACK)
-    return bool(close.mean() >= _CONVERTED_SHARE)
-
-
-def _refit(
-    scale: str, events: pd.DataFrame, step: float, moment_constant: float, results: Results
-) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, object]]:
-    pairs = events.dropna(subset=[scale, "log_moment"])
-    possible = (pairs[scale] - (pairs["log_moment"] - moment_constant) / source.MOMENT_SLOPE).abs() < IMPOSSIBLE_GAP
-    magnitude, log_moment = (pairs.loc[possible, name].to_numpy() for name in (scale, "log_moment"))
+def _independent_line(magnitude: FloatArray, log_moment: FloatArray, all_of_scale: FloatArray) -> LineFit:
+    """Refused where most events lie within rounding of Mw's line, or of their own."""
     if magnitude.size < _FEWEST_EVENTS:
         raise NotEstimableError(f"It needs {_FEWEST_EVENTS} events that have both, and has {magnitude.size}.")
     require_variation(log_moment, "moment")
     line = fit_line(magnitude, log_moment)
-    if any(_is_conversion(magnitude, log_moment, slope, step) for slope in (source.MOMENT_SLOPE, line.slope.value)):
-        raise NotEstimableError(
-            "Magnitude and moment agree to within rounding, so one was computed from the other, "
-            "and a fit would only return that formula."
-        )
-    offset = fit_mean(log_moment - _paper_log_moment(magnitude)).intercept
-    note = "log10 M0 in dyn·cm"
-    results.fits += [
-        Fit(ANALYSIS, scale, "least_squares", "slope", *line.slope, n=line.n, note=note),
-        Fit(ANALYSIS, scale, "least_squares", "intercept", *line.intercept, n=line.n, note=note),
-        Fit(ANALYSIS, scale, "mean", "offset_log10", *offset, n=line.n, note="log10 M0 less 1.45 M + 16.0"),
-    ]
-    points = pd.DataFrame(
-        {
-            "scale": scale,
-            "event_id": pairs["event_id"].astype("str"),
-            "magnitude": pairs[scale],
-            "log_moment_dyn_cm": pairs["log_moment"],
-            "used": possible,
-        }
-    )
-    grid = np.linspace(magnitude.min(), magnitude.max(), 25)
+    rounding_step = 0.1 if np.mean(np.abs(all_of_scale - all_of_scale.round(1)) < 1e-6) > 0.5 else 0.01
+    for slope in (source.MOMENT_SLOPE, line.slope.value):
+        offset = log_moment - slope * magnitude
+        close = np.abs(offset - np.median(offset)) <= abs(slope) * (rounding_step / 2 + _CONVERSION_SLACK)
+        if close.mean() >= _CONVERTED_SHARE:
+            raise NotEstimableError(
+                "Magnitude and moment agree to within rounding, so one was computed from the other, "
+                "and a fit would only return that formula."
+            )
+    return line
+
+
+def _curves(line: LineFit, grid: FloatArray) -> pd.DataFrame:
     low, high = line.confidence_band(grid)
-    lines = {
-        "magnitude": grid,
-        "fitted": line.predict(grid),
-        "low": low,
-        "high": high,
-        "paper": _paper_log_moment(grid),
-    }
-    summary = {
-        "scale": scale,
-        "n": line.n,
-        "n_left_out": int((~possible).sum()),
-        "slope": line.slope.value,
-        "slope_se": line.slope.se,
-        "intercept": line.intercept.value,
-        "log10_sd": line.residual_sd,
-    }
-    return points, pd.DataFrame({"scale": scale, **lines}), summary
+    return pd.DataFrame({"fit": line.predict(grid), "low": low, "high": high, "paper": _paper_log_moment(grid)}, grid)
 
 
 def _paper_log_moment(magnitude: FloatArray) -> FloatArray:

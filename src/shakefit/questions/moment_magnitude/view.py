@@ -3,7 +3,8 @@
 import pandas as pd
 
 from shakefit.core.phrases import counted
-from shakefit.questions.bag import Results
+from shakefit.questions.moment_magnitude.result import MomentMagnitude
+from shakefit.questions.result import Fit
 from shakefit.report.blocks import Band, Equation, Figure, Layer, Line, Panel, Points, Section, Table
 from shakefit.report.wording import number, with_interval
 
@@ -16,21 +17,19 @@ _EQUATION = Equation(
 )
 
 
-def sections(results: Results) -> list[Section]:
-    if not (scales := results.summary.get("moment_magnitude")):
-        return []
-    fits = results.fits_table("moment_magnitude").set_index(["group", "parameter"])
-    ranked = sorted(scales, key=lambda scale: -scales[scale]["n"])
-    lead = ranked[0]
+def view(result: MomentMagnitude) -> list[Section]:
+    scales = result.moment_magnitude
+    ranked = sorted(scales, key=lambda scale: -scales[scale].n)
+    slope, _, offset = result.fits[ranked[0]]
     finding = (
-        f"Over {counted(scales[lead]['n'], 'event')}, log10 M0 grows by {_interval(fits, lead, 'slope')} for each "
-        f"unit of {lead}; Trifunac (1973) has 1.45 for ML and Ms. Moments are on average "
-        f"{number(10 ** fits.estimate[lead, 'offset_log10'], 2)} times his line's."
+        f"Over {counted(scales[ranked[0]].n, 'event')}, log10 M0 grows by {_interval(slope)} for each "
+        f"unit of {ranked[0]}; Trifunac (1973) has 1.45 for ML and Ms. Moments are on average "
+        f"{number(10**offset.estimate, 2)} times his line's."
     )
     text = ["Each event counts once. A magnitude that was computed from the moment, as Mw is, is not fitted."]
-    if results.details["moment_magnitude"]["moment_from_mw"]:
+    if result.moment_from_mw:
         text.append("Where the catalog gives Mw and no moment, the moment is that of Mw.")
-    if left_out := sum(scale["n_left_out"] for scale in scales.values()):
+    if left_out := sum(scale.n_left_out for scale in scales.values()):
         text.append(
             f"Left out, as more than 3 units from the moment magnitude: {counted(left_out, 'value')}. "
             "The table of events marks each as not used."
@@ -39,42 +38,37 @@ def sections(results: Results) -> list[Section]:
         "moment_magnitude",
         "Moment against magnitude",
         "A slope above the dashed line's, or points that bend upward, show a scale that saturates for large events.",
-        [_panel(results, scale) for scale in ranked[:_MOST_PANELS]],
+        [_panel(result, scale) for scale in ranked[:_MOST_PANELS]],
     )
     rows = [
         {
             "Scale": scale,
-            "Events": scales[scale]["n"],
-            "Slope (95%)": _interval(fits, scale, "slope"),
-            "Intercept, log10 dyn·cm (95%)": _interval(fits, scale, "intercept", 4),
-            "Scatter (log10)": scales[scale]["log10_sd"],
-            "Above Trifunac's line, log10 (95%)": _interval(fits, scale, "offset_log10", 2),
+            "Events": scales[scale].n,
+            "Slope (95%)": _interval(slope),
+            "Intercept, log10 dyn·cm (95%)": _interval(intercept, 4),
+            "Scatter (log10)": scales[scale].log10_sd,
+            "Above Trifunac's line, log10 (95%)": _interval(offset, 2),
         }
         for scale in ranked
+        for slope, intercept, offset in [result.fits[scale]]
     ]
-    table = Table(
-        "log10 M0 on magnitude",
-        pd.DataFrame(rows),
-        "Least squares, for predicting a moment.",
-        "moment_magnitude_events",
-    )
+    caption = "Least squares, for predicting a moment."
+    table = Table("log10 M0 on magnitude", pd.DataFrame(rows), caption, "moment_magnitude_events")
     return [Section("Moment and magnitude", [finding], text, [figure], [table], [_EQUATION])]
 
 
-def _interval(fits: pd.DataFrame, scale: str, parameter: str, digits: int = 3) -> str:
-    fit = fits.loc[(scale, parameter)]
-    return with_interval(fit["estimate"], fit["low"], fit["high"], digits)
+def _interval(fit: Fit, digits: int = 3) -> str:
+    return with_interval(fit.estimate, fit.low, fit.high, digits)
 
 
-def _panel(results: Results, scale: str) -> Panel:
-    events, lines = results.tables["moment_magnitude_events"], results.tables["moment_magnitude_lines"]
-    events, line = events[(events["scale"] == scale) & events["used"]], lines[lines["scale"] == scale]
+def _panel(result: MomentMagnitude, scale: str) -> Panel:
+    events, line = result.moment_magnitude_events, result.curves[scale]
+    events, magnitude = events[(events["scale"] == scale) & events["used"]], line.index.to_numpy()
+    names = events["event_id"].fillna("").tolist()
     layers: list[Layer] = [
-        Points(
-            events["magnitude"], events["log_moment_dyn_cm"], "Events", names=events["event_id"].fillna("").tolist()
-        ),
-        Band(line["magnitude"], line["low"], line["high"]),
-        Line(line["magnitude"], line["fitted"], "Refit, with its 95% band"),
-        Line(line["magnitude"], line["paper"], "Trifunac (1973)", colour=1, style="dashed"),
+        Points(events["magnitude"], events["log_moment_dyn_cm"], "Events", names=names),
+        Band(magnitude, line["low"], line["high"]),
+        Line(magnitude, line["fit"], "Refit, with its 95% band"),
+        Line(magnitude, line["paper"], "Trifunac (1973)", colour=1, style="dashed"),
     ]
     return Panel(f"Magnitude, {scale}", "log10 moment (dyn·cm)", layers)
