@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from pipeline import run_pipeline
+from pipeline import run_pipeline, stored
 
 from shakefit.ingest.catalog import Catalog
 from shakefit.models import rvt
@@ -11,10 +11,10 @@ from shakefit.models.source import moment_from_magnitude_nm
 from shakefit.models.trifunac_1973 import HORIZONTAL_SHARE
 from shakefit.models.trifunac_1997.attenuation import ExtendedSource
 from shakefit.models.trifunac_1997.regression import Site, periods_s, tabulated_log10_cm_s, unattenuated_log10_cm_s
-from shakefit.questions.bag import Results
-from shakefit.questions.recorded_spectra.fit import analyse
-from shakefit.questions.recorded_spectra.sampling import amplitudes_at
-from shakefit.questions.recorded_spectra.view import sections
+from shakefit.questions.recorded_spectra.fit import fit
+from shakefit.questions.recorded_spectra.recordings import amplitudes_at
+from shakefit.questions.recorded_spectra.view import view
+from shakefit.questions.result import Log
 from shakefit.questions.settings import Settings
 
 
@@ -36,11 +36,11 @@ def long(amplitudes, frequency_hz):
     return pd.DataFrame({"record": record, "frequency_hz": frequency_hz[at], "amplitude_cm_s": amplitudes.ravel()})
 
 
-def analysed(table, amplitudes, frequency_hz=None, spectra=None, **tables):
+def analysed(table, amplitudes, frequency_hz=None, spectra=None, log=None):
     frequency_hz = 1 / periods_s() if frequency_hz is None else frequency_hz
-    results = Results(tables={"fourier_spectra": long(amplitudes, frequency_hz), **tables})
-    analyse(Catalog("records", table, pd.DataFrame(), len(table)), Settings(spectra=spectra or {}), results)
-    return results
+    catalog = Catalog("records", table, pd.DataFrame(), len(table))
+    curves = {"fourier_spectra": long(amplitudes, frequency_hz)}
+    return fit(catalog, curves, Settings(spectra=spectra or {}), log or Log())
 
 
 def on_the_regression(table, site=None):
@@ -56,7 +56,7 @@ def test_sampling_keeps_each_record_to_its_own_band():
 def test_planted_bias_and_scatter_are_recovered_up_to_each_cutoff():
     table = records(900)
     noise = np.random.default_rng(4).normal(0.2, 0.3, (900, 12))
-    periods = analysed(table, on_the_regression(table) * 10**noise).tables["fourier_residuals_by_period"]
+    periods = analysed(table, on_the_regression(table) * 10**noise).regression.fourier_residuals_by_period
     assert periods["n"].tolist() == [900] * 8 + [600, 300]
     np.testing.assert_allclose(periods[["mean_log10", "sd_log10"]], [[0.2, 0.3]] * 10, atol=0.045)
     assert periods["paper_sigma_log10"].iloc[0] == 0.445
@@ -68,24 +68,29 @@ def test_planted_attenuation_is_recovered_despite_event_terms():
     planted = np.linspace(-1.6, -1.0, 12)
     log_amplitude = unattenuated_log10_cm_s(table["magnitude"], Site())
     log_amplitude += source.attenuation(table[["epicentral_km"]].to_numpy(), planted)
-    refit = analysed(table, 10 ** (log_amplitude + 0.3 * table[["magnitude"]].to_numpy())).tables["attenuation_refit"]
+    refit = analysed(table, 10 ** (log_amplitude + 0.3 * table[["magnitude"]].to_numpy())).regression.attenuation_refit
     np.testing.assert_allclose(refit["refitted"], planted[:10], atol=1e-3)
 
 
 def test_site_columns_win_and_lost_coefficients_are_counted():
     table = records(4, soil=["Deep soil", "stiff", None, "C"], sediment_depth_km=[2.0, 1.0, None, 0.0])
     site = Site(np.array([2, 1, 3.0, 0]), np.array([2, 1, 0, 0]))
-    results = analysed(table, np.nan_to_num(on_the_regression(table, site), nan=1), spectra={"sediment_depth_km": 3})
-    np.testing.assert_allclose(results.tables["fourier_residuals"]["residual_log10"], 0, atol=1e-9)
-    assert "5 (the stiff-soil coefficient is lost)" in " ".join(sections(results)[0].text)
-    assert "'C'" in results.cautions[0]
+    results = analysed(
+        table,
+        np.nan_to_num(on_the_regression(table, site), nan=1),
+        spectra={"sediment_depth_km": 3},
+        log=(log := Log()),
+    )
+    np.testing.assert_allclose(results.regression.fourier_residuals["residual_log10"], 0, atol=1e-9)
+    assert "5 (the stiff-soil coefficient is lost)" in " ".join(view(results)[0].text)
+    assert "'C'" in log.cautions[0]
 
 
 def test_one_component_of_a_brune_source_lies_at_its_share_of_the_far_field():
     table, frequency_hz = records(), np.geomspace(0.04, 40, 300)
     moment_nm, distance_km = moment_from_magnitude_nm(table[["magnitude"]]), table[["hypocentral_km"]].to_numpy()
     amplitudes = rvt.fourier_amplitude_cm_s(frequency_hz, moment_nm, distance_km, rvt.RvtModel())
-    spreads = analysed(table, amplitudes, frequency_hz).tables["source_spectra_residuals"]
+    spreads = analysed(table, amplitudes, frequency_hz).source.source_spectra_residuals
     assert set(spreads["zone"]) == {"near", "intermediate", "far"}
     np.testing.assert_allclose(spreads.query("model == 'far_field'")["median"], np.log10(HORIZONTAL_SHARE), atol=0.005)
 
@@ -101,18 +106,15 @@ def test_one_component_of_a_brune_source_lies_at_its_share_of_the_far_field():
         records(8, hypocentral_km=30.0, depth_km=50.0, pgd_cm=0.0),
     ],
 )
-def test_poor_catalogs_give_reasons_and_no_traceback(table, tmp_path):
-    analysed(table, np.ones((len(table), 12))).save(tmp_path)
-    results = Results.load(tmp_path)
-    assert "Limits of the response spectrum" in results.skipped
-    assert len(sections(results)) == sum(name in results.tables for name in ("fourier_residuals", "source_spectra"))
+def test_poor_catalogs_give_reasons_and_no_traceback(table):
+    result = stored(analysed(table, np.ones((len(table), 12)), log=(log := Log())))
+    assert "Limits of the response spectrum" in log.skipped
+    assert len(view(result)) == sum(part is not None for part in (result.regression, result.source))
 
 
 def test_flatfiles_are_passed_over_quietly():
-    results = Results()
-    analyse(Catalog("records", records(), pd.DataFrame(), 60), Settings(), results)
-    assert results == Results()
-    assert sections(results) == []
+    assert fit(Catalog("records", records(), pd.DataFrame(), 60), {}, Settings(), log := Log()) is None
+    assert log == Log()
 
 
 def test_californian_records_follow_the_regression_that_was_fitted_to_them(data):

@@ -7,21 +7,19 @@ from shakefit.questions.recorded_spectra.settings import Settings
 from shakefit.report.blocks import Section
 
 if TYPE_CHECKING:
-    from shakefit.questions.bag import Results
+    from shakefit.questions.recorded_spectra.result import RecordedSpectra
 
 
-class RecordedSpectraQuestion(Question["Results"]):
+class RecordedSpectraQuestion(Question["RecordedSpectra"]):
     kinds = ("records",)
     settings = Settings
 
-    def fit(self, given: Given) -> "Results":
-        from shakefit.questions.bag import bag_of
-        from shakefit.questions.recorded_spectra.fit import analyse
+    def fit(self, given: Given) -> "RecordedSpectra | None":
+        from shakefit.questions.recorded_spectra.fit import fit
 
-        analyse(given.catalog, given.settings(Settings), bag_of(given.log))
-        return bag_of(given.log)
+        return fit(given.catalog, given.curves, given.settings(Settings), given.log)
 
-    def view(self, result: "Results") -> list[Section]:
-        from shakefit.questions.recorded_spectra.view import sections
+    def view(self, result: "RecordedSpectra") -> list[Section]:
+        from shakefit.questions.recorded_spectra.view import view
 
-        return sections(result)
+        return view(result)

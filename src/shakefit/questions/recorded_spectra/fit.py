@@ -1,30 +1,32 @@
 """Recorded Fourier and response spectra against Trifunac's regression (1997) and source model (1973)."""
 
+from collections.abc import Mapping
+
+import pandas as pd
+
 from shakefit.ingest.catalog import Catalog
-from shakefit.predictors.records import labels_of, records_of
-from shakefit.questions.bag import Results
-from shakefit.questions.recorded_spectra.brune import compare_displacements, compare_source_spectra
-from shakefit.questions.recorded_spectra.examples import example_spectra
+from shakefit.questions.recorded_spectra.brune import compare_displacements, compare_source_spectra, response_limits
+from shakefit.questions.recorded_spectra.recordings import recordings_of
 from shakefit.questions.recorded_spectra.regression import compare_with_regression
-from shakefit.questions.recorded_spectra.response_limits import check_response_limits
+from shakefit.questions.recorded_spectra.result import Bias, Overall, PeakRatio, RecordedSpectra
 from shakefit.questions.recorded_spectra.settings import Settings
-from shakefit.questions.recorded_spectra.sites import sites_of
+from shakefit.questions.result import Log, finite
 
 
-def analyse(catalog: Catalog, settings: Settings, results: Results) -> None:
-    if "fourier_spectra" not in results.tables:
-        return
-    records, spectra = records_of(catalog.table, settings.physics), settings.spectra
-    labels = labels_of(catalog.table).reset_index(names="record")
-    sites = sites_of(catalog.table, records, spectra, results)
-    results.summary["recorded_spectra"] = {}
-    results.details.setdefault("recorded_spectra", {}).update(spectra.model_dump())
-    with results.attempt("Fourier spectra against Trifunac (1997)"):
-        compare_with_regression(labels, records, sites, results)
-    with results.attempt("Fourier spectra against Trifunac (1973)"):
-        compare_source_spectra(labels, records, spectra, results)
-        example_spectra(labels, records, sites, spectra, results)
-    with results.attempt("Peak displacement against Trifunac (1973)"):
-        compare_displacements(catalog.table, labels, records, spectra, results)
-    with results.attempt("Limits of the response spectrum"):
-        check_response_limits(catalog.table, results)
+def fit(catalog: Catalog, curves: Mapping[str, pd.DataFrame], settings: Settings, log: Log) -> RecordedSpectra | None:
+    if "fourier_spectra" not in curves:
+        return None
+    recorded = recordings_of(catalog.table, curves["fourier_spectra"], settings, log)
+    regression = bias = source = peaks = ratio = limits = None
+    with log.attempt("Fourier spectra against Trifunac (1997)"):
+        regression = compare_with_regression(recorded, log)
+        record, residual = (regression.fourier_residuals[name] for name in ("record", "residual_log10"))
+        bias = Bias(record.nunique(), residual.mean(), finite(residual.std()))
+    with log.attempt("Fourier spectra against Trifunac (1973)"):
+        source = compare_source_spectra(recorded)
+    with log.attempt("Peak displacement against Trifunac (1973)"):
+        peaks = compare_displacements(catalog.table, recorded)
+        ratio = PeakRatio(len(peaks), (peaks["pgd_cm"] / peaks["predicted_cm"]).median())
+    with log.attempt("Limits of the response spectrum"):
+        limits = response_limits(catalog.table, curves.get("response_spectra"))
+    return RecordedSpectra(Overall(bias, ratio), regression, source, peaks, limits)

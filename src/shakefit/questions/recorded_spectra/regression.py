@@ -5,25 +5,29 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
+from shakefit.core.arrays import FloatArray, IntArray
 from shakefit.core.errors import NotEstimableError
 from shakefit.models.trifunac_1997 import regression
-from shakefit.predictors.records import Records
-from shakefit.questions.bag import Results
-from shakefit.questions.recorded_spectra.attenuation_refit import refit_attenuation
-from shakefit.questions.recorded_spectra.sampling import amplitudes_at, long_table
-from shakefit.questions.recorded_spectra.sites import Sites
-from shakefit.stats.regression import fit_mean
+from shakefit.models.trifunac_1997.attenuation import ExtendedSource, approximate_exponent
+from shakefit.questions.recorded_spectra.recordings import Recordings, amplitudes_at, long_table
+from shakefit.questions.recorded_spectra.result import AgainstRegression
+from shakefit.questions.result import Fit, Log
+from shakefit.stats.regression import Estimate, fit_mean, fit_through_origin, t_estimate
 
 _FEWEST_EVENT_CLUSTERS = 5
+_FEWEST_DEGREES_OF_FREEDOM = 4
+_LEAST_LOG_DISTANCE_SD = 0.05
+_MOST_STEPS, _SETTLED = 60, 1e-5
 
 
-def compare_with_regression(labels: pd.DataFrame, records: Records, sites: Sites, results: Results) -> None:
+def compare_with_regression(recorded: Recordings, log: Log) -> AgainstRegression:
+    records, epicentral_km = recorded.records, recorded.epicentral_km
     period_s, magnitude = regression.periods_s(), records.magnitude
-    observed = amplitudes_at(results.tables["fourier_spectra"], len(records), 1 / period_s)
-    predicted = 10 ** regression.tabulated_log10_cm_s(magnitude, sites.epicentral_km, sites.depth_km, sites.site())
+    observed = amplitudes_at(recorded.fourier, len(records), 1 / period_s)
+    predicted = 10 ** regression.tabulated_log10_cm_s(magnitude, epicentral_km, recorded.depth_km, recorded.site())
     lowest, highest = regression.MAGNITUDE_RANGE
     reasons = {
-        "no magnitude or no distance": np.isnan(magnitude * sites.epicentral_km)[:, None],
+        "no magnitude or no distance": np.isnan(magnitude * epicentral_km)[:, None],
         f"magnitude outside {lowest:g} to {highest:g}": ((magnitude < lowest) | (magnitude > highest))[:, None],
         "beyond the regression's cut-off period": ~regression.within_cutoff(period_s, magnitude),
         "outside the record's usable band": np.isnan(observed),
@@ -37,7 +41,7 @@ def compare_with_regression(labels: pd.DataFrame, records: Records, sites: Sites
     if not usable.any():
         raise NotEstimableError(f"No record can be compared at any period: {'; '.join(left_out)}.")
     residuals = long_table(
-        labels,
+        recorded.labels,
         usable,
         period_s=period_s,
         observed_cm_s=observed,
@@ -45,49 +49,89 @@ def compare_with_regression(labels: pd.DataFrame, records: Records, sites: Sites
         residual_log10=np.log10(observed / predicted),
         in_paper_range=(records.hypocentral_km <= regression.MAX_DISTANCE_KM)[:, None],
     )
-    results.add_table("fourier_residuals", residuals, export="parquet")
-    clustered_by = "event" if residuals["event_id"].nunique() >= _FEWEST_EVENT_CLUSTERS else "station"
-    results.add_table("fourier_residuals_by_period", _by_period(residuals, f"{clustered_by}_id"))
-    results.summary["recorded_spectra"]["trifunac_1997"] = {
-        "n_records": int(usable.any(axis=1).sum()),
-        "bias_log10": residuals["residual_log10"].mean(),
-        "sd_log10": residuals["residual_log10"].std(),
-    }
-    results.details["recorded_spectra"] |= {
-        "left_out": left_out,
-        "clustered_by": clustered_by,
-        "records_beyond_range": int(residuals.loc[~residuals["in_paper_range"], "record"].nunique()),
-    }
-    with results.attempt("Refit of the attenuation A0(T)"):
-        refit_attenuation(residuals, records, sites, results)
+    cluster = "event" if residuals["event_id"].nunique() >= _FEWEST_EVENT_CLUSTERS else "station"
+    periods, refit = _by_period(residuals, f"{cluster}_id"), None
+    with log.attempt("Refit of the attenuation A0(T)"):
+        refit = _refit_attenuation(residuals, recorded, log)
+    return AgainstRegression(residuals, periods, refit, left_out, cluster, recorded.site_columns, recorded.settings)
 
 
 def _by_period(residuals: pd.DataFrame, cluster: str) -> pd.DataFrame:
-    paper = pd.DataFrame(
-        {
-            "sigma": regression.sigma_log10(),
-            "p10": regression.residual_quantile_log10(0.1),
-            "p90": regression.residual_quantile_log10(0.9),
-        },
-        regression.periods_s(),
-    )
-    summaries = []
-    for period_s, rows in residuals.groupby("period_s"):
-        values, level = rows["residual_log10"], paper.loc[period_s]
-        low = high = np.nan
+    levels = [regression.sigma_log10(), *map(regression.residual_quantile_log10, (0.1, 0.9))]
+    values, period_s = residuals["residual_log10"], residuals["period_s"]
+    paper = pd.DataFrame(np.transpose(levels), regression.periods_s(), ["sigma", "p10", "p90"]).loc[period_s]
+    paper, grouped = paper.set_axis(values.index), values.groupby(period_s)
+    table = pd.DataFrame({"n": grouped.size(), "mean_log10": grouped.mean(), "mean_low": np.nan, "mean_high": np.nan})
+    for at, rows in residuals.groupby("period_s"):
         with suppress(NotEstimableError):
-            *_, low, high = fit_mean(values, rows[cluster]).intercept
-        summaries.append(
-            {
-                "period_s": period_s,
-                "n": len(rows),
-                "mean_log10": values.mean(),
-                "mean_low": low,
-                "mean_high": high,
-                "sd_log10": values.std(),
-                "paper_sigma_log10": level["sigma"],
-                "within_paper_80": values.between(level["p10"], level["p90"]).mean(),
-                "paper_range_mean_log10": values[rows["in_paper_range"]].mean(),
-            }
+            table.loc[at, ["mean_low", "mean_high"]] = fit_mean(rows["residual_log10"], rows[cluster]).intercept[2:]
+    return table.assign(
+        sd_log10=grouped.std(),
+        paper_sigma_log10=paper["sigma"].groupby(period_s).first(),
+        within_paper_80=values.between(paper["p10"], paper["p90"]).groupby(period_s).mean(),
+        paper_range_mean_log10=values.where(residuals["in_paper_range"]).groupby(period_s).mean(),
+    ).reset_index()
+
+
+def _refit_attenuation(residuals: pd.DataFrame, recorded: Recordings, log: Log) -> pd.DataFrame:
+    """A0(T) from the records. Each event has its own level, so a wrong magnitude cannot pass for a decay."""
+    refits = []
+    failures: dict[str, list[str]] = {}
+    for period_s, rows in residuals.groupby("period_s"):
+        record = rows["record"].to_numpy()
+        magnitude, epicentral_km = recorded.records.magnitude[record], recorded.epicentral_km[record]
+        source = ExtendedSource.at_period(period_s, magnitude, recorded.depth_km[record])
+        approximate = float(approximate_exponent(period_s))
+        attenuation = rows["residual_log10"].to_numpy() + source.attenuation(epicentral_km, approximate)
+        # Records that name no event are taken as one event where their magnitudes agree.
+        events, stations = (
+            pd.factorize(rows[name].fillna(pd.Series(stand_in, rows.index).astype("str")))[0]
+            for name, stand_in in (("event_id", magnitude), ("station_id", epicentral_km))
         )
-    return pd.DataFrame(summaries)
+        try:
+            exponent = _fit_exponent(attenuation, source, epicentral_km, approximate, events, stations)
+        except NotEstimableError as reason:
+            failures.setdefault(str(reason), []).append(f"{period_s:g}")
+            continue
+        group, note = f"{period_s:g} s", f"the approximation is {approximate:.3f}"
+        log.fits.append(Fit("recorded_spectra", group, "within_event", "a0", *exponent, n=len(rows), note=note))
+        refits.append((period_s, len(rows), approximate, *exponent))
+    if not refits:
+        raise NotEstimableError(" ".join(failures))
+    log.skipped |= {f"Refit of A0(T) at {', '.join(periods)} s": why for why, periods in failures.items()}
+    return pd.DataFrame(refits, columns=["period_s", "n", "approximate", "refitted", "se", "low", "high"])
+
+
+def _fit_exponent(
+    attenuation: FloatArray,
+    source: ExtendedSource,
+    epicentral_km: FloatArray,
+    exponent: float,
+    events: IntArray,
+    stations: IntArray,
+) -> Estimate:
+    """Least squares, repeated because R0 moves with A0."""
+    # Two components of one record are one distance.
+    recordings = len(np.unique(events * (stations.max() + 1) + stations))
+    spare = recordings - (events.max() + 1) - 1
+    if spare < _FEWEST_DEGREES_OF_FREEDOM:
+        raise NotEstimableError("Too few stations recorded the same event: it takes six, or more over several events.")
+    for _ in range(_MOST_STEPS):
+        log_distance, far_loss = source.attenuation_terms(epicentral_km, exponent)
+        x, y = _within(events, log_distance), _within(events, attenuation - far_loss)
+        if x.std() < _LEAST_LOG_DISTANCE_SD:
+            raise NotEstimableError(
+                "The distances hardly differ inside the transition distance R0 (45 to 170 km), which is where A0 acts."
+            )
+        step = float(x @ y / (x @ x)) - exponent
+        if abs(step) < _SETTLED:
+            line = fit_through_origin(x, y, stations)
+            # The events' levels took degrees of freedom that the line knows nothing of.
+            se = line.slope.se * np.sqrt((recordings - 1) / spare)
+            return t_estimate(line.slope.value, se, min(spare, line.degrees_of_freedom))
+        exponent += step / 2
+    raise NotEstimableError("The fit does not settle on one value.")
+
+
+def _within(events: IntArray, values: FloatArray) -> FloatArray:
+    return values - (np.bincount(events, values) / np.bincount(events))[events]
