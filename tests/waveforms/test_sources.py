@@ -181,13 +181,13 @@ def test_a_list_names_files_beside_it_and_keeps_its_own_columns(listed):
 
 def test_the_report_draws_the_worst_and_a_sample_with_their_windows(listed):
     results, sections = run_pipeline(listed, waveforms={"records_shown": 4}, **QUICK)
-    shown = results.tables["shown_records"]
+    shown = results.results["AccelerogramsQuestion"].examples.records
     assert (shown["record"].tolist(), shown["worst"].tolist()) == ([3, 7, 0, 11], [True, True, False, False])
     (section,) = (section for section in sections if section.title == "The accelerograms")
     assert any("1 of 12 components (clipped 1)" in caution for caution in results.cautions)
     trace, spectrum = next(figure for figure in section.figures if figure.name == "accelerograms").panels[:2]
     window, line = trace.layers
-    assert (window.value, window.until) == pytest.approx((15, 15 + shown["window_s"][0]))
+    assert (window.value, window.until) == pytest.approx((15, 15 + shown["window_s"].iloc[0]))
     assert np.abs(line.y).max() == pytest.approx(70)
     assert "clipped" in spectrum.title
     assert [layer.label for layer in spectrum.layers[:2]] == ["Record", "Model"]
@@ -225,7 +225,7 @@ def test_a_new_name_leaves_most_batches_alone():
 
 def test_the_analysis_pools_amplitudes_and_the_effect_of_a_shorter_window(listed):
     results, _ = run_pipeline(listed, waveforms={"exclude_flags": ["clipped"]}, **QUICK)
-    scores = results.tables["amplitude_probabilities"].query("abs(level) <= 2")
+    scores = results.results["AccelerogramsQuestion"].amplitude_scores.query("abs(level) <= 2")
     np.testing.assert_allclose(scores["pooled"], scores["level"], atol=0.15)
     # The S wave's amplitude falls as exp(−t / 5 s).
     window_s = results.catalog.table["window_s"][0]

@@ -2,26 +2,30 @@
 
 from typing import TYPE_CHECKING
 
+from shakefit.questions.implied_stress_drop import ImpliedStressDropQuestion
 from shakefit.questions.question import Given, Question
+from shakefit.questions.record_model import RecordModelQuestion
 from shakefit.report.blocks import Section
 from shakefit.waveforms.settings import Measuring as Settings
 
 if TYPE_CHECKING:
-    from shakefit.questions.bag import Results
+    from shakefit.questions.accelerograms.result import Accelerograms
 
 
-class AccelerogramsQuestion(Question["Results"]):
+class AccelerogramsQuestion(Question["Accelerograms"]):
     kinds = ("records",)
     settings = Settings
+    needs = (RecordModelQuestion, ImpliedStressDropQuestion)
 
-    def fit(self, given: Given) -> "Results":
-        from shakefit.questions.accelerograms.fit import analyse
-        from shakefit.questions.bag import bag_of
+    def fit(self, given: Given) -> "Accelerograms | None":
+        from shakefit.questions.accelerograms.fit import fit
 
-        analyse(given.catalog, given.settings(Settings), bag_of(given.log))
-        return bag_of(given.log)
+        model, implied = given.result(RecordModelQuestion), given.result(ImpliedStressDropQuestion)
+        residuals = model.tables.get("residuals") if model else None
+        from_a_rms = implied.tables.get("event_stress_drops") if implied else None
+        return fit(given.catalog.table, given.curves, residuals, from_a_rms, given.settings(Settings), given.log)
 
-    def view(self, result: "Results") -> list[Section]:
-        from shakefit.questions.accelerograms.view import sections
+    def view(self, result: "Accelerograms") -> list[Section]:
+        from shakefit.questions.accelerograms.view import view
 
-        return sections(result)
+        return view(result)
