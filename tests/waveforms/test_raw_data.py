@@ -88,7 +88,7 @@ def test_what_the_stationxml_rules_out(tmp_path, entry, words):
 def test_a_gap_is_flagged_and_keeps_later_samples_in_their_place(tmp_path):
     path = saved(tmp_path, trace_of(COUNTS[:400]), trace_of(COUNTS[500:], start_s=5))
     component = outcome(path, inventories=inventory(tmp_path))
-    assert component.measured.flags == ["gaps"]
+    assert component.row["flags"] == "gaps"
     assert_ground_motion(component)
 
 

@@ -87,7 +87,7 @@ FLAGGED = {
 @pytest.mark.parametrize("case", FLAGGED)
 def test_each_fault_raises_its_own_flag_and_no_other(tmp_path, case):
     text, row, flags = FLAGGED[case]
-    assert outcome(written(tmp_path, text), **SOURCE | row).measured.flags == flags
+    assert outcome(written(tmp_path, text), **SOURCE | row).row["flags"] == ";".join(flags)
 
 
 def test_of_several_events_on_a_record_the_largest_is_taken(tmp_path):

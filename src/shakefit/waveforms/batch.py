@@ -26,15 +26,19 @@ def measure_batch(batch: Mapping[str, Any], folder: Path) -> None:
     curves: dict[str, list[FloatArray]] = {}
     for position, item in enumerate(batch["items"]):
         candidates = [event for name in item["event_files"] for event in events[name]]
-        inventories = tuple(map(Path, item["inventories"]))
-        job = Job(
-            Path(item["path"]), physics, settings, item["row"], candidates, inventories, batch["assumed_depth_km"]
-        )
+        path, *inventories = map(Path, [item["path"], *item["inventories"]])
+        job = Job(path, physics, settings, item["row"], candidates, inventories, batch["assumed_depth_km"])
         for outcome in measure_file(job):
             if isinstance(outcome, Refusal):
                 channels.append({"item": position, "component": outcome.component or None, "reason": outcome.reason})
                 continue
-            for table, columns in _curves(outcome.measured, settings).items():
+            measured, shares = outcome.measured, outcome.measured.amplitude_shares
+            for table, columns in (
+                ("fourier_spectra", dict(vars(measured.spectrum))),
+                ("response_spectra", response_spectrum(measured.motion, settings)),
+                ("window_amplitudes", {"level": AMPLITUDE_LEVELS[: shares.size], "share_below": shares}),
+                ("traces", _trace(measured)),
+            ):
                 columns["channel"] = np.full(len(next(iter(columns.values()))), len(channels), np.int32)
                 for name, values in columns.items():
                     curves.setdefault(f"{table}.{name}", []).append(values)
@@ -43,16 +47,6 @@ def measure_batch(batch: Mapping[str, Any], folder: Path) -> None:
     write_json(folder / "channels.json", channels)
     arrays: dict[str, Any] = {name: np.concatenate(parts) for name, parts in curves.items()}
     np.savez(folder / "curves.npz", **arrays)
-
-
-def _curves(measured: Measured, settings: WaveformSettings) -> dict[str, dict[str, Any]]:
-    shares = measured.amplitude_shares
-    return {
-        "fourier_spectra": dict(vars(measured.spectrum)),
-        "response_spectra": response_spectrum(measured.motion, settings),
-        "window_amplitudes": {"level": AMPLITUDE_LEVELS[: shares.size], "share_below": shares},
-        "traces": _trace(measured),
-    }
 
 
 def _trace(measured: Measured) -> dict[str, Any]:

@@ -37,7 +37,7 @@ class Job:
     settings: WaveformSettings = field(default_factory=WaveformSettings)
     row: Mapping[str, Any] = field(default_factory=dict)
     events: Sequence[Event] = ()
-    inventories: tuple[Path, ...] = ()
+    inventories: Sequence[Path] = ()
     assumed_depth_km: float = 10.0
 
 

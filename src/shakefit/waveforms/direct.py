@@ -35,12 +35,14 @@ def measure_paths(
         example = f" ({others[0]})" if others else ""
         raise InputError(f"{paths[0]} is not an accelerogram, and holds none{example}. Name the records themselves.")
     companions.look_in(sorted({entry.path.absolute().parent for entry in entries}))
+    # A listed moment or corner would set the window in place of a magnitude that is given for all.
+    outranked = ("moment_nm", "corner_frequency_hz", "magnitude_type") if "magnitude" in row else ()
     rows = []
     for entry in entries:
         path = entry.path.absolute()
         events = [event for source in companions.event_files_for(path) for event in companions.events[source]]
-        inventories = tuple(companions.inventories_for(path))
-        job = Job(path, settings=settings, row=_overridden(entry.row, row), events=events, inventories=inventories)
+        cells = {name: cell for name, cell in entry.row.items() if name not in outranked} | dict(row)
+        job = Job(path, settings=settings, row=cells, events=events, inventories=companions.inventories_for(path))
         for outcome in measure_file(job, every_channel=True):
             if isinstance(outcome, Refusal):
                 channel = f", channel {outcome.component}" if outcome.component else ""
@@ -48,12 +50,6 @@ def measure_paths(
             else:
                 rows.append(_row(entry.name, outcome, settings))
     return pd.DataFrame(rows), faults, others
-
-
-def _overridden(listed: Mapping[str, Any], row: Mapping[str, Any]) -> dict[str, Any]:
-    """A listed moment or corner would set the window in place of a magnitude that is given for all."""
-    outranked = ("moment_nm", "corner_frequency_hz", "magnitude_type") if "magnitude" in row else ()
-    return {name: cell for name, cell in listed.items() if name not in outranked} | dict(row)
 
 
 def _entries(named: Path, companions: Companions, faults: list[str], others: list[str]) -> Iterator[Entry]:

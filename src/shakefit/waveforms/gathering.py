@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from shakefit.waveforms.measures import COLUMNS as MEASURED_COLUMNS
 
 _TYPES = {**COLUMNS, "npts": "Int64", "file": "str", "file_sha256": "str", "samples_sha256": "str", "reason": "str"}
 _ALWAYS = ("file", "source_row", "component", "pga_cm_s2", "a_rms_cm_s2", "window_s", "flags")
+_NO_FAULT = ("it is vertical", "its sensor is", "it is not an acc", "it is flagged")
 _NO_WINDOW = "it has no magnitude, moment or corner frequency, so its window has no length"
 
 
@@ -56,10 +58,8 @@ def _set_aside(channels: pd.DataFrame, exclude_flags: list[str], listed: bool) -
         flagged = channels["flags"].str.contains(flag, regex=False, na=False) & channels["reason"].isna()
         channels.loc[flagged, "reason"] = f"it is flagged {flag}, which waveforms.exclude_flags sets aside"
     # A list may well measure one record twice, in two windows or for two source models.
-    keys = [["samples_sha256", "event_id", "window_start_s", "window_s"]] if listed else [["samples_sha256"]]
-    if not listed:
-        keys.append(["event_id", "station_id", "component"])
-    for key in keys:
+    in_a_folder = [["samples_sha256"], ["event_id", "station_id", "component"]]
+    for key in [["samples_sha256", "event_id", "window_start_s", "window_s"]] if listed else in_a_folder:
         usable = channels[channels["reason"].isna()]
         if "station_id" in key:
             usable, key = usable[usable["window_s"].notna()].dropna(subset=key), [*key, "sensor_location"]
@@ -113,11 +113,9 @@ def _selected(catalog: Catalog, options: TableOptions) -> Catalog:
     """Filters may name measures, so they act here. The rows that they set aside get their file's name."""
     selected = select_rows(catalog, options)
     excluded, rows = selected.excluded.copy(), catalog.table
-    for name, known in (
-        ("file", rows.drop_duplicates("source_row")),
-        ("component", rows.drop_duplicates("source_row", keep=False)),
-    ):
-        excluded[name] = excluded[name].fillna(excluded["source_row"].map(known.set_index("source_row")[name]))
+    for name, keep in (("file", "first"), ("component", False)):
+        known = rows.drop_duplicates("source_row", keep=keep).set_index("source_row")[name]
+        excluded[name] = excluded[name].fillna(excluded["source_row"].map(known))
     return replace(selected, excluded=_tidy(excluded))
 
 
@@ -127,10 +125,8 @@ def _curves(batch_folders: Sequence[Path], batches: Any, channels: Any) -> dict[
         records = np.flatnonzero(batches == batch)
         record_of = pd.Series(records, index=channels[records], dtype="int32")
         with np.load(folder / "curves.npz") as stored:
-            for table in dict.fromkeys(name.partition(".")[0] for name in stored):
-                frame = pd.DataFrame(
-                    {name.partition(".")[2]: stored[name] for name in stored if name.startswith(table)}
-                )
+            for table, names in groupby(stored, lambda name: name.partition(".")[0]):
+                frame = pd.DataFrame({name.partition(".")[2]: stored[name] for name in names})
                 frame = frame[frame["channel"].isin(record_of.index)]
                 frame.insert(0, "record", record_of.loc[frame.pop("channel")].to_numpy())
                 parts.setdefault(table, []).append(frame)
@@ -180,12 +176,9 @@ def _cautions(table: pd.DataFrame, lost: pd.DataFrame, event_files: dict[str, st
     advice = "Put an event file beside them, or run a list with the columns file, magnitude and hypocentral_km."
     if event_files:
         advice = f"Check that {next(iter(event_files))} holds their earthquake, with its place and its time in UTC."
-    for name, lacking in (
-        ("window_s", "no earthquake size, so no a_rms in a window"),
-        ("hypocentral_km", "no distance"),
-    ):
-        count = int(table[name].isna().sum()) if name in table else len(table)
-        if count:
+    needed = {"window_s": "no earthquake size, so no a_rms in a window", "hypocentral_km": "no distance"}
+    for name, lacking in needed.items():
+        if count := len(table) - (table[name].count() if name in table else 0):
             yield f"{count:,} of {len(table):,} components have {lacking}. {advice}"
             break
     if "magnitude_type" in table:
@@ -193,10 +186,7 @@ def _cautions(table: pd.DataFrame, lost: pd.DataFrame, event_files: dict[str, st
         if len(other := types[~types.str.lower().str.startswith("mw")]):
             named = ", ".join(sorted(set(other)))
             yield f"For {len(other):,} of {len(table):,} components another magnitude ({named}) stands in for Mw."
-    faulty = lost[
-        ~lost["reason"].str.startswith(("it is vertical", "its sensor is", "it is not an acc", "it is flagged"))
-    ]
-    if len(faulty):
+    if len(faulty := lost[~lost["reason"].str.startswith(_NO_FAULT)]):
         yield f"Files or channels that could not be used: {len(faulty):,}. {_commonest_reasons(faulty, most=1)}"
 
 

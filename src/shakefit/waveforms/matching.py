@@ -41,7 +41,8 @@ def _near_in_time(channel: Channel, events: Sequence[Event]) -> list[Event]:
     """The largest first, and each once though several files hold it."""
     if channel.start_time is None:
         return []
-    earliest, latest = channel.start_time - _LONGEST_TRAVEL_S, channel.start_time + _duration_s(channel)
+    latest = channel.start_time + channel.samples_cm_s2.size * channel.dt_s
+    earliest = channel.start_time - _LONGEST_TRAVEL_S
     near = [event for event in events if event.time is not None and earliest <= event.time <= latest]
     distinct: list[Event] = []
     for event in sorted(near, key=lambda event: -_strength(event, Sensor())):
@@ -64,7 +65,7 @@ def _falls_on(channel: Channel, event: Event) -> bool:
     # Some three times T_d: 10 s at magnitude 6.
     shaking_s = 10 ** (min(event.magnitude or 0, 10) / 2 - 2)
     over_s = origin_s + _MINUTE_S * event.to_the_minute + distance_km / _SLOWEST_S_KM_S + shaking_s
-    return over_s > 0 and origin_s + distance_km / _FASTEST_S_KM_S < _duration_s(channel)
+    return over_s > 0 and origin_s + distance_km / _FASTEST_S_KM_S < channel.samples_cm_s2.size * channel.dt_s
 
 
 def _strength(event: Event, sensor: Sensor) -> float:
@@ -79,10 +80,6 @@ def _apart_km(one: Event, other: Event | Sensor) -> float | None:
     if not (is_place(one) and is_place(other)):
         return None
     return float(great_circle_km(one.latitude or 0, one.longitude or 0, other.latitude or 0, other.longitude or 0))
-
-
-def _duration_s(channel: Channel) -> float:
-    return channel.samples_cm_s2.size * channel.dt_s
 
 
 def _completed(event: Event, header: Event) -> Event:

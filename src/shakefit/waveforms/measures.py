@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from typing import Any, get_args
 
 import numpy as np
+from scipy import fft
 from scipy.special import ndtr
 
-from shakefit.core.arrays import FloatArray
+from shakefit.core.arrays import FloatArray, as_floats
 from shakefit.core.errors import NotEstimableError
 from shakefit.core.units import CM_PER_M, GRAVITY_CM_S2
 from shakefit.models.oscillator import spectral_displacement_cm
@@ -14,7 +15,6 @@ from shakefit.models.source import brune_stress_drop_mpa
 from shakefit.models.spectral_fit import fit_corner_spectrum, omega0_per_moment
 from shakefit.waveforms import processing, quality
 from shakefit.waveforms.channel import Channel
-from shakefit.waveforms.displacement import trusted_pgd_cm
 from shakefit.waveforms.motion import Motion
 from shakefit.waveforms.scenario import Scenario
 from shakefit.waveforms.settings import Flag, WaveformSettings
@@ -25,6 +25,7 @@ DEFAULT_PERIODS_S = np.geomspace(0.01, 10, 100)
 AMPLITUDE_LEVELS = np.linspace(-3.5, 3.5, 29)
 """Multiples of a_rms, at which the share of a window's samples that lie below is kept."""
 _FEWEST_AMPLITUDES = 20
+_LARGEST_END_DRIFT, _LARGEST_FILTER_EFFECT = 0.25, 0.15
 
 COLUMNS: dict[str, str] = {
     "dt_s": "float64",
@@ -33,10 +34,8 @@ COLUMNS: dict[str, str] = {
     **dict.fromkeys(("arias_m_s", "duration_5_95_s", "pgd_cm", "window_start_s", "window_s"), "float64"),
     "window_source": "str",
     **dict.fromkeys(("a_rms_shorter_cm_s2", "a_rms_longer_cm_s2", "peak_factor", "window_peak_factor"), "float64"),
-    **dict.fromkeys(
-        ("kurtosis", "gaussian_distance", "spectral_slope", "snr", "band_low_hz", "band_high_hz"), "float64"
-    ),
-    **dict.fromkeys(("omega0_cm_s", "fitted_corner_hz", "kappa_s", "falloff"), "float64"),
+    **dict.fromkeys(("kurtosis", "gaussian_distance", "spectral_slope", "snr", "band_low_hz"), "float64"),
+    **dict.fromkeys(("band_high_hz", "omega0_cm_s", "fitted_corner_hz", "kappa_s", "falloff"), "float64"),
     **dict.fromkeys(("spectral_moment_nm", "spectral_stress_drop_mpa"), "float64"),
     **dict.fromkeys(("spectral_fit_note", "flags", "processing"), "str"),
 }
@@ -48,7 +47,6 @@ class Measured:
     """`values` holds those of COLUMNS that exist for this channel."""
 
     values: dict[str, Any]
-    flags: list[Flag]
     motion: Motion
     window: Window | None
     spectrum: Spectrum
@@ -62,27 +60,25 @@ def measure(channel: Channel, scenario: Scenario, settings: WaveformSettings) ->
     values = _of_whole_record(motion) | _of_spectrum(spectrum, scenario, settings)
     values["snr"] = quality.signal_to_noise(motion, noise)
     window, shares = None, np.empty(0)
-    if scenario.corner_frequency_hz:
-        window = s_window(motion, scenario, 1 / scenario.corner_frequency_hz)
-        values |= _of_window(motion, window, 1 / scenario.corner_frequency_hz)
+    if corner_hz := scenario.corner_frequency_hz:
+        window = s_window(motion, scenario, 1 / corner_hz)
+        values |= _of_window(motion, window, 1 / corner_hz)
         samples = motion.acceleration_cm_s2[window.start : window.start + window.count]
         if samples.size >= _FEWEST_AMPLITUDES and np.ptp(samples) > 0:
             ordered = np.sort(samples) / values["a_rms_cm_s2"]
             shares = np.searchsorted(ordered, AMPLITUDE_LEVELS) / ordered.size
-            values |= _of_amplitudes(ordered) | {"spectral_slope": _slope(samples, motion.dt_s, spectrum, scenario)}
+            values |= _of_amplitudes(ordered)
+            band = (spectrum.frequency_hz >= corner_hz) & (spectrum.frequency_hz <= (scenario.f_max_hz or 0))
+            values["spectral_slope"] = log_slope(samples, motion.dt_s, spectrum.frequency_hz[band])
     flags = _flags(channel, motion, window, noise, values["snr"], settings)
     if not {"clipped", "gaps", "low_snr"} & set(flags):
-        values["pgd_cm"] = trusted_pgd_cm(motion, spectrum, corrected=channel.corrected)
+        values["pgd_cm"] = _trusted_pgd_cm(motion, spectrum, corrected=channel.corrected)
     values |= {"flags": ";".join(flags), "processing": processing.description(channel, settings)}
-    return Measured(values, flags, motion, window, spectrum, shares)
-
-
-def periods_s(settings: WaveformSettings) -> FloatArray:
-    return DEFAULT_PERIODS_S if settings.periods_s is None else np.unique(settings.periods_s)
+    return Measured(values, motion, window, spectrum, shares)
 
 
 def response_spectrum(motion: Motion, settings: WaveformSettings) -> dict[str, FloatArray]:
-    period_s = periods_s(settings)
+    period_s = DEFAULT_PERIODS_S if settings.periods_s is None else np.unique(settings.periods_s)
     sd_cm = spectral_displacement_cm(motion.acceleration_cm_s2, motion.dt_s, period_s, settings.damping)
     angular = 2 * np.pi / period_s
     return {"period_s": period_s, "sd_cm": sd_cm, "psv_cm_s": angular * sd_cm, "psa_cm_s2": angular**2 * sd_cm}
@@ -134,15 +130,6 @@ def _of_amplitudes(ordered: FloatArray) -> dict[str, Any]:
     }
 
 
-def _slope(window: FloatArray, dt_s: float, spectrum: Spectrum, scenario: Scenario) -> float | None:
-    if not (scenario.corner_frequency_hz and scenario.f_max_hz):
-        return None
-    frequency = spectrum.frequency_hz
-    return log_slope(
-        window, dt_s, frequency[(frequency >= scenario.corner_frequency_hz) & (frequency <= scenario.f_max_hz)]
-    )
-
-
 def _of_spectrum(spectrum: Spectrum, scenario: Scenario, settings: WaveformSettings) -> dict[str, Any]:
     frequency, medium, distance_km = spectrum.frequency_hz, scenario.medium, scenario.distance_km
     values: dict[str, Any] = {"band_low_hz": frequency[0], "band_high_hz": frequency[-1]} if frequency.size else {}
@@ -162,6 +149,28 @@ def _of_spectrum(spectrum: Spectrum, scenario: Scenario, settings: WaveformSetti
         stress_drop_mpa = float(brune_stress_drop_mpa(moment_nm, fit.corner_frequency_hz, medium))
         values |= {"spectral_moment_nm": moment_nm, "spectral_stress_drop_mpa": stress_drop_mpa}
     return values
+
+
+def _trusted_pgd_cm(motion: Motion, usable: Spectrum, *, corrected: bool) -> float | None:
+    """Corrected data must integrate to rest as it is. Raw data must hardly care where its usable band begins."""
+    if corrected:
+        size = np.abs(_integral(_integral(motion.acceleration_cm_s2, motion.dt_s), motion.dt_s))
+        at_the_end = size[-max(len(motion) // 10, 1) :].max()
+        return float(size.max()) if at_the_end < _LARGEST_END_DRIFT * size.max() else None
+    if not usable.frequency_hz.size:
+        return None
+    length = fft.next_fast_len(2 * len(motion), real=True)
+    frequency = fft.rfftfreq(length, motion.dt_s)[1:]
+    displacement = fft.rfft(motion.acceleration_cm_s2, length)[1:] / (2 * np.pi * frequency) ** 2
+    wide, narrow = (
+        float(np.abs(fft.irfft(np.append(0, displacement / loss), length)).max())
+        for loss in processing.butterworth_loss(usable.frequency_hz[0] * np.array([[1], [2]]) / frequency)
+    )
+    return wide if abs(narrow - wide) < _LARGEST_FILTER_EFFECT * wide else None
+
+
+def _integral(samples: FloatArray, dt_s: float) -> FloatArray:
+    return as_floats((np.cumsum(samples) - (samples + samples[0]) / 2) * dt_s)
 
 
 def _flags(

@@ -5,7 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from shakefit.core.arrays import FloatArray, as_floats
+from shakefit.core.arrays import FloatArray, IntArray, as_floats
+
+_QUIET_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -39,3 +41,23 @@ class Motion:
 
     def time_of_energy_s(self, share: float) -> float:
         return float(np.interp(share * self.squares[-1], self.squares, np.arange(len(self) + 1))) * self.dt_s
+
+    @cached_property
+    def p_onset(self) -> int:
+        """The sample at which shaking starts; 0 if the record has no quiet start."""
+        peak = int(np.argmax(np.abs(self.acceleration_cm_s2)))
+        earliest = max(self.samples_in(0.5), 4)
+        if peak <= earliest:
+            return 0
+        onset = self.change_point(0, np.arange(earliest, peak), peak + 1)
+        strongest = self.running_rms_cm_s2(self.samples_in(1.0)).max()
+        return onset if self.rms_cm_s2(0, onset) < _QUIET_SHARE * strongest else 0
+
+    def change_point(self, start: int, candidates: IntArray, end: int) -> int:
+        """The candidate that best splits a stretch into a weak part and a strong one, by Akaike's criterion."""
+        squares = self.squares
+        floor = 1e-12 * squares[-1] / len(self)
+        before = (squares[candidates] - squares[start]) / (candidates - start) + floor
+        after = (squares[end] - squares[candidates]) / (end - candidates) + floor
+        criterion = (candidates - start) * np.log(before) + (end - candidates) * np.log(after)
+        return int(candidates[np.argmin(np.where(after > before, criterion, np.inf)) if (after > before).any() else -1])

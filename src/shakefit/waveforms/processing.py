@@ -42,10 +42,9 @@ def description(channel: Channel, settings: WaveformSettings) -> str:
 
 def filter_corners_hz(channel: Channel, settings: WaveformSettings) -> tuple[float | None, float | None]:
     """The high-pass and the low-pass that the ground motion has been through; None where that is not known."""
-    nyquist_hz = 0.5 / channel.dt_s
     if channel.corrected:
         return channel.highpass_hz or None, channel.lowpass_hz or None
-    return settings.highpass_hz, settings.lowpass_hz or nyquist_hz
+    return settings.highpass_hz, settings.lowpass_hz or 0.5 / channel.dt_s
 
 
 def butterworth_loss(ratio: FloatArray) -> FloatArray:

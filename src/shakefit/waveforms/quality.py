@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shakefit.core.arrays import BoolArray, FloatArray
+from shakefit.core.arrays import BoolArray, FloatArray, IntArray
 from shakefit.waveforms.motion import Motion
 
 _STRETCH_S = 2.0
@@ -21,7 +21,7 @@ def is_clipped(samples: FloatArray) -> bool:
         near = side >= 0.99 * top
         if top < 0.5 * largest or np.count_nonzero(near) < _FLAT_TOP_SAMPLES:
             continue
-        repeated = np.count_nonzero(side == top) >= _FLAT_TOP_SAMPLES or _run_lengths(near).size >= _LEVEL_PEAKS
+        repeated = np.count_nonzero(side == top) >= _FLAT_TOP_SAMPLES or len(runs(near)) >= _LEVEL_PEAKS
         if repeated and _is_finely_resolved(samples):
             return True
     return False
@@ -30,8 +30,7 @@ def is_clipped(samples: FloatArray) -> bool:
 def has_dead_stretch(samples: FloatArray, motion: Motion) -> bool:
     """A gap that someone has filled with one value, in the midst of the shaking."""
     first, last = (round(motion.time_of_energy_s(share) / motion.dt_s) for share in (0.01, 0.99))
-    still = _run_lengths(np.diff(samples[first:last]) == 0)
-    longest = still.max(initial=0)
+    longest = np.diff(runs(np.diff(samples[first:last]) == 0)).max(initial=0)
     return bool(longest >= max(_DEAD_S / motion.dt_s, _FEWEST_DEAD_SAMPLES)) and _is_finely_resolved(samples)
 
 
@@ -53,6 +52,6 @@ def _is_finely_resolved(samples: FloatArray) -> bool:
     return bool(np.ptp(samples) > _FEWEST_LEVELS * np.diff(np.unique(samples)).min())
 
 
-def _run_lengths(holds: BoolArray) -> FloatArray:
-    edges = np.flatnonzero(np.diff(holds, prepend=False, append=False))
-    return np.asarray(edges[1::2] - edges[::2], np.float64)
+def runs(holds: BoolArray) -> IntArray:
+    """A row for each run of True: where it starts, and where it has ended."""
+    return np.flatnonzero(np.diff(holds, prepend=False, append=False)).reshape(-1, 2)

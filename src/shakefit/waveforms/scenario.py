@@ -57,8 +57,10 @@ def scenario_of(
 def _header_columns(channel: Channel, event: Event) -> dict[str, Any]:
     sensor = channel.sensor
     sized = event.magnitude is not None and _MAGNITUDE_RANGE[0] <= event.magnitude <= _MAGNITUDE_RANGE[1]
+    # Rounded first, as SAC's single precision puts a whole second on either side of it.
+    origin = None if event.time is None else datetime.fromtimestamp(round(event.time, 2), UTC)
     columns = {
-        "event_id": event.event_id or _name_by_time(event.time),
+        "event_id": event.event_id or (origin and origin.strftime("%Y-%m-%dT%H:%M:%S")),
         "station_id": sensor.station_id,
         "magnitude": event.magnitude if sized else None,
         "magnitude_type": event.magnitude_type if sized else None,
@@ -70,11 +72,6 @@ def _header_columns(channel: Channel, event: Event) -> dict[str, Any]:
         if is_place(place):
             columns |= {f"{name}_latitude": place.latitude, f"{name}_longitude": place.longitude}
     return {name: value for name, value in columns.items() if value is not None}
-
-
-def _name_by_time(time: float | None) -> str | None:
-    # Rounded first, as SAC's single precision puts a whole second on either side of it.
-    return None if time is None else datetime.fromtimestamp(round(time, 2), UTC).strftime("%Y-%m-%dT%H:%M:%S")
 
 
 def _distances(columns: Mapping[str, Any], assumed_depth_km: float) -> dict[str, Any]:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from shakefit.core.arrays import BoolArray, FloatArray, as_floats
+from shakefit.core.arrays import FloatArray, as_floats
 from shakefit.waveforms.motion import Motion
 from shakefit.waveforms.processing import taper
+from shakefit.waveforms.quality import runs
 
 _STEPS_PER_DECADE = 20
 _LATTICE_HZ = 10 ** (np.arange(-2 * _STEPS_PER_DECADE, 3 * _STEPS_PER_DECADE + 1) / _STEPS_PER_DECADE)
@@ -57,7 +58,7 @@ def usable_spectrum(
         noise = taper(motion.acceleration_cm_s2[:noise_samples], noise_samples // 20)
         over_the_record = np.sqrt(len(motion) / noise_samples)
         usable &= amplitude > min_snr * over_the_record * smoothed_amplitude_cm_s(noise, motion.dt_s, frequency)
-    band = _longest_run(usable)
+    band = slice(*max(runs(usable).tolist(), key=np.ptp, default=[0]))
     return Spectrum(frequency[band], amplitude[band])
 
 
@@ -70,10 +71,3 @@ def log_slope(window: FloatArray, dt_s: float, frequency_hz: FloatArray) -> floa
         return None
     centred = np.log(frequency_hz) - np.log(frequency_hz).mean()
     return float(centred @ np.log(amplitude) / (centred @ centred))
-
-
-def _longest_run(usable: BoolArray) -> slice:
-    edges = np.flatnonzero(np.diff(usable, prepend=False, append=False))
-    starts, ends = edges[::2], edges[1::2]
-    longest = int(np.argmax(ends - starts)) if edges.size else None
-    return slice(0) if longest is None else slice(starts[longest], ends[longest])

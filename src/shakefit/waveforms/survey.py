@@ -13,11 +13,10 @@ from shakefit.core.config.table import TableOptions
 from shakefit.core.errors import InputError
 from shakefit.core.files import plain, sha256_of, write_json
 from shakefit.ingest.catalog import Catalog
+from shakefit.ingest.units import parse_unit
 from shakefit.waveforms.channel import UnusableError
-from shakefit.waveforms.companions import Companions
-from shakefit.waveforms.events import posix_seconds
+from shakefit.waveforms.companions import Companions, posix_seconds
 from shakefit.waveforms.formats import LARGEST_FILE_BYTES, format_of, head_of, why_unknown
-from shakefit.waveforms.formats.vocabulary import unit_cm_s2
 from shakefit.waveforms.settings import Measuring
 
 ROW_COLUMNS = (
@@ -109,19 +108,16 @@ def listed_entries(listing: Catalog, list_path: Path) -> list[Entry]:
     entries = []
     for name, source_row, row in zip(table["file"].fillna(""), table["source_row"], cells, strict=True):
         known = _checked_row({key: cell for key, cell in row.items() if pd.notna(cell)}, list_path, source_row)
-        path = root / str(name).strip().replace("\0", "")
+        text = str(name).strip().replace("\0", "")
         # A list written on Windows has the other slash.
-        path = path if os.path.lexists(path) else root / str(name).strip().replace("\0", "").replace("\\", "/")
+        path = root / (text if os.path.lexists(root / text) else text.replace("\\", "/"))
         entries.append(Entry(str(name), path, known, int(source_row)))
     return entries
 
 
 def checked_unit(unit: str | None) -> str | None:
-    try:
-        if unit is not None:
-            unit_cm_s2(unit)
-    except UnusableError:
-        raise InputError(f"'{unit}' is not a unit of acceleration. Give one such as g, cm/s2 or m/s2.") from None
+    if unit is not None and ((parsed := parse_unit(unit, "acceleration")) is None or parsed.log_base is not None):
+        raise InputError(f"'{unit}' is not a unit of acceleration. Give one such as g, cm/s2 or m/s2.")
     return unit
 
 
@@ -196,10 +192,8 @@ def _survey(
         | {"unit": checked_unit(unit)},
         "assumed_depth_km": options.assumed_depth_km,
     }
-    runs = [
-        entries[run.start : run.stop]
-        for run in split_by_name([entry.name for entry in entries], settings.waveforms.batch_files)
-    ]
+    cuts = split_by_name([entry.name for entry in entries], settings.waveforms.batch_files)
+    runs = [entries[cut.start : cut.stop] for cut in cuts]
     account = {
         "options": options.model_dump(mode="json", include=set(TableOptions.model_fields), exclude_unset=True),
         "exclude_flags": settings.waveforms.exclude_flags,
@@ -216,21 +210,14 @@ def _survey(
 
 
 def _batch(entries: list[Entry], companions: Companions, hashes: dict[Path, str | None]) -> dict[str, Any]:
-    items, events = [], {}
+    items, needed = [], dict[Path, None]()
     for entry in entries:
         event_files = companions.event_files_for(entry.path)
-        for path in event_files:
-            if str(path) not in events:
-                events[str(path)] = [asdict(event) for event in companions.events[path]]
-        items.append(
-            {
-                "path": str(entry.path),
-                "sha256": hashes[entry.path],
-                "row": entry.row,
-                "inventories": {str(path): hashes[path] for path in companions.inventories_for(entry.path)},
-                "event_files": list(map(str, event_files)),
-            }
-        )
+        needed |= dict.fromkeys(event_files)
+        inventories = {str(path): hashes[path] for path in companions.inventories_for(entry.path)}
+        item = {"path": str(entry.path), "sha256": hashes[entry.path], "row": entry.row}
+        items.append(item | {"inventories": inventories, "event_files": list(map(str, event_files))})
+    events = {str(path): [asdict(event) for event in companions.events[path]] for path in needed}
     return {"items": items, "events": events}
 
 

@@ -5,20 +5,16 @@ from typing import Literal
 
 import numpy as np
 
-from shakefit.core.arrays import IntArray
 from shakefit.waveforms.channel import UnusableError
 from shakefit.waveforms.motion import Motion
 from shakefit.waveforms.scenario import Scenario
 from shakefit.waveforms.settings import Flag
-
-WindowSource = Literal["given", "estimated", "most_energy"]
 
 # Mean speeds along a path, as multiples of β: from the mantle's head wave down to a deep basin.
 _S_SPEEDS = (1.4, 0.75)
 _TYPICAL_P_SPEED, _FASTEST_P_SPEED = 3**0.5, 2.6
 _SLOWEST_START_S = 1.0
 _ONSET_SPAN_S = (0.3, 2.0)
-_QUIET_SHARE = 0.05
 _MINUTE_S = 60.0
 
 
@@ -28,7 +24,7 @@ class Window:
 
     start: int
     count: int
-    source: WindowSource
+    source: Literal["given", "estimated", "most_energy"]
     flags: tuple[Flag, ...] = ()
 
 
@@ -61,18 +57,7 @@ def noise_samples(motion: Motion, scenario: Scenario) -> int:
         p_arrival_s = scenario.origin_s + _travel_s(scenario, _FASTEST_P_SPEED)
         if 0 < p_arrival_s < motion.time_of_energy_s(0.5):
             return int(p_arrival_s / motion.dt_s)
-    return p_onset(motion)
-
-
-def p_onset(motion: Motion) -> int:
-    """The sample at which shaking starts; 0 if the record has no quiet start."""
-    peak = int(np.argmax(np.abs(motion.acceleration_cm_s2)))
-    earliest = max(motion.samples_in(0.5), 4)
-    if peak <= earliest:
-        return 0
-    onset = _change_point(motion, 0, np.arange(earliest, peak), peak + 1)
-    strongest = motion.running_rms_cm_s2(motion.samples_in(1.0)).max()
-    return onset if motion.rms_cm_s2(0, onset) < _QUIET_SHARE * strongest else 0
+    return motion.p_onset
 
 
 def _s_span_s(motion: Motion, scenario: Scenario) -> tuple[float, float] | None:
@@ -81,7 +66,7 @@ def _s_span_s(motion: Motion, scenario: Scenario) -> tuple[float, float] | None:
     if origin_s is None or not scenario.distance_km:
         return None
     fast, slow = _S_SPEEDS
-    p_onset_s, lag = p_onset(motion) * motion.dt_s, 1 - 1 / _TYPICAL_P_SPEED
+    p_onset_s, lag = motion.p_onset * motion.dt_s, 1 - 1 / _TYPICAL_P_SPEED
     after_p_s = p_onset_s + lag * _travel_s(scenario, fast)
     if not scenario.origin_to_the_minute:
         earliest_s, latest_s = (origin_s + _travel_s(scenario, speed) for speed in _S_SPEEDS)
@@ -109,19 +94,8 @@ def _s_onset(motion: Motion, earliest_s: float, latest_s: float, duration_s: flo
     before = motion.squares[at] - motion.squares[np.maximum(at - span, 0)]
     after = motion.squares[np.minimum(at + span, len(motion))] - motion.squares[at]
     rise = int(at[np.argmax(np.sqrt(after) - np.sqrt(before))])
-    p_wave = p_onset(motion)
-    coda_start = max(first - (last - first) // 2, p_wave)
+    coda_start = max(first - (last - first) // 2, motion.p_onset)
     candidates = np.arange(max(first, coda_start + span), rise + 1)
     if not candidates.size:
         return rise
-    return _change_point(motion, coda_start, candidates, min(rise + span + 1, len(motion)))
-
-
-def _change_point(motion: Motion, start: int, candidates: IntArray, end: int) -> int:
-    """The candidate that best splits a stretch into a weak part and a strong one, by Akaike's criterion."""
-    squares = motion.squares
-    floor = 1e-12 * squares[-1] / len(motion)
-    before = (squares[candidates] - squares[start]) / (candidates - start) + floor
-    after = (squares[end] - squares[candidates]) / (end - candidates) + floor
-    criterion = (candidates - start) * np.log(before) + (end - candidates) * np.log(after)
-    return int(candidates[np.argmin(np.where(after > before, criterion, np.inf)) if (after > before).any() else -1])
+    return motion.change_point(coda_start, candidates, min(rise + span + 1, len(motion)))

@@ -44,14 +44,12 @@ _PEAK_TOLERANCE = 0.02
 
 def head_of(path: Path) -> Source:
     try:
-        if path.exists() and not path.is_file():
-            raise UnusableError("it is not a regular file")
-        with path.open("rb") as stream:
-            return Source(path.name, stream.read(HEAD_BYTES))
+        if path.is_file() or not path.exists():
+            with path.open("rb") as stream:
+                return Source(path.name, stream.read(HEAD_BYTES))
     except (OSError, ValueError) as failure:
-        if isinstance(failure, UnusableError):
-            raise
         raise UnusableError(f"it cannot be opened ({getattr(failure, 'strerror', failure)}); check the path") from None
+    raise UnusableError("it is not a regular file")
 
 
 def format_of(head: Source) -> str | None:

@@ -10,7 +10,14 @@ from shakefit.core.units import CM_PER_INCH, GRAVITY_CM_S2
 from shakefit.waveforms.channel import Channel, Event, Orientation, Refusal, Sensor, UnusableError
 from shakefit.waveforms.formats.numbers import count_flags, damaged, fixed_numbers
 from shakefit.waveforms.formats.source import Source
-from shakefit.waveforms.formats.vocabulary import NUMBER, not_acceleration, orientation_of, upper_floor, utc_time
+from shakefit.waveforms.formats.vocabulary import (
+    NUMBER,
+    first_magnitude,
+    not_acceleration,
+    orientation_of,
+    upper_floor,
+    utc_time,
+)
 
 _TITLE = re.compile(r".{0,40}\(Format v\d\d?\.\d+ with +(\d\d) text lines", re.IGNORECASE)
 _ANNOUNCEMENT = re.compile(r" *(\d{1,9}) .{0,120}?Format *= *\( *(\d{0,3}) *[A-Z]{1,2}([1-9]\d?)", re.IGNORECASE)
@@ -20,7 +27,6 @@ _UNITS_CM_S2 = {2: GRAVITY_CM_S2, 4: 1.0, 7: CM_PER_INCH, 10: 1.0, 11: GRAVITY_C
 _COUNTS = 50
 _VERTICAL_AZIMUTHS = (400, 401, 402)
 _STRUCTURES = range(10, 21)
-_MAGNITUDES = ((13, "Mw"), (14, "Ms"), (15, "ML"), (16, "M"))
 
 
 @dataclass(frozen=True)
@@ -110,7 +116,7 @@ def _channel(part: _Part) -> Channel:
     if 62 not in real:
         raise UnusableError("it states no time step (real header 62); give an evenly sampled record")
     corrected, scale = integer.get(1, 0) >= 2, _scale_cm_s2(part)
-    magnitude, magnitude_type = next(((real[at], name) for at, name in _MAGNITUDES if at in real), (None, None))
+    size = first_magnitude(Mw=real.get(13), Ms=real.get(14), ML=real.get(15), M=real.get(16))
     return Channel(
         part.samples * scale,
         real[62] / 1e3,
@@ -118,7 +124,7 @@ def _channel(part: _Part) -> Channel:
         _orientation(part),
         corrected,
         sensor=_sensor(part),
-        event=Event(None, utc_time(part.text[3]), real.get(10), real.get(11), real.get(12), magnitude, magnitude_type),
+        event=Event(None, utc_time(part.text[3]), real.get(10), real.get(11), real.get(12), *size),
         start_time=utc_time(part.text[7]),
         highpass_hz=real.get(54) if corrected and real.get(54, 0) < real.get(57, math.inf) else None,
         lowpass_hz=real.get(57) if corrected else None,

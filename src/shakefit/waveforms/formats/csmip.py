@@ -8,6 +8,7 @@ from shakefit.waveforms.formats.numbers import count_flags, damaged, fixed_numbe
 from shakefit.waveforms.formats.source import Source
 from shakefit.waveforms.formats.vocabulary import (
     NUMBER,
+    first_magnitude,
     not_acceleration,
     number_after,
     orientation_of,
@@ -79,22 +80,14 @@ def _sensor(text: list[str]) -> Sensor:
     place = "".join(re.split(r"location:", text[7], flags=re.IGNORECASE)[1:]).strip()
     depth = re.search(r"(\d+(?:\.\d+)?) *(m|ft|')\.? *(?:depth|deep|down)", place, re.IGNORECASE)
     depth_m = float(depth[1]) * (1 if depth[2].lower() == "m" else 0.3048) if depth else None
-    latitude, longitude = _place(text[5])
-    return Sensor(
-        number[1] if number else None,
-        latitude,
-        longitude,
-        place,
-        off_surface=depth_remark(depth_m) or upper_floor(place),
-    )
+    off_surface = depth_remark(depth_m) or upper_floor(place)
+    return Sensor(number[1] if number else None, *_place(text[5]), place, off_surface=off_surface)
 
 
 def _event(text: list[str]) -> Event:
-    sizes = ((number_after(rf"\b{name} *[=:]", text[9]), name) for name in ("Mw", "Ms", "ML"))
-    magnitude, magnitude_type = next((size for size in sizes if size[0] is not None), (None, None))
-    latitude, longitude = _place(text[9])
+    size = first_magnitude(**{name: number_after(rf"\b{name} *[=:]", text[9]) for name in ("Mw", "Ms", "ML")})
     origin = utc_time(text[3].lower().partition("origin")[2].upper())
-    return Event(None, origin, latitude, longitude, number_after(r"\bH *=", text[9]), magnitude, magnitude_type)
+    return Event(None, origin, *_place(text[9]), number_after(r"\bH *=", text[9]), *size)
 
 
 def _place(line: str) -> tuple[float | None, float | None]:

@@ -8,6 +8,7 @@ from shakefit.waveforms.formats.source import Source
 from shakefit.waveforms.formats.vocabulary import (
     NUMBER,
     event_name,
+    first_magnitude,
     not_acceleration,
     orientation_of,
     posix_time,
@@ -43,7 +44,6 @@ def read(source: Source) -> list[Channel]:
         raise UnusableError("its header has no number for SAMPLING_INTERVAL_S or NDATA; fetch the file again")
     scale = unit_cm_s2(header["UNITS"]) if header.get("UNITS") else source.given_unit_cm_s2()
     samples = free_numbers(source.lines[at:], at + 1)
-    moment_magnitude, local_magnitude = number("MAGNITUDE_W"), number("MAGNITUDE_L")
     origin = _time(f"{header.get('EVENT_DATE_YYYYMMDD')}_{header.get('EVENT_TIME_HHMMSS')}")
     event = Event(
         event_name(header.get("EVENT_ID") or header.get("EVENT_NAME"), origin),
@@ -51,7 +51,7 @@ def read(source: Source) -> list[Channel]:
         number("EVENT_LATITUDE_DEGREE"),
         number("EVENT_LONGITUDE_DEGREE"),
         number("EVENT_DEPTH_KM"),
-        *((local_magnitude, "ML") if moment_magnitude is None else (moment_magnitude, "Mw")),
+        *first_magnitude(Mw=number("MAGNITUDE_W"), ML=number("MAGNITUDE_L")),
     )
     sensor = Sensor(
         ".".join(filter(None, (header.get("NETWORK"), header.get("STATION_CODE")))) or None,

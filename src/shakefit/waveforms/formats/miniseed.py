@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from shakefit.waveforms.channel import Channel, Refusal, UnusableError
-from shakefit.waveforms.formats.seed_codes import are_counts, scaled_channel
 from shakefit.waveforms.formats.source import Source
+from shakefit.waveforms.formats.stationxml import are_counts, scaled_channel
 from shakefit.waveforms.formats.through_obspy import read_stream
 from shakefit.waveforms.formats.vocabulary import not_acceleration
 

@@ -29,11 +29,10 @@ def free_numbers(lines: Sequence[str], first_line: int) -> FloatArray:
 
 def fixed_numbers(lines: Sequence[str], first_line: int, width: int) -> FloatArray:
     """Numbers right-aligned in fields of `width` characters."""
-    trimmed = [line.rstrip() for line in lines]
-    for offset, line in enumerate(trimmed):
-        if len(line) % width:
+    for offset, line in enumerate(lines):
+        if len(line.rstrip()) % width:
             raise damaged(first_line + offset, f"does not hold whole fields of {width} characters")
-    return _parsed_rows([_fields(line, width) for line in trimmed], first_line)
+    return _parsed_rows([_fields(line.rstrip(), width) for line in lines], first_line)
 
 
 def parsed(fields: Sequence[str]) -> FloatArray | None:

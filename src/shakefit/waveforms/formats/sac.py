@@ -7,8 +7,8 @@ from typing import Any
 from shakefit.core.arrays import as_floats
 from shakefit.core.units import M_PER_KM
 from shakefit.waveforms.channel import DEEPEST_EARTHQUAKE_KM, Channel, Event, Sensor, UnusableError, depth_remark
-from shakefit.waveforms.formats.seed_codes import are_counts, scaled_channel
 from shakefit.waveforms.formats.source import Source
+from shakefit.waveforms.formats.stationxml import are_counts, scaled_channel
 from shakefit.waveforms.formats.through_obspy import read_stream
 from shakefit.waveforms.formats.vocabulary import event_name, not_acceleration
 
@@ -39,14 +39,9 @@ def read(source: Source) -> list[Channel]:
     channel = scaled_channel(source, trace.stats, samples, in_counts=quantity != _ACCELERATION and are_counts(samples))
     if (degrees_from_up := _number(header, "cmpinc")) is not None and channel.orientation == "unknown":
         channel = replace(channel, orientation="horizontal" if abs(degrees_from_up - 90) <= 10 else "vertical")
-    return [
-        replace(
-            channel,
-            sensor=_sensor(header, channel.sensor),
-            event=_event(header, float(trace.stats.starttime.timestamp)),
-            start_time=channel.start_time if "nzyear" in header else None,
-        )
-    ]
+    sensor = channel.sensor if channel.sensor.latitude is not None else _sensor(header, channel.sensor)
+    event = _event(header, float(trace.stats.starttime.timestamp))
+    return [replace(channel, sensor=sensor, event=event, start_time=channel.start_time if "nzyear" in header else None)]
 
 
 def _number(header: Any, key: str) -> float | None:
@@ -55,21 +50,14 @@ def _number(header: Any, key: str) -> float | None:
 
 
 def _sensor(header: Any, known: Sensor) -> Sensor:
-    if known.latitude is not None:
-        return known
-    return replace(
-        known,
-        latitude=_number(header, "stla"),
-        longitude=_number(header, "stlo"),
-        epicentral_km=_number(header, "dist"),
-        off_surface=depth_remark(_number(header, "stdp")),
-    )
+    latitude, longitude, distance_km, depth_m = (_number(header, key) for key in ("stla", "stlo", "dist", "stdp"))
+    return Sensor(known.station_id, latitude, longitude, known.location, None, distance_km, depth_remark(depth_m))
 
 
 def _event(header: Any, start_time: float) -> Event:
     origin_s, depth = _number(header, "o"), _number(header, "evdp")
     # Writers leave 0 for the origin of an earthquake that they know nothing about.
-    timed = origin_s is not None and "nzyear" in header and ("evla" in header or "dist" in header)
+    timed = "nzyear" in header and ("evla" in header or "dist" in header)
     time = start_time - float(header.get("b", 0)) + origin_s if timed and origin_s is not None else None
     return Event(
         event_name(header.get("kevnm", "").strip(), time),

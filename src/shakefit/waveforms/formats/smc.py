@@ -5,7 +5,7 @@ import re
 from shakefit.waveforms.channel import Channel, Event, Orientation, Sensor, UnusableError
 from shakefit.waveforms.formats.numbers import count_flags, fixed_numbers
 from shakefit.waveforms.formats.source import Source
-from shakefit.waveforms.formats.vocabulary import not_acceleration, orientation_of, posix_time
+from shakefit.waveforms.formats.vocabulary import first_magnitude, not_acceleration, orientation_of, posix_time
 
 _TITLE = re.compile(
     r" *\d +(UNCORRECTED ACCELEROGRAM|CORRECTED ACCELEROGRAM|VELOCITY|DISPLACEMENT|RESPONSE SPECTRA|FOURIER|UNKNOWN)",
@@ -40,9 +40,8 @@ def read(source: Source) -> list[Channel]:
     samples = fixed_numbers(lines[start:], start + 1, 14 if integer.get(47) == _HIGH_PRECISION else 10)
     named = re.search(r"station *=(.*?)component *=(.*)", lines[5][:200], re.IGNORECASE)
     station, component = (named[1].strip(), named[2].strip()) if named else ("", "")
-    magnitude, scale = next(
-        ((real[at], name) for at, name in ((6, "Mw"), (7, "Ms"), (8, "ML")) if at in real), (None,) * 2
-    )
+    size = first_magnitude(Mw=real.get(6), Ms=real.get(7), ML=real.get(8))
+    event_id = " ".join(lines[3].split()).strip("* ") or None
     floor = integer.get(25, 0) if integer.get(19) == _BUILDING else 0
     aloft = f"on a building's floor {floor}" if floor > 1 else None
     return [
@@ -53,15 +52,7 @@ def read(source: Source) -> list[Channel]:
             _orientation(integer.get(13), component),
             corrected=title.startswith("corrected"),
             sensor=Sensor(station or None, real.get(11), real.get(12), epicentral_km=real.get(17), off_surface=aloft),
-            event=Event(
-                " ".join(lines[3].split()).strip("* ") or None,
-                None,
-                real.get(3),
-                real.get(4),
-                real.get(5),
-                magnitude,
-                scale,
-            ),
+            event=Event(event_id, None, real.get(3), real.get(4), real.get(5), *size),
             start_time=_start_time(integer),
             flags=count_flags(samples.size, integer[17]) + (("on_structure",) if integer.get(19, 0) > 0 else ()),
         )

@@ -1,6 +1,7 @@
 """What an adapter is given: a file's content, and what the user knows that the file may not say."""
 
 import codecs
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -15,7 +16,7 @@ class Hints:
 
     unit: str | None = None
     dt_s: float | None = None
-    inventories: tuple[Path, ...] = ()
+    inventories: Sequence[Path] = ()
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,8 @@
-"""A channel's place, direction and response from StationXML."""
+"""What SAC and miniSEED share: channels named by SEED codes, whose scale lies in StationXML or with the user."""
 
 import io
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
@@ -12,49 +11,68 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shakefit.core.arrays import FloatArray
-from shakefit.waveforms.channel import Orientation, Sensor, SensorResponse, UnusableError, depth_remark
-from shakefit.waveforms.formats.vocabulary import orientation_of, unit_cm_s2
+from shakefit.waveforms.channel import Channel, Orientation, Sensor, SensorResponse, UnusableError, depth_remark
+from shakefit.waveforms.formats.source import Source
+from shakefit.waveforms.formats.vocabulary import not_acceleration, orientation_of, unit_cm_s2
 
 _STEEPEST_HORIZONTAL_DEG = 10
 _WATER_LEVEL = 0.1
 
 
-@dataclass(frozen=True)
-class Instrument:
-    sensor: Sensor
-    orientation: Orientation
-    response: Any
+def scaled_channel(source: Source, stats: Any, samples: FloatArray, *, in_counts: bool) -> Channel:
+    """Counts need their response. Other numbers have been scaled by someone, who must say to what."""
+    entry, response = _entry(source.hints.inventories, stats), None
+    if not in_counts:
+        scale = source.given_unit_cm_s2()
+    elif entry is not None:
+        scale, response = _calibration(entry.response)
+    elif stats.channel[1:2] == "H":
+        raise not_acceleration(f"a seismometer's velocity (channel {stats.channel})")
+    else:
+        raise UnusableError("it holds counts with no scale; put the channel's StationXML, for this date, in its folder")
+    sensor = Sensor(".".join(filter(None, (stats.network, stats.station))) or None, location=stats.location)
+    if entry is not None:
+        place = float(entry.latitude), float(entry.longitude)
+        sensor = Sensor(
+            f"{stats.network}.{stats.station}", *place, stats.location, off_surface=depth_remark(entry.depth)
+        )
+    return Channel(
+        samples * scale,
+        float(stats.delta),
+        stats.channel,
+        _orientation(stats.channel, None if entry is None else entry.dip),
+        corrected=False,
+        sensor=sensor,
+        start_time=float(stats.starttime.timestamp),
+        response=response,
+    )
 
-    def cm_s2_per_count(self) -> float:
-        """From the overall sensitivity, with its unit and sign. Stage gains are too often wrong to multiply out."""
-        sensitivity = self.response.instrument_sensitivity if self.response else None
-        if sensitivity is None or not sensitivity.value or not sensitivity.input_units:
-            raise UnusableError("it holds counts with no scale, as its StationXML has no sensitivity; add one")
-        return unit_cm_s2(sensitivity.input_units) / float(sensitivity.value)
 
-    def shape(self) -> SensorResponse | None:
-        """The analogue stages' response, of size 1 where the sensitivity is stated. Digital filters are left in."""
-        stages = [
-            stage
-            for stage in self.response.response_stages
-            if "LAPLACE" in getattr(stage, "pz_transfer_function_type", "") and stage.poles
-        ]
-        return partial(_shape, stages, self.response.instrument_sensitivity.frequency or 1.0) if stages else None
+def are_counts(samples: FloatArray) -> bool:
+    return bool(np.array_equal(samples, np.rint(samples)))
 
 
-def find_instrument(inventories: Sequence[Path], stats: Any) -> Instrument | None:
-    """The entry for an ObsPy trace's codes, at the time that it was recorded."""
+def _calibration(response: Any) -> tuple[float, SensorResponse | None]:
+    """cm/s² a count, and the analogue stages' response, of size 1 where the sensitivity is stated.
+
+    Stage gains are too often wrong to multiply out, so the scale is the overall one. Digital filters are left in.
+    """
+    sensitivity = response.instrument_sensitivity if response else None
+    if sensitivity is None or not sensitivity.value or not sensitivity.input_units:
+        raise UnusableError("it holds counts with no scale, as its StationXML has no sensitivity; add one")
+    stages = [
+        s for s in response.response_stages if "LAPLACE" in getattr(s, "pz_transfer_function_type", "") and s.poles
+    ]
+    shape = partial(_shape, stages, sensitivity.frequency or 1.0) if stages else None
+    return unit_cm_s2(sensitivity.input_units) / float(sensitivity.value), shape
+
+
+def _entry(inventories: Sequence[Path], stats: Any) -> Any:
+    """The channel with an ObsPy trace's codes, at the time that it was recorded; or None."""
     for path in inventories:
         for channel in _channels(path, path.stat().st_ctime_ns).get((stats.network, stats.station, stats.channel), []):
             if channel.location_code.strip("- ") == stats.location.strip("- ") and channel.is_active(stats.starttime):
-                sensor = Sensor(
-                    f"{stats.network}.{stats.station}",
-                    float(channel.latitude),
-                    float(channel.longitude),
-                    stats.location,
-                    off_surface=depth_remark(channel.depth),
-                )
-                return Instrument(sensor, _orientation(channel), channel.response)
+                return channel
     return None
 
 
@@ -75,11 +93,11 @@ def _channels(path: Path, _changed_ns: int) -> dict[tuple[str, str, str], list[A
     return channels
 
 
-def _orientation(channel: Any) -> Orientation:
-    named = orientation_of(channel.code)
-    if channel.dip is None or named == "vertical":
+def _orientation(code: str, dip_deg: float | None) -> Orientation:
+    named = orientation_of(code)
+    if dip_deg is None or named == "vertical":
         return named
-    return "horizontal" if abs(channel.dip) <= _STEEPEST_HORIZONTAL_DEG else "vertical"
+    return "horizontal" if abs(dip_deg) <= _STEEPEST_HORIZONTAL_DEG else "vertical"
 
 
 def _shape(stages: list[Any], reference_hz: float, frequency_hz: FloatArray) -> NDArray[np.complex128]:

@@ -60,6 +60,11 @@ def event_name(name: str | None, origin_time: float | None) -> str | None:
     return name if name and (origin_time is None or re.search(r"[1-9]", name)) else None
 
 
+def first_magnitude(**by_scale: float | None) -> tuple[float | None, str | None]:
+    """The first that is known, and its scale."""
+    return next(((size, scale) for scale, size in by_scale.items() if size is not None), (None, None))
+
+
 def number_after(label: str, text: str) -> float | None:
     """The number that follows the pattern `label`, in any letter case."""
     found = re.search(rf"(?:{label})\s{{0,80}}({NUMBER})", text, re.IGNORECASE)
