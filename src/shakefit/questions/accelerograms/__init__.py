@@ -21,8 +21,8 @@ class AccelerogramsQuestion(Question["Accelerograms"]):
         from shakefit.questions.accelerograms.fit import fit
 
         model, implied = given.result(RecordModelQuestion), given.result(ImpliedStressDropQuestion)
-        residuals = model.tables.get("residuals") if model else None
-        from_a_rms = implied.tables.get("event_stress_drops") if implied else None
+        residuals = model.compared.residuals if model and model.compared else None
+        from_a_rms = implied.event_stress_drops if implied else None
         return fit(given.catalog.table, given.curves, residuals, from_a_rms, given.settings(Settings), given.log)
 
     def view(self, result: "Accelerograms") -> list[Section]:
