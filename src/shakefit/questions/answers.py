@@ -12,9 +12,8 @@ from shakefit import __version__
 from shakefit.core.files import plain
 from shakefit.ingest.catalog import Catalog
 from shakefit.questions import QUESTIONS
-from shakefit.questions.bag import Results
 from shakefit.questions.question import Given, Question
-from shakefit.questions.result import Fit, Result
+from shakefit.questions.result import Fit, Log, Result
 from shakefit.questions.return_periods import ReturnPeriodsQuestion
 from shakefit.questions.return_periods.settings import HazardEntry
 from shakefit.questions.settings import Settings, sections_read
@@ -30,12 +29,11 @@ class Answers:
     """Each question's result, by the question's class name. A return-period study has no `catalog`."""
 
     catalog: Catalog | None
-    results: Mapping[str, Any]
+    results: Mapping[str, Result]
     fits: Sequence[Fit]
     cautions: Sequence[str]
     skipped: Mapping[str, str]
     provenance: Mapping[str, Any]
-    bag: Results
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -43,14 +41,13 @@ class Answers:
         counts = ("kind", "rows_read", "rows_used", "rows_excluded")
         about = {name: getattr(self.catalog, name) for name in counts} if self.catalog else {"kind": "hazard"}
         notes = {"cautions": self.cautions, "skipped": self.skipped, "provenance": self.provenance}
-        found = self.bag.summary | self._published("summary")
+        found = self._published("summary")
         return dict(plain({"schema_version": SUMMARY_SCHEMA_VERSION, **about, **found, **notes}))
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every published table but the catalog, by name."""
         tables = {"fits": fits_table(self.fits), **self._published("csv"), **self._published("parquet")}
-        tables = self.bag.tables | tables
         return {name: table.reset_index(drop=True) for name, table in tables.items()}
 
     @cached_property
@@ -59,7 +56,7 @@ class Answers:
         return {"fits": "fits.csv"} | {
             name: f"{'' if name in _AT_THE_TOP else 'tables/'}{name}.{form}"
             for form in ("csv", "parquet")
-            for name in [*self._published(form), *(k for k, v in self.bag.exports.items() if v == form)]
+            for name in self._published(form)
         }
 
     def sections(self) -> list[Section]:
@@ -68,8 +65,7 @@ class Answers:
 
     def _published(self, form: str) -> dict[str, Any]:
         own = {"excluded": self.catalog.excluded} if self.catalog and form == "csv" else {}
-        typed = [result for result in self.results.values() if isinstance(result, Result)]
-        return own | {name: value for result in typed for name, value in result.published(form)}
+        return own | {name: value for result in self.results.values() for name, value in result.published(form)}
 
 
 def fits_table(fits: Sequence[Fit]) -> pd.DataFrame:
@@ -84,29 +80,27 @@ def ask(
     table_options: Mapping[str, Any] | None = None,
 ) -> Answers:
     """`curves` come with a catalog of accelerograms. `table_options` are only recorded, as how the file was read."""
-    log = Results(cautions=list(catalog.cautions), tables={"catalog": catalog.table, **(curves or {})})
-    log.summary["kind"] = catalog.kind
+    log = Log(cautions=list(catalog.cautions))
     found: dict[type[Question[Any]], Any] = {}
     for question in QUESTIONS:
         if catalog.kind in question.kinds:
             needed = {need: found.get(need) for need in question.needs}
             found[type(question)] = question.fit(Given(catalog, curves or {}, log, settings, needed))
-    log.summary, log.details = plain(log.summary), plain(log.details)
     results = {question.__name__: result for question, result in found.items() if result is not None}
     used = settings.model_dump(mode="json", include=set(sections_read(catalog.kind, curves is not None)))
     provenance = _provenance({"table": table_options or {}, **used}, catalog.sources)
-    return Answers(catalog, results, log.fits, log.cautions, log.skipped, provenance, log)
+    return Answers(catalog, results, log.fits, log.cautions, log.skipped, provenance)
 
 
 def ask_return_periods(entry: HazardEntry, summaries: dict[str, dict[str, Any]]) -> Answers:
     """`summaries` holds the summary.json of each catalog that `entry` names."""
     from shakefit.questions.return_periods.fit import fit
 
-    log = Results()
+    log = Log()
     results = {ReturnPeriodsQuestion.__name__: fit(entry, summaries, log)}
     inputs = {name: sha256 for each in summaries.values() for name, sha256 in each["provenance"]["inputs"].items()}
     provenance = _provenance({"hazard": entry.model_dump(mode="json")}, inputs)
-    return Answers(None, results, log.fits, log.cautions, log.skipped, provenance, log)
+    return Answers(None, results, log.fits, log.cautions, log.skipped, provenance)
 
 
 def _provenance(settings: Mapping[str, Any], inputs: Mapping[str, str]) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import pandas as pd
 from shakefit.core.units import M_PER_KM
 from shakefit.models.scholz import PRINTED_ALPHA
 from shakefit.models.stress_conventions import HANKS_MEDIAN_MPA
-from shakefit.questions.record_model.view.names import MEASURE_NAMES, model_name
+from shakefit.questions.record_model.view.names import measure_name, model_name
 from shakefit.questions.result import ALL
 from shakefit.questions.slip_length.view.shown import ALPHA_SCALE, words
 from shakefit.report.blocks import Figure, Guide, Layer, Line, Panel, Points, Section, Table
@@ -53,7 +53,7 @@ def _stress_drops(summaries: Summaries) -> Iterator[_StressDrop]:
             for model, found in list(models.items())[:1]:
                 if found["geometric_mean_mpa"] is not None:
                     centre = found["geometric_mean_mpa"], found["low_mpa"], found["high_mpa"]
-                    label = f"{shortened(name, 26)}, {MEASURE_NAMES[measure]}"
+                    label = f"{shortened(name, 26)}, {measure_name(measure)}"
                     origin = f"Implied by records ({model_name(model)})"
                     yield _StressDrop(label, origin, found["n_events"] or found["n"], *centre, found["log10_sd"])
 
@@ -137,7 +137,7 @@ def _slip_table(fits: list[tuple[str, str, Mapping[str, Any]]]) -> Table:
 def _residual_table(summaries: Summaries) -> Table:
     headers = {"n": "Records", "bias": "Bias", "tau": "τ", "phi_s2s": "φ_S2S", "phi_ss": "φ_SS", "sigma": "σ"}
     rows = [
-        {"Catalog": name, "Measure": MEASURE_NAMES[measure], "Model": model_name(model)}
+        {"Catalog": name, "Measure": measure_name(measure), "Model": model_name(model)}
         | {header: found[key] for key, header in headers.items()}
         | {"Within a factor 2 (%)": 100 * found["within_factor_2"]}
         for name, summary in summaries.items()

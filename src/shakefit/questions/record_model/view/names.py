@@ -7,11 +7,9 @@ from shakefit.core.units import BAR_PER_MPA
 from shakefit.predictors import CALIBRATED, HELD_OUT, PREDICTORS
 from shakefit.predictors.predictor import Predictor
 from shakefit.predictors.random_vibration import Calibrated, HeldOut
-from shakefit.predictors.records import MEASURES
 from shakefit.report.blocks import Colour
 from shakefit.report.wording import number
 
-MEASURE_NAMES = {measure.name: measure.title for measure in MEASURES}
 _FITTED: dict[str, type[Predictor]] = {CALIBRATED: Calibrated, HELD_OUT: HeldOut}
 _PUBLISHED_COLOUR = 7
 
