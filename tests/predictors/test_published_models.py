@@ -5,7 +5,7 @@ import pytest
 from pydantic import ValidationError
 from synthetic_records import analysed, part
 
-from shakefit.predictors import PYGMM_CLASSES
+from shakefit.predictors.published import LONG_NAMES
 from shakefit.predictors.settings import ResidualSettings
 
 TABLE = {
@@ -25,9 +25,9 @@ SCENARIOS = [
 ]
 
 
-@pytest.mark.parametrize("name", PYGMM_CLASSES)
+@pytest.mark.parametrize("name", LONG_NAMES)
 def test_each_model_gives_what_pygmm_gives(name, capsys):
-    model = getattr(pygmm, PYGMM_CLASSES[name])
+    model = getattr(pygmm, LONG_NAMES[name])
     assert name == model.ABBREV
     predicted = part(analysed(TABLE, residuals={"compare": [name]}), "residuals", "pga", name)["predicted"]
     assert capsys.readouterr().err == ""

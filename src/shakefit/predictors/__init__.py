@@ -3,23 +3,11 @@
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
+from shakefit.predictors.published import PUBLISHED
+
 if TYPE_CHECKING:
     from shakefit.predictors.predictor import Predictor
     from shakefit.predictors.settings import PredictorSettings
-
-PYGMM_CLASSES = {
-    "AB06": "AtkinsonBoore2006",
-    "ASB14": "AkkarSandikkayaBommer2014",
-    "ASK14": "AbrahamsonSilvaKamai2014",
-    "BSSA14": "BooreStewartSeyhanAtkinson2014",
-    "CB14": "CampbellBozorgnia2014",
-    "CY14": "ChiouYoungs2014",
-    "DBC13": "DerrasBardCotton2014",
-    "I14": "Idriss2014",
-    "Pea11": "PezeshkZandiehTavakoli2011",
-    "TP05": "TavakoliPezeshk05",
-}
-"""pyGMM's crustal models of PGA, by short name."""
 
 PREDICTORS = {
     "hanks_mcguire_1981": "shakefit.predictors.closed_forms:HanksMcGuire1981",
@@ -27,7 +15,7 @@ PREDICTORS = {
     "brune_rvt": "shakefit.predictors.random_vibration:BruneRvt",
     "joyner_1981": "shakefit.predictors.empirical:Joyner1981",
     "donovan_1973": "shakefit.predictors.empirical:Donovan1973",
-    **dict.fromkeys(PYGMM_CLASSES, "shakefit.predictors.through_pygmm:PygmmModel"),
+    **PUBLISHED,
 }
 """Every model that `residuals.models` and `--compare` can name."""
 

@@ -5,7 +5,9 @@ from pydantic import Field, field_validator
 from shakefit.core.config.base import Section
 from shakefit.core.config.physics import Physics
 from shakefit.core.errors import suggestion
-from shakefit.predictors import PREDICTORS, PYGMM_CLASSES
+from shakefit.core.measures import Measure
+from shakefit.predictors import PREDICTORS
+from shakefit.predictors.published import LONG_NAMES, REGIONS
 
 DEFAULT_MODELS = ("hanks_mcguire_1981", "hanks_1979", "brune_rvt", "joyner_1981", "donovan_1973")
 
@@ -30,17 +32,33 @@ class ResidualSettings(Section):
     models: list[str] = Field(
         list(DEFAULT_MODELS), min_length=1, description="The models to compare with. The first leads the report."
     )
-    compare: list[str] = Field([], description=f"Published PGA models, through pyGMM: {', '.join(PYGMM_CLASSES)}.")
+    compare: list[str] = Field([], description=f"Published models to compare with too: {', '.join(LONG_NAMES)}.")
+    measures: list[str] = Field(
+        [], description="The measures to analyse, such as pga, pgv or psa_0.1s. Empty: all that the catalog has."
+    )
+    region: str = Field("global", description=f"The region, for published models that have one: {', '.join(REGIONS)}.")
     assumed_vs30_m_s: float = Field(760.0, gt=0, description="Vs30 for the published models, where a row has none.")
     brune_rvt: BruneRvtSettings = Field(
         BruneRvtSettings(), description="The random-vibration model's spectrum and path."
     )
 
+    @field_validator("measures")
+    @classmethod
+    def _by_their_own_names(cls, names: list[str]) -> list[str]:
+        return list(dict.fromkeys(Measure.parse(name).name for name in names))
+
+    @field_validator("region")
+    @classmethod
+    def _known_region(cls, name: str) -> str:
+        if (region := "_".join(name.lower().replace("-", " ").split())) not in REGIONS:
+            raise ValueError(f"'{name}' is not a region of any model. {suggestion(region, REGIONS)}")
+        return region
+
     @field_validator("models", "compare")
     @classmethod
     def _known_and_each_once(cls, names: list[str]) -> list[str]:
         known = {name.upper(): name for name in PREDICTORS}
-        known |= {long.upper(): short for short, long in PYGMM_CLASSES.items()}
+        known |= {long.upper(): short for short, long in LONG_NAMES.items()}
         for name in names:
             if name.upper() not in known:
                 way_out = suggestion(name if "_" in name else name.upper(), PREDICTORS)

@@ -13,8 +13,8 @@ import pandas as pd
 from shakefit.core.arrays import BoolArray, FloatArray
 from shakefit.core.measures import PGA, Measure
 from shakefit.core.units import GRAVITY_CM_S2
-from shakefit.predictors import PYGMM_CLASSES
 from shakefit.predictors.predictor import Prediction, Predictor, Remark
+from shakefit.predictors.published import LONG_NAMES
 from shakefit.predictors.records import Records, first_known
 
 MECHANISMS = {"strike_slip": "SS", "normal": "NS", "thrust": "RS"}
@@ -34,7 +34,7 @@ class PygmmModel(Predictor):
     citation, columns = "Through pyGMM", ("closest_km", "magnitude")
 
     def predict(self, records: Records, measures: Sequence[Measure]) -> Prediction:
-        model = _pga_only(PYGMM_CLASSES[self.name])
+        model = _pga_only(LONG_NAMES[self.name])
         inputs = {parameter.name: parameter for parameter in model.PARAMS}
         unknown_mechanism = "U" if "U" in getattr(inputs.get("mechanism"), "options", ()) else "SS"
         scenarios, assumed = _scenarios(records, unknown_mechanism, self.settings.residuals.assumed_vs30_m_s)

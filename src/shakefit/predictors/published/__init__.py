@@ -1,0 +1,18 @@
+"""Published ground-motion models. A config is checked against these names without numpy."""
+
+LONG_NAMES = {
+    "AB06": "AtkinsonBoore2006",
+    "ASB14": "AkkarSandikkayaBommer2014",
+    "ASK14": "AbrahamsonSilvaKamai2014",
+    "BSSA14": "BooreStewartSeyhanAtkinson2014",
+    "CB14": "CampbellBozorgnia2014",
+    "CY14": "ChiouYoungs2014",
+    "DBC13": "DerrasBardCotton2014",
+    "I14": "Idriss2014",
+    "Pea11": "PezeshkZandiehTavakoli2011",
+    "TP05": "TavakoliPezeshk05",
+}
+"""pyGMM's crustal models of PGA, by short name."""
+
+PUBLISHED = dict.fromkeys(LONG_NAMES, "shakefit.predictors.published.through_pygmm:PygmmModel")
+REGIONS = ("global",)
