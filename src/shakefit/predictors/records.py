@@ -1,6 +1,7 @@
 """What the models need to know of each record, and what each record observed."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Self
@@ -10,7 +11,8 @@ from numpy.typing import NDArray
 
 from shakefit.core.arrays import BoolArray, FloatArray, IntArray
 from shakefit.core.config.physics import Physics
-from shakefit.core.measures import A_RMS, PGA, Measure
+from shakefit.core.errors import InputError
+from shakefit.core.measures import A_RMS, PGA, PGV, Measure
 from shakefit.core.units import CM_PER_M, GRAVITY_CM_S2
 from shakefit.models import hanks, source
 
@@ -19,7 +21,34 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MEASURES = (A_RMS, PGA)
-"""The measures that are analysed."""
+"""The measures of the papers' models."""
+USUAL_PERIODS_S = (
+    0.01,
+    0.02,
+    0.03,
+    0.05,
+    0.075,
+    0.1,
+    0.15,
+    0.2,
+    0.25,
+    0.3,
+    0.4,
+    0.5,
+    0.75,
+    1,
+    1.5,
+    2,
+    3,
+    4,
+    5,
+    7.5,
+    10,
+)
+MOST_PERIODS = 25
+"""Of a catalog with more, only those nearest to the usual ones are analysed, unless the user chooses."""
+HIGHPASS_MARGIN = 1.25
+"""A filter lowers the response of oscillators up to this many times its corner frequency."""
 PAPER_LEAST_MAGNITUDE = 4.0
 PAPER_FARTHEST_KM = 100.0
 
@@ -36,6 +65,12 @@ class Records:
     a_rms_source
         "column" (a value in the S window), "arias" (all the energy, put into T_d), "stress_drop" (known only as a
         ratio to the 1981 form, `published_ratio`), or "" for none.
+    observations
+        Values that stand in for the table's, such as an a_rms from Arias intensity. Others are read when asked for.
+    longest_period_s
+        The end of the row's usable band: as stated, else from its high-pass corner.
+    analysed, available
+        The catalog's measures that are analysed, and all that it has: a_rms, PGA, PGV, then by period.
     catalog, positions
         The whole canonical table, and where in it these rows are.
     """
@@ -57,6 +92,9 @@ class Records:
     a_rms_source: NDArray[np.str_]
     published_ratio: FloatArray
     observations: Mapping[Measure, FloatArray]
+    longest_period_s: FloatArray
+    analysed: tuple[Measure, ...]
+    available: tuple[Measure, ...]
     catalog: "pd.DataFrame | list[Mapping[str, Any]]"
     positions: IntArray
 
@@ -76,8 +114,13 @@ class Records:
         return pd.DataFrame(self.catalog).take(self.positions)
 
     def column(self, name: str) -> FloatArray:
-        """The attribute of that name, else the table's column."""
-        return getattr(self, name) if hasattr(self, name) else numbers(self.table, name)
+        """The attribute of that name, else the table's column; all NaN if there is neither."""
+        return getattr(self, name) if hasattr(self, name) else self._in_table(name)
+
+    def _in_table(self, name: str) -> FloatArray:
+        if isinstance(self.catalog, list):
+            return np.array([row.get(name) for row in self.catalog], dtype=float)[self.positions]
+        return numbers(self.catalog, name)[self.positions]
 
     def lacks(self, name: str) -> BoolArray:
         if not hasattr(self, name) and name in self.table:
@@ -85,15 +128,26 @@ class Records:
         return np.isnan(self.column(name))
 
     def observed(self, measure: Measure) -> FloatArray:
-        return self.observations[measure] if measure in self.observations else numbers(self.table, measure.column)
+        """In the measure's unit, and NaN where the row has no value above zero."""
+        if measure in self.observations:
+            return self.observations[measure]
+        return _positive(self._in_table(measure.column))
 
     def has(self, measure: Measure) -> BoolArray:
         return np.asarray(self.a_rms_source != "" if measure == A_RMS else self.observed(measure) > 0)
 
+    def within_band(self, measure: Measure) -> BoolArray:
+        """False where the period is known to lie past the row's usable band. The margin forgives rounding."""
+        return ~(self.longest_period_s * (1 + 1e-9) < (measure.period_s or 0.0))
+
+    def usable(self, measure: Measure) -> BoolArray:
+        """The rows that have the measure, within their usable band."""
+        return self.has(measure) & self.within_band(measure)
+
     @property
     def measures(self) -> list[Measure]:
-        """The analysed measures that any row has."""
-        return [measure for measure in self.observations if self.has(measure).any()]
+        """The analysed measures that any of these rows has."""
+        return [measure for measure in self.analysed if self.has(measure).any()]
 
     def as_measured(self, measure: Measure, predicted: FloatArray, stress_factor: float | FloatArray) -> FloatArray:
         """What a source with `stress_factor` times the stress drop would have left in each row.
@@ -150,19 +204,56 @@ def numbers(table: "pd.DataFrame", name: str) -> FloatArray:
     return np.asarray(table[name].to_numpy(dtype=float, na_value=np.nan))
 
 
-def records_of(table: "pd.DataFrame", physics: Physics) -> Records:
-    return _records(table, partial(numbers, table), physics)
+def records_of(table: "pd.DataFrame", physics: Physics, measures: Sequence[str] = ()) -> Records:
+    """`measures` names those to analyse, as `residuals.measures` does. By default it is all, at up to 25 periods."""
+    records = _records(table, partial(numbers, table), physics, table.columns)
+    return replace(records, analysed=_chosen(measures, records.available)) if measures else records
 
 
 def one_record(row: Mapping[str, Any], physics: Physics) -> Records:
     """From values by canonical column, with None for one that is unknown."""
-    return _records([row], lambda name: np.array([row.get(name)], dtype=float), physics)
+    return _records([row], lambda name: np.array([row.get(name)], dtype=float), physics, row)
 
 
-def _records(catalog: Any, column: Callable[[str], FloatArray], physics: Physics) -> Records:
+def _positive(values: FloatArray, default: float | None = None) -> FloatArray:
+    return np.where(values > 0, values, np.nan if default is None else default)
+
+
+def _spectral_measures(columns: Iterable[object]) -> list[Measure]:
+    found = []
+    for name in columns:
+        if isinstance(name, str) and name.startswith("psa_"):
+            with suppress(InputError):  # A column of the user's that only begins alike.
+                found += [measure] if (measure := Measure.parse(name)).column == name else []
+    return sorted(found, key=lambda measure: measure.period_s or 0.0)
+
+
+def _by_default(available: Sequence[Measure]) -> tuple[Measure, ...]:
+    periods_s = np.array([measure.period_s for measure in available if measure.period_s])
+    if len(periods_s) > MOST_PERIODS:
+        periods_s = periods_s[np.abs(np.log(np.divide.outer(periods_s, USUAL_PERIODS_S))).argmin(axis=0)]
+    return tuple(measure for measure in available if measure.period_s is None or measure.period_s in periods_s)
+
+
+def _chosen(names: Sequence[str], available: Sequence[Measure]) -> tuple[Measure, ...]:
+    wanted = [Measure.parse(name) for name in names]
+    for measure in wanted:
+        if measure not in available:
+            periods_s = [each.period_s for each in available if each.period_s]
+            held = [each.name for each in available if not each.period_s]
+            if periods_s:
+                held.append(f"PSA at {', '.join(f'{each:g}' for each in periods_s)} s")
+            raise InputError(
+                f"No record in this catalog has {measure.title}, which --measure (residuals.measures) asks for. "
+                f"The catalog has {', '.join(held) or 'no measure'}. Choose among those, or name the file's column "
+                "with --column."
+            )
+    return tuple(measure for measure in available if measure in wanted)
+
+
+def _records(catalog: Any, column: Callable[[str], FloatArray], physics: Physics, names: Iterable[object]) -> Records:
     def positive(name: str, default: float | None = None) -> FloatArray:
-        values = column(name)
-        return np.where(values > 0, values, np.nan if default is None else default)
+        return _positive(column(name), default)
 
     given_magnitude = column("magnitude")
     moment_nm = first_known(
@@ -180,6 +271,8 @@ def _records(catalog: Any, column: Callable[[str], FloatArray], physics: Physics
     from_energy = np.sqrt(2 * GRAVITY_CM_S2 * arias_m_s * CM_PER_M * corner_hz / np.pi)
     # A published stress drop comes from the papers' own window, so it goes before the energy's upper bound.
     origin = np.select([in_window > 0, published_mpa > 0, arias_m_s > 0], ["column", "stress_drop", "arias"], "")
+    available = [A_RMS] if (origin != "").any() else []
+    available += [measure for measure in (PGA, PGV, *_spectral_measures(names)) if (column(measure.column) > 0).any()]
     return Records(
         magnitude=first_known(given_magnitude, source.moment_magnitude(moment_nm, physics.moment_constant)),
         moment_nm=moment_nm,
@@ -197,8 +290,10 @@ def _records(catalog: Any, column: Callable[[str], FloatArray], physics: Physics
         instrument_limit_hz=positive("f_max_hz", physics.f_max_hz),
         a_rms_source=origin,
         published_ratio=np.where(origin == "stress_drop", published_mpa / physics.reference_stress_drop_mpa, np.nan),
-        observations={measure: positive(measure.column) for measure in MEASURES}
-        | {A_RMS: np.where(origin == "arias", from_energy, in_window)},
+        observations={A_RMS: np.where(origin == "arias", from_energy, in_window)},
+        longest_period_s=first_known(positive("max_period_s"), 1 / (HIGHPASS_MARGIN * positive("highpass_hz"))),
+        analysed=_by_default(available),
+        available=tuple(available),
         catalog=catalog,
         positions=np.arange(len(catalog)),
     )

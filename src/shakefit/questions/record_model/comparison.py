@@ -13,6 +13,7 @@ from shakefit.questions.record_model.terms.samples import Sample
 
 MAGNITUDE_STEP, LOG10_DISTANCE_STEP = 0.5, 0.2
 FEWEST_IN_BIN = 5
+PAST_BAND = "the period is past the record's usable band"
 OUT_OF_RANGE = "the model gives no value above zero"
 
 
@@ -46,11 +47,13 @@ def compare(records: Records, measure: Measure, predictor: Predictor, prediction
         lacking = {reason: rows & ~only_ratio for reason, rows in lacking.items()}
     else:
         lacking = {"a_rms is known only as a ratio to the closed form": only_ratio, **lacking}
-    kept, left_out = records.has(measure), {}
+    kept, in_band, left_out = records.has(measure), records.within_band(measure), {}
     for reason, rows in lacking.items():
         left_out[reason] = int((kept & rows).sum())
         kept = kept & ~rows
-    outcomes = {"compared": int((kept & valid).sum()), prediction.why_invalid: int((kept & ~valid).sum()), **left_out}
+    outcomes = {"compared": int((kept & valid & in_band).sum()), PAST_BAND: int((kept & ~in_band).sum())}
+    outcomes |= {prediction.why_invalid: int((kept & in_band & ~valid).sum()), **left_out}
+    valid = valid & in_band
     return Comparison(measure, predictor, np.flatnonzero(kept), predicted[kept], residual[kept], valid[kept], outcomes)
 
 

@@ -22,7 +22,8 @@ TITLE = "Record against model"
 
 
 def fit(catalog: Catalog, settings: Settings, log: Log) -> RecordModel:
-    records, labels = records_of(catalog.table, settings.physics), labels_of(catalog.table)
+    records = records_of(catalog.table, settings.physics, settings.residuals.measures)
+    labels = labels_of(catalog.table)
     inputs, measures = _inputs_table(labels, records), records.measures
     if not measures:
         log.skipped[TITLE] = "No record has a PGA, an a_rms, an Arias intensity or a stress drop from a_rms."
