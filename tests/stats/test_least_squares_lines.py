@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import linalg, stats
 from statsmodels.regression.linear_model import OLS
 
 from shakefit.core.errors import NotEstimableError
@@ -32,7 +32,7 @@ def test_bands_equal_statsmodels():
     (x, y), at = scattered(), np.array([0.0, 2.0, 5.0])
     for line, fitted, new in (
         (regression.fit_line(x, y), OLS(y, design(x)).fit(), design(at)),
-        (regression.fit_through_origin(x, y), OLS(y, x).fit(), at),
+        (regression.fit_through_origin(x, y, constant_scatter=True), OLS(y, x).fit(), at),
     ):
         peer = fitted.get_prediction(new)
         np.testing.assert_allclose(np.transpose(line.confidence_band(at)), peer.conf_int())
@@ -53,6 +53,35 @@ def test_copies_of_a_row_add_no_precision_once_clustered(fit):
     single = fit(x, y).slope.se
     assert fit(*copies).slope.se == pytest.approx(single / 3, rel=0.1)
     assert fit(*copies, np.repeat(np.arange(200), 9)).slope.se == pytest.approx(single, rel=0.1)
+
+
+def test_clustered_errors_and_freedom_equal_the_textbook_matrices():
+    rng = np.random.default_rng(3)
+    codes = np.repeat(np.arange(6), [12, 7, 3, 2, 1, 1])
+    x = rng.normal(size=6)[codes] + rng.normal(0, 0.3, 26)
+    y = x + rng.normal(size=6)[codes] + rng.normal(size=26)
+    solver = np.linalg.pinv(design(x))
+    leaves = np.eye(26) - design(x) @ solver
+    own = [codes == code for code in range(6)]
+    scores = np.array([solver[1, g] @ np.linalg.inv(linalg.sqrtm(leaves[g][:, g])) @ leaves[g] for g in own])
+    spread = scores @ scores.T
+    line = regression.fit_line(x, y, codes)
+    assert line.slope.se == pytest.approx(np.linalg.norm(scores @ y))
+    assert line.degrees_of_freedom == pytest.approx(np.trace(spread) ** 2 / np.trace(spread @ spread))
+
+
+def test_a_slope_that_one_cluster_alone_fixes_is_refused():
+    with pytest.raises(NotEstimableError, match="one independent value alone"):
+        regression.fit_line([1, 1, 1, 1, 1, 2, 2], [3, 1, 4, 1, 5, 9, 2], list("aabbcdd"))
+
+
+def test_a_line_through_the_origin_keeps_its_least_squares_slope_and_has_wedges_for_bands():
+    x, y = scattered()
+    line = regression.fit_through_origin(x, y)
+    assert line.slope.value == pytest.approx(OLS(y, x).fit().params[0])
+    np.testing.assert_allclose(line.confidence_band([0, 2]), [[0, 2 * line.slope.low], [0, 2 * line.slope.high]])
+    signed = regression.fit_through_origin(np.ones(40), y - 2).slope
+    assert signed[2:] == pytest.approx(tuple(stats.ttest_1samp(y - 2, 0).confidence_interval()))
 
 
 def test_rows_without_a_label_are_not_one_cluster():

@@ -33,8 +33,8 @@ def planted(follows, n=60):
 @pytest.mark.parametrize(
     ("group", "n", "origin", "geometric", "slope", "others"),
     [
-        ("strike_slip", 14, (1.017, 0.797, 1.237), 1.232, (0.849, 0.159), (0.58, 1.04, 0.88, 0.70, 0.10)),
-        ("thrust", 12, (1.643, 1.238, 2.049), 1.769, (0.817, 0.194), (0.71, 0.98, 0.20, 0.64, 0.47)),
+        ("strike_slip", 14, (1.017, 0.601, 1.839), 1.232, (0.849, 0.159), (0.58, 1.04, 0.88, 0.70, 0.10)),
+        ("thrust", 12, (1.643, 0.837, 3.600), 1.769, (0.817, 0.194), (0.71, 0.98, 0.20, 0.64, 0.47)),
     ],
 )
 def test_scholzs_table(scholz, group, n, origin, geometric, slope, others):

@@ -125,7 +125,7 @@ def _fit_exponent(
             )
         step = float(x @ y / (x @ x)) - exponent
         if abs(step) < _SETTLED:
-            line = fit_through_origin(x, y, stations)
+            line = fit_through_origin(x, y, stations, constant_scatter=True)
             # The events' levels took degrees of freedom that the line knows nothing of.
             se = line.slope.se * np.sqrt((recordings - 1) / spare)
             return t_estimate(line.slope.value, se, min(spare, line.degrees_of_freedom))
