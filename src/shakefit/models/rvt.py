@@ -5,17 +5,22 @@
 G holds geometric spreading and the site. With the defaults it is 1/R, and A is Hanks & McGuire's (1981) spectrum.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from shakefit.core.arrays import FloatArray, as_floats, as_positive
+from shakefit.core.measures import A_RMS, PGA, Measure
 from shakefit.core.units import CM_PER_KM, DYN_CM2_PER_MPA
 from shakefit.models import source
 from shakefit.models.hanks import SPECTRAL_LEVEL_FACTOR, SURFACE_COMPONENT_FACTOR
 from shakefit.models.rvt_moments import SpectralShape, spectral_moments
 from shakefit.models.rvt_peaks import vanmarcke_1975_peak_factor
+from shakefit.models.rvt_oscillators import PERIODS_S
+from shakefit.models.rvt_site import between_knots, ln_crustal_amplification
+from shakefit.models.rvt_spectra import Paths, Site, peaks
 
 REFERENCE_DISTANCE_KM = 10.0
 """Where spreading equals 1/R whatever its exponent, so that Δσ keeps the meaning that it has in the papers."""
@@ -24,6 +29,10 @@ STIFFEST_VS30_M_S = 1500.0
 STRESS_DROP_HINGE_MAGNITUDE = 5.0
 SATURATION_MAGNITUDE = 6.0
 HIGHEST_FREQUENCY_HZ = 1e4
+REFERENCE_DEPTH_KM = 10.0
+DISTANT_HINGE_KM = 100.0
+VS30_SLOPES = ("vs30_slope_0p3hz", "vs30_slope_1hz", "vs30_slope_3hz", "vs30_slope")
+"""The fields that hold the slope at each of `rvt_site.VS30_KNOTS_HZ`."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +42,7 @@ class RvtModel:
     Attributes
     ----------
     stress_drop_mpa, stress_drop_slope
-        Δσ from M 5 up, and the slope of log10 Δσ on magnitude below that.
+        Δσ at M 5 and a depth of 10 km, and the slope of log10 Δσ on magnitude below that.
     quality_factor, quality_exponent
         Q at 1 Hz, and η in Q(f) = Q f^η.
     spreading_near, spreading_far, spreading_hinge_km
@@ -48,6 +57,16 @@ class RvtModel:
         γ, the fall of the displacement spectrum above f0.
     f_max_hz
         The instrument's limit, where the spectrum is cut. None or NaN: no limit.
+    stress_drop_slope_large
+        The slope of log10 Δσ on magnitude above M 5.
+    stress_drop_shallow_slope, stress_drop_deep_exponent
+        The slope of ln Δσ on depth in km, down to 10 km, and the power of depth that Δσ goes as below that.
+    spreading_distant
+        Takes the place of `spreading_far` beyond 100 km, unless it is None.
+    vs30_slope_0p3hz, vs30_slope_1hz, vs30_slope_3hz
+        The Vs30 slope at these frequencies, with `vs30_slope` at 10 Hz and above. None: the same as that.
+    crustal_amplification
+        1 for Boore's (2016) amplification at 760 m/s, and 0 for none.
     """
 
     stress_drop_mpa: float | FloatArray = 10.0
@@ -66,10 +85,47 @@ class RvtModel:
     density_g_cm3: float | FloatArray = 2.7
     shear_velocity_km_s: float | FloatArray = 3.2
     f_max_hz: float | FloatArray | None = None
+    stress_drop_slope_large: float = 0.0
+    stress_drop_shallow_slope: float = 0.0
+    stress_drop_deep_exponent: float = 0.0
+    spreading_distant: float | None = None
+    vs30_slope_0p3hz: float | None = None
+    vs30_slope_1hz: float | None = None
+    vs30_slope_3hz: float | None = None
+    crustal_amplification: float = 0.0
 
-    def stress_drop_at_mpa(self, moment_nm: ArrayLike) -> FloatArray:
-        below_hinge = np.fmin(source.moment_magnitude(moment_nm) - STRESS_DROP_HINGE_MAGNITUDE, 0)
-        return as_positive(self.stress_drop_mpa * 10.0 ** (self.stress_drop_slope * below_hinge), "stress_drop_mpa")
+    def stress_drop_at_mpa(self, moment_nm: ArrayLike, depth_km: ArrayLike = np.nan) -> FloatArray:
+        ln_factor = sum(getattr(self, name) * term for name, term in stress_drop_terms(moment_nm, depth_km).items())
+        return as_positive(self.stress_drop_mpa * np.exp(ln_factor), "stress_drop_mpa")
+
+    def saturation_at_km(self, moment_nm: ArrayLike) -> FloatArray:
+        above_reference = np.nan_to_num(source.moment_magnitude(moment_nm) - SATURATION_MAGNITUDE)
+        return as_floats(self.saturation_km * 10.0 ** (self.saturation_slope * above_reference))
+
+    def ln_spans(self, distance_km: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """How much of ln(R / 10 km) lies in each of the three pieces of spreading."""
+        ln_distance, hinge = np.log(distance_km), np.log(self.spreading_hinge_km)
+        second = max(hinge, np.log(DISTANT_HINGE_KM))
+        near = np.minimum(ln_distance, hinge) - np.log(REFERENCE_DISTANCE_KM)
+        return near, np.clip(ln_distance, hinge, second) - hinge, np.maximum(ln_distance - second, 0)
+
+    @property
+    def spreading_exponents(self) -> tuple[float, float, float]:
+        distant = self.spreading_far if self.spreading_distant is None else self.spreading_distant
+        return self.spreading_near, self.spreading_far, distant
+
+    @property
+    def shape(self) -> SpectralShape:
+        return SpectralShape(self.falloff, self.quality_exponent, self.kappa_s)
+
+    @property
+    def site(self) -> Site:
+        slopes = (getattr(self, name) for name in VS30_SLOPES)
+        return Site(self.crustal_amplification, tuple(0 if each is None else each - self.vs30_slope for each in slopes))
+
+    @property
+    def site_varies_with_frequency(self) -> bool:
+        return bool(self.crustal_amplification) or any(self.site.extra_vs30_slopes)
 
 
 @dataclass(frozen=True)
@@ -94,22 +150,46 @@ def ground_motion(
     *,
     vs30_m_s: ArrayLike = np.nan,
     corner_frequency_hz: ArrayLike = np.nan,
+    depth_km: ArrayLike = np.nan,
 ) -> Motion:
     """Energy, a_rms and PGA. Arguments broadcast together.
 
     A `corner_frequency_hz` that is not NaN is used in place of the one that the moment and stress drop give.
-    A `vs30_m_s` of NaN stands for the reference site.
+    A `vs30_m_s` of NaN stands for the reference site, and a `depth_km` of NaN for 10 km.
     """
-    corner_hz, level = _source(moment_nm, model, corner_frequency_hz)
-    level = level * spreading_and_site_per_km(moment_nm, distance_km, model, vs30_m_s)
-    duration_s = 1 / corner_hz + model.path_duration_s_km * as_floats(distance_km)
-    rows = np.broadcast_arrays(corner_hz, _attenuation_time_s(distance_km, model), _limit_hz(model), duration_s, level)
-    shape = SpectralShape(model.falloff, model.quality_exponent, model.kappa_s)
-    m0, m1, m2 = spectral_moments(shape, rows[0].ravel(), rows[1].ravel(), rows[2].ravel()).reshape(3, *rows[0].shape)
+    paths = paths_of(moment_nm, distance_km, model, vs30_m_s, corner_frequency_hz, depth_km)
+    flat, shape = _flat(paths), paths.level.shape
+    if model.site_varies_with_frequency:
+        ln_pga, energy = (each.reshape(shape) for each in peaks(flat, model.shape, model.site, [PGA]))
+        return Motion(paths.corner_hz, energy, paths.duration_s, np.exp(ln_pga))
+    m0, m1, m2 = spectral_moments(model.shape, flat.corner_hz, flat.attenuation_s, flat.limit_hz).reshape(3, *shape)
     bandwidth = np.sqrt(np.maximum(1 - (m1 / m0) * (m1 / m2), 0))
-    peak_factor = vanmarcke_1975_peak_factor(2 * duration_s * np.sqrt(m2 / m0), bandwidth)
-    energy = m0 * level**2
-    return Motion(rows[0], energy, rows[3], peak_factor * np.sqrt(energy / duration_s))
+    peak_factor = vanmarcke_1975_peak_factor(2 * paths.duration_s * np.sqrt(m2 / m0), bandwidth)
+    energy = m0 * paths.level**2
+    return Motion(paths.corner_hz, energy, paths.duration_s, peak_factor * np.sqrt(energy / paths.duration_s))
+
+
+def peak_motions(
+    measures: Sequence[Measure],
+    moment_nm: ArrayLike,
+    distance_km: ArrayLike,
+    model: RvtModel,
+    *,
+    vs30_m_s: ArrayLike = np.nan,
+    corner_frequency_hz: ArrayLike = np.nan,
+    depth_km: ArrayLike = np.nan,
+) -> FloatArray:
+    """PGA, PGV or 5%-damped PSA, each in its own unit, with a row for each measure. Arguments as `ground_motion`."""
+    if refused := [measure.title for measure in measures if not has_peak(measure)]:
+        raise ValueError(f"{refused[0]} is not PGA, PGV, or PSA between {PERIODS_S[0]:g} and {PERIODS_S[1]:g} s.")
+    paths = paths_of(moment_nm, distance_km, model, vs30_m_s, corner_frequency_hz, depth_km)
+    ln_peaks = peaks(_flat(paths), model.shape, model.site, measures)[0] if measures else np.empty(0)
+    return np.exp(ln_peaks).reshape(len(measures), *paths.level.shape)
+
+
+def has_peak(measure: Measure) -> bool:
+    """Whether `peak_motions` gives it."""
+    return measure != A_RMS if measure.period_s is None else PERIODS_S[0] <= measure.period_s <= PERIODS_S[1]
 
 
 def fourier_amplitude_cm_s(
@@ -120,40 +200,69 @@ def fourier_amplitude_cm_s(
     *,
     vs30_m_s: ArrayLike = np.nan,
     corner_frequency_hz: ArrayLike = np.nan,
+    depth_km: ArrayLike = np.nan,
 ) -> FloatArray:
     """A(f), the acceleration spectrum that `ground_motion` integrates. It is zero above the instrument's limit."""
     frequency = as_floats(frequency_hz)
-    corner_hz, level = _source(moment_nm, model, corner_frequency_hz)
-    level = level * spreading_and_site_per_km(moment_nm, distance_km, model, vs30_m_s)
-    decay = _attenuation_time_s(distance_km, model) * frequency ** (1 - model.quality_exponent)
-    shape = frequency**2 / (1 + (frequency / corner_hz) ** model.falloff)
-    passed = frequency <= _limit_hz(model)
-    return as_floats(level * shape * np.exp(-np.pi * (decay + model.kappa_s * frequency)) * passed)
+    paths = paths_of(moment_nm, distance_km, model, vs30_m_s, corner_frequency_hz, depth_km)
+    decay = paths.attenuation_s * frequency ** (1 - model.quality_exponent) + model.kappa_s * frequency
+    site = model.crustal_amplification * ln_crustal_amplification(frequency)
+    site = site + paths.ln_vs30 * between_knots(frequency, model.site.extra_vs30_slopes)
+    shape = frequency**2 / (1 + (frequency / paths.corner_hz) ** model.falloff)
+    return as_floats(paths.level * shape * np.exp(site - np.pi * decay) * (frequency <= paths.limit_hz))
 
 
 def spreading_and_site_per_km(
     moment_nm: ArrayLike, distance_km: ArrayLike, model: RvtModel, vs30_m_s: ArrayLike = np.nan
 ) -> FloatArray:
     """G, the part of the path and the site that is the same at every frequency."""
-    above_reference = np.nan_to_num(source.moment_magnitude(moment_nm) - SATURATION_MAGNITUDE)
-    depth_km = model.saturation_km * 10.0 ** (model.saturation_slope * above_reference)
     if (as_floats(distance_km) < 0).any():
         raise ValueError(f"distance_km must not be negative, but holds {np.nanmin(as_floats(distance_km)):g}.")
-    ln_distance = np.log(as_positive(np.sqrt(as_floats(distance_km) ** 2 + depth_km**2), "distance_km"))
-    near = -model.spreading_near * (ln_distance - np.log(REFERENCE_DISTANCE_KM))
-    far = (model.spreading_near - model.spreading_far) * np.maximum(ln_distance - np.log(model.spreading_hinge_km), 0)
-    ln_vs30 = np.log(np.minimum(as_positive(vs30_m_s, "vs30_m_s"), STIFFEST_VS30_M_S) / REFERENCE_VS30_M_S)
-    return as_floats(np.exp(near + far + model.vs30_slope * np.nan_to_num(ln_vs30)) / REFERENCE_DISTANCE_KM)
+    saturated_km = np.sqrt(as_floats(distance_km) ** 2 + model.saturation_at_km(moment_nm) ** 2)
+    near, far, distant = model.ln_spans(as_positive(saturated_km, "distance_km"))
+    spreading = model.spreading_near * near + model.spreading_far * far + model.spreading_exponents[2] * distant
+    return as_floats(np.exp(model.vs30_slope * _ln_vs30(vs30_m_s) - spreading) / REFERENCE_DISTANCE_KM)
 
 
-def _source(moment_nm: ArrayLike, model: RvtModel, measured_corner_hz: ArrayLike) -> tuple[FloatArray, FloatArray]:
-    """f0, and A(f) / f² at low frequency and 1 km."""
-    stress_drop_mpa = model.stress_drop_at_mpa(moment_nm)
+def paths_of(
+    moment_nm: ArrayLike,
+    distance_km: ArrayLike,
+    model: RvtModel,
+    vs30_m_s: ArrayLike,
+    corner_frequency_hz: ArrayLike,
+    depth_km: ArrayLike,
+) -> Paths:
+    """All that each record's spectrum has of its own, broadcast together."""
+    stress_drop_mpa = model.stress_drop_at_mpa(moment_nm, depth_km)
     medium = source.Medium(shear_velocity_km_s=model.shear_velocity_km_s)
-    measured = as_positive(measured_corner_hz, "corner_frequency_hz")
+    measured = as_positive(corner_frequency_hz, "corner_frequency_hz")
     corner_hz = np.where(np.isnan(measured), source.corner_frequency_hz(moment_nm, stress_drop_mpa, medium), measured)
     pulse_cm_s2 = stress_drop_mpa * DYN_CM2_PER_MPA / (model.density_g_cm3 * CM_PER_KM)
-    return corner_hz, SURFACE_COMPONENT_FACTOR * (2 * np.pi) ** 2 / SPECTRAL_LEVEL_FACTOR * pulse_cm_s2 / corner_hz**3
+    level = SURFACE_COMPONENT_FACTOR * (2 * np.pi) ** 2 / SPECTRAL_LEVEL_FACTOR * pulse_cm_s2 / corner_hz**3
+    level = level * spreading_and_site_per_km(moment_nm, distance_km, model, vs30_m_s)
+    duration_s = 1 / corner_hz + model.path_duration_s_km * as_floats(distance_km)
+    attenuation_s = _attenuation_time_s(distance_km, model)
+    return Paths(*np.broadcast_arrays(level, corner_hz, attenuation_s, duration_s, _ln_vs30(vs30_m_s), _limit_hz(model)))
+
+
+def stress_drop_terms(moment_nm: ArrayLike, depth_km: ArrayLike) -> dict[str, FloatArray]:
+    """By field of the model, what it multiplies in ln Δσ."""
+    above_hinge = np.log(10) * (source.moment_magnitude(moment_nm) - STRESS_DROP_HINGE_MAGNITUDE)
+    return {
+        "stress_drop_slope": np.fmin(above_hinge, 0),
+        "stress_drop_slope_large": np.fmax(above_hinge, 0),
+        "stress_drop_shallow_slope": np.fmin(np.maximum(as_floats(depth_km), 0) - REFERENCE_DEPTH_KM, 0),
+        "stress_drop_deep_exponent": np.log(np.fmax(as_floats(depth_km) / REFERENCE_DEPTH_KM, 1)),
+    }
+
+
+def _flat(paths: Paths) -> Paths:
+    return Paths(*(each.ravel() for each in paths))
+
+
+def _ln_vs30(vs30_m_s: ArrayLike) -> FloatArray:
+    ratio = np.minimum(as_positive(vs30_m_s, "vs30_m_s"), STIFFEST_VS30_M_S) / REFERENCE_VS30_M_S
+    return as_floats(np.nan_to_num(np.log(ratio)))
 
 
 def _attenuation_time_s(distance_km: ArrayLike, model: RvtModel) -> FloatArray:

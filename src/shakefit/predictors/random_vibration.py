@@ -21,7 +21,8 @@ _SPECTRUM = Formula(
     "Random-vibration model",
     "A(f) = 0.85 (2πf)² Ω0 / (1 + (f/f0)^γ) · exp(−πfR / (Q f^η β) − πκf),  a_rms = √(2 ∫A² df / T_d)",
     f"Brune (1970) and {PAPER}; peak factor of Vanmarcke (1975)",
-    "Ω0 = Δσ G / (106 ρ f0³). PGA is the peak factor times the rms over T_d plus the path's duration.",
+    "Ω0 = Δσ G / (106 ρ f0³). A peak is the peak factor times the rms over T_d plus the path's duration. For PSA "
+    "that time is lengthened by the oscillator's ringing, after Boore & Joyner (1984).",
 )
 
 
@@ -40,22 +41,27 @@ class BruneRvt(SourceModel):
     def quality_factor(self, records: Records) -> float | FloatArray:
         return records.quality_factor
 
+    def supports(self, measure: Measure) -> bool:
+        return measure == A_RMS or rvt.has_peak(measure)
+
     def predict(self, records: Records, measures: Sequence[Measure]) -> Prediction:
-        motion = rvt.ground_motion(
-            records.moment_nm,
-            self.distance_km(records),
-            self._by_row(records),
-            vs30_m_s=records.vs30_m_s,
-            corner_frequency_hz=records.measured_corner_hz,
-        )
+        path = records.moment_nm, self.distance_km(records), self.by_row(records)
+        known = {
+            "vs30_m_s": records.vs30_m_s,
+            "corner_frequency_hz": records.measured_corner_hz,
+            "depth_km": records.depth_km,
+        }
+        motion, others = rvt.ground_motion(*path, **known), [each for each in measures if each not in (A_RMS, PGA)]
         medians = {A_RMS: np.sqrt(motion.energy_cm2_s3 * records.corner_frequency_hz), PGA: motion.pga_cm_s2}
+        if others:
+            medians |= zip(others, rvt.peak_motions(others, *path, **known), strict=True)
         return Prediction(medians, corner_frequency_hz=motion.corner_frequency_hz)
 
     def fourier_cm_s(self, record: Records, frequency_hz: FloatArray) -> FloatArray:
-        path = record.moment_nm, self.distance_km(record), self._by_row(record)
-        return rvt.fourier_amplitude_cm_s(frequency_hz, *path, vs30_m_s=record.vs30_m_s)
+        path = record.moment_nm, self.distance_km(record), self.by_row(record)
+        return rvt.fourier_amplitude_cm_s(frequency_hz, *path, vs30_m_s=record.vs30_m_s, depth_km=record.depth_km)
 
-    def _by_row(self, records: Records) -> rvt.RvtModel:
+    def by_row(self, records: Records) -> rvt.RvtModel:
         constants = self.constants
         return replace(
             constants,
@@ -96,6 +102,17 @@ class Calibrated(BruneRvt):
 
     def quality_factor(self, records: Records) -> float | FloatArray:
         return self.fitted.quality_factor
+
+    def supports(self, measure: Measure) -> bool:
+        """A fit to PGA or a_rms alone says nothing of the spectrum's shape."""
+        return super().supports(measure) if self.fitted.site_varies_with_frequency else measure in self.measures
+
+    def by_row(self, records: Records) -> rvt.RvtModel:
+        """A fit across the spectrum keeps the medium that its crustal amplification belongs to."""
+        model, own = super().by_row(records), self.fitted
+        if own.site_varies_with_frequency:
+            return replace(model, density_g_cm3=own.density_g_cm3, shear_velocity_km_s=own.shear_velocity_km_s)
+        return model
 
     def lacking(self, records: Records) -> dict[str, BoolArray]:
         beyond = records.closest_km > self.max_distance_km

@@ -67,7 +67,7 @@ def _fault(name: str, value: Any) -> str | None:
     known = [field.name for field in fields(RvtModel)]
     if name not in known:
         return f"is not a parameter of the model. {suggestion(name, known)}"
-    if name == "f_max_hz" and value is None:
+    if value is None and getattr(RvtModel(), name) is None:
         return None
     if not _is_number(value):
         return f"is {value!r} and should be a number."
