@@ -17,8 +17,8 @@ from shakefit.core.units import CM_PER_KM, DYN_CM2_PER_MPA
 from shakefit.models import source
 from shakefit.models.hanks import SPECTRAL_LEVEL_FACTOR, SURFACE_COMPONENT_FACTOR
 from shakefit.models.rvt_moments import SpectralShape, spectral_moments
-from shakefit.models.rvt_peaks import vanmarcke_1975_peak_factor
 from shakefit.models.rvt_oscillators import PERIODS_S
+from shakefit.models.rvt_peaks import vanmarcke_1975_peak_factor
 from shakefit.models.rvt_site import between_knots, ln_crustal_amplification
 from shakefit.models.rvt_spectra import Paths, Site, peaks
 
@@ -242,7 +242,9 @@ def paths_of(
     level = level * spreading_and_site_per_km(moment_nm, distance_km, model, vs30_m_s)
     duration_s = 1 / corner_hz + model.path_duration_s_km * as_floats(distance_km)
     attenuation_s = _attenuation_time_s(distance_km, model)
-    return Paths(*np.broadcast_arrays(level, corner_hz, attenuation_s, duration_s, _ln_vs30(vs30_m_s), _limit_hz(model)))
+    return Paths(
+        *np.broadcast_arrays(level, corner_hz, attenuation_s, duration_s, _ln_vs30(vs30_m_s), _limit_hz(model))
+    )
 
 
 def stress_drop_terms(moment_nm: ArrayLike, depth_km: ArrayLike) -> dict[str, FloatArray]:

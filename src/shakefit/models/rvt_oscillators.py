@@ -66,7 +66,7 @@ class Peaks:
 
     def slope_on_ln_duration(self) -> FloatArray:
         lengthening_s = self._duration_s + 3 * self._ringing_s * (1 - self._shortness)
-        return self._by_crossings - lengthening_s / (self._duration_s + self._ringing_s) / 2
+        return as_floats(self._by_crossings - lengthening_s / (self._duration_s + self._ringing_s) / 2)
 
     def slopes(self, changes: Sequence[FloatArray]) -> list[FloatArray]:
         """How `ln_peak` moves with each change in ln A, given by node and record, or by node in one column."""

@@ -45,16 +45,16 @@ class BruneRvt(SourceModel):
         return measure == A_RMS or rvt.has_peak(measure)
 
     def predict(self, records: Records, measures: Sequence[Measure]) -> Prediction:
-        path = records.moment_nm, self.distance_km(records), self.by_row(records)
+        moment_nm, distance_km, model = records.moment_nm, self.distance_km(records), self.by_row(records)
         known = {
             "vs30_m_s": records.vs30_m_s,
             "corner_frequency_hz": records.measured_corner_hz,
             "depth_km": records.depth_km,
         }
-        motion, others = rvt.ground_motion(*path, **known), [each for each in measures if each not in (A_RMS, PGA)]
+        motion = rvt.ground_motion(moment_nm, distance_km, model, **known)
         medians = {A_RMS: np.sqrt(motion.energy_cm2_s3 * records.corner_frequency_hz), PGA: motion.pga_cm_s2}
-        if others:
-            medians |= zip(others, rvt.peak_motions(others, *path, **known), strict=True)
+        if others := [each for each in measures if each not in medians]:
+            medians |= zip(others, rvt.peak_motions(others, moment_nm, distance_km, model, **known), strict=True)
         return Prediction(medians, corner_frequency_hz=motion.corner_frequency_hz)
 
     def fourier_cm_s(self, record: Records, frequency_hz: FloatArray) -> FloatArray:
