@@ -101,6 +101,8 @@ class Predictor(ABC):
         Attributes of `Records`, or canonical columns. A row that lacks one is counted as left out.
     measures
         What it predicts. A model of any period overrides `supports` instead.
+    predicts_rotd50
+        Whether it is to be compared with a recording's RotD50, where that is known, and not with each component.
     times_1981_form
         For a multiple of Hanks & McGuire's closed form, which can meet a record known only as a ratio to that.
     """
@@ -113,6 +115,7 @@ class Predictor(ABC):
     stated_range = StatedRange()
     look = Look()
     at_reference_stress_drop = False
+    predicts_rotd50 = False
     times_1981_form: float | None = None
 
     def __init__(self, name: str, settings: PredictorSettings) -> None:

@@ -12,7 +12,8 @@ LONG_NAMES = {
     "Pea11": "PezeshkZandiehTavakoli2011",
     "TP05": "TavakoliPezeshk05",
 }
-"""pyGMM's crustal models of PGA, by short name."""
+"""By short name, which in lower case is that of the model's module in `shakefit.models.published`."""
 
-PUBLISHED = dict.fromkeys(LONG_NAMES, "shakefit.predictors.published.through_pygmm:PygmmModel")
-REGIONS = ("global",)
+PUBLISHED = dict.fromkeys(LONG_NAMES, "shakefit.predictors.published.adapter:Published")
+REGIONS = ("global", "california", "china", "italy", "japan", "new_zealand", "taiwan", "turkey")
+"""Every region that some model has."""

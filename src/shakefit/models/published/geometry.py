@@ -1,0 +1,58 @@
+"""Rules for the geometry of a rupture that is not known. KBB is Kaklamanos, Baise & Boore (2011)."""
+
+import numpy as np
+
+from shakefit.core.arrays import BoolArray, FloatArray, as_floats
+
+HYPOCENTRE_DOWN_DIP = 0.6
+"""KBB put the hypocentre this share of the width below the top."""
+FOOTWALL_AZIMUTH_DEG = -50.0
+"""KBB's angle from the strike to a site on the footwall."""
+_SEISMOGENIC_KM = 15.0
+
+
+def usual_dip_deg(reverse: BoolArray, normal: BoolArray) -> FloatArray:
+    """KBB."""
+    return np.select([reverse, normal], [40.0, 50.0], 90.0)
+
+
+def usual_width_km(magnitude: FloatArray, reverse: BoolArray, normal: BoolArray) -> FloatArray:
+    """Wells & Coppersmith (1994), as KBB advise."""
+    by_mechanism = [-1.61 + 0.41 * magnitude, -1.14 + 0.35 * magnitude]
+    return as_floats(10 ** np.select([reverse, normal], by_mechanism, -0.76 + 0.27 * magnitude))
+
+
+def mean_ztor_km(magnitude: FloatArray, reverse: BoolArray) -> FloatArray:
+    """The mean depth of the rupture's top, by Chiou & Youngs (2014)."""
+    of_reverse = 2.704 - 1.226 * np.maximum(magnitude - 5.849, 0)
+    of_others = 2.673 - 1.136 * np.maximum(magnitude - 4.970, 0)
+    return as_floats(np.maximum(np.where(reverse, of_reverse, of_others), 0) ** 2)
+
+
+def width_in_crust_km(magnitude: FloatArray, dip_deg: FloatArray, ztor_km: FloatArray) -> FloatArray:
+    """The side of a square rupture, cut off at a depth of 15 km, as in Campbell & Bozorgnia (2014)."""
+    room_km = (_SEISMOGENIC_KM - ztor_km) / np.sin(np.radians(dip_deg))
+    return as_floats(np.minimum(10 ** ((magnitude - 4.07) / 0.98 / 2), room_km))
+
+
+def hypocentre_below_top_km(magnitude: FloatArray, dip_deg: FloatArray, width_km: FloatArray) -> FloatArray:
+    """Campbell & Bozorgnia (2014)."""
+    ln_km = np.minimum(-4.317 + 0.984 * magnitude, 2.325) + 0.0445 * np.minimum(dip_deg - 40, 0)
+    return as_floats(np.minimum(np.exp(ln_km), 0.9 * width_km * np.sin(np.radians(dip_deg))))
+
+
+def across_to_projection_km(rx_km: FloatArray, dip_deg: FloatArray, width_km: FloatArray) -> FloatArray:
+    """The part of Rjb that lies across strike. The part along strike is Ry0."""
+    return as_floats(np.abs(rx_km - np.clip(rx_km, 0, width_km * np.cos(np.radians(dip_deg)))))
+
+
+def across_to_plane_km(rx_km: FloatArray, dip_deg: FloatArray, width_km: FloatArray, ztor_km: FloatArray) -> FloatArray:
+    """KBB's R′rup: the distance to the rupture within the section across strike."""
+    cos, sin = np.cos(np.radians(dip_deg)), np.sin(np.radians(dip_deg))
+    down_dip_km = np.clip(rx_km * cos - ztor_km * sin, 0, width_km)
+    return as_floats(np.hypot(rx_km - down_dip_km * cos, ztor_km + down_dip_km * sin))
+
+
+def other_leg_km(hypotenuse_km: FloatArray, leg_km: FloatArray) -> FloatArray:
+    """Of a right triangle; zero where rounded or estimated lengths make none."""
+    return as_floats(np.sqrt(np.maximum(hypotenuse_km**2 - leg_km**2, 0)))

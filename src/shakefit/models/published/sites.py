@@ -1,0 +1,39 @@
+"""Basin depths from Vs30, and the response of soft soil that ASK14 and CB14 share."""
+
+import numpy as np
+
+from shakefit.core.arrays import FloatArray, as_floats
+from shakefit.core.units import M_PER_KM
+
+
+def _z1p0_km(vs30_m_s: FloatArray, slope: float, corner_m_s: float, power: int) -> FloatArray:
+    ratio = (vs30_m_s**power + corner_m_s**power) / (1360.0**power + corner_m_s**power)
+    return as_floats(ratio ** (-slope / power) / M_PER_KM)
+
+
+def z1p0_cy14_km(vs30_m_s: FloatArray, japan: bool = False) -> FloatArray:
+    """The mean depth to 1 km/s of Chiou & Youngs (2014), in California or Japan. BSSA14 uses it too."""
+    return _z1p0_km(vs30_m_s, 5.23, 412.39, 2) if japan else _z1p0_km(vs30_m_s, 7.15, 570.94, 4)
+
+
+def z1p0_ask14_km(vs30_m_s: FloatArray, japan: bool = False) -> FloatArray:
+    """The reference depth to 1 km/s of Abrahamson, Silva & Kamai (2014)."""
+    return _z1p0_km(vs30_m_s, 5.23, 412.0, 2) if japan else _z1p0_km(vs30_m_s, 7.67, 610.0, 4)
+
+
+def z2p5_cb14_km(vs30_m_s: FloatArray, japan: bool = False) -> FloatArray:
+    """The mean depth to 2.5 km/s of Campbell & Bozorgnia (2014)."""
+    return as_floats(np.exp(5.359 - 1.102 * np.log(vs30_m_s) if japan else 7.089 - 1.144 * np.log(vs30_m_s)))
+
+
+def soil_nonlinearity(
+    ln_speed_ratio: FloatArray, rock_g: FloatArray, b: FloatArray, c: FloatArray | float, n: FloatArray | float
+) -> tuple[FloatArray, FloatArray]:
+    """What soil adds to a linear site term of slope b n, and the slope of that on ln `rock_g`.
+
+    The form is that of Walling, Silva & Abrahamson (2008). With x = Vs30/V_lin, at most 1, it adds
+    b [ln(rock + c xⁿ) − ln(rock + c) − n ln x], which vanishes on stiff ground and in weak shaking.
+    """
+    ln_softness = n * np.minimum(ln_speed_ratio, 0)
+    soft, stiff = rock_g + c * np.exp(ln_softness), rock_g + c
+    return b * (np.log(soft / stiff) - ln_softness), b * rock_g * (1 / soft - 1 / stiff)

@@ -1,0 +1,65 @@
+"""The models' coefficients, which are CSV files in the folder `coefficients`."""
+
+import csv
+from collections.abc import Mapping, Sequence
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from shakefit.core.arrays import FloatArray, as_floats
+
+PGA_PERIOD, PGV_PERIOD = 0.0, -1.0
+"""What stands for the two peaks among a table's periods."""
+
+
+class Coefficients:
+    """Rows of a table. Each attribute is a column of shape (rows, 1), which broadcasts against the records."""
+
+    def __init__(self, columns: Mapping[str, FloatArray]) -> None:
+        vars(self).update(columns)
+
+    def __getattr__(self, name: str) -> FloatArray:
+        raise AttributeError(f"The table has no coefficient {name}.")
+
+    def take(self, rows: Sequence[int]) -> "Coefficients":
+        return Coefficients({name: column[list(rows)] for name, column in vars(self).items()})
+
+    def at(self, periods_s: FloatArray) -> "Coefficients":
+        """The rows of these periods; between two of the table's, linear in log period."""
+        shares = period_weights(self.period.ravel(), periods_s.ravel())
+        return Coefficients({name: shares @ column for name, column in vars(self).items()})
+
+    @property
+    def pga(self) -> "Coefficients":
+        return self.take([self.period.ravel().tolist().index(PGA_PERIOD)])
+
+
+@cache
+def table(name: str) -> Coefficients:
+    with (Path(__file__).parent / "coefficients" / f"{name}.csv").open(encoding="utf-8", newline="") as stream:
+        header, *rows = csv.reader(stream)
+    peaks = {"pga": PGA_PERIOD, "pgv": PGV_PERIOD}
+    values = as_floats([[float(peaks.get(cell, cell)) for cell in row] for row in rows])
+    values.flags.writeable = False
+    return Coefficients({column: values[:, [place]] for place, column in enumerate(header)})
+
+
+def period_weights(own_s: FloatArray, wanted_s: FloatArray) -> FloatArray:
+    """For each wanted period, the share of each of a table's own, which ascend. Nothing is extrapolated."""
+    weights = np.zeros((len(wanted_s), len(own_s)))
+    for shares, period_s in zip(weights, wanted_s, strict=True):
+        above = int(np.searchsorted(own_s, period_s))
+        if period_s in own_s:
+            shares[above] = 1
+        elif 0 < above < len(own_s) and own_s[above - 1] > 0:
+            shares[above] = np.log(period_s / own_s[above - 1]) / np.log(own_s[above] / own_s[above - 1])
+            shares[above - 1] = 1 - shares[above]
+        else:
+            raise ValueError(f"The table does not reach a period of {period_s:g} s.")
+    return weights
+
+
+def ramp(values: FloatArray, start: FloatArray | float, end: FloatArray | float) -> FloatArray:
+    """0 at `start` and 1 at `end`, linear between them and held beyond."""
+    return as_floats(np.clip((values - start) / (end - start), 0, 1))

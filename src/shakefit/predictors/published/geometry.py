@@ -1,0 +1,145 @@
+"""The rupture, distances and site of each record: the catalog's where it has them, and else estimated."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from shakefit.core.arrays import BoolArray, FloatArray
+from shakefit.models.published import geometry as rules
+from shakefit.models.published.model import RakeLimits, Scenarios
+from shakefit.predictors.predictor import Remark
+from shakefit.predictors.records import Records, first_known
+
+RAKES_DEG = {"strike_slip": 0.0, "thrust": 90.0, "normal": -90.0}
+_KBB = "Kaklamanos et al. 2011"
+_USUAL_LIMITS = RakeLimits()
+
+
+class Estimate(NamedTuple):
+    """How a field of `Scenarios` was filled in some rows."""
+
+    name: str
+    words: str
+    rows: BoolArray
+
+
+@dataclass
+class Geometry:
+    """`values` has the fields of `Scenarios`, and the epicentral and hypocentral distances."""
+
+    values: dict[str, FloatArray]
+    estimates: list[Estimate] = field(default_factory=list)
+
+    @property
+    def scenarios(self) -> Scenarios:
+        return Scenarios(*(self.values[name] for name in Scenarios._fields))
+
+    def fill(self, name: str, estimate: FloatArray | float, words: str, where: BoolArray | bool = True) -> FloatArray:
+        """Put `estimate` in the rows that still lack `name`, note which they are, and return the whole column."""
+        rows = np.isnan(self.values[name]) & ~np.isnan(estimate) & where
+        self.values[name] = np.where(rows, estimate, self.values[name])
+        self.estimates.append(Estimate(name, words, rows))
+        return self.values[name]
+
+    def remarks(self, names: Collection[str], predicted: BoolArray) -> list[Remark]:
+        """What was estimated of a model's inputs, and for how many of the rows that it predicted."""
+        counts = [(each.words, int((each.rows & predicted).sum())) for each in self.estimates if each.name in names]
+        return [Remark(words, count, int(predicted.sum())) for words, count in counts if count]
+
+
+def complete_geometry(records: Records, assumed_vs30_m_s: float, rake_limits: RakeLimits = _USUAL_LIMITS) -> Geometry:
+    """All that a ground-motion model may ask of a row that has a magnitude and any one distance.
+
+    Three fields stay NaN where they are unknown, as models differ in what they do then: the rake, and the two basin
+    depths, whose relations to Vs30 are in `shakefit.models.published.sites`.
+    """
+    given = {name: _numbers(records, name) for name in (*Scenarios._fields, "epicentral_km", "hypocentral_km")}
+    given["dip_deg"] = np.where((given["dip_deg"] > 0) & (given["dip_deg"] <= 90), given["dip_deg"], np.nan)
+    given["width_km"] = np.where(given["width_km"] > 0, given["width_km"], np.nan)
+    # A source above sea level has a negative depth.
+    geometry = Geometry(given | {name: np.maximum(given[name], 0) for name in ("depth_km", "ztor_km")})
+    mechanisms = _cells(records, "mechanism")
+    pure_deg = np.select([mechanisms == name for name in RAKES_DEG], list(RAKES_DEG.values()), np.nan)
+    rake_deg = geometry.fill("rake_deg", pure_deg, "the named mechanism stands in for the rake")
+    _complete_rupture(geometry, *rake_limits.reverse_and_normal(rake_deg))
+    _complete_distances(geometry)
+    geometry.fill("vs30_m_s", assumed_vs30_m_s, f"Vs30 is {assumed_vs30_m_s:g} m/s")
+    geometry.fill("vs30_measured", 0.0, "Vs30 counts as inferred and not measured, which widens σ a little,")
+    return geometry
+
+
+def _cells(records: Records, name: str) -> Any:
+    """A column as objects, None where it is empty. A single scenario is spared the import of pandas."""
+    if isinstance(records.catalog, list):
+        return np.array([records.catalog[place].get(name) for place in records.positions], dtype=object)
+    if name not in records.catalog:
+        return np.full(len(records), None)
+    return records.catalog[name].to_numpy(dtype=object, na_value=None)[records.positions]
+
+
+def _numbers(records: Records, name: str) -> FloatArray:
+    if isinstance(records.catalog, list) and not hasattr(records, name):
+        return np.array(_cells(records, name), dtype=float)
+    return records.column(name)
+
+
+def _complete_rupture(geometry: Geometry, reverse: BoolArray, normal: BoolArray) -> None:
+    """KBB hang the rupture on its hypocentre. With no depth at all, it is NGA-West2's average one for its magnitude."""
+    values, fill = geometry.values, geometry.fill
+    magnitude, unplaced = values["magnitude"], np.isnan(values["depth_km"]) & np.isnan(values["ztor_km"])
+    words = f"the dip is 90° for strike-slip or unknown, 50° for normal and 40° for reverse faulting ({_KBB})"
+    dip_deg = fill("dip_deg", rules.usual_dip_deg(reverse, normal), words)
+    # No site can be nearer to the rupture than its top is deep.
+    deepest_km = first_known(np.fmin(values["rupture_km"], values["hypocentral_km"]), np.inf)
+
+    top_km = np.minimum(rules.mean_ztor_km(magnitude, reverse), deepest_km)
+    fill("ztor_km", top_km, "the depth of the rupture's top follows from the magnitude (Chiou & Youngs 2014)", unplaced)
+    words = "the rupture's width follows from the magnitude"
+    in_crust_km = rules.width_in_crust_km(magnitude, dip_deg, top_km)
+    fill("width_km", in_crust_km, f"{words} (Campbell & Bozorgnia 2014)", unplaced)
+    width_km = fill("width_km", rules.usual_width_km(magnitude, reverse, normal), f"{words} (Wells & Coppersmith 1994)")
+    below_top_km = rules.hypocentre_below_top_km(magnitude, dip_deg, width_km)
+    words = "the hypocentre's depth follows from the magnitude (Campbell & Bozorgnia 2014)"
+    fill("depth_km", np.fmin(top_km + below_top_km, values["hypocentral_km"]), words, unplaced)
+
+    below_top_km = rules.HYPOCENTRE_DOWN_DIP * width_km * np.sin(np.radians(dip_deg))
+    words = f"the rupture's top lies 60% of its width up-dip from the hypocentre ({_KBB})"
+    ztor_km = fill("ztor_km", np.clip(values["depth_km"] - below_top_km, 0, deepest_km), words)
+    fill("depth_km", ztor_km + below_top_km, f"the hypocentre lies 60% of the way down the rupture ({_KBB})")
+
+
+def _complete_distances(geometry: Geometry) -> None:
+    """From a distance to the rupture where the row has one, and else as from a point source."""
+    values, fill, other_leg_km = geometry.values, geometry.fill, rules.other_leg_km
+    dip_deg, width_km, ztor_km, depth_km = (values[name] for name in ("dip_deg", "width_km", "ztor_km", "depth_km"))
+    rupture_km, rx_km, ry0_km = values["rupture_km"], values["rx_km"], values["ry0_km"]
+    words = "the epicentral distance follows from the hypocentral distance and the depth"
+    epicentral_km = fill("epicentral_km", other_leg_km(values["hypocentral_km"], depth_km), words)
+
+    across_km = rules.across_to_projection_km(rx_km, dip_deg, width_km)
+    along_km = other_leg_km(rupture_km, rules.across_to_plane_km(rx_km, dip_deg, width_km, ztor_km))
+    from_plane_km = first_known(np.hypot(across_km, first_known(ry0_km, along_km)), other_leg_km(rupture_km, ztor_km))
+    words = "the Joyner-Boore distance Rjb follows from the other distances to the rupture"
+    point_source = np.isnan(fill("joyner_boore_km", np.fmin(from_plane_km, epicentral_km), words, from_plane_km >= 0))
+    joyner_boore_km = fill("joyner_boore_km", epicentral_km, "Rjb is the epicentral distance")
+
+    words = f"a site above the rupture is taken to be over its middle ({_KBB})"
+    fill("rx_km", width_km * np.cos(np.radians(dip_deg)) / 2, words, joyner_boore_km == 0)
+    at_azimuth_km = joyner_boore_km * np.sin(np.radians(rules.FOOTWALL_AZIMUTH_DEG))
+    footwall_km = first_known(-other_leg_km(joyner_boore_km, ry0_km), at_azimuth_km)
+    # Rx = 0 would put a site off the rupture's end on the hanging wall.
+    rx_km = fill("rx_km", np.minimum(footwall_km, -1e-6), "Rx is not given, so the site is put on the footwall")
+    along_km = other_leg_km(joyner_boore_km, rules.across_to_projection_km(rx_km, dip_deg, width_km))
+    ry0_km = fill("ry0_km", along_km, "the distance along strike, Ry0, follows from Rjb and Rx")
+
+    slant_km = first_known(values["hypocentral_km"], np.hypot(epicentral_km, depth_km))
+    fill("rupture_km", slant_km, "Rrup is the hypocentral distance", point_source)
+    to_plane_km = np.hypot(rules.across_to_plane_km(rx_km, dip_deg, width_km, ztor_km), ry0_km)
+    words = f"the rupture distance Rrup follows from Rjb and the rupture's geometry ({_KBB})"
+    fill("rupture_km", np.fmin(to_plane_km, values["hypocentral_km"]), words)
+    words = "the site's distance from the epicentre is Rjb"
+    epicentral_km = fill("epicentral_km", joyner_boore_km, words)
+    words = "the hypocentral distance follows from the epicentral distance and the depth"
+    fill("hypocentral_km", np.maximum(np.hypot(epicentral_km, depth_km), values["rupture_km"]), words)
