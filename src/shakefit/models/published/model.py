@@ -58,7 +58,7 @@ class Scenarios(NamedTuple):
         return cls(**dict(zip(given, arrays, strict=True)))
 
     def take(self, rows: slice | BoolArray) -> Self:
-        return self._make(values[rows] for values in self)
+        return type(self)(*(values[rows] for values in self))
 
 
 class RakeLimits(NamedTuple):
