@@ -19,6 +19,7 @@ from shakefit.ingest import cells, consistency, geometry, labels, matching, requ
 from shakefit.ingest.canonical import canonical_columns, with_other_columns
 from shakefit.ingest.catalog import Catalog
 from shakefit.ingest.conversion import Converter
+from shakefit.ingest.identity import name_earthquakes
 from shakefit.ingest.joining import join
 from shakefit.ingest.ledger import Ledger, exclusions
 from shakefit.ingest.matching import Matches
@@ -99,6 +100,8 @@ def load_catalog(options: TableOptions, frame: pd.DataFrame | None = None) -> Ca
         consistency.refuse_counts_of_events(canonical, raw)
     _report_assumptions(canonical, kind, matches, raw, converter)
     _interpret(canonical, kind, converter)
+    if kind == "ruptures" and not own:
+        name_earthquakes(canonical, raw, options, ledger)
     table = choose_rows(with_other_columns(canonical, raw, matches, converter), options, ledger)
     _screen(canonical, kind, matches, options, ledger)
 
@@ -139,10 +142,11 @@ def _own_part(raw: RawTable) -> RawTable:
 def _read_joined(options: TableOptions, frame: pd.DataFrame | None) -> tuple[RawTable, dict[str, str]]:
     request = Request(options.path.name, options)
     if frame is None:
-        raw, sha256 = read_table(options.path, request), sha256_of(options.path)
+        raw = read_table(options.path, request)
+        sources = raw.account.get("sources") or {options.path.name: sha256_of(options.path)}
     else:
         raw, sha256 = read_frame(frame, request)
-    sources = {options.path.name: sha256}
+        sources = {options.path.name: sha256}
     for role, given in (("event", options.event_table), ("station", options.station_table)):
         if path := given or (options.path if role in raw.account.get("companions", ()) else None):
             name = path.name if path != options.path else f"the sheet of {role}s"

@@ -11,6 +11,7 @@ import pandas as pd
 from shakefit.core.config.table import TableOptions
 from shakefit.core.errors import InputError
 from shakefit.ingest import Catalog, NoCatalogError, load_catalog
+from shakefit.ingest.reading.slip_models import slip_model_files
 from shakefit.ingest.requirements import lists_accelerograms
 from shakefit.waveforms import survey
 from shakefit.waveforms.channel import UnusableError
@@ -27,6 +28,8 @@ def open_source(
 
     With a `frame`, that is the table or the list.
     """
+    if frame is None and _holds_slip_models(options):
+        return load_catalog(options)
     if frame is None and options.path.is_dir():
         return survey.survey_folder(options, settings)
     found = _format(options.path) if frame is None else None
@@ -61,6 +64,16 @@ def measure_survey(surveyed: survey.Survey) -> tuple[Catalog, dict[str, pd.DataF
         for batch, folder in zip(surveyed.batches, folders, strict=True):
             measure_batch(batch, folder)
         return gather(scratch, folders)
+
+
+def _holds_slip_models(options: TableOptions) -> bool:
+    """A folder of an earthquake's accelerograms may have its slip model beside them."""
+    if not (models := set(slip_model_files(options.path))):
+        return False
+    if options.kind == "ruptures" or not options.path.is_dir():
+        return True
+    others = (path for path in survey.walk(options.path, []) if path not in models)
+    return options.kind is None and all(_format(path) in (None, PLAIN_TEXT) for path in others)
 
 
 def _is_list(catalog: Catalog) -> bool:

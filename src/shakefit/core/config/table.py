@@ -36,6 +36,9 @@ class TableOptions(Section):
     assumed_depth_km: float = Field(10.0, ge=0, description="The depth used where a distance needs one and has none.")
     slip_from_moment: bool = Field(False, description="Fill missing slip with M0/(μLW), which is partly circular.")
     slip_rigidity_gpa: float = Field(30.0, gt=0, description="The rigidity μ of slip_from_moment.")
+    slip_trimming: Literal["somerville", "mai_beroza", "none"] = Field(
+        "somerville", description="How a slip model's grid is cut to its rupture: somerville, mai_beroza or none."
+    )
     filters: list[str] = Field([], description="Conditions that a row must meet, such as 'magnitude >= 4'.")
     exclude_stations: list[str] = Field([], description="Stations to set aside.")
     exclude_events: list[str] = Field([], description="Events to set aside.")

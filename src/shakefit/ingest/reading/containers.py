@@ -6,10 +6,12 @@ from pathlib import Path
 from shakefit.core.errors import InputError
 from shakefit.ingest.reading import grid, limits
 from shakefit.ingest.reading.aligned import read_aligned
+from shakefit.ingest.reading.bulletins import bulletin_reader
 from shakefit.ingest.reading.decoding import utf8_text
 from shakefit.ingest.reading.delimited import find_delimiter, read_delimited
 from shakefit.ingest.reading.parquet import read_parquet
 from shakefit.ingest.reading.quakeml import read_quakeml
+from shakefit.ingest.reading.slip_models import read_slip_models, slip_model_files
 from shakefit.ingest.reading.table import RawTable, Request
 from shakefit.ingest.reading.unpacking import PARQUET_MARK, ZIP_MARK, unpacked_bytes
 from shakefit.ingest.reading.workbook import read_workbook
@@ -26,6 +28,8 @@ _SAMPLE_DATA_LINES = 60
 
 
 def read_table(path: Path, request: Request) -> RawTable:
+    if not request.role and (models := slip_model_files(path)):
+        return read_slip_models(path, models, request)
     if path.is_dir():
         raise InputError(f"{path} is a folder, and a table is needed here. Name a file in it.")
     if not path.is_file():
@@ -42,6 +46,8 @@ def read_table(path: Path, request: Request) -> RawTable:
         return read_quakeml(content, request.name)
     cautions: list[str] = []
     content = utf8_text(content, request, cautions)
+    if read_bulletin := bulletin_reader(content):
+        return read_bulletin(content.decode(), request.name)
     lines = _first_lines(content, request)
     delimiter = find_delimiter(lines, request)
     table = read_delimited(content, lines, delimiter, request) if delimiter else read_aligned(content, lines, request)

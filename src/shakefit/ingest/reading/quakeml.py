@@ -5,18 +5,18 @@ ObsPy builds every pick and arrival as an object; a catalog needs eight values a
 
 import io
 import re
+from collections.abc import Iterator
 from xml.etree.ElementTree import Element, ParseError, iterparse
-
-import numpy as np
-import pyarrow as pa
 
 from shakefit.core.errors import InputError
 from shakefit.ingest.reading import limits
-from shakefit.ingest.reading.table import Column, RawTable
+from shakefit.ingest.reading.bulletins import Cells, UnusableEventError, event_table, is_mw
+from shakefit.ingest.reading.table import RawTable
 
 _DECLARED_ENCODING = re.compile(rb"""(?i)<\?xml[^>]*encoding=["'](?!utf)([\w-]+)""")
-_ORIGIN = {"time": "time", "latitude": "latitude", "longitude": "longitude", "depth_m": "depth"}
-_HEADERS = ["event_id", *_ORIGIN, "magnitude", "magnitude_type", "event_type"]
+_NOTE = (
+    "Each event gives its preferred origin and magnitude, or an Mw where none is preferred, and never a rejected one."
+)
 
 
 def read_quakeml(content: bytes, name: str) -> RawTable:
@@ -25,39 +25,55 @@ def read_quakeml(content: bytes, name: str) -> RawTable:
         raise InputError(f"{name} is XML or a web page, but not QuakeML. If it is a download, look at what it says.")
     if b"<!DOCTYPE" in head:
         raise InputError(f"{name} declares a document type, which QuakeML does not use. Remove its <!DOCTYPE>.")
-    events = []
+    return event_table(name, _events(content, name), _cells, "QuakeML", _NOTE, "depth_m")
+
+
+def _events(content: bytes, name: str) -> Iterator[Element]:
     try:
         # The parser itself knows few encodings of more than one byte a letter.
         declared = _DECLARED_ENCODING.match(content.lstrip()[:200])
         stream = io.StringIO(content.decode(declared[1].decode()).lstrip()) if declared else None
         for _, element in iterparse(stream or io.BytesIO(content.lstrip())):
             if element.tag.rpartition("}")[2] == "event":
-                events.append(_event(element))
+                yield element
                 element.clear()
-                limits.check_limit(name, len(events), limits.MAX_ROWS, "events")
     except (ParseError, ValueError, LookupError) as error:
         raise InputError(f"{name} is damaged or cut short: {error}. Get it again.") from error
-    columns = [
-        Column(header, at + 1, pa.chunked_array([[event[at] for event in events]], pa.string()), decimal=".")
-        for at, header in enumerate(_HEADERS)
+
+
+def _text(element: Element, tag: str) -> str:
+    return element.findtext(f"{{*}}{tag}", "").strip()
+
+
+def _is_rejected(solution: Element) -> bool:
+    return _text(solution, "evaluationStatus").lower() == "rejected"
+
+
+def _best(event: Element, tag: str, origin_id: str | None = None) -> Element:
+    """The preferred solution, then an Mw, then one of the chosen origin, then the first."""
+    found, wanted = event.findall(f"{{*}}{tag}"), _text(event, f"preferred{tag.title()}ID")
+    rejected_origins = {origin.get("publicID") for origin in event.findall("{*}origin") if _is_rejected(origin)}
+    usable = [
+        each
+        for each in found
+        if not _is_rejected(each)
+        and (each.get("publicID") == wanted or _text(each, "originID") not in rejected_origins)
     ]
-    notes = ["Each event gives its preferred origin and magnitude; source_row is its place in the file."]
-    return RawTable(name, columns, np.arange(len(events)) + 1, notes=notes, account={"layout": "QuakeML"})
+    if found and not usable:
+        raise UnusableEventError(f"the bulletin rejects every {tag} that it gives")
+
+    def rank(each: Element) -> tuple[bool, ...]:
+        return each.get("publicID") != wanted, not is_mw(_text(each, "type")), _text(each, "originID") != origin_id
+
+    return min(usable, key=rank, default=Element(tag))
 
 
-def _preferred(event: Element, tag: str) -> Element:
-    wanted = event.findtext(f"{{*}}preferred{tag.title()}ID", "").strip()
-    found = event.findall(f"{{*}}{tag}")
-    preferred = [element for element in found if element.get("publicID") == wanted]
-    moment = [element for element in found if element.findtext("{*}type", "").lower().startswith("mw")]
-    return (preferred or moment or found or [Element(tag)])[0]
-
-
-def _event(event: Element) -> list[str | None]:
-    origin, magnitude = _preferred(event, "origin"), _preferred(event, "magnitude")
+def _cells(event: Element) -> Cells:
+    origin = _best(event, "origin")
+    magnitude = _best(event, "magnitude", origin.get("publicID"))
     return [
         event.get("publicID"),
-        *(origin.findtext(f"{{*}}{tag}/{{*}}value") for tag in _ORIGIN.values()),
+        *(origin.findtext(f"{{*}}{tag}/{{*}}value") for tag in ("time", "latitude", "longitude", "depth")),
         magnitude.findtext("{*}mag/{*}value"),
         magnitude.findtext("{*}type"),
         event.findtext("{*}type"),
