@@ -1,7 +1,7 @@
 """One channel of acceleration, and what its file says about it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -16,6 +16,7 @@ SensorResponse = Callable[[FloatArray], NDArray[np.complex128]]
 
 DEEPEST_SURFACE_SENSOR_M = 5.0
 DEEPEST_EARTHQUAKE_KM = 800.0
+MOST_SAMPLES = 2_000_000
 
 
 class UnusableError(InputError):
@@ -38,7 +39,10 @@ class Event:
 
 @dataclass(frozen=True)
 class Sensor:
-    """Where a channel was recorded. `off_surface` says where the sensor is, if not on the ground."""
+    """Where a channel was recorded.
+
+    `off_surface` says where the sensor is, if not on the ground. `on_structure` holds at a structure's base too.
+    """
 
     station_id: str | None = None
     latitude: float | None = None
@@ -47,6 +51,7 @@ class Sensor:
     vs30_m_s: float | None = None
     epicentral_km: float | None = None
     off_surface: str | None = None
+    on_structure: bool = False
 
 
 @dataclass(frozen=True)
@@ -63,8 +68,12 @@ class Channel:
         The provider's filter, where the file states it.
     response
         The sensor's response at given frequencies in Hz, relative to the scale that has been applied.
-    header_peak_cm_s2
-        The peak that the file states, as a check on the samples.
+    header_peak_cm_s2, header_peak_step_cm_s2
+        The peak that the file states, as a check on the samples, and the step to which it is rounded.
+    note
+        What reading did to the samples, beyond scaling them.
+    evidence
+        A sentence for a flag that reading raised.
     """
 
     samples_cm_s2: FloatArray
@@ -80,6 +89,9 @@ class Channel:
     response: SensorResponse | None = None
     header_peak_cm_s2: float | None = None
     flags: tuple[Flag, ...] = ()
+    header_peak_step_cm_s2: float = 1e-3
+    note: str = ""
+    evidence: Mapping[Flag, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

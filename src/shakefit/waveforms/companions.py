@@ -3,7 +3,9 @@
 import json
 import math
 import re
+import tempfile
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
@@ -13,9 +15,9 @@ import pandas as pd
 
 from shakefit.core.config.table import TableOptions
 from shakefit.core.errors import InputError
-from shakefit.ingest import load_catalog
+from shakefit.ingest import Catalog, load_catalog
 from shakefit.waveforms.channel import DEEPEST_EARTHQUAKE_KM, Event, UnusableError
-from shakefit.waveforms.formats import format_of, head_of
+from shakefit.waveforms.formats import archive, format_of, head_of
 from shakefit.waveforms.formats.source import Source
 from shakefit.waveforms.formats.through_obspy import read_stream
 
@@ -23,6 +25,7 @@ _STATION = re.compile(rb"<(?:\w+:)?Station\s[^>]{0,500}?\bcode\s*=\s*[\"']([^\"'
 _SUFFIXES = {".xml", ".json", ".geojson", ".qml", ".quakeml", ".stationxml"}
 _SHARED_FOLDER = re.compile(r"(?:events?|meta)[ _-]?(?:data|files|info)?", re.IGNORECASE)
 """Not event_01, whose file is for its own records."""
+_EVENT_NAME = re.compile(r"(?:events?|(?:earth)?quakes?|quakeml|origin)\.", re.IGNORECASE)
 _OBSPY_FORMATS = {"miniSEED": "MSEED", "SAC": "SAC"}
 _KEYS = {
     "event_id": ("eventid", "id", "name"),
@@ -44,28 +47,44 @@ class Companions:
     """StationXML files, by the code of each station that they describe."""
     events: dict[Path, list[Event]] = field(default_factory=dict)
     paths: list[Path] = field(default_factory=list)
+    unread: dict[Path, str] = field(default_factory=dict)
+    """Why each stray file that looked like an event file is none."""
 
     def take(self, path: Path, head: Source) -> bool:
         """Keep the file if it is a companion, and say whether it is."""
         if path in self.paths:
             return True
         if head.text.lstrip().startswith("<") and "FDSNStationXML" in head.text:
-            for code in set(_STATION.findall(path.read_bytes())):
+            for code in set(_STATION.findall(archive.read_bytes(path))):
                 self.inventories.setdefault(code.decode(errors="replace"), []).append(path)
-        elif _is_event_file(head) and (events := _read_events(path)):
+        elif _is_event_file(head) and (events := self._events_in(path, head)):
             self.events[path] = events
         else:
             return False
         self.paths.append(path)
         return True
 
+    def _events_in(self, path: Path, head: Source) -> list[Event]:
+        """A fault in the user's event file stops the run, and one in a file that only resembles it does not."""
+        try:
+            return _read_events(path)
+        except InputError:
+            if _is_meant_as_event_file(head):
+                raise
+            self.unread[path] = "it is not an accelerogram, nor an event file that can be read, so it is passed over"
+            return []
+
     def look_in(self, folders: Iterable[Path]) -> None:
         """Where the user named files and not their folder, only neighbours with a telling name are opened."""
-        for folder in folders:
+        # The neighbours of a file in an archive are the archive's.
+        for folder in dict.fromkeys(
+            outer.parent if outer.is_file() else outer for outer in map(archive.on_disk, folders)
+        ):
             for path in sorted(folder.iterdir()) if folder.is_dir() else ():
                 telling = path.suffix.lower() in _SUFFIXES or path.name.lower().startswith("event")
                 if telling and not path.name.startswith(".") and path.is_file():
-                    self.take(path, head_of(path))
+                    with suppress(UnusableError):
+                        self.take(path, head_of(path))
 
     def inventories_for(self, path: Path) -> list[Path]:
         """Those that describe a station in this file, the nearest first."""
@@ -73,7 +92,7 @@ class Companions:
             return []
         try:
             obspy_format = _OBSPY_FORMATS.get(format_of(head_of(path)) or "")
-            traces = read_stream(path.read_bytes(), obspy_format, headonly=True) if obspy_format else []
+            traces = read_stream(archive.read_bytes(path), obspy_format, headonly=True) if obspy_format else []
         except UnusableError:
             return []  # Measuring meets the same fault, and lists it.
         found = {inventory for trace in traces for inventory in self.inventories.get(trace.stats.station, ())}
@@ -98,6 +117,12 @@ def _is_event_file(head: Source) -> bool:
     return not about_records and any(_are_titles(line, lines[at + 1 :]) for at, line in enumerate(lines[:5]))
 
 
+def _is_meant_as_event_file(head: Source) -> bool:
+    """By its name, or because it opens with an earthquake's time, place and size."""
+    opening = re.split(r"[{\[]", head.text.lstrip()[1:].lower())[0] if head.text.lstrip().startswith("{") else ""
+    return bool(_EVENT_NAME.match(head.name)) or all(key in opening for key in ('time"', '"lat', '"mag'))
+
+
 def _are_titles(line: str, below: list[str]) -> bool:
     """A note may well speak of an earthquake's place and size, but has no row of numbers under those words."""
     wanted = (r"lat(itude)?", r"lon(g|gitude)?", r"mag(nitude)?|mw|ml")
@@ -107,10 +132,10 @@ def _are_titles(line: str, below: list[str]) -> bool:
 
 def _read_events(path: Path) -> list[Event]:
     """Empty for a JSON file that only mentions a magnitude, as ShakeMap's list of stations does."""
-    text = Source(path.name, path.read_bytes()).text.lstrip()
+    text = Source(path.name, archive.read_bytes(path)).text.lstrip()
     if not text.startswith(("{", "[")):
         try:
-            catalog = load_catalog(TableOptions(path=path, kind="seismicity"))
+            catalog = _event_table(path)
         except InputError as failure:
             raise InputError(f"{path} is taken for an event file; mend it, or move it away. {failure}") from None
         table = catalog.table
@@ -130,6 +155,16 @@ def _read_events(path: Path) -> list[Event]:
             f"{path} cannot be read as an event file ({failure}). It should hold time, latitude, longitude, depth_km "
             "and magnitude; if it is no event file, move it away."
         ) from None
+
+
+def _event_table(path: Path) -> Catalog:
+    if path.is_file():
+        return load_catalog(TableOptions(path=path, kind="seismicity"))
+    # Tables are read from the disk, so one in an archive is copied out under a name of our own.
+    with tempfile.TemporaryDirectory() as scratch:
+        copy = Path(scratch) / "events"
+        copy.write_bytes(archive.read_bytes(path))
+        return _event_table(copy)
 
 
 def posix_seconds(time: Any) -> float:

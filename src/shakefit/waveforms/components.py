@@ -16,7 +16,7 @@ from shakefit.waveforms.scenario import scenario_of
 from shakefit.waveforms.settings import WaveformSettings
 
 COLUMNS: dict[str, str] = {
-    **dict.fromkeys(("event_id", "station_id", "component", "sensor_location", "format"), "str"),
+    **dict.fromkeys(("event_id", "station_id", "component", "sensor_location", "off_surface", "format"), "str"),
     "magnitude": "float64",
     "magnitude_type": "str",
     **dict.fromkeys(("depth_km", "hypocentral_km", "epicentral_km"), "float64"),
@@ -105,5 +105,8 @@ def _measured(channel: Channel, format_name: str, job: Job) -> Component | Refus
     except UnusableError as reason:
         return Refusal(channel.component, str(reason))
     labels = {"component": channel.component, "sensor_location": channel.sensor.location, "format": format_name}
+    labels["off_surface"] = channel.sensor.off_surface or ""
     row = scenario.columns | {name: label or None for name, label in labels.items()} | measured.values
+    if channel.note:
+        row["processing"] = f"{channel.note}; {row['processing']}"
     return Component(channel, measured, {name: row.get(name) for name in COLUMNS})

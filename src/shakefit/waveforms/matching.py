@@ -20,7 +20,8 @@ _NEGLIGIBLE_MAGNITUDE_GAP = 1.5
 def event_of(channel: Channel, events: Sequence[Event], row: Mapping[str, Any]) -> tuple[Event, bool]:
     """The record's earthquake, and whether another of like strength falls on it.
 
-    An event file is matched by the clock. Without one, only a lone event can be meant.
+    An event file is matched by the clock. Without one it is matched by the header's origin, or else only a lone event
+    can be meant.
     """
     near_in_time = _near_in_time(channel, events)
     if on_record := [event for event in near_in_time if _falls_on(channel, event)]:
@@ -31,6 +32,11 @@ def event_of(channel: Channel, events: Sequence[Event], row: Mapping[str, Any]) 
     # A late trigger or a wrong clock, unless the header knows better. The window's flags tell which.
     if near_in_time and channel.event.magnitude is None:
         return _completed(near_in_time[0], channel.event), False
+    if channel.start_time is None and (origin := channel.event.time) is not None:
+        timed = [event for event in events if event.time is not None and abs(event.time - origin) <= _MINUTE_S]
+        if timed or all(event.time is not None for event in events):
+            strongest = max(timed, key=lambda event: _strength(event, Sensor()), default=channel.event)
+            return _completed(strongest, channel.event), False
     sized = any(name in row for name in ("magnitude", "moment_nm", "corner_frequency_hz"))
     if len(events) == 1 and None in (channel.start_time, events[0].time) and not sized:
         return _completed(events[0], channel.event), False

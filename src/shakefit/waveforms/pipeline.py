@@ -24,7 +24,7 @@ _SELECTION = ("filters", "exclude_stations", "exclude_events", "group_by", "box"
 def open_source(
     options: TableOptions, settings: Measuring, frame: pd.DataFrame | None = None
 ) -> Catalog | survey.Survey:
-    """A table's catalog, or the survey of a folder, a list of accelerograms or a single one.
+    """A table's catalog, or the survey of a folder, an archive, a list of accelerograms or a single one.
 
     With a `frame`, that is the table or the list.
     """
@@ -32,14 +32,18 @@ def open_source(
         return load_catalog(options)
     if frame is None and options.path.is_dir():
         return survey.survey_folder(options, settings)
-    found = _format(options.path) if frame is None else None
+    packed = list(survey.accelerograms_in(options.path).values()) if frame is None else []
+    # A lone file of plain columns may be a table, packed or not.
+    if packed not in ([], [PLAIN_TEXT]):
+        return survey.survey_folder(options, settings)
+    found = PLAIN_TEXT if packed else _format(options.path) if frame is None else None
     if found not in (None, PLAIN_TEXT):
         return survey.survey_file(options, settings)
     try:
         catalog = load_catalog(options, frame)
     except InputError as error:
         if found and isinstance(error, NoCatalogError) and options.kind in (None, "records") and not options.columns:
-            return survey.survey_file(options, settings)
+            return (survey.survey_folder if packed else survey.survey_file)(options, settings)
         # Its filters and units may be about measures, which a list has yet to get.
         listing = _unselected_list(options, frame)
         if listing is None:

@@ -3,6 +3,7 @@
 import hashlib
 import os
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -11,12 +12,12 @@ import pandas as pd
 
 from shakefit.core.config.table import TableOptions
 from shakefit.core.errors import InputError
-from shakefit.core.files import plain, sha256_of, write_json
+from shakefit.core.files import plain, write_json
 from shakefit.ingest.catalog import Catalog
 from shakefit.ingest.units import parse_unit
 from shakefit.waveforms.channel import UnusableError
 from shakefit.waveforms.companions import Companions, posix_seconds
-from shakefit.waveforms.formats import LARGEST_FILE_BYTES, format_of, head_of, why_unknown
+from shakefit.waveforms.formats import archive, format_of, head_of, why_unknown
 from shakefit.waveforms.settings import Measuring
 
 ROW_COLUMNS = (
@@ -70,18 +71,22 @@ class Entry:
 
 
 def survey_folder(options: TableOptions, settings: Measuring) -> Survey:
+    """Of a folder or a zip archive."""
     root = options.path.absolute()
     companions, entries, others, watched = Companions(), [], {}, list[Path]()
     for path in walk(root, watched):
-        name = printable(path.relative_to(root).as_posix())
+        name = printable(path.name if path == root else path.relative_to(root).as_posix())
         try:
             head = head_of(path)
             if format_of(head):
                 entries.append(Entry(name, path, {}))
             elif not companions.take(path, head):
-                others[name] = why_unknown(head)
+                others[name] = companions.unread.get(path) or why_unknown(head)
         except UnusableError as reason:
             others[name] = str(reason)
+    if not root.is_dir():
+        companions.look_in([root.parent])
+        watched.append(root.parent)
     if not entries:
         example = "".join(f" ({name}: {reason})" for name, reason in list(others.items())[:1])
         raise InputError(f"{options.path} holds no accelerogram{example}. To read a table, name the file itself.")
@@ -111,8 +116,21 @@ def listed_entries(listing: Catalog, list_path: Path) -> list[Entry]:
         text = str(name).strip().replace("\0", "")
         # A list written on Windows has the other slash.
         path = root / (text if os.path.lexists(root / text) else text.replace("\\", "/"))
-        entries.append(Entry(str(name), path, known, int(source_row)))
+        # A component is that of one file, so an archive with one is left to be refused.
+        inner = accelerograms_in(path) if "component" not in known else {}
+        named = {printable(f"{text}/{each.relative_to(path).as_posix()}"): each for each in inner} or {str(name): path}
+        entries += [Entry(label, each, known, int(source_row)) for label, each in named.items()]
     return entries
+
+
+def accelerograms_in(path: Path) -> dict[Path, str]:
+    """The format of each that a zip archive holds. Any other file holds none."""
+    found = {}
+    for inner in _unfolded(path) if archive.is_archive(path) else ():
+        with suppress(UnusableError):
+            if name := format_of(head_of(inner)):
+                found[inner] = name
+    return found
 
 
 def checked_unit(unit: str | None) -> str | None:
@@ -144,7 +162,11 @@ def split_by_name(names: Sequence[str], most: int) -> Iterator[range]:
 
 
 def walk(root: Path, watched: list[Path]) -> Iterator[Path]:
-    """Visible files at any depth, but for shakefit's own results. Every folder and file goes on `watched`."""
+    """Visible files at any depth and in any archive, but for shakefit's own results. What is on disk is `watched`."""
+    if not root.is_dir():
+        watched.append(root)
+        yield from _unfolded(root)
+        return
     seen = set()
 
     def refuse(failure: OSError) -> None:
@@ -159,7 +181,16 @@ def walk(root: Path, watched: list[Path]) -> Iterator[Path]:
         inner[:] = sorted(each for each in inner if not each.startswith((".", "__MACOSX")))
         paths = [folder / each for each in sorted(files) if not each.startswith(".")]
         watched += [folder, *paths]
-        yield from paths
+        for path in paths:
+            yield from _unfolded(path)
+
+
+def _unfolded(path: Path) -> list[Path]:
+    """An archive's files. One that is empty, damaged or too large stands for itself, and opening it tells why."""
+    with suppress(UnusableError):
+        if archive.is_archive(path):
+            return archive.files_in(path) or [path]
+    return [path]
 
 
 def _checked_row(row: dict[str, Any], path: Path, source_row: int) -> dict[str, Any]:
@@ -206,7 +237,7 @@ def _survey(
         "inventories": [hashes[path] for path in companions.paths if path not in companions.events],
     }
     batches = [shared | _batch(run, companions, hashes) for run in runs]
-    return Survey(batches, list(dict.fromkeys([*watched, *read])), listing, account)
+    return Survey(batches, list(dict.fromkeys(map(archive.on_disk, [*watched, *read]))), listing, account)
 
 
 def _batch(entries: list[Entry], companions: Companions, hashes: dict[Path, str | None]) -> dict[str, Any]:
@@ -224,6 +255,6 @@ def _batch(entries: list[Entry], companions: Companions, hashes: dict[Path, str 
 def _hash(path: Path) -> str | None:
     """None for a file that measuring is going to refuse."""
     try:
-        return sha256_of(path) if path.is_file() and path.stat().st_size <= LARGEST_FILE_BYTES else None
-    except OSError:
+        return hashlib.sha256(archive.read_bytes(path)).hexdigest()
+    except UnusableError:
         return None

@@ -8,8 +8,28 @@ from typing import Protocol
 import numpy as np
 
 from shakefit.core.units import GRAVITY_CM_S2
-from shakefit.waveforms.channel import Channel, Refusal, UnusableError
-from shakefit.waveforms.formats import columns, cosmos, csmip, esm, knet, miniseed, peer, sac, smc
+from shakefit.waveforms.channel import MOST_SAMPLES, Channel, Refusal, UnusableError
+from shakefit.waveforms.formats import (
+    afad,
+    archive,
+    asdf,
+    bhrc,
+    columns,
+    cosmos,
+    csmip,
+    cwb,
+    esm,
+    geonet,
+    knet,
+    miniseed,
+    peer,
+    renadic,
+    sac,
+    smc,
+    unam,
+    usc,
+    usgs,
+)
 from shakefit.waveforms.formats.source import Hints, Source
 
 
@@ -25,31 +45,37 @@ PLAIN_TEXT = "text"
 ADAPTERS: dict[str, Adapter] = {
     "miniSEED": miniseed,
     "SAC": sac,
+    "ASDF": asdf,
     "K-NET": knet,
     "ESM": esm,
     "COSMOS": cosmos,
+    "GeoNet": geonet,
+    "USC": usc,
+    "RENADIC": renadic,
     "CSMIP": csmip,
+    "BHRC": bhrc,
+    "CWB": cwb,
+    "AFAD": afad,
+    "UNAM": unam,
+    "USGS": usgs,
     "SMC": smc,
     "PEER AT2": peer,
     PLAIN_TEXT: columns,
 }
 HEAD_BYTES = 16_384
-LARGEST_FILE_BYTES = 256 * 2**20
-MOST_SAMPLES = 2_000_000
 _FEWEST_SAMPLES = 16
 _STEP_RANGE_S = (1e-5, 0.5)
 _LARGEST_G = 20
 _PEAK_TOLERANCE = 0.02
+_AT_THE_BASE = "at ground level or in the basement of a structure"
 
 
 def head_of(path: Path) -> Source:
-    try:
-        if path.is_file() or not path.exists():
-            with path.open("rb") as stream:
-                return Source(path.name, stream.read(HEAD_BYTES))
-    except (OSError, ValueError) as failure:
-        raise UnusableError(f"it cannot be opened ({getattr(failure, 'strerror', failure)}); check the path") from None
-    raise UnusableError("it is not a regular file")
+    """Raises UnusableError for what cannot be opened, and for an archive, which is no one file."""
+    content = archive.read_bytes(path, HEAD_BYTES)
+    if content.startswith(archive.ZIP_MARK) and (reason := archive.why_unopened(path)):
+        raise UnusableError(reason)
+    return Source(path.name, content)
 
 
 def format_of(head: Source) -> str | None:
@@ -62,10 +88,8 @@ def read_channels(path: Path, hints: Hints | None = None) -> tuple[str, list[Cha
     name = format_of(head)
     if name is None:
         raise UnusableError(why_unknown(head))
-    if path.stat().st_size > LARGEST_FILE_BYTES:
-        raise UnusableError(f"it is larger than {LARGEST_FILE_BYTES // 2**20} MB; cut the earthquake out of it")
     with np.errstate(over="ignore", invalid="ignore"):
-        channels = ADAPTERS[name].read(Source(path.name, path.read_bytes(), hints or Hints()))
+        channels = ADAPTERS[name].read(Source(path.name, archive.read_bytes(path), hints or Hints()))
         checked = [_checked(channel) if isinstance(channel, Channel) else channel for channel in channels]
     if not checked:
         raise UnusableError("it holds no channel; fetch the file again")
@@ -75,8 +99,8 @@ def read_channels(path: Path, hints: Hints | None = None) -> tuple[str, list[Cha
 def why_unknown(head: Source) -> str:
     if not head.content:
         return "it is empty"
-    if head.content.startswith((b"PK\x03\x04", b"\x1f\x8b")):
-        return "it is packed (zip or gzip); unpack it"
+    if head.content.startswith(b"\x1f\x8b"):
+        return "it is packed with gzip; unpack it"
     return f"it is not an accelerogram in a known format ({', '.join(ADAPTERS)} in one or two columns)"
 
 
@@ -95,8 +119,20 @@ def _checked(channel: Channel) -> Channel | Refusal:
     ) > _LARGEST_G * GRAVITY_CM_S2:
         reason = f"its peak, {peak / GRAVITY_CM_S2:.3g} g, is beyond any ground motion; check its unit and its samples"
     else:
-        stated = abs(channel.header_peak_cm_s2 or peak)
-        # Headers round the peak to three decimals.
-        agrees = abs(stated - peak) <= _PEAK_TOLERANCE * peak + 1e-3
-        return channel if agrees else replace(channel, flags=(*channel.flags, "peak_mismatch"))
+        evidence = dict(channel.evidence)
+        if not _agrees_with_header(channel, peak):
+            stated = abs(channel.header_peak_cm_s2 or 0)
+            evidence["peak_mismatch"] = (
+                f"The header states a peak of {stated:.4g} cm/s², and the samples have {peak:.4g}."
+            )
+        if channel.sensor.on_structure:
+            evidence["on_structure"] = f"The header puts the sensor {channel.sensor.off_surface or _AT_THE_BASE}."
+        return replace(channel, flags=tuple(dict.fromkeys([*channel.flags, *evidence])), evidence=evidence)
     return Refusal(channel.component, reason)
+
+
+def _agrees_with_header(channel: Channel, peak_cm_s2: float) -> bool:
+    """Some headers give the peak of raw samples about their mean, and some about zero."""
+    stated = abs(channel.header_peak_cm_s2 or peak_cm_s2)
+    peaks = (peak_cm_s2, float(np.abs(channel.samples_cm_s2).max()))
+    return any(abs(stated - peak) <= _PEAK_TOLERANCE * peak + channel.header_peak_step_cm_s2 for peak in peaks)

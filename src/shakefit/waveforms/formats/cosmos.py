@@ -8,15 +8,15 @@ from dataclasses import dataclass
 from shakefit.core.arrays import FloatArray
 from shakefit.core.units import CM_PER_INCH, GRAVITY_CM_S2
 from shakefit.waveforms.channel import Channel, Event, Orientation, Refusal, Sensor, UnusableError
+from shakefit.waveforms.formats.dates import utc_time
 from shakefit.waveforms.formats.numbers import count_flags, damaged, fixed_numbers
+from shakefit.waveforms.formats.placement import BRIDGE, BUILDING, DAM, STRUCTURE, at_height, placed
 from shakefit.waveforms.formats.source import Source
 from shakefit.waveforms.formats.vocabulary import (
     NUMBER,
     first_magnitude,
     not_acceleration,
     orientation_of,
-    upper_floor,
-    utc_time,
 )
 
 _TITLE = re.compile(r".{0,40}\(Format v\d\d?\.\d+ with +(\d\d) text lines", re.IGNORECASE)
@@ -26,7 +26,8 @@ _QUANTITIES = {2: "velocity", 3: "displacement", 4: "relative displacement"}
 _UNITS_CM_S2 = {2: GRAVITY_CM_S2, 4: 1.0, 7: CM_PER_INCH, 10: 1.0, 11: GRAVITY_CM_S2 / 1e3, 12: GRAVITY_CM_S2 / 1e6}
 _COUNTS = 50
 _VERTICAL_AZIMUTHS = (400, 401, 402)
-_STRUCTURES = range(10, 21)
+_STRUCTURES = dict.fromkeys(range(13, 21), STRUCTURE) | {10: BUILDING, 11: BRIDGE, 12: DAM}
+_UNFILTERED = re.compile(r"not filtered|no filter|unfiltered", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,8 @@ def _channel(part: _Part) -> Channel:
     # Real 34 is the step at which it was recorded, which processing may have changed.
     if 62 not in real:
         raise UnusableError("it states no time step (real header 62); give an evenly sampled record")
-    corrected, scale = integer.get(1, 0) >= 2, _scale_cm_s2(part)
+    corrected = integer.get(1, 0) >= 2 and (54 in real or not _UNFILTERED.search(part.text[11]))
+    scale = _scale_cm_s2(part)
     size = first_magnitude(Mw=real.get(13), Ms=real.get(14), ML=real.get(15), M=real.get(16))
     return Channel(
         part.samples * scale,
@@ -129,8 +131,7 @@ def _channel(part: _Part) -> Channel:
         highpass_hz=real.get(54) if corrected and real.get(54, 0) < real.get(57, math.inf) else None,
         lowpass_hz=real.get(57) if corrected else None,
         header_peak_cm_s2=real[64] * scale if corrected and 64 in real else None,
-        flags=count_flags(part.samples.size, part.stated_count)
-        + (("on_structure",) if integer.get(19) in _STRUCTURES else ()),
+        flags=count_flags(part.samples.size, part.stated_count),
     )
 
 
@@ -158,12 +159,8 @@ def _sensor(part: _Part) -> Sensor:
     codes, coded = part.seed_codes, re.search(r"Code: *(\w+)- *(\w+)", part.text[4])
     station = f"{codes[2]}.{codes[0]}" if codes else f"{coded[1]}.{coded[2]}" if coded else part.text[4][40:].strip()
     place = part.text[8].partition("Location:")[2].strip()
-    borehole = "in a borehole" if re.search(r"down-?hole|borehole", place, re.IGNORECASE) else None
-    return Sensor(
-        station or None,
-        part.real.get(1),
-        part.real.get(2),
-        codes[3].strip("-") if codes else place,
-        epicentral_km=part.real.get(17),
-        off_surface=borehole or upper_floor(place),
-    )
+    location = codes[3].strip("-") if codes else place
+    sensor = Sensor(station or None, part.real.get(1), part.real.get(2), location, epicentral_km=part.real.get(17))
+    sensor = placed(sensor, part.text[4][40:], place, _STRUCTURES.get(part.integer.get(19, 0)))
+    # Real 52 is the sensor's height above the station's reference point.
+    return sensor if sensor.off_surface else at_height(sensor, part.real.get(52))

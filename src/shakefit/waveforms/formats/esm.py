@@ -1,9 +1,11 @@
-"""ASCII of the Engineering Strong Motion database and ITACA (DYNA 1.2): 'KEY: value' lines, then a sample a line."""
+"""ASCII of the ESM database, ITACA and AFAD (DYNA 1.2): 'KEY: value' lines, then a sample a line."""
 
 import re
 
-from shakefit.waveforms.channel import Channel, Event, Sensor, UnusableError, depth_remark
+from shakefit.waveforms.channel import Channel, Event, Sensor, UnusableError
+from shakefit.waveforms.formats.dates import posix_time
 from shakefit.waveforms.formats.numbers import count_flags, free_numbers
+from shakefit.waveforms.formats.placement import at_height, placed
 from shakefit.waveforms.formats.source import Source
 from shakefit.waveforms.formats.vocabulary import (
     NUMBER,
@@ -11,7 +13,6 @@ from shakefit.waveforms.formats.vocabulary import (
     first_magnitude,
     not_acceleration,
     orientation_of,
-    posix_time,
     unit_cm_s2,
 )
 
@@ -57,14 +58,17 @@ def read(source: Source) -> list[Channel]:
         ".".join(filter(None, (header.get("NETWORK"), header.get("STATION_CODE")))) or None,
         number("STATION_LATITUDE_DEGREE"),
         number("STATION_LONGITUDE_DEGREE"),
-        header.get("LOCATION", ""),
+        header.get("LOCATION", "").strip("-_"),
         number("VS30_M/S"),
         number("EPICENTRAL_DISTANCE_KM"),
-        depth_remark(number("SENSOR_DEPTH_M")),
     )
+    sensor = at_height(placed(sensor, header.get("STATION_NAME", "")), -abs(number("SENSOR_DEPTH_M") or 0))
     component, highpass_hz = header.get("STREAM", ""), number("LOW_CUT_FREQUENCY_HZ")
     late = header.get("LATE/NORMAL_TRIGGERED") == "LT"
-    processed = header.get("PROCESSING", "").lower().startswith(("manual", "automatic"))
+    # AFAD's raw files name a procedure and a filter as its processed ones do, and only leave the corner blank.
+    processed = "LOW_CUT_FREQUENCY_HZ" not in header and header.get("PROCESSING", "").lower().startswith(
+        ("manual", "automatic")
+    )
     return [
         Channel(
             samples * scale,

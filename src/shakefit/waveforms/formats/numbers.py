@@ -35,6 +35,31 @@ def fixed_numbers(lines: Sequence[str], first_line: int, width: int) -> FloatArr
     return _parsed_rows([_fields(line.rstrip(), width) for line in lines], first_line)
 
 
+def aligned_numbers(lines: Sequence[str], first_line: int) -> FloatArray:
+    """Fixed fields whose width is not stated. The decimal points of the first line show it, and any margin."""
+    sample = next((line.rstrip() for line in lines if line.strip()), "")
+    if not sample:
+        return np.empty(0)
+    if "." not in sample:
+        raise damaged(first_line, f"holds {sample.strip()[:30]!r} where numbers should be")
+    width, margin = divmod(len(sample), sample.count("."))
+    for offset, line in enumerate(lines if margin else ()):
+        if line[:margin].strip():
+            raise damaged(first_line + offset, f"does not hold whole fields of {width} characters")
+    return fixed_numbers([line[margin:] for line in lines], first_line, width)
+
+
+def column_numbers(lines: Sequence[str], first_line: int, columns: int) -> FloatArray:
+    """A table with so many numbers on each line. `lines` reach the file's end."""
+    for offset, line in enumerate(lines):
+        if len(line.split()) not in (0, columns) and len(_separated(line)) != columns:
+            raise damaged(first_line + offset, f"does not hold {columns} numbers")
+    values = free_numbers(lines, first_line)
+    if values.size != columns * sum(bool(line.strip()) for line in lines):
+        raise damaged(first_line, f"starts a table in which some line does not hold {columns} numbers")
+    return values.reshape(-1, columns)
+
+
 def parsed(fields: Sequence[str]) -> FloatArray | None:
     """None unless every field is a finite number."""
     try:

@@ -12,7 +12,7 @@ _SIZE_LINES = (
     re.compile(rf"^ *(\d{{1,9}})[ ,]+({NUMBER}) +NPTS[ ,]+DT", re.IGNORECASE),
 )
 _LONGEST_HEADER = 12
-_DATE = re.compile(r"(,?) *\d{1,4}[/-]\d\d?[/-]\d{1,4}[^,]*(?:, *\d\d?:\d\d[^,]*)?,")
+_DATE = r" *\d{1,4}[/-]\d\d?[/-]\d{1,4}[^,]*(?:, *\d\d?:\d\d[^,]*)?,"
 
 
 def recognises(source: Source) -> bool:
@@ -63,7 +63,8 @@ def _described(line: str) -> tuple[str | None, str | None, str]:
     """Event, station and component. Names may hold commas, so the date marks where the event's ends."""
     line = re.sub(r"\([^()]*\)$", "", line[:300]).strip(" ,")
     rest, _, component = line.rpartition(",")
-    date = _DATE.search(rest)
+    # An event's name may end in a date of its own, so one that stands between commas comes first.
+    date = re.search(f"(,){_DATE}", rest) or re.search(f"(){_DATE}", rest)
     event, station = (rest[: date.start()], rest[date.end() :]) if date else rest.partition(",")[::2]
     # Older files call a whole sequence by one name, and only the date and time that follow it tell its events apart.
     if date and not date[1]:
@@ -72,6 +73,5 @@ def _described(line: str) -> tuple[str | None, str | None, str]:
 
 
 def _orientation(component: str, file_name: str) -> Orientation:
-    # L1, V2 and T3 are directions with the channel's number.
-    stated = orientation_of(re.sub(r"^([LTV])\d$", r"\1", component))
+    stated = orientation_of(component)
     return "vertical" if stated == "unknown" and re.search(r"(UP|DWN|-V|UD)\.\w+$", file_name.upper()) else stated

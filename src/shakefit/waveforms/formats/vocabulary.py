@@ -1,19 +1,20 @@
-"""The words of headers: units, directions, dates and places."""
+"""The words of headers: units, directions, magnitudes and coordinates."""
 
 import re
-from datetime import UTC, datetime, timedelta
 
+from shakefit.core.units import GRAVITY_CM_S2
 from shakefit.ingest.units import parse_unit
 from shakefit.waveforms.channel import Orientation, UnusableError
 
 NUMBER = r"[-+]?(?:\d{1,20}(?:\.\d{0,20})?|\.\d{1,20})(?:[eE][-+]?\d{1,3})?"
 
-_VERTICAL = re.compile(r"UP|DOWN|DWN|DN|V|VER|VRT|VERT|VERTICAL|UD\d?|U|Z|[A-Z][HNLG]Z")
+_VERTICAL = re.compile(r"UP|DOWN|DWN|DN|V|VER|VRT|VERT|VERTICAL|UD\d?|U|Z|V\d|[A-Z][HNLG]Z\d{0,2}")
 _HORIZONTAL = re.compile(
-    r"\d{1,3}|[NS]\d{1,2}[EW]|(NS|EW|SN|WE)\d?|[NSEWLTRXY]|H[12]?|[A-Z][HNLG][NE12RTXY]"
+    r"\d{1,3}|[NS]\d{1,2}[EW]|(NS|EW|SN|WE)\d?|[NSEWLTRXY]|H[12]?|[LT]\d|[A-Z][HNLG][NE12RTXY](?:\d\d)?"
     r"|NORTH|SOUTH|EAST|WEST|LONG|LONGITUDINAL|TRAN|TRANS|TRANSVERSE|RADIAL|RADL|TANG|HORIZONTAL|FN|FP|LN|TR"
 )
-_UPPER_FLOOR = re.compile(r"\broof\b|\b(?!1st)\d{1,3}(?:st|nd|rd|th) (?:floor|level)", re.IGNORECASE)
+_SCALES = ("Mw", "Ms", "ML", "M", "mb", "Md", "Mc", "Me", "Ma", "MN")
+_ANGLE = r"(?<![\d.])(?:(\d{1,3} +\d\d? +\d\d?(?:\.\d*)?)|(\d{1,3}\.\d+))"
 
 
 def unit_cm_s2(unit: str) -> float:
@@ -22,6 +23,8 @@ def unit_cm_s2(unit: str) -> float:
     if parsed and parsed.log_base is None:
         return parsed.factor
     word = unit.strip().lower().rstrip(".")
+    if word == "g/10":
+        return GRAVITY_CM_S2 / 10
     if length := re.fullmatch(r"(?:[cmnuµ]?m|in|ft)(/s(?:ec)?)?", word):
         raise not_acceleration(f"{'velocity' if length[1] else 'displacement'} ({unit.strip()})")
     if word in ("count", "counts"):
@@ -44,15 +47,10 @@ def orientation_of(component: str) -> Orientation:
 def component_in_name(file_name: str) -> str:
     """A direction that a file's name spells out, as in 'elcentro_NS.dat', or else ''."""
     words = re.findall(r"[A-Z0-9]+", file_name.upper())
-    named = [word for word in words if not word.isdigit() and orientation_of(word) != "unknown"]
+    # In a name, V1 and V2 are volumes.
+    named = [word for word in words if not re.fullmatch(r"[LTV]?\d+", word) and orientation_of(word) != "unknown"]
     # A lone letter is a direction only at the end of the name.
     return next((word for word in reversed(named) if len(word) > 1 or word in words[-2:]), "")
-
-
-def upper_floor(location: str) -> str | None:
-    """What `Sensor.off_surface` holds for a sensor whose place is described so."""
-    found = _UPPER_FLOOR.search(location)
-    return f"on a building's {found[0].lower()}" if found else None
 
 
 def event_name(name: str | None, origin_time: float | None) -> str | None:
@@ -71,23 +69,21 @@ def number_after(label: str, text: str) -> float | None:
     return float(found[1]) if found else None
 
 
-def utc_time(text: str) -> float | None:
-    """POSIX seconds of '2019/05/05 06:47:34.2 UTC' or '8/24/14, 10:20:33.0 UTC'. Local times are not read."""
-    found = re.search(
-        r"(\d{1,4})[/-] ?(\d\d?)[/-] ?(\d{1,4}),? +(\d\d?): ?(\d\d?): ?(\d\d?(?:\.\d*)?) *(?:UTC|GMT)", text
-    )
-    if not found:
-        return None
-    first, second, third, hour, minute = map(int, found.groups()[:5])
-    year, month, day = (first, second, third) if len(found[1]) == 4 else (third, first, second)
-    if year < 100:
-        year += 1900 if year >= 60 else 2000
-    return posix_time(year, month, day, hour, minute, float(found[6]))
+def stated_magnitude(text: str) -> tuple[float | None, str | None]:
+    """The one nearest to Mw among such as 'MS=6.6(NEIC), MW=6.4' or 'mb5.1', and its scale. 0 marks a blank."""
+    sizes = {scale: number_after(rf"(?<![a-z]){scale} {{0,3}}[=:]?", text) or None for scale in _SCALES}
+    return first_magnitude(**sizes)
 
 
-def posix_time(year: int, month: int, day: int, hour: int, minute: int, second: float) -> float | None:
-    """None for a date that does not exist, which is how headers leave one blank."""
-    try:
-        return (datetime(year, month, day, hour, minute, tzinfo=UTC) + timedelta(seconds=second)).timestamp()
-    except (ValueError, OverflowError):
-        return None
+def coordinates(text: str) -> tuple[float | None, float | None]:
+    """Latitude and longitude from '34.405N, 117.311W', or with minutes and seconds as in '39 56 38S 176 35 04E'."""
+    north, east = (re.search(rf"{_ANGLE} *([{sides}])(?![A-Za-z])", text[:200]) for sides in ("NS", "EW"))
+    if not (north and east):
+        return None, None
+    return _degrees(north), _degrees(east)
+
+
+def _degrees(found: re.Match[str]) -> float:
+    parts = (found[1] or found[2]).split()
+    size = round(sum(float(part) / 60**at for at, part in enumerate(parts)), 6)
+    return -size if found[3] in "SW" else size
