@@ -20,6 +20,15 @@ _POSSIBLE = {
     "--stress-drop": (1e-4, 1e4, " MPa"),
     "--depth": (0, 800, " km"),
     "--rupture-distance": (0.001, 20_000, " km"),
+    "--rake": (-360, 360, "°"),
+    "--dip": (1, 90, "°"),
+    "--ztor": (0, 800, " km"),
+    "--width": (0.001, 500, " km"),
+    "--rjb": (0, 20_000, " km"),
+    "--rx": (-20_000, 20_000, " km"),
+    "--ry0": (0, 20_000, " km"),
+    "--z1p0": (0, 10, " km (not m)"),
+    "--z2p5": (0, 20, " km (not m)"),
     "--vs30": (10, 6000, " m/s"),
     "--sediment-depth": (0, 20, " km"),
     "--probability": (1e-6, 1 - 1e-6, ""),
@@ -44,9 +53,30 @@ _SETTING_OF = {
     "--kappa": "residuals.brune_rvt.kappa_s",
     "--falloff": "residuals.brune_rvt.falloff",
     "--compare": "residuals.compare",
+    "--region": "residuals.region",
+    "--measure": "residuals.measures",
     "--soil": "spectra.soil",
     "--sediment-depth": "spectra.sediment_depth_km",
 }
+_COLUMN_OF = {
+    "--rake": "rake_deg",
+    "--dip": "dip_deg",
+    "--ztor": "ztor_km",
+    "--width": "width_km",
+    "--rjb": "joyner_boore_km",
+    "--rx": "rx_km",
+    "--ry0": "ry0_km",
+    "--z1p0": "z1p0_km",
+    "--z2p5": "z2p5_km",
+    "--vs30-measured": "vs30_measured",
+}
+_AT_MOST = {
+    "--distance": ("--depth", "--rupture-distance", "--rjb", "--ry0", "--ztor"),
+    "--rupture-distance": ("--rjb", "--ry0", "--ztor"),
+    "--rjb": ("--ry0",),
+    "--depth": ("--ztor",),
+}
+"""Each length, and those that cannot exceed it."""
 _FIGURE_SUFFIXES = (".svg", ".pdf", ".png")
 _FIGURE_PERIODS_S = [0.02 * 1000 ** (step / 180) for step in range(181)]
 
@@ -77,12 +107,28 @@ def command(
     falloff: Annotated[float | None, _option("GAMMA", "Spectral fall-off, for brune_rvt.  [default: 2]")] = None,
     moment_constant: Annotated[float | None, _option("D", "16.0 for the papers' magnitudes.  [default: 16.05]")] = None,
     calibrated: Annotated[Path | None, _option("PATH", "A catalog's summary.json, or its folder of results.")] = None,
-    compare: Annotated[list[str] | None, _option("MODEL", "A published PGA model, such as BSSA14.")] = None,
+    compare: Annotated[
+        list[str] | None, _option("MODEL", "A published model, such as BSSA14; repeat it for more.")
+    ] = None,
+    region: Annotated[str | None, _option("NAME", "For --compare, such as japan or italy.  [default: global]")] = None,
+    measure: Annotated[list[str] | None, _option("NAME", "pga, pgv or psa_0.3s; repeat it for more.")] = None,
+    rake: Annotated[float | None, _option("DEG", "Rake, in place of --mechanism, for --compare.")] = None,
+    dip: Annotated[float | None, _option("DEG", "Dip. This and the lengths below are estimated if not given.")] = None,
+    ztor: Annotated[float | None, _option("KM", "Depth of the rupture's top.")] = None,
+    width: Annotated[float | None, _option("KM", "Down-dip width.")] = None,
+    rjb: Annotated[float | None, _option("KM", "Joyner-Boore distance.")] = None,
+    rx: Annotated[float | None, _option("KM", "Distance across strike, positive on the hanging wall.")] = None,
+    ry0: Annotated[float | None, _option("KM", "Distance along strike, off the rupture's end.")] = None,
+    z1p0: Annotated[float | None, _option("KM", "Depth to a shear-wave speed of 1 km/s.")] = None,
+    z2p5: Annotated[float | None, _option("KM", "Depth to a shear-wave speed of 2.5 km/s.")] = None,
+    vs30_measured: Annotated[
+        bool | None, typer.Option("--vs30-measured", help="Vs30 was measured, not inferred.")
+    ] = None,
     config: Annotated[Path | None, _option("FILE", "A study, whose settings replace the defaults.")] = None,
     json: Annotated[bool, typer.Option("--json", help="Print JSON in place of tables.")] = False,
     figure: Annotated[Path | None, _option("FILE", "Also draw a figure: .svg, .pdf or .png.")] = None,
 ) -> None:
-    """Predict a_rms, PGA and spectra for one earthquake and site, by every model.
+    """Predict a_rms, PGA, PGV and spectra for one earthquake and site, by every model.
 
     Give --distance, and --magnitude or --moment. A model that is used outside its range gets a warning.
     """
@@ -119,12 +165,16 @@ def _refuse_impossible(flags: dict[str, Any]) -> None:
     for flag, words in _WORDS.items():
         if flag in flags and flags[flag] not in words:
             raise InputError(f"{flag} cannot be {flags[flag]!r}. {suggestion(flags[flag], words)}")
-    for flag in ("--depth", "--rupture-distance"):
-        if flags.get(flag, 0) > flags["--distance"]:
-            raise InputError(
-                f"{flag} is {flags[flag]:g} km, which is more than --distance ({flags['--distance']:g} km). "
-                "--distance is measured to the hypocentre, not the epicentre."
-            )
+    if "--rake" in flags and "--mechanism" in flags:
+        raise InputError("Give the style of faulting once: either --rake DEG or --mechanism NAME.")
+    for longer, shorter in _AT_MOST.items():
+        for flag in shorter:
+            if longer in flags and flags.get(flag, 0) > flags[longer]:
+                hint = "--distance is measured to the hypocentre, not the epicentre."
+                raise InputError(
+                    f"{flag} is {flags[flag]:g} km, which is more than {longer} ({flags[longer]:g} km). "
+                    + (hint if longer == "--distance" else "No rupture has that geometry, so correct one of the two.")
+                )
     if (figure := flags.get("--figure")) and (figure.suffix.lower() not in _FIGURE_SUFFIXES or figure.is_dir()):
         raise InputError(f"--figure {figure}: name a file that ends in {', '.join(_FIGURE_SUFFIXES)}.")
 
@@ -141,8 +191,8 @@ def _settings(flags: dict[str, Any]) -> "Settings":
     not_settings = Study.model_fields.keys() - AllSettings.model_fields.keys()
     content = {key: value for key, value in content.items() if key not in not_settings and value is not None}
     validated(AllSettings, content, str(flags.get("--config")))
-    if flags.get("--compare"):
-        flags = {**flags, "--compare": [name.strip() for names in flags["--compare"] for name in names.split(",")]}
+    for flag in {"--compare", "--measure"} & flags.keys():
+        flags = {**flags, flag: [name.strip() for names in flags[flag] for name in names.split(",")]}
     for flag in _SETTING_OF.keys() & flags.keys():
         nested = flags[flag]
         for key in reversed(_SETTING_OF[flag].split(".")):
@@ -170,4 +220,5 @@ def _scenario(flags: dict[str, Any]) -> "Scenario":
         vertical=flags["--vertical"],
         probability=flags["--probability"],
         calibrated=read_calibrated(flags["--calibrated"]) if "--calibrated" in flags else None,
+        geometry={column: flags[flag] for flag, column in _COLUMN_OF.items() if flag in flags},
     )

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from shakefit.core.measures import A_RMS, PGA
+from shakefit.core.measures import A_RMS, PGA, Measure
 from shakefit.core.units import GRAVITY_CM_S2
 
 _WIDTH = 100
@@ -40,6 +40,7 @@ def tables_text(prediction: Mapping[str, Any]) -> str:
     blocks = [
         _heading(prediction["scenario"]),
         _amplitudes(prediction["models"]),
+        *_response(prediction["response"]),
         _by_period("Fourier amplitude of acceleration (cm/s)", period | others),
         _by_period("Fourier amplitude of acceleration after Trifunac (cm/s)", period | trifunac),
         _by_period("Limits of the response spectrum, as PSV (cm/s)", period | spectra["psv_limits_cm_s"]),
@@ -65,6 +66,25 @@ def _amplitudes(models: Mapping[str, Mapping[str, Any]]) -> str:
         values = (model[A_RMS.column], model["duration_s"], pga, pga and pga / GRAVITY_CM_S2)
         rows.append([name, *map(_cell, values), "" if model["model_valid"] else "not valid"])
     return _aligned(rows)
+
+
+def _response(response: Mapping[str, Any]) -> list[str]:
+    """A row a measure, and as many models side by side as a terminal holds."""
+    columns = [["measure", *(_measure_label(Measure.parse(name)) for name in response["measure"])]]
+    tables: list[list[list[str]]] = []
+    for name, model in response["models"].items():
+        own = [[name, *map(_cell, model["median"])]]
+        if any(sigma is not None for sigma in model["sigma_ln"]):
+            own.append(["σ", *("-" if sigma is None else f"{sigma:.2f}" for sigma in model["sigma_ln"])])
+        if not tables or sum(max(map(len, column)) + 2 for column in tables[-1] + own) > _WIDTH:
+            tables.append(columns.copy())
+        tables[-1] += own
+    title = "Median peaks and 5%-damped response spectra; σ is a model's own standard deviation, in natural logs"
+    return [f"{title}\n{_aligned(zip(*table, strict=True))}" for table in tables]
+
+
+def _measure_label(measure: Measure) -> str:
+    return f"{measure.title} ({measure.unit.replace('s2', 's²')})"
 
 
 def _by_period(title: str, columns: Mapping[str, Sequence[float | None]]) -> str:

@@ -2,11 +2,11 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from shakefit.core.arrays import BoolArray, FloatArray
+from shakefit.core.arrays import BoolArray, FloatArray, as_floats
 from shakefit.models.published import geometry as rules
 from shakefit.models.published.model import RakeLimits, Scenarios
 from shakefit.predictors.predictor import Remark
@@ -55,14 +55,12 @@ def complete_geometry(records: Records, assumed_vs30_m_s: float, rake_limits: Ra
     Three fields stay NaN where they are unknown, as models differ in what they do then: the rake, and the two basin
     depths, whose relations to Vs30 are in `shakefit.models.published.sites`.
     """
-    given = {name: _numbers(records, name) for name in (*Scenarios._fields, "epicentral_km", "hypocentral_km")}
+    given = {name: records.column(name) for name in (*Scenarios._fields, "epicentral_km", "hypocentral_km")}
     given["dip_deg"] = np.where((given["dip_deg"] > 0) & (given["dip_deg"] <= 90), given["dip_deg"], np.nan)
     given["width_km"] = np.where(given["width_km"] > 0, given["width_km"], np.nan)
     # A source above sea level has a negative depth.
     geometry = Geometry(given | {name: np.maximum(given[name], 0) for name in ("depth_km", "ztor_km")})
-    mechanisms = _cells(records, "mechanism")
-    pure_deg = np.select([mechanisms == name for name in RAKES_DEG], list(RAKES_DEG.values()), np.nan)
-    rake_deg = geometry.fill("rake_deg", pure_deg, "the named mechanism stands in for the rake")
+    rake_deg = geometry.fill("rake_deg", _named_rake_deg(records), "the named mechanism stands in for the rake")
     _complete_rupture(geometry, *rake_limits.reverse_and_normal(rake_deg))
     _complete_distances(geometry)
     geometry.fill("vs30_m_s", assumed_vs30_m_s, f"Vs30 is {assumed_vs30_m_s:g} m/s")
@@ -70,19 +68,17 @@ def complete_geometry(records: Records, assumed_vs30_m_s: float, rake_limits: Ra
     return geometry
 
 
-def _cells(records: Records, name: str) -> Any:
-    """A column as objects, None where it is empty. A single scenario is spared the import of pandas."""
-    if isinstance(records.catalog, list):
-        return np.array([records.catalog[place].get(name) for place in records.positions], dtype=object)
-    if name not in records.catalog:
-        return np.full(len(records), None)
-    return records.catalog[name].to_numpy(dtype=object, na_value=None)[records.positions]
-
-
-def _numbers(records: Records, name: str) -> FloatArray:
-    if isinstance(records.catalog, list) and not hasattr(records, name):
-        return np.array(_cells(records, name), dtype=float)
-    return records.column(name)
+def _named_rake_deg(records: Records) -> FloatArray:
+    """The rake of pure slip of the row's mechanism. A single scenario is spared the import of pandas."""
+    catalog = records.catalog
+    if isinstance(catalog, list):
+        rakes_deg = as_floats([RAKES_DEG.get(row.get("mechanism", ""), np.nan) for row in catalog])
+    elif "mechanism" in catalog:
+        named = [np.asarray(catalog["mechanism"].isin([name])) for name in RAKES_DEG]
+        rakes_deg = np.select(named, list(RAKES_DEG.values()), np.nan)
+    else:
+        rakes_deg = np.full(len(catalog), np.nan)
+    return rakes_deg[records.positions]
 
 
 def _complete_rupture(geometry: Geometry, reverse: BoolArray, normal: BoolArray) -> None:

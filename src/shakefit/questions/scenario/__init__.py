@@ -1,6 +1,6 @@
 """Every model's ground motion for one earthquake and site: what `shakefit predict` prints.
 
-pandas is imported only for published models, as it would double the time to an answer.
+Nothing here imports pandas, which would double the time to an answer.
 """
 
 from collections.abc import Sequence
@@ -14,6 +14,7 @@ from shakefit.models.trifunac_1997.regression import periods_s as tabulated_peri
 from shakefit.questions.scenario.amplitudes import amplitudes
 from shakefit.questions.scenario.inputs import Scenario
 from shakefit.questions.scenario.ranges import notes, range_warnings
+from shakefit.questions.scenario.response import ask_each_model, response, response_measures
 from shakefit.questions.scenario.source import brune_source, trifunac_source
 from shakefit.questions.scenario.spectra import spectra
 
@@ -21,15 +22,20 @@ SCHEMA_VERSION = 1
 
 
 def predict(scenario: Scenario, periods_s: Sequence[float] = ()) -> dict[str, Any]:
-    """The prediction in JSON's types, with None for a value that does not exist. The default periods are Trifunac's."""
+    """The prediction in JSON's types, with None for a value that does not exist.
+
+    Fourier spectra are by default at Trifunac's periods, and response spectra at the usual 21.
+    """
     period_s = as_floats(periods_s) if len(periods_s) else tabulated_periods_s()
     # Far outside a model's range its energy underflows; the value is then None, and a warning says so.
     with np.errstate(all="ignore"):
-        models, model_notes, model_warnings = amplitudes(scenario)
+        measures = response_measures(scenario, periods_s)
+        predictions, model_notes, model_warnings = ask_each_model(scenario, measures)
         prediction = {
             "schema_version": SCHEMA_VERSION,
             "scenario": scenario.described(),
-            "models": models,
+            "models": amplitudes(scenario, predictions),
+            "response": response(predictions, measures),
             "spectra": spectra(scenario, period_s),
             "brune_source": brune_source(scenario),
             "trifunac_source": trifunac_source(scenario),

@@ -1,7 +1,8 @@
 """One earthquake and site, and the quantities that several models share."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -18,7 +19,10 @@ from shakefit.questions.scenario.settings import Settings
 
 @dataclass(frozen=True)
 class Scenario:
-    """`distance_km` is hypocentral. The stress drop, the medium and the soil are those of `settings`."""
+    """`distance_km` is hypocentral. The stress drop, the medium and the soil are those of `settings`.
+
+    `geometry` holds what else is known of the rupture and the site, by canonical column.
+    """
 
     magnitude: float
     distance_km: float
@@ -30,6 +34,7 @@ class Scenario:
     vertical: bool = False
     probability: float = 0.5
     calibrated: SavedCalibration | None = None
+    geometry: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def moment_nm(self) -> float:
@@ -97,9 +102,15 @@ class Scenario:
             "rupture_km": self.rupture_km,
             "vs30_m_s": self.vs30_m_s,
             "mechanism": self.mechanism,
+            **self.geometry,
         }
+        # An assumed depth could lie above the top that was given, so a model of a finite rupture finds its own.
+        finite = row | {"depth_km": self.depth_km} if "ztor_km" in self.geometry else row
         predictors.sort(key=lambda each: not isinstance(each, SourceModel))
-        return {each.name: (each, one_record(row, each.settings.physics)) for each in predictors}
+        return {
+            each.name: (each, one_record(row if isinstance(each, SourceModel) else finite, each.settings.physics))
+            for each in predictors
+        }
 
     def named(self, kind: type) -> list[str]:
         return [name for name, (predictor, _) in self.predictors.items() if isinstance(predictor, kind)]
@@ -115,6 +126,8 @@ class Scenario:
             "stress_drop_mpa": self.stress_drop_mpa,
             "vs30_m_s": self.vs30_m_s,
             "mechanism": self.mechanism,
+            **self.geometry,
+            "region": self.settings.residuals.region,
             "vertical": self.vertical,
             "probability": self.probability,
             **self.settings.physics.model_dump(exclude={"reference_stress_drop_mpa"}),

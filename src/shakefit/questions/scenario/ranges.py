@@ -71,6 +71,12 @@ def _input_warnings(scenario: Scenario) -> list[str]:
             warnings.append("--vs30 has no effect without --calibrated or --compare. Trifunac's site is set by --soil.")
         if scenario.mechanism:
             warnings.append("--mechanism has no effect without --compare.")
+        if scenario.geometry.keys() - {"joyner_boore_km"}:
+            warnings.append(
+                "The rupture's geometry, basin depths and --vs30-measured have no effect without --compare."
+            )
+        if scenario.settings.residuals.region != "global":
+            warnings.append("--region has no effect without --compare.")
     return warnings
 
 

@@ -25,7 +25,12 @@ def scenario_figure(prediction: Mapping[str, Any]) -> Figure:
     """`prediction` is what `shakefit predict --json` prints, at periods close enough to draw."""
     title = "M {magnitude:.2f}, {hypocentral_km:g} km, {stress_drop_mpa:g} MPa".format_map(prediction["scenario"])
     spectra = prediction["spectra"]
-    panels = [_amplitudes(prediction["models"], title), _response(spectra), *_fourier(spectra)]
+    panels = [
+        _amplitudes(prediction["models"], title),
+        *_psa(prediction["response"]),
+        _response(spectra),
+        *_fourier(spectra),
+    ]
     return Figure("scenario", title, "Each model's prediction; their spread shows how uncertain it is.", panels)
 
 
@@ -45,6 +50,19 @@ def _amplitudes(models: Mapping[str, Mapping[str, Any]], title: str) -> Panel:
         for at, each in enumerate(MEASURES)
     ]
     return Panel("Acceleration (cm/s²)", "", layers, title=title, x_log=True, y_categories=names)
+
+
+def _psa(response: Mapping[str, Any]) -> list[Panel]:
+    period_s = _positive(response["period_s"])
+    spectral = ~np.isnan(period_s)
+    medians = {name: _positive(model["median"])[spectral] for name, model in response["models"].items()}
+    layers = [
+        Line(period_s[spectral], values, name, colour=at, style=_STYLES[at % len(_STYLES)])
+        for at, (name, values) in enumerate(medians.items())
+        if not np.isnan(values).all()
+    ]
+    title = "Response spectra, 5% damped"
+    return [Panel("Period (s)", "PSA (cm/s²)", layers, title=title, x_log=True, y_log=True)] if layers else []
 
 
 def _response(spectra: Mapping[str, Any]) -> Panel:
