@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import minimize
 
 from shakefit.core.errors import NotEstimableError
-from shakefit.stats.crossed import CrossedStructure, fit_crossed, solvers
+from shakefit.stats.crossed import CrossedStructure, fit_crossed, reduction, solvers
 
 PLANTED = {"tau": 0.35, "phi_s2s": 0.4, "phi_ss": 0.5}
 
@@ -78,9 +78,12 @@ def test_agrees_with_statsmodels():
     assert fit.coefficients == pytest.approx(peer.fe_params.to_numpy(), abs=1e-3)
 
 
-@pytest.mark.parametrize("flops_per_pair", [0, 10**9], ids=["listed pairs", "full table"])
+@pytest.mark.parametrize(
+    ("flops_per_pair", "most_reduced"), [(0, 0), (10**9, 0), (0, 400)], ids=["listed pairs", "full table", "rotated"]
+)
 @pytest.mark.parametrize("shape", [(9, 25), (25, 9)])
-def test_everything_reported_follows_the_dense_formulas(monkeypatch, shape, flops_per_pair):
+def test_everything_reported_follows_the_dense_formulas(monkeypatch, shape, flops_per_pair, most_reduced):
+    monkeypatch.setattr(reduction, "MOST_LEVELS", most_reduced)
     monkeypatch.setattr(solvers, "FLOPS_PER_PAIR", flops_per_pair)
     y, event, station, design, *_ = planted(140, *shape)
     structure = CrossedStructure(event, station)
@@ -246,3 +249,19 @@ def test_the_bias_interval_covers_without_excess_where_one_event_holds_most_reco
     ys = generator.normal(0, 0.3, (400, 7))[:, event] + generator.normal(0, 0.5, (400, event.size))
     low, high = np.array([fit_crossed(y, event, np.arange(event.size)).coefficient_intervals[0] for y in ys]).T
     assert 0.92 < np.mean((low < 0) & (high > 0)) < 0.98
+
+
+def test_the_rotation_changes_nothing_with_many_counts_and_two_separate_networks(monkeypatch):
+    y, event, station, design, *_ = planted(9000, 60, 150)
+    station = station + 150 * (event < 20)
+    rotated = CrossedStructure(event, station)
+    assert len(rotated.crossing.reduced.distinct) > 2 * len(rotated.crossing.reduced.grams)
+    first = rotated.fit(y**2)
+    fit = rotated.fit(y, design, start=first)
+    monkeypatch.setattr(reduction, "MOST_LEVELS", 0)
+    by_rows = CrossedStructure(event, station).fit(y, design, start=first)
+    assert deviations(fit) == pytest.approx(deviations(by_rows), rel=1e-9)
+    assert fit.degrees_of_freedom == pytest.approx(by_rows.degrees_of_freedom, rel=1e-7)
+    assert fit.station_terms.se == pytest.approx(by_rows.station_terms.se, rel=1e-9)
+    quick = rotated.fit(y, design, start=first, terms=False, within_se=0.03)
+    assert quick.coefficient_intervals == pytest.approx(fit.coefficient_intervals, abs=1e-3)

@@ -1,15 +1,21 @@
 """The covariance of rows that share events and stations, in units of the remainder's variance."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy import sparse
 
 from shakefit.core.arrays import FloatArray
+from shakefit.stats.crossed import reduction
 from shakefit.stats.crossed.factors import Factor
-from shakefit.stats.crossed.solvers import choose_solver
+from shakefit.stats.crossed.solvers import Solver, choose_solver
 
 
 class Crossing:
-    """Two factors on the same rows, with all that does not depend on their variances."""
+    """Two factors on the same rows, with all that does not depend on their variances.
+
+    `settled` is the factorisation at which the last whole fit ended: a fit that starts from there gets it free.
+    """
 
     def __init__(self, factors: tuple[Factor, Factor], exact: bool | None) -> None:
         self.factors, self.exact = factors, exact
@@ -18,14 +24,32 @@ class Crossing:
         cells = (np.ones(len(self.large.codes)), (self.large.codes, self.small.codes))
         self.table = sparse.csr_array(cells, shape=(self.large.size, self.small.size))
         self.table.sum_duplicates()
-        self.solver = choose_solver(self.large, self.small, self.table, exact)
+        self.settled: tuple[FloatArray, Covariance | reduction.ReducedCovariance] | None = None
+
+    @cached_property
+    def solver(self) -> Solver:
+        return choose_solver(self.large, self.small, self.table, self.exact)
+
+    @cached_property
+    def reduced(self) -> reduction.Reduction | None:
+        if self.exact is False or not reduction.pays(self.large, self.small):
+            return None
+        return reduction.Reduction(self.large, self.small, self.table, self.large_index)
+
+    def covariance(self, ratios: FloatArray, rotated: bool) -> "Covariance | reduction.ReducedCovariance":
+        if self.settled and self.settled[0] is ratios:
+            return self.settled[1]
+        return (
+            reduction.ReducedCovariance(self.reduced, ratios) if rotated and self.reduced else Covariance(self, ratios)
+        )
 
 
 class Covariance:
     """H = I + Σ θ Z Z', where `ratios` holds each factor's θ: its variance over the remainder's."""
 
     def __init__(self, crossing: Crossing, ratios: FloatArray) -> None:
-        self.crossing = crossing
+        self.table, self.large_index = crossing.table, crossing.large_index
+        self.large, self.small = crossing.large, crossing.small
         self.large_ratio, self.small_ratio = map(float, ratios[::-1] if crossing.large_index else ratios)
         self.shrinkage = 1 / (1 + self.large_ratio * crossing.large.counts)
         self.system = crossing.solver.system(self.large_ratio, self.small_ratio)
@@ -37,15 +61,20 @@ class Covariance:
 
     def solve(self, columns: FloatArray) -> FloatArray:
         """H⁻¹ times a matrix with a row for each record."""
-        large, small, table = self.crossing.large, self.crossing.small, self.crossing.table
+        large, small, table = self.large, self.small, self.table
         weights = (self.large_ratio * self.shrinkage)[:, None]
         of_large = weights * large.sums(columns)
         of_small = self.small_ratio * self.system.solve(small.sums(columns) - table.T @ of_large)
         of_large -= weights * (table @ of_small)
         return columns - large.spread(of_large) - small.spread(of_small)
 
+    @cached_property
+    def traces(self) -> FloatArray:
+        """The trace of Z'H⁻¹Z for each factor."""
+        return np.array([precisions.sum() for precisions in self.level_precisions(fine=False)])
+
     def level_precisions(self, fine: bool) -> tuple[FloatArray, FloatArray]:
         """The diagonal of Z'H⁻¹Z for each factor."""
         shared, of_small = self.system.diagonals(fine)
-        of_large = self.shrinkage * (self.crossing.large.counts - self.small_ratio * self.shrinkage * shared)
-        return (of_small, of_large) if self.crossing.large_index else (of_large, of_small)
+        of_large = self.shrinkage * (self.large.counts - self.small_ratio * self.shrinkage * shared)
+        return (of_small, of_large) if self.large_index else (of_large, of_small)

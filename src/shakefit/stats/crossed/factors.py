@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,6 +10,17 @@ from scipy import sparse
 
 from shakefit.core.arrays import FloatArray, IntArray
 from shakefit.stats.regression import cluster_codes, is_label
+
+
+class Grouping(Protocol):
+    """A factor's indicator matrix, in any coordinates."""
+
+    @property
+    def size(self) -> int: ...
+
+    def sums(self, values: FloatArray) -> FloatArray: ...
+
+    def spread(self, per_level: FloatArray) -> FloatArray: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +36,14 @@ class Factor:
         values = np.asarray(labels)
         if values.ndim != 1:
             raise ValueError(f"There must be one label for each row, but the labels have shape {values.shape}.")
+        if values.dtype.kind in "biuf":
+            known = ~np.isnan(values)
+            names, of_known = np.unique(values[known], return_inverse=True)
+            codes = len(names) + np.cumsum(~known) - 1
+            codes[known] = of_known
+            return cls(codes, names, np.bincount(codes))
         # From a list of text, numpy would make a missing label the word "nan".
-        values = values if values.dtype.kind in "biuf" else np.asarray(labels, object)
+        values = np.asarray(labels, object)
         clusters = cluster_codes(values, len(values))
         levels = np.empty(clusters.max(initial=-1) + 1, values.dtype)
         levels[clusters] = values

@@ -1,5 +1,6 @@
 """One fit with crossed effects, and what it reports."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +19,8 @@ from shakefit.stats.regression import UPPER_QUANTILE
 NOUNS = ("event", "station")
 SYMBOLS = ("τ", "φ_S2S")
 NAMES = ("tau", "phi_s2s")
+POORLY_KNOWN = 1.5
+"""A standard deviation is so if its upper limit is this many times its estimate."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +28,8 @@ class Terms:
     """The predicted term of each named level, in sorted order; as an array, it is `values`.
 
     `se` is the error of prediction, the uncertainty of the coefficients included. `by_row` is each row's term.
-    A factor that was dropped has no levels, and zeros by row.
+    A factor that was dropped has no levels, and zeros by row. `se` takes the factor's standard deviation as known,
+    and so is zero where that is; `full_se` allows for its uncertainty too, and is the one to make intervals from.
     """
 
     levels: NDArray[Any]
@@ -33,6 +37,11 @@ class Terms:
     values: FloatArray
     se: FloatArray
     by_row: FloatArray
+    widening: FloatArray | float = 0.0
+
+    @property
+    def full_se(self) -> FloatArray:
+        return as_floats(self.se + self.widening)
 
     def __len__(self) -> int:
         return len(self.levels)
@@ -53,6 +62,8 @@ class CrossedFit:
         Of the coefficients; the second is Satterthwaite's, for each.
     intervals
         95% limits of "tau", "phi_s2s", "phi_ss" and "sigma", for those that were estimated.
+    phi_interval
+        Those of `phi`.
     notes
         What was dropped or deserves care, in sentences.
     """
@@ -68,10 +79,16 @@ class CrossedFit:
     remainder: FloatArray
     intervals: dict[str, tuple[float, float]]
     notes: tuple[str, ...]
+    phi_interval: tuple[float, float] | None = None
 
     @property
     def n(self) -> int:
         return len(self.remainder)
+
+    @property
+    def phi(self) -> float:
+        """The standard deviation within events."""
+        return float(np.hypot(self.phi_s2s or 0.0, self.phi_ss))
 
     @property
     def sigma(self) -> float:
@@ -102,6 +119,8 @@ def estimate(
     y: ArrayLike,
     design: ArrayLike | None,
     start: CrossedFit | None,
+    terms: bool = True,
+    tolerance: float = 0.0,
 ) -> CrossedFit:
     values, matrix = _checked(y, design, len(crossing.large.codes))
     basis, to_design = orthonormal_basis(matrix)
@@ -114,13 +133,25 @@ def estimate(
         ratios = starting_ratios(crossing, residual)
     else:
         ratios = np.minimum((np.array([start.tau or 0.0, start.phi_s2s or 0.0]) / start.phi_ss) ** 2, 100.0)
-    best, converged = maximise(Likelihood(crossing, np.column_stack([basis, residual]), ratios * free), free)
+    ratios, columns = ratios * free, np.column_stack([basis, residual])
+    if crossing.settled and np.allclose(ratios, crossing.settled[0], rtol=1e-12, atol=0):
+        ratios = crossing.settled[0]
+    if crossing.reduced:
+        columns = crossing.reduced.rotated(columns)
+    best, converged = maximise(Likelihood(crossing, columns, ratios, bool(crossing.reduced)), free, tolerance)
     if not converged:
         raise NotEstimableError("The event and station variances did not converge: the records barely constrain them.")
     covariance = intervals.variance_covariance(best, free)
     tau, phi_s2s = (float(np.sqrt(best.ratios[k] * best.variance)) if free[k] else None for k in (0, 1))
-    precisions = best.level_precisions(fine=True)
-    event_terms, station_terms = (_terms(best, k, precisions[k]) if free[k] else _no_terms(len(values)) for k in (0, 1))
+    limits, remainder = _intervals(best, covariance, free), residual - basis @ best.coefficients
+    found = [_no_terms(len(values))] * 2
+    if terms:
+        crossing.settled, precisions = (best.ratios, best.covariance), best.level_precisions(fine=True)
+        for k in np.flatnonzero(free).tolist():
+            uncertain = limits[NAMES[k]][1] > POORLY_KNOWN * np.sqrt(best.ratios[k] * best.variance)
+            others = intervals.plausible_ratios(best, covariance, k) if uncertain else ()
+            found[k] = _terms(best, k, precisions[k], others)
+            remainder -= found[k].by_row
     return CrossedFit(
         tau=tau,
         phi_s2s=phi_s2s,
@@ -128,10 +159,11 @@ def estimate(
         coefficients=to_design @ (ordinary + best.coefficients),
         covariance=best.variance * to_design @ best.coefficient_covariance @ to_design.T,
         degrees_of_freedom=intervals.coefficient_freedom(best, covariance, to_design, free),
-        event_terms=event_terms,
-        station_terms=station_terms,
-        remainder=best.remainder,
-        intervals=_intervals(best, covariance, free),
+        event_terms=found[0],
+        station_terms=found[1],
+        remainder=remainder,
+        intervals=limits,
+        phi_interval=intervals.satterthwaite_interval(best.variance * (1 + best.ratios[1]), covariance[1:, 1:].sum()),
         notes=(*notes, *dropped, *_at_bounds(best, free)),
     )
 
@@ -166,13 +198,25 @@ def _estimable(crossing: Crossing, usable: BoolArray, basis: FloatArray) -> tupl
     return free, notes
 
 
-def _terms(best: Likelihood, index: int, precisions: FloatArray) -> Terms:
-    factor, ratio = best.crossing.factors[index], best.ratios[index]
-    values = ratio * best.remainder_sums[index]
+def _terms(best: Likelihood, index: int, precisions: FloatArray, other_ratios: Iterable[float]) -> Terms:
+    """The full error is the rms, over `other_ratios`, of what the error would be if that ratio were the true one."""
+    factor, squares = best.crossing.factors[index], []
+    values, variances = _predicted(best, index, precisions, best.variance)
+    for ratio in other_ratios:
+        other = best.at(np.where(np.arange(2) == index, ratio, best.ratios))
+        moved, its_variances = _predicted(other, index, other.level_precisions()[index], best.variance)
+        squares.append(its_variances + (moved - values) ** 2)
+    se, named = np.sqrt(variances), slice(len(factor.names))
+    widening = np.maximum(np.sqrt(np.mean(squares, axis=0)) - se, 0.0)[named] if squares else 0.0
+    return Terms(factor.names, factor.counts[named], values[named], se[named], factor.spread(values), widening)
+
+
+def _predicted(at: Likelihood, index: int, precisions: FloatArray, variance: float) -> tuple[FloatArray, FloatArray]:
+    """Each level's term, and the variance of its error."""
+    factor, ratio = at.crossing.factors[index], at.ratios[index]
     # No term is known better than if all the others were known; sampled precisions could imply it.
     unexplained = np.clip(1 - ratio * precisions, 1 / (1 + ratio * factor.counts), 1.0)
-    se, named = np.sqrt(best.variance * ratio * unexplained), slice(len(factor.names))
-    return Terms(factor.names, factor.counts[named], values[named], se[named], factor.spread(values))
+    return ratio * at.remainder_sums[index], variance * ratio * unexplained
 
 
 def _no_terms(rows: int) -> Terms:

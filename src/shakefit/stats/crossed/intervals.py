@@ -1,12 +1,13 @@
 """95% intervals at the maximum of the restricted likelihood. Variances are ordered event, station, remainder."""
 
 import numpy as np
-from scipy.special import chdtri, ndtri
+from scipy.special import chdtr, chdtri, ndtri
 
 from shakefit.core.arrays import BoolArray, FloatArray
-from shakefit.stats.crossed.reml import Likelihood
+from shakefit.stats.crossed.reml import LARGEST_RATIO, Likelihood
 
 TAILS = np.array([0.025, 0.975])
+PLAUSIBLE_VALUES = 5
 
 
 def variance_covariance(best: Likelihood, free: BoolArray) -> FloatArray:
@@ -24,12 +25,27 @@ def component_interval(best: Likelihood, covariance: FloatArray, index: int) -> 
 
     That is exact for balanced data with a known remainder, and still gives an upper limit at zero variance.
     """
-    freedom = max(best.traces[index] ** 2 / (2 * best.information[index, index]), 1.0)
-    freedom = min(freedom, best.crossing.factors[index].size - 1)
-    mean_square = np.sqrt(covariance[index, index] * freedom / 2)
+    freedom, mean_square = _chi_square(best, covariance, index)
     limits = best.ratios[index] * best.variance + mean_square * (freedom / chdtri(freedom, TAILS) - 1)
     low, high = np.sqrt(np.maximum(limits, 0.0))
     return float(low), float(high)
+
+
+def plausible_ratios(best: Likelihood, covariance: FloatArray, index: int) -> FloatArray:
+    """Equally likely variance ratios of one factor, by the law of `component_interval` and given that it is above 0."""
+    freedom, mean_square = _chi_square(best, covariance, index)
+    noise = mean_square - best.ratios[index] * best.variance
+    above_zero = chdtr(freedom, freedom * mean_square / noise) if noise > 0 else 1.0
+    shares = above_zero * (np.arange(PLAUSIBLE_VALUES) + 0.5) / PLAUSIBLE_VALUES
+    variances = mean_square * freedom / chdtri(freedom, 1 - shares) - noise
+    return np.asarray(np.clip(variances / best.variance, 0.0, LARGEST_RATIO))
+
+
+def _chi_square(best: Likelihood, covariance: FloatArray, index: int) -> tuple[float, float]:
+    """The degrees of freedom and the mean square of a factor's levels."""
+    freedom = max(best.traces[index] ** 2 / (2 * best.information[index, index]), 1.0)
+    freedom = min(freedom, best.crossing.factors[index].size - 1)
+    return freedom, np.sqrt(covariance[index, index] * freedom / 2)
 
 
 def satterthwaite_interval(variance: float, its_variance: float) -> tuple[float, float]:

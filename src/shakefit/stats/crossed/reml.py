@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from shakefit.core.arrays import BoolArray, FloatArray, as_floats
-from shakefit.stats.crossed.covariance import Covariance, Crossing
+from shakefit.stats.crossed.covariance import Crossing
 
 LARGEST_RATIO = 1e6
 MOST_STEPS = 200
@@ -18,24 +18,31 @@ EXACT_TOLERANCE, SAMPLED_TOLERANCE = 1e-8, 1e-4
 
 
 class Likelihood:
-    """The model at one pair of variance ratios. `columns` is an orthonormal design with y as its last column."""
+    """The model at one pair of variance ratios. `columns` is an orthonormal design with y as its last column.
 
-    def __init__(self, crossing: Crossing, columns: FloatArray, ratios: FloatArray) -> None:
-        self.crossing, self.columns, self.ratios = crossing, columns, ratios
-        self.covariance = Covariance(crossing, ratios)
+    With `rotated`, the columns, and so `solved` and `remainder`, are in the coordinates of the crossing's reduction.
+    """
+
+    def __init__(self, crossing: Crossing, columns: FloatArray, ratios: FloatArray, rotated: bool = False) -> None:
+        self.crossing, self.columns, self.ratios, self.rotated = crossing, columns, ratios, rotated
+        self.factors = crossing.reduced.factors_for(columns) if rotated and crossing.reduced else crossing.factors
+        self.covariance = crossing.covariance(ratios, rotated)
         self.solved = self.covariance.solve(columns)
         products = columns.T @ self.solved
         self.coefficient_covariance = np.linalg.inv(products[:-1, :-1])
         self.coefficients = self.coefficient_covariance @ products[:-1, -1]
-        self.freedom = len(columns) - len(self.coefficients)
+        self.freedom = len(crossing.large.codes) - len(self.coefficients)
         to_residual = np.append(-self.coefficients, 1.0)
         self.remainder = self.solved @ to_residual
-        by_level = [factor.sums(self.solved) for factor in crossing.factors]
+        by_level = [factor.sums(self.solved) for factor in self.factors]
         self.design_sums = [sums[:, :-1] for sums in by_level]
         self.remainder_sums = [sums @ to_residual for sums in by_level]
         self.squares = np.array([sums @ sums for sums in self.remainder_sums])
         # y'Py as a sum of squares, which cannot cancel to below zero.
         self.variance = float(self.remainder @ self.remainder + ratios @ self.squares) / self.freedom
+
+    def at(self, ratios: FloatArray) -> "Likelihood":
+        return Likelihood(self.crossing, self.columns, ratios, self.rotated)
 
     @cached_property
     def deviance(self) -> float | None:
@@ -55,9 +62,10 @@ class Likelihood:
 
     @cached_property
     def traces(self) -> FloatArray:
-        return np.array([max(precisions.sum(), 0.0) for precisions in self.level_precisions()])
+        fixed = [np.vdot(sums @ self.coefficient_covariance, sums) for sums in self.design_sums]
+        return as_floats(np.maximum(self.covariance.traces - fixed, 0.0))
 
-    @property
+    @cached_property
     def score(self) -> FloatArray:
         return as_floats(self.squares / self.variance - self.traces) / 2
 
@@ -68,7 +76,7 @@ class Likelihood:
         Each working vector is scaled to its expected size. That changes nothing at an interior maximum, and
         elsewhere makes the step Fisher's, which does not overshoot.
         """
-        factors = self.crossing.factors
+        factors = self.factors
         observed = np.maximum(self.squares, 1e-12 * self.variance)
         scales = np.sqrt(self.traces / observed)
         working = np.column_stack([factors[k].spread(scales[k] * self.remainder_sums[k]) for k in (0, 1)])
@@ -124,9 +132,9 @@ def starting_ratios(crossing: Crossing, residual: FloatArray) -> FloatArray:
     return as_floats(np.clip(variances / remainder_variance, 0.01, 100.0))
 
 
-def maximise(current: Likelihood, free: BoolArray) -> tuple[Likelihood, bool]:
+def maximise(current: Likelihood, free: BoolArray, tolerance: float = 0.0) -> tuple[Likelihood, bool]:
     """The likelihood at its maximum over the `free` ratios, and whether that was reached."""
-    tolerance = SAMPLED_TOLERANCE if current.deviance is None else EXACT_TOLERANCE
+    tolerance = max(tolerance, SAMPLED_TOLERANCE if current.deviance is None else EXACT_TOLERANCE)
     for _ in range(MOST_STEPS):
         step = current.step(free)
         gain = float(step @ current.score)
@@ -146,7 +154,7 @@ def _along(current: Likelihood, step: FloatArray) -> Likelihood | None:
     step = step * np.min((LARGEST_RATIO + 1 - current.ratios[rising]) / step[rising], initial=1.0)
     for halvings in range(MOST_HALVINGS):
         ratios = np.clip(current.ratios + step / 2**halvings, 0.0, LARGEST_RATIO)
-        trial = Likelihood(current.crossing, current.columns, ratios)
+        trial = current.at(ratios)
         if trial.deviance is None or current.deviance is None:
             return trial
         promised = max(float((ratios - current.ratios) @ current.score), 0.0)

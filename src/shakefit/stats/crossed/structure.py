@@ -38,9 +38,27 @@ class CrossedStructure:
         first, second = (Factor.absent(self.rows) if faults[index] else factors[index] for index in (0, 1))
         self.crossing = Crossing((first, second), exact)
 
-    def fit(self, y: ArrayLike, design: ArrayLike | None = None, *, start: CrossedFit | None = None) -> CrossedFit:
-        """As `fit_crossed`. The variances of a similar fit, given as `start`, save iterations."""
-        return estimate(self.crossing, self.usable, self.notes, y, design, start)
+    def fit(
+        self,
+        y: ArrayLike,
+        design: ArrayLike | None = None,
+        *,
+        start: CrossedFit | None = None,
+        terms: bool = True,
+        within_se: float = 0.0,
+    ) -> CrossedFit:
+        """As `fit_crossed`, with three ways to save time.
+
+        Parameters
+        ----------
+        start
+            A similar fit, whose variances are the first guess.
+        terms
+            False leaves the event and station terms unpredicted: they are empty, and stay in the remainder.
+        within_se
+            Stop once the variances are within this many standard errors of their best values.
+        """
+        return estimate(self.crossing, self.usable, self.notes, y, design, start, terms, within_se**2)
 
     def solve(self, values: ArrayLike, tau: float | None, phi_s2s: float | None, phi_ss: float) -> FloatArray:
         """V⁻¹ times a vector or a matrix, where V is the rows' covariance. A dropped term counts as zero."""
