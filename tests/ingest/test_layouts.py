@@ -66,7 +66,9 @@ def test_geonet(read, mark, measure):
     ]
     assert row[["pga_cm_s2", "hypocentral_km", "depth_km"]].tolist() == pytest.approx([0.1 * G_CM_S2, 50, 40])
     assert "f_max_hz" not in row
-    assert lost(catalog) == {3: "no PGA"}
+    assert values(catalog, "pga_cm_s2")[1] is None
+    assert values(catalog, "psa_0.01s_cm_s2") == pytest.approx([0.11 * G_CM_S2, 0.1 * G_CM_S2])
+    assert row[["highpass_hz", "max_period_s"]].tolist() == pytest.approx([0.2, 1 / 0.3])
     assert ("vertical component" in " ".join(catalog.cautions)) == (measure == "vertical")
 
 

@@ -10,7 +10,7 @@ from tables import refusal, said, values
 
 from shakefit.ingest.reading import limits
 
-TEXT = "mw,rhyp,pga_g,soil,z1,pgv\n" + "5.0,20,0.1,rock,1,2\n" * 200
+TEXT = "mw,rhyp,pga_g,soil,z1,pgd\n" + "5.0,20,0.1,rock,1,2\n" * 200
 
 
 def containers():
@@ -59,5 +59,5 @@ def test_of_a_large_table_only_the_needed_columns_are_read(read, monkeypatch, co
     monkeypatch.setattr(limits, "MAX_CELLS_READ_WHOLE", 1000)
     catalog = read(CONTAINERS[container], filters=["soil == 'rock'"], keep_columns=["z1"])
     assert values(catalog, "z1") == [1] * 200
-    assert "pgv" not in catalog.table
+    assert "pgd" not in catalog.table
     assert "--keep-column" in said(catalog)

@@ -260,4 +260,8 @@ def test_read_catalog_keeps_other_columns_and_warns_of_lost_rows(tmp_path):
 
 
 def test_every_canonical_name_is_a_header_for_itself():
-    assert [name for name in quantities() if name not in {meaning.quantity for meaning in meanings(name)}] == []
+    assert [
+        name
+        for name in quantities().among([*quantities(), "psa_0.1s_cm_s2"])
+        if name not in {meaning.quantity for meaning in meanings(name)}
+    ] == []

@@ -1,6 +1,7 @@
 """Matched columns to canonical ones: text, numbers in canonical units, and times."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,14 +11,16 @@ from shakefit.core.arrays import FloatArray
 from shakefit.core.config.base import Kind
 from shakefit.core.errors import InputError
 from shakefit.core.phrases import counted
-from shakefit.ingest import cells
+from shakefit.ingest import cells, labels
+from shakefit.ingest.amplitudes import implied_unit
 from shakefit.ingest.catalog import ColumnOrigin
 from shakefit.ingest.conversion import Converted, Converter, UnstatedUnitError
 from shakefit.ingest.dates import read_times
 from shakefit.ingest.headers import meanings
-from shakefit.ingest.matching import DISTANCES, MEASURES, Matches, Source
+from shakefit.ingest.ledger import Ledger
+from shakefit.ingest.matching import DISTANCES, MEASURES, Matches, Source, amplitudes, is_spectral
 from shakefit.ingest.reading.table import Column, RawTable, shorten
-from shakefit.ingest.vocabulary import quantities
+from shakefit.ingest.vocabulary import PSA, key_of, period_of, quantities
 
 _ZONE = re.compile(r"(?<![A-Za-z])(?:(?!GMT)[A-Z]{1,3}[SDE]T|(?:UTC|GMT) ?[+-][\d:]+|(?i:local time))(?![A-Za-z])")
 _IDS = ("event_id", "station_id", "component", "group")
@@ -40,15 +43,22 @@ def canonical_columns(matches: Matches, kind: Kind, converter: Converter) -> pd.
     main = {*_MAIN[kind], *(["time"] if windowed else [])}
     if "magnitude" not in matches or options.slip_from_moment:
         main.add("moment_nm")
-    unstated = []
+    if not matches.keys() & set(MEASURES):
+        main |= set(amplitudes(matches))
+    unstated, failed = [], set()
     for name, sources in matches.items():
+        family = quantities()[name].family
+        if family in failed:
+            continue
         if name == "time" and name not in main and not sources[0].chosen and not converter.own:
             continue
         try:
             _add(table, name, sources, converter)
         except InputError as error:
-            if name not in main and not sources[0].chosen and name not in converter.units:
-                ledger.cautions.append(f"{sources[0].label} is not used. {error}")
+            failed |= {family} if isinstance(error, UnstatedUnitError) else set()
+            if name not in main and not sources[0].chosen and not {name, family} & converter.units.keys():
+                what = "The spectrum" if PSA in failed and family == PSA else sources[0].label
+                ledger.cautions.append(f"{what} is not used. {error}")
             elif isinstance(error, UnstatedUnitError):
                 unstated.append(error)
             else:
@@ -68,8 +78,52 @@ def _add(table: pd.DataFrame, name: str, sources: list[Source], converter: Conve
         for part in further:
             table[name] += (" " + cells.read_text(part, options, as_id=True)).fillna("")
         converter.ledger.origins[name] = ColumnOrigin(name, sources[0].label)
+    elif quantities()[name].form == "flag":
+        text, layout = cells.read_text(sources[0].columns[0], converter.options), converter.layout
+        values = labels.flag_values(text, layout.flags if layout and sources[0].label != name else {})
+        if 2 * values.count() > text.count():
+            table[name] = values
+            converter.ledger.origins[name] = ColumnOrigin(name, sources[0].label)
+        elif sources[0].chosen:
+            raise InputError(
+                f"{converter.ledger.name}, column '{sources[0].label}' does not say yes or no, as {name} must. "
+                "Write 1 and 0, or measured and inferred."
+            )
+    elif is_spectral(name):
+        _add_spectral(table, name, sources, converter)
     else:
         _add_numbers(table, name, sources, converter)
+
+
+def _add_spectral(table: pd.DataFrame, name: str, sources: list[Source], converter: Converter) -> None:
+    """PGV, or PSA at one period. The shortest period comes first, and settles the unit of all."""
+    ledger, quantity = converter.ledger, quantities()[name]
+    try:
+        _add_numbers(table, name, sources, converter)
+    except UnstatedUnitError:
+        if "pga_cm_s2" not in table:
+            raise
+        as_written = {quantity.family: "cm/s2" if period_of(name) else "cm/s"}
+        trial = replace(converter, ledger=Ledger(ledger.name, ledger.rows), implied=as_written)
+        pga_unit = converter.implied.get("pga_cm_s2") or ledger.origins["pga_cm_s2"].unit
+        if not (unit := implied_unit(name, trial.convert(quantity, sources[0]).values, table, pga_unit)):
+            raise
+        converter.implied[quantity.family] = unit
+        ledger.notes.append(
+            f"{quantity.short.upper()} states no unit and is taken in {unit}, which agrees with the PGA of the same "
+            f"records. If it is in another, add --unit {quantity.short}=UNIT."
+        )
+        _add_numbers(table, name, sources, converter)
+
+
+def add_measured_vs30(table: pd.DataFrame, raw: RawTable, converter: Converter) -> None:
+    """Some layouts keep measured and inferred Vs30 in columns of their own."""
+    headers = [key_of(header) for header in converter.layout.measured_vs30] if converter.layout else []
+    columns = [column for column in raw.columns if key_of(column.header) in headers]
+    if columns and "vs30_m_s" in table and "vs30_measured" not in raw.headers:
+        measured = cells.read_numbers(columns[0], converter.options, raw.name).values == table["vs30_m_s"]
+        table["vs30_measured"] = measured.astype(float).where(table["vs30_m_s"].notna())
+        converter.ledger.origins["vs30_measured"] = ColumnOrigin("vs30_measured", f"a value in {columns[0].header}")
 
 
 def _add_time(table: pd.DataFrame, source: Source, converter: Converter) -> None:
@@ -108,20 +162,28 @@ def _add_numbers(table: pd.DataFrame, name: str, sources: list[Source], converte
         on_any_scale.append(converted.values)
         if fills.any():
             used[position] = converted
-            if len(used) > 1 and name != "magnitude":
+            if len(used) > 1 and name != "magnitude" and not period_of(name):
                 ledger.notes.append(f"{source.label} fills the gaps of {name} in {counted(int(fills.sum()), 'row')}.")
     if name == "magnitude" and (zeros := values == 0).any() and _far_above_zero(np.concatenate(on_any_scale)):
         values[zeros], taken_from[zeros] = np.nan, -1
         faults.append(pd.Series("0, far below all others, stands for none", np.flatnonzero(zeros), dtype="str"))
+    if (
+        (quantities()[name].late or (name == "width_km" and "length_km" not in table))
+        and not used
+        and not any(map(len, faults))
+        and sources[0].label != name
+    ):
+        return
     table[name] = values
     every_fault = pd.concat(faults) if len(faults) > 1 else faults[0]
     ledger.faults[name] = every_fault[~every_fault.index.duplicated() & (taken_from < 0)[every_fault.index]]
     shown = [sources[position] for position in used] or sources[:1]
-    labels = [f"geometric mean of {one.label}" if len(one.columns) == 2 else one.label for one in shown]
-    ledger.origins[name] = ColumnOrigin(name, ", else ".join(labels), next((one.unit for one in used.values()), ""))
+    spelled = [f"{quantities()[name].combine} of {one.label}" if len(one.columns) == 2 else one.label for one in shown]
+    ledger.origins[name] = ColumnOrigin(name, ", else ".join(spelled), next((one.unit for one in used.values()), ""))
     if name == "magnitude" and any(source.meaning.scale for source in sources):
         table["_scale"] = _labels([source.meaning.scale or None for source in sources], taken_from)
-    if name in MEASURES[:3] and not converter.own:
+    unnamed = "_horizontal" not in table or table["_horizontal"].hasnans
+    if (name in MEASURES[:3] or is_spectral(name)) and unnamed and not converter.own:
         horizontal = _labels([source.horizontal for source in sources], taken_from)
         table["_horizontal"] = table["_horizontal"].fillna(horizontal) if "_horizontal" in table else horizontal
 
@@ -143,22 +205,30 @@ def _was_text(column: Column, raw: RawTable) -> bool:
     return any(meaning.quantity in (*_IDS, "network") for meaning in meanings(column.header))
 
 
-def with_other_columns(table: pd.DataFrame, raw: RawTable, matches: Matches, converter: Converter) -> pd.DataFrame:
+def _keeps_its_name(name: str, kind: Kind, table: pd.DataFrame) -> bool:
+    """Whether a column that bears a canonical name, and was not read as that, can mislead no analysis."""
+    quantity = quantities()[name]
+    return quantity.late and name not in table and (not quantity.belongs_to(kind) or quantity.form == "flag")
+
+
+def with_other_columns(
+    table: pd.DataFrame, raw: RawTable, kind: Kind, matches: Matches, converter: Converter
+) -> pd.DataFrame:
     """Canonical columns in their order, `source_row`, then the file's columns as they were written.
 
     A header that is also a canonical name gets the suffix `_original`, unless the canonical column is just that one.
     """
-    kept = {name: table[name] for name in quantities() if name in table}
+    kept = {name: table[name] for name in quantities().among(table)}
     kept["source_row"] = pd.Series(converter.ledger.rows)
     for column in raw.columns:
         name = column.header
         origin = converter.ledger.origins.get(name)
-        is_source = name in matches and column in matches[name][0].columns
+        is_source = name in table and name in matches and column in matches[name][0].columns
         if (origin and is_source and origin.source == name and name not in converter.units) or (
             converter.own and (name == "source_row" or is_source)
         ):
             continue
-        if name in quantities() or name == "source_row":
+        if name == "source_row" or (name in quantities() and not _keeps_its_name(name, kind, table)):
             name += "_original"
         while name in kept or (name != column.header and name in raw.headers):
             name += f"_{column.number}"

@@ -1,7 +1,7 @@
 """A source's numbers in the canonical unit, with what cannot be true taken out."""
 
 import shlex
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from shakefit.core.phrases import counted
 from shakefit.ingest import cells
 from shakefit.ingest.headers import stated_unit
 from shakefit.ingest.ledger import Ledger
-from shakefit.ingest.matching import Source
+from shakefit.ingest.matching import Source, is_spectral
 from shakefit.ingest.reading.table import Column, shorten
 from shakefit.ingest.units import Unit, parse_unit, unit_names
 from shakefit.ingest.vocabulary import Layout, Quantity
@@ -29,6 +29,7 @@ _USUAL_SIZE_AND_UNITS = {
     "distance": (50.0, ["km", "m"]),
     "speed": (700.0, ["m/s", "km/s"]),
 }
+_NARROWER = {"larger": np.fmax, "smaller": np.fmin}
 _LARGEST_MOMENT_NM = 3e23
 _LARGEST_PEAK_CM_S2 = 5_000.0
 
@@ -48,20 +49,24 @@ class Converted:
 
 @dataclass(frozen=True)
 class Converter:
-    """`units` are the user's, by canonical name."""
+    """`units` are the user's, by canonical name; `implied` are those that follow from other columns."""
 
     options: TableOptions
     units: dict[str, str]
     layout: Layout | None
     ledger: Ledger
     own: bool
+    implied: dict[str, str] = field(default_factory=dict)
 
     def convert(self, quantity: Quantity, source: Source) -> Converted:
-        """Two horizontals give their geometric mean."""
+        """Two horizontals give their geometric mean, or the narrower of their bands."""
         first, *others = [self._column(quantity, source, column) for column in source.columns]
         if not others:
             return first
         faults = pd.concat([first.faults, others[0].faults])
+        if quantity.combine in _NARROWER:
+            values = _NARROWER[quantity.combine](first.values, others[0].values)
+            return Converted(values, first.unit, faults[~faults.index.duplicated()])
         alone = np.flatnonzero(np.isnan(first.values) != np.isnan(others[0].values))
         faults = pd.concat([faults, pd.Series(f"only one of {source.label} has a value", alone, dtype="str")])
         return Converted(np.sqrt(first.values * others[0].values), first.unit, faults[~faults.index.duplicated()])
@@ -81,8 +86,11 @@ class Converter:
         unit = self._unit(quantity, source, column, raw[unmarked])
         values = unit.convert(raw)
         values[_missing_marks(quantity, raw, values, unit)] = np.nan
-        if quantity.name == "pga_cm_s2":
-            self._report_signs(header, raw[values < 0])
+        if quantity.combine in _NARROWER:
+            # A corner of 0 says that no filter was used.
+            values[values == 0] = np.nan
+        if quantity.signed:
+            self._report_signs(quantity, header, raw[values < 0])
             values = np.abs(values)
         impossible = _impossible(quantity, values)
         out_of_range = impossible & (values != 0)
@@ -100,14 +108,19 @@ class Converter:
             values[values > 180] -= 360
         return Converted(values, unit.text, faults)
 
-    def _report_signs(self, header: str, negatives: FloatArray) -> None:
+    def _report_signs(self, quantity: Quantity, header: str, negatives: FloatArray) -> None:
+        what = "peak" if quantity.positive else "distance"
         if len(negatives) and (negatives == negatives[0]).all() and negatives[0] in (-1, *cells.SHORT_SENTINELS):
             self.ledger.cautions.append(
-                f"{header} is {negatives[0]:g} in {counted(len(negatives), 'row')}, which is read as a signed peak. "
+                f"{header} is {negatives[0]:g} in {counted(len(negatives), 'row')}, which is read as a signed {what}. "
                 f"If it means no value, add --missing={negatives[0]:g}."
             )
         elif len(negatives):
-            self.ledger.notes.append("Peaks are signed in the file, and count by their size.")
+            self.ledger.notes.append(
+                "Peaks are signed in the file, and count by their size."
+                if quantity.positive
+                else f"{header} is signed in the file, and counts by its size."
+            )
 
     def _faults(self, column: Column, unreadable: BoolArray, out_of_range: BoolArray, zero: BoolArray) -> pd.Series:
         header, bad = shorten(column.header), np.flatnonzero(unreadable | out_of_range)
@@ -130,20 +143,23 @@ class Converter:
         header = shorten(column.header)
         stated = stated_unit(column.header, quantity.name) or source.meaning.unit or column.unit
         in_file = parse_unit(f"{logarithm} {stated}", dimension)
-        if given := self.units.get(quantity.name):
+        if given := self.units.get(quantity.name) or self.units.get(quantity.family):
             return self._given_unit(quantity, given, logarithm, column, in_file)
         if in_file:
             return in_file
-        fixed = self.layout.units.get(quantity.name) if self.layout and source.usual else None
+        fixed = self.layout.units.get(quantity.family) if self.layout and source.usual else None
+        if is_spectral(quantity.name):
+            # A user who corrects the layout's unit of PGA has another table.
+            fixed = self.implied.get(quantity.family) or (None if "pga_cm_s2" in self.units else fixed)
+            fixed = None if stated else fixed
         # A layout's own header may hold brackets that are no unit.
         if fixed and not (column.unit or logarithm) and (unit := parse_unit(fixed, dimension)):
             return unit
-        if quantity.customary and not (stated or logarithm):
-            usual, lowest, highest = quantity.customary
-            if not len(values) or lowest <= np.median(values) <= highest:
-                if dimension != "angle":
+        for usual, lowest, highest in filter(None, (quantity.customary, quantity.otherwise)):
+            if not (stated or logarithm) and (not len(values) or lowest <= np.median(values) <= highest):
+                if dimension != "angle" and len(values):
                     self.ledger.notes.append(f"{header} states no unit and is taken in {usual}, as is customary.")
-                return Unit(usual)
+                return parse_unit(usual, dimension) or Unit(usual)
         if not len(values):
             return Unit("")
         if logarithm == "log":
@@ -215,14 +231,16 @@ def _missing_marks(quantity: Quantity, raw: FloatArray, values: FloatArray, unit
     kin = long | short | np.isin(-seen, [*cells.SENTINELS, *cells.SHORT_SENTINELS])
     missing = kin & _impossible(quantity, converted)
     others = seen[~kin]
-    if quantity.name == "pga_cm_s2" and not unit.log_base:
+    if quantity.name in ("rx_km", "ry0_km"):
+        missing |= long
+    elif quantity.signed and not unit.log_base:
         # Among signed peaks, only the long marks are too neat to be true.
         missing = (
             long | (short & (seen < -10) & ~(others < 0).any()) | (kin & (np.abs(converted) > _LARGEST_PEAK_CM_S2))
         )
     elif unit.log_base:
         missing = long | (short & (seen < -10))
-    elif quantity.name == "depth_km" and not (others < -500).any():
+    elif quantity.name in ("depth_km", "ztor_km") and not (others < -500).any():
         missing |= long | (short & (seen > -10) & (unit.factor == 1))
     elif quantity.name == "s_arrival_s":
         missing |= long | (short & (seen < -10))

@@ -14,6 +14,8 @@ import numpy as np
 import pandas as pd
 
 from shakefit.core.errors import InputError, suggestion
+from shakefit.ingest.labels import flag_called
+from shakefit.ingest.periods import ordinate_in
 from shakefit.ingest.reading.table import shorten
 from shakefit.ingest.vocabulary import key_of, quantities
 
@@ -45,16 +47,27 @@ _TOKEN = re.compile(r"""`[^`]*`|'[^']*'|"[^"]*"|[<>!=]=|&&|\|\||[=≥≤≠−&|
 _LONGEST = 5_000
 
 
+def _period(header: str) -> float | None:
+    return ordinate.period_s if (ordinate := ordinate_in(header)) else None
+
+
 def column_called(table: pd.DataFrame, name: str, place: str) -> str:
     """The column that the user means by `name`: that very one, or else the only one like it."""
     if name in table:
         return name
-    alike = [header for header in table if key_of(header) == key_of(name)]
+    # The decimal point is all that tells SA(1.0) from SA(10).
+    alike = [header for header in table if key_of(header) == key_of(name) and _period(header) == _period(name)]
+    alike = [header for header in alike if header not in quantities() or not quantities()[header].late] or alike
     if len(alike) == 1:
         return str(alike[0])
     with_unit = [one.name for one in quantities().values() if one.short == name and one.name in table]
     hint = f"Did you mean '{with_unit[0]}'?" if with_unit else suggestion(name, table.columns)
     raise InputError(f"{place}: there is no column '{name}'. {shorten(hint, 400)}")
+
+
+def _is_flag(column: pd.Series) -> bool:
+    named = column.name in quantities() and quantities()[str(column.name)].form == "flag"
+    return named and column.dtype.kind == "f" and bool(column.dropna().isin([0, 1]).all())
 
 
 class Condition:
@@ -101,7 +114,7 @@ class Condition:
             sides = [node.left, *node.comparators]
             return reduce(operator.and_, map(self._compare, sides, node.ops, sides[1:]))
         value = self._value(node)
-        if not (isinstance(value, pd.Series) and value.dtype.kind == "b"):
+        if not (isinstance(value, pd.Series) and (value.dtype.kind == "b" or _is_flag(value))):
             self._refuse(f"'{ast.unparse(node)}' is not true or false")
         return value.astype("boolean")
 
@@ -138,6 +151,8 @@ class Condition:
             if equality and not (other == text).any():
                 self.unseen.append(str(text))
             return text
+        if isinstance(value, str) and _is_flag(other) and not np.isnan(flag := flag_called(value, {})):
+            return flag
         if isinstance(value, str) or other.dtype.kind == "O":
             self._refuse("it compares text with a number")
         return value

@@ -1,4 +1,4 @@
-"""Distances and slip that follow from other columns."""
+"""Distances, slip and usable periods that follow from other columns."""
 
 from collections.abc import Callable
 
@@ -91,6 +91,14 @@ def report_distances(table: pd.DataFrame, options: TableOptions, ledger: Ledger)
             depth = f", with {assumption}" if assumed == rows.sum() else f"{depth} or, for {assumed:,}, {assumption}"
         # First, because it bears on every residual.
         ledger.cautions.insert(0, f"For {share}, {words} stands in for hypocentral distance{depth}.")
+
+
+def fill_longest_period(table: pd.DataFrame, ledger: Ledger) -> None:
+    """A stated lowest usable frequency is a stated longest usable period."""
+    stated_s, from_frequency_s = numbers_of(table, "max_period_s"), 1 / numbers_of(table, "lowest_usable_hz")
+    if (np.isnan(stated_s) & ~np.isnan(from_frequency_s)).any():
+        table["max_period_s"] = np.where(np.isnan(stated_s), from_frequency_s, stated_s)
+        ledger.derived("max_period_s", "the lowest usable frequency")
 
 
 def fill_slip(table: pd.DataFrame, options: TableOptions, ledger: Ledger) -> None:

@@ -6,17 +6,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
+from shakefit.core.measures import Measure
+from shakefit.ingest.periods import ordinate_in
 from shakefit.ingest.units import is_unit, parse_unit
-from shakefit.ingest.vocabulary import key_of, layouts, quantities, words
+from shakefit.ingest.vocabulary import PSA, key_of, layouts, quantities, words
 
 # Quantities that a file may give once for each component.
-BY_COMPONENT = ("pga_cm_s2", "a_rms_cm_s2", "arias_m_s", "duration_5_95_s")
+BY_COMPONENT: tuple[str, ...] = ("pga_cm_s2", "a_rms_cm_s2", "arias_m_s", "duration_5_95_s", "pgv_cm_s", PSA)
+BY_COMPONENT += ("highpass_hz", "lowpass_hz", "lowest_usable_hz")
 
 _LONGEST_HEADER = 120
 _BRACKETS = re.compile(r"[(\[{](.*)[)\]}]")
 _INNER_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _BOUNDARY = re.compile(r"[\s_/,.:-]+|(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[a-z%])")
 _LOGARITHM = re.compile(r"(?i)(ln|log10|log)[\s_]*(?:\(([^()]*)\)|(?=[a-zΔ]))")
+_NOT_OBSERVED = re.compile(r"(?i)sig|std|sd\b|σ|tau|phi|err|unc|res|pred|model")
 _LOGARITHM_WORD = re.compile(r"(?i)^(ln|log10|log)|(?<![a-z])(ln|log10|log)(?![a-z])")
 
 
@@ -80,6 +84,20 @@ def meanings(header: str) -> tuple[Meaning, ...]:
     """Every quantity that `header` may stand for. A unit in brackets is passed on even if it is unknown."""
     if len(header) > _LONGEST_HEADER:
         return ()
+    if ordinate := ordinate_in(header):
+        # But for its period, the header is read as PGA's would be: component, unit and logarithm.
+        column = Measure("psa", ordinate.period_s).column
+        return tuple(
+            replace(meaning, quantity=column, vague=not ordinate.sure)
+            for meaning in _named(f"{ordinate.before} pga {ordinate.after}".strip())
+            if meaning.quantity == "pga_cm_s2"
+            and (parse_unit(meaning.unit, "acceleration") or not is_unit(meaning.unit))
+            and not _NOT_OBSERVED.search(meaning.unit)
+        ) or _named(header)
+    return _named(header)
+
+
+def _named(header: str) -> tuple[Meaning, ...]:
     found = {(meaning.quantity, meaning.kind): meaning for meaning in _lookup(header)}
     doubtful: dict[tuple[str, str | None], Meaning] = {}
     for name, unit, bracketed in _splits(header):

@@ -1,4 +1,4 @@
-"""The meaning of a catalog's words: stations, magnitude types, mechanisms, components and event types."""
+"""The meaning of a catalog's words: stations, magnitude types, components and event types."""
 
 import re
 from collections.abc import Callable
@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from shakefit.core.arrays import BoolArray, FloatArray
+from shakefit.core.arrays import BoolArray
 from shakefit.core.config.base import Kind
 from shakefit.core.config.table import TableOptions
 from shakefit.core.phrases import counted
@@ -17,7 +17,6 @@ from shakefit.ingest.vocabulary import Layout, horizontal_called, key_of, words
 _MOMENT_MAGNITUDE = re.compile(r"mw.*|w|moment.*")
 _NO_TYPE = ("unk", "un", "n", "u", "unknown", "na", "none")
 _SEED_VERTICAL = re.compile(r"[a-z]{2}z")
-_RAKE_TOLERANCE_DEG = 30
 
 
 def each_distinct(text: pd.Series, test: Callable[[str], bool]) -> BoolArray:
@@ -96,56 +95,6 @@ def report_magnitude_types(table: pd.DataFrame, kind: Kind, ledger: Ledger) -> N
         (ledger.cautions if matters else ledger.notes).append(f"{sentence}; they are used as they stand.")
 
 
-def mechanism_from_rake(rake_deg: FloatArray) -> pd.Series:
-    """Strike slip within 30° of horizontal and thrust or normal within 30° of the dip, as in the NGA flatfiles."""
-    tilt_deg = 90 - np.abs((rake_deg + 90) % 360 - 180)
-    names = pd.array(["strike_slip", "thrust", "normal", "oblique"], dtype="str")
-    steep_deg = 90 - _RAKE_TOLERANCE_DEG
-    cases = [
-        np.abs(tilt_deg) <= _RAKE_TOLERANCE_DEG,
-        tilt_deg >= steep_deg,
-        tilt_deg <= -steep_deg,
-        ~np.isnan(tilt_deg),
-    ]
-    return pd.Series(names.take(np.select(cases, range(len(cases)), -1), allow_fill=True))
-
-
-def _mechanism_called(word: str, known: dict[str, str]) -> str | None:
-    """Two senses of slip in one cell, as in Wells and Coppersmith's RL-R or N/LL, are oblique."""
-    if name := known.get(key_of(word.removesuffix(".0"))):
-        return name
-    senses = {known.get(key_of(part)) for part in re.split(r"[-/,+]", word)}
-    if None in senses or "unknown" in senses:
-        return None
-    return senses.pop() if len(senses) == 1 else "oblique"
-
-
-def name_mechanisms(table: pd.DataFrame, layout: Layout | None, ledger: Ledger) -> None:
-    if "mechanism" in table:
-        known = {key_of(word): name for name, spellings in words()["mechanisms"].items() for word in spellings}
-        known |= layout.mechanisms if layout else {}
-        written = table["mechanism"]
-        names = {word: _mechanism_called(word, known) for word in written.dropna().unique()}
-        strange = written[each_distinct(written, lambda word: names[word] is None)]
-        named = {word: name for word, name in names.items() if name != "unknown"}
-        table["mechanism"] = written.map(named).astype("str")
-        if len(strange):
-            ledger.cautions.append(
-                f"The mechanism of {counted(len(strange), 'row')} is not a known word or code ({tally(strange)}). "
-                "Write strike_slip, thrust, normal or oblique, or give the rake."
-            )
-        if ledger.origins["mechanism"].source == "mechanism" and not table["mechanism"].equals(written):
-            # The file's own words stay, under another name.
-            ledger.origins.pop("mechanism")
-            ledger.derived("mechanism", "the words of mechanism")
-    if "rake_deg" in table:
-        from_rake = mechanism_from_rake(table["rake_deg"].to_numpy())
-        given = table.get("mechanism", pd.Series(index=table.index, dtype="str"))
-        if (given.isna() & from_rake.notna()).any():
-            table["mechanism"] = given.fillna(from_rake)
-            ledger.derived("mechanism", "rake")
-
-
 def name_horizontals(table: pd.DataFrame, layout: Layout | None, ledger: Ledger) -> None:
     if "_horizontal" not in table:
         return
@@ -202,3 +151,18 @@ def set_aside_other_events(table: pd.DataFrame, options: TableOptions, ledger: L
         ledger.cautions.append(
             f"No event is of the type to keep, {', '.join(sorted(unseen))}. There are: {tally(types)}."
         )
+
+
+def flag_values(text: pd.Series, codes: dict[str, bool]) -> pd.Series:
+    """1 or 0 for each word that says yes or no, or measured or inferred. `codes` are a layout's own first letters."""
+    return text.map({word: flag_called(word, codes) for word in text.dropna().unique()}).astype(float)
+
+
+def flag_called(word: str, codes: dict[str, bool]) -> float:
+    key = key_of(word.removesuffix(".0"))
+    if codes and key[:1] in codes:
+        return float(codes[key[:1]])
+    for value, sort in enumerate(("no", "yes")):
+        if key in words()["flags"][sort] or key.startswith(tuple(words()["flags"][f"{sort}_stems"])):
+            return float(value)
+    return np.nan

@@ -15,8 +15,8 @@ from shakefit.core.config.table import TableOptions
 from shakefit.core.errors import InputError, suggestion
 from shakefit.core.files import sha256_of
 from shakefit.core.phrases import counted
-from shakefit.ingest import cells, consistency, geometry, labels, matching, requirements
-from shakefit.ingest.canonical import canonical_columns, with_other_columns
+from shakefit.ingest import cells, consistency, geometry, labels, matching, mechanisms, requirements
+from shakefit.ingest.canonical import add_measured_vs30, canonical_columns, with_other_columns
 from shakefit.ingest.catalog import Catalog
 from shakefit.ingest.conversion import Converter
 from shakefit.ingest.identity import name_earthquakes
@@ -27,12 +27,12 @@ from shakefit.ingest.reading.containers import read_table
 from shakefit.ingest.reading.frames import read_frame
 from shakefit.ingest.reading.table import RawTable, Request
 from shakefit.ingest.selection import choose_rows, require_rows
-from shakefit.ingest.vocabulary import Layout, find_layout, quantities
+from shakefit.ingest.vocabulary import PSA, Layout, find_layout, period_of, quantities
 
 FRAME_NAME = "The DataFrame"
 """Stands for a file's name in messages."""
 # Each table that shakefit writes has one of these before its source_row.
-_OWN_MAIN_COLUMNS = {*matching.MEASURES, "file", "length_km", "stress_drop_mpa", "count", "magnitude", "moment_nm"}
+_OWN_MAIN_COLUMNS = {"file", "length_km", "stress_drop_mpa", "count", "magnitude", "moment_nm"}
 
 
 class NoCatalogError(InputError):
@@ -94,7 +94,14 @@ def load_catalog(options: TableOptions, frame: pd.DataFrame | None = None) -> Ca
 
     ledger = Ledger(raw.name, raw.rows, raw.notes, raw.cautions)
     converter = Converter(options, _given_units(options, matches, raw), layout, ledger, own)
-    canonical = canonical_columns(matches, kind, converter)
+    converter.implied.update(
+        {one["name"]: one["unit"] for one in raw.account.get("columns", ()) if one["name"] == "pga_cm_s2"}
+    )
+    with warnings.catch_warnings():
+        # A spectrum adds its columns one by one, and the table is built anew from them below.
+        warnings.simplefilter("ignore", pd.errors.PerformanceWarning)
+        canonical = canonical_columns(matches, kind, converter).copy()
+    add_measured_vs30(canonical, raw, converter)
     requirements.require_columns(set(canonical), kind, raw, options)
     if kind == "seismicity":
         consistency.refuse_counts_of_events(canonical, raw)
@@ -102,21 +109,22 @@ def load_catalog(options: TableOptions, frame: pd.DataFrame | None = None) -> Ca
     _interpret(canonical, kind, converter)
     if kind == "ruptures" and not own:
         name_earthquakes(canonical, raw, options, ledger)
-    table = choose_rows(with_other_columns(canonical, raw, matches, converter), options, ledger)
+    table = choose_rows(with_other_columns(canonical, raw, kind, matches, converter), options, ledger)
     _screen(canonical, kind, matches, options, ledger)
 
     unreadable = exclusions(list(raw.unreadable), list(raw.unreadable.values()), None)
     excluded = pd.concat([unreadable, ledger.excluded()]).sort_values("source_row", kind="stable", ignore_index=True)
     table = table if ledger.kept.all() else table[ledger.kept].reset_index(drop=True)
     require_rows(table, excluded, raw.name)
+    first = quantities().among(name for name in table if name in canonical or name == "group")
     return Catalog(
         kind=kind,
-        table=table[sorted(table, key=lambda name: [*quantities(), name].index(name))],
+        table=table[[*first, *(name for name in table if name not in first)]],
         excluded=excluded,
         rows_read=len(raw.rows) + len(raw.unreadable),
         layout="shakefit catalog" if own else layout.name if layout else raw.account.get("layout"),
         sources=sources,
-        columns=tuple(ledger.origins[name] for name in quantities() if name in ledger.origins),
+        columns=tuple(ledger.origins[name] for name in quantities().among(ledger.origins)),
         notes=tuple(dict.fromkeys(ledger.notes)),
         cautions=tuple(dict.fromkeys(ledger.cautions)),
         conventions=dict(raw.account.get("conventions") or (layout.conventions if layout else {})),
@@ -136,7 +144,10 @@ def _recognise(raw: RawTable, options: TableOptions, own: bool) -> tuple[Kind, L
 
 def _own_part(raw: RawTable) -> RawTable:
     """The canonical columns of a table that shakefit wrote. The first file's, after them, say nothing of its kind."""
-    return replace(raw, columns=[column for column in raw.columns if column.header in quantities()])
+    last = next(column.number for column in raw.columns if column.header == "source_row")
+    return replace(
+        raw, columns=[column for column in raw.columns if column.header in quantities() and column.number < last]
+    )
 
 
 def _read_joined(options: TableOptions, frame: pd.DataFrame | None) -> tuple[RawTable, dict[str, str]]:
@@ -160,7 +171,7 @@ def _adopt_own_rows(raw: RawTable, options: TableOptions) -> bool:
     """Whether this is a table that shakefit wrote. If so its rows keep their numbers, which are the first file's."""
     found = [column for column in raw.columns if column.header == "source_row"]
     before = raw.headers[: raw.headers.index("source_row")] if found else []
-    if _OWN_MAIN_COLUMNS.isdisjoint(before):
+    if _OWN_MAIN_COLUMNS.isdisjoint(before) and not matching.amplitudes(before):
         return False
     numbers = cells.read_other(found[0], options)
     if numbers.dtype.kind != "i":
@@ -184,10 +195,10 @@ def _given_units(options: TableOptions, matches: Matches, raw: RawTable) -> dict
         short = quantities()[name].short
         if not quantities()[name].dimension:
             raise InputError(f"--unit {given}={unit}: {short} has no unit. Drop that flag.")
-        if name not in matches:
+        if not any(name in (one, quantities()[one].family) for one in matches):
             raise InputError(
                 f"--unit {given}={unit}: no column of {raw.name} is read as {short}. Its columns are: "
-                f"{raw.header_list()}. Name the one with --column {short}=HEADER."
+                f"{raw.header_list()}. Name the one with --column {'psa_1s' if name == PSA else short}=HEADER."
             )
         units[name] = unit
     return units
@@ -202,7 +213,13 @@ def _report_assumptions(table: pd.DataFrame, kind: Kind, matches: Matches, raw: 
             "be its own. If this is another table, give its units with --unit NAME=UNIT."
         )
     for name, (source, *_) in matches.items():
-        if source.meaning.vague and source.label != name and quantities()[name].dimension and name in table:
+        if (
+            source.meaning.vague
+            and source.label != name
+            and quantities()[name].dimension
+            and name in table
+            and not period_of(name)
+        ):
             way_out = f"leave it out with --column {quantities()[name].short}= (and no header)"
             if name == "hypocentral_km":
                 way_out = f"say so, as in --column epicentral={shlex.quote(source.label)} (or rupture, or joyner_boore)"
@@ -214,10 +231,11 @@ def _report_assumptions(table: pd.DataFrame, kind: Kind, matches: Matches, raw: 
 def _interpret(table: pd.DataFrame, kind: Kind, converter: Converter) -> None:
     """Add what follows from the file's columns."""
     ledger, options = converter.ledger, converter.options
+    geometry.fill_longest_period(table, ledger)
     labels.name_stations(table, ledger)
     labels.report_doubtful_ids(table, ledger)
     labels.type_magnitudes(table, ledger)
-    labels.name_mechanisms(table, converter.layout, ledger)
+    mechanisms.name_mechanisms(table, converter.layout, ledger)
     labels.name_horizontals(table, converter.layout, ledger)
     if kind == "records":
         geometry.fill_hypocentral(table, options, ledger)

@@ -2,14 +2,17 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from shakefit.core.config.base import Kind
 from shakefit.core.errors import InputError, suggestion
+from shakefit.core.measures import Measure
 from shakefit.ingest.headers import BY_COMPONENT, Meaning, logarithm_in, meanings, stated_unit
+from shakefit.ingest.periods import ordinate_in
 from shakefit.ingest.reading.table import Column, RawTable, shorten
 from shakefit.ingest.units import parse_unit
-from shakefit.ingest.vocabulary import Layout, horizontal_called, key_of, quantities, words
+from shakefit.ingest.vocabulary import PSA, Layout, horizontal_called, key_of, period_of, quantities, words
 
 MEASURES = ("pga_cm_s2", "a_rms_cm_s2", "arias_m_s", "a_rms_stress_drop_mpa")
 DISTANCES = ("hypocentral_km", "epicentral_km", "rupture_km", "joyner_boore_km")
@@ -17,7 +20,8 @@ _PLACES = {"latitude": "event_latitude", "longitude": "event_longitude"}
 _DATED = re.compile(r"\d[-/.]\d\d?[-/.]\d{2,4}(?!\d)|(?<![.\d])\d{8}|[A-Za-z]{3}.*\d{4}")
 _SCALE = re.compile(r"m([wlsbdj][a-z]{0,3})?")
 _OF_ANY_EVENT = ("magnitude", "magnitude_type", "event_id", "event_type", "depth_km", "group")
-_OF_A_STATION = ("station_id", "network", "station_latitude", "station_longitude", "vs30_m_s")
+_OF_A_STATION: tuple[str, ...] = ("station_id", "network", "station_latitude", "station_longitude", "vs30_m_s")
+_OF_A_STATION += ("vs30_measured", "z1p0_km", "z2p5_km")
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,15 @@ class Source:
 
 # A quantity's sources fill each other's gaps, row by row, in order.
 Matches = dict[str, list[Source]]
+
+
+def is_spectral(name: str) -> bool:
+    return name == "pgv_cm_s" or period_of(name) is not None
+
+
+def amplitudes(names: Iterable[str]) -> list[str]:
+    """Those of `names` that say how strong a record is."""
+    return [name for name in names if name in MEASURES or is_spectral(name)]
 
 
 def canonical_name(name: str, flag: str) -> str:
@@ -83,10 +96,14 @@ def chosen_columns(table: RawTable, choices: dict[str, str]) -> Matches:
     matches: Matches = {}
     for given, text in choices.items():
         name = canonical_name(given, "--column")
+        if name == PSA and text:
+            raise InputError(f"--column {given}={text}: name its period too, as in --column psa_0.1s=HEADER.")
         whole = find_column(table, text) if text else None
         parts = [] if whole or not text else [part.strip() for part in text.split(",")]
         columns = [whole] if whole else [_needed(table, given, part) for part in parts]
-        if len(columns) > (6 if name in ("time", "event_id") else 2 if name in BY_COMPONENT else 1):
+        if len(columns) > (
+            6 if name in ("time", "event_id") else 2 if quantities()[name].family in BY_COMPONENT else 1
+        ):
             raise InputError(f"--column {given}={text}: that is more columns than {name} can come from.")
         if name in matches:
             raise InputError(f"--column gives {name} twice, the second time as '{given}'. Keep one.")
@@ -113,7 +130,7 @@ def infer_kind(table: RawTable, chosen: Matches) -> Kind:
     has = (has | set(chosen)) - {name for name, sources in chosen.items() if not sources}
     has_distance = bool(has & {*DISTANCES, "station_latitude"})
     located = bool(has & {"time", "latitude"} or time_parts(table.columns))
-    if has & set(MEASURES):
+    if amplitudes(has):
         return "records"
     if "length_km" in has and has & {"slip_m", "width_km", "moment_nm", "magnitude"} and not has_distance:
         return "ruptures"
@@ -166,22 +183,50 @@ def match_columns(table: RawTable, kind: Kind, chosen: Matches, layout: Layout |
     if own:
         exact = [column for column in free if column.header in quantities()]
         matches = {column.header: [_source([column], column.header)] for column in exact}
+        matches = _gained(table, [one for one in free if one not in exact], kind, chosen, layout, matches) | matches
     else:
-        fixed = _by_layout(free, layout) if layout else {}
-        matches = _by_spelling(table, free, kind, settled={*chosen, *fixed}) | fixed
+        matches = _by_header(table, free, kind, chosen, layout)
     matches = {name: sources for name, sources in (matches | chosen).items() if sources}
-    names = set(matches) - (_misleading(table, matches) - set(chosen))
-    return {
-        name: matches[name] for name, quantity in quantities().items() if name in names and quantity.belongs_to(kind)
-    }
+    names = set(matches) - (_misleading(table, matches, PSA in chosen) - set(chosen))
+    return {name: matches[name] for name in quantities().among(names) if quantities()[name].belongs_to(kind)}
 
 
-def _misleading(table: RawTable, matches: Matches) -> set[str]:
+def _by_header(table: RawTable, columns: list[Column], kind: Kind, chosen: Matches, layout: Layout | None) -> Matches:
+    fixed = _by_layout(columns, layout) if layout else {}
+    return _by_spelling(table, columns, kind, settled=fixed | chosen) | fixed
+
+
+def _gained(
+    table: RawTable, columns: list[Column], kind: Kind, chosen: Matches, layout: Layout | None, stored: Matches
+) -> Matches:
+    """What a table that shakefit wrote holds under the first file's headers alone."""
+    if kind != "records":
+        return {}
+    horizontal = next((one for one in table.columns if one.header == "horizontal_measure"), None)
+    liked = horizontal.cells.drop_null().unique().to_pylist() if horizontal else []
+    fixed = _by_layout(columns, layout) if layout else {}
+    late = [
+        replace(one, header="width_km") if one.header == "width_km_original" else one
+        for one in columns
+        if one.header == "width_km_original" or any(_is_late(meaning.quantity) for meaning in meanings(one.header))
+    ]
+    found = _by_spelling(table, late, kind, fixed | chosen | stored, liked) | fixed
+    has_spectrum = any(map(period_of, stored))
+    return {name: found[name] for name in found if _is_late(name) and not (has_spectrum and period_of(name))}
+
+
+def _is_late(name: str) -> bool:
+    return quantities()[name].late or name == "width_km"
+
+
+def _misleading(table: RawTable, matches: Matches, no_spectrum: bool) -> set[str]:
     """The quantities whose headers, beside the table's other columns, mean something else."""
-    names = set()
+    spectrum = {name for name in matches if period_of(name)}
+    # T1 and T2 are periods only among others, such as T0.5.
+    names = spectrum if no_spectrum or all(_is_vague(matches, name) for name in spectrum) else set()
     if len(matches.keys() & {*DISTANCES, "station_latitude"}) > 1 and _is_vague(matches, "hypocentral_km"):
         names.add("hypocentral_km")
-    if matches.keys() & set(MEASURES) and "file" not in table.headers:
+    if amplitudes(matches.keys() - names) and "file" not in table.headers:
         names.add("file")
     # Beside fmin, fmax is the top of a record's usable band.
     if "f_max_hz" not in table.headers and any(key_of(header).startswith("fmin") for header in table.headers):
@@ -216,6 +261,8 @@ def _column_meanings(column: Column, kind: Kind) -> list[Meaning]:
     if column.role == "station":
         return [meaning for meaning in found if meaning.quantity in _OF_A_STATION]
     if kind == "records":
+        # Among records, W is a component or a weight.
+        found = [one for one in found if one.quantity != "width_km" or key_of(column.header) != "w"]
         # In a table of records a bare latitude is taken as the event's only where the station has its own.
         found += [replace(one, quantity=_PLACES[one.quantity], vague=True) for one in found if one.quantity in _PLACES]
     return [meaning for meaning in found if quantities()[meaning.quantity].belongs_to(kind)]
@@ -227,22 +274,54 @@ def _holds_scales(column: Column) -> bool:
     return 2 * sum(1 for key in keys if _SCALE.fullmatch(key)) > len(keys)
 
 
-def _by_spelling(table: RawTable, columns: list[Column], kind: Kind, settled: set[str]) -> Matches:
+def _by_spelling(
+    table: RawTable, columns: list[Column], kind: Kind, settled: Matches, liked: Iterable[str] = ()
+) -> Matches:
     parts = time_parts(columns)
     candidates: Matches = defaultdict(list)
+    coded = _coded_periods(table) if kind == "records" else {}
     for column in columns:
-        for meaning in {one.quantity: one for one in reversed(_column_meanings(column, kind))}.values():
+        for found in {one.quantity: one for one in reversed(_column_meanings(column, kind))}.values():
+            meaning = replace(found, quantity=coded[column.header]) if column.header in coded else found
             if column not in parts and meaning.quantity not in settled:
                 candidates[meaning.quantity].append(Source((column,), meaning))
     for name, place in _PLACES.items():
         if _is_vague(candidates, place) and f"station_{name}" not in {*candidates, *settled}:
             candidates[place] = [source for source in candidates[place] if not source.meaning.vague]
-    matches = {name: _best(table, name, sources) for name, sources in candidates.items() if sources}
+    matches = {name: _best(table, name, found) for name, found in candidates.items() if found and not is_spectral(name)}
+    liked = liked or [source.horizontal for source in (matches | settled).get("pga_cm_s2", [])]
+    matches |= {name: _like_pga(table, name, found, liked) for name, found in candidates.items() if is_spectral(name)}
     clock = matches.get("time", [])
     if parts and not any(map(_has_date, clock)):
         of_day = clock[0].columns if clock and len(parts) in (1, 3) else ()
         matches["time"] = [Source((*parts, *of_day), Meaning("time", 0))]
     return matches
+
+
+def _coded_periods(table: RawTable) -> dict[str, str]:
+    """Beside psa03, which can only be 0.3 s, psa10 is 1.0 s: the decimal point follows the first digit."""
+    ordinates = {header: ordinate_in(header) for header in table.headers if meanings(header)}
+    digits = {header: ordinate.digits for header, ordinate in ordinates.items() if ordinate and ordinate.digits}
+    if not (padded := [header for header, code in digits.items() if code.startswith("0")]):
+        return {}
+    periods_s = {header: float(f"{code[0]}.{code[1:]}") for header, code in digits.items()}
+    table.cautions.append(
+        f"The periods in headers such as '{shorten(padded[0])}' have no decimal point, and that one is read as "
+        f"{periods_s[padded[0]]:g} s. If this is wrong, write the headers as SA(0.3)."
+    )
+    return {header: Measure("psa", period_s).column for header, period_s in periods_s.items()}
+
+
+def _like_pga(table: RawTable, name: str, sources: list[Source], liked: Iterable[str]) -> list[Source]:
+    """The same horizontal measures as PGA's, in its order; failing those the best, but no vertical beside them."""
+    found = []
+    for horizontal in dict.fromkeys(liked):
+        alike = [one for one in [*_pairs(sources), *sources] if one.horizontal == horizontal]
+        found += _best(table, name, alike)[:1] if alike else []
+    best = _best(table, name, sources)
+    if len(best[0].columns) == 1 and best[0].label == name:
+        return best
+    return found or ([] if liked and best[0].horizontal == "vertical" else best)
 
 
 def _has_date(source: Source) -> bool:
@@ -265,6 +344,7 @@ def _best(table: RawTable, name: str, sources: list[Source]) -> list[Source]:
 
     ranked = sorted([*_pairs(sources), *sources], key=order)
     twins = [source.columns[0] for source in sources if source.columns[0].header == ranked[0].columns[0].header]
+    twins = list(dict.fromkeys(twins))
     if len(twins) > 1 and not ranked[0].meaning.vague and not twins[0].cells.equals(twins[1].cells):
         raise InputError(
             f"{table.name} has '{shorten(twins[0].header)}' in columns {twins[0].number} and {twins[1].number}. "
@@ -282,6 +362,7 @@ def _best(table: RawTable, name: str, sources: list[Source]) -> list[Source]:
 
 def _pairs(sources: list[Source]) -> list[Source]:
     by_mark = {(source.meaning.rank, source.meaning.component): source for source in reversed(sources)}
+    by_mark = {key: source for key, source in by_mark.items() if len(source.columns) == 1}
     return [
         Source((*by_mark[rank, first].columns, *by_mark[rank, second].columns), by_mark[rank, first].meaning)
         for first, second in words()["horizontals"]["pairs"]

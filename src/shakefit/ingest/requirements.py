@@ -12,9 +12,9 @@ from shakefit.core.errors import InputError
 from shakefit.core.phrases import counted
 from shakefit.ingest.geometry import COORDINATES
 from shakefit.ingest.ledger import Ledger
-from shakefit.ingest.matching import DISTANCES, MEASURES
+from shakefit.ingest.matching import DISTANCES, MEASURES, amplitudes
 from shakefit.ingest.reading.table import RawTable, shorten
-from shakefit.ingest.vocabulary import quantities
+from shakefit.ingest.vocabulary import period_of, quantities
 
 _SIZES = ("magnitude", "moment_nm")
 _BINS = ("lower_mpa", "upper_mpa", "count")
@@ -29,7 +29,7 @@ _IDENTITY: dict[Kind, tuple[str, ...]] = {
 def lists_accelerograms(columns: Iterable[str]) -> bool:
     """Whether a records table names files to measure, and holds no measure itself."""
     names = set(columns)
-    return "file" in names and not names & set(MEASURES)
+    return "file" in names and not amplitudes(names)
 
 
 def _lacking_columns(has: set[str], kind: Kind) -> dict[str, str]:
@@ -37,7 +37,7 @@ def _lacking_columns(has: set[str], kind: Kind) -> dict[str, str]:
     needs: dict[str, tuple[bool, str]] = {}
     sized = bool(has & set(_SIZES))
     if kind == "records" and not lists_accelerograms(has):
-        needs["PGA, a_rms or Arias intensity"] = bool(has & set(MEASURES)), "--column pga=HEADER --unit pga=UNIT"
+        needs["PGA, PGV, PSA, a_rms or Arias intensity"] = bool(amplitudes(has)), "--column pga=HEADER --unit pga=UNIT"
         if "a_rms_stress_drop_mpa" not in has:
             needs["magnitude or moment"] = sized, "--column magnitude=HEADER"
             needs["distance"] = bool(has & set(DISTANCES)) or has >= set(COORDINATES), "--column hypocentral=HEADER"
@@ -116,9 +116,11 @@ def _require_of_records(table: pd.DataFrame, ledger: Ledger) -> tuple[str, ...]:
     in_words = {"pga_cm_s2": "PGA", "arias_m_s": "Arias intensity", "a_rms_stress_drop_mpa": "a_rms stress drop"}
 
     def lack(names: tuple[str, ...]) -> str:
-        return "no " + " or ".join(in_words.get(name, "a_rms") for name in names or MEASURES if name in table)
+        lacking = [in_words.get(name, "a_rms") for name in names or MEASURES if name in table]
+        return "no " + (" or ".join(lacking) or "PGV or PSA")
 
-    ledger.set_aside(~has_any(table, *MEASURES), lack(present), present)
+    spectrum = tuple(filter(period_of, table))
+    ledger.set_aside(~has_any(table, *amplitudes(table)), lack(present), (*present, *spectrum[:1]))
     # A published stress drop gives the ratio of record to model by itself.
     modelled = ~has_any(table, "a_rms_stress_drop_mpa")
     if "a_rms_stress_drop_mpa" not in table or {*_SIZES, "hypocentral_km"} & set(table):
@@ -127,7 +129,14 @@ def _require_of_records(table: pd.DataFrame, ledger: Ledger) -> tuple[str, ...]:
     for measure, names in (("pga", MEASURES[:1]), ("a_rms", _A_RMS)):
         if held := tuple(name for name in names if name in present):
             ledger.lose_value(~has_any(table, *held), measure, lack(held), held)
-    return MEASURES
+    if "pgv_cm_s" in table:
+        ledger.lose_value(~has_any(table, "pgv_cm_s"), "pgv", "no PGV", ("pgv_cm_s",))
+    if spectrum:
+        # One entry a row, since a spectrum may have a hundred periods.
+        gaps = np.sum([table[name].isna().to_numpy() for name in spectrum], axis=0)
+        ledger.lose_value(gaps == len(spectrum), "psa", "no PSA", spectrum)
+        ledger.lose_value((gaps > 0) & (gaps < len(spectrum)), "psa", "no PSA at some periods", spectrum)
+    return tuple(amplitudes(table))
 
 
 def _first_alike(table: pd.DataFrame, rows: np.ndarray) -> np.ndarray:

@@ -4,13 +4,18 @@ import math
 import re
 import tomllib
 import unicodedata
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
 from shakefit.core.config.base import Kind
+from shakefit.core.measures import Measure
 
+PSA = "psa_cm_s2"
+"""Stands for every period, in a layout's units and the user's."""
+_PSA_COLUMN = re.compile(r"psa_(\d+(?:\.\d+)?(?:e-\d+)?)s_cm_s2")
 _HERE = Path(__file__).parent
 _GREEK = str.maketrans({"δ": "delta", "∆": "delta", "σ": "sigma", "τ": "tau", "ρ": "rho", "β": "beta"})
 
@@ -33,14 +38,48 @@ class Quantity:
     vague: list[str] = field(default_factory=list)
     range: tuple[float, float] = (-math.inf, math.inf)
     positive: bool = False
+    signed: bool = False
     customary: tuple[str, float, float] | None = None
+    otherwise: tuple[str, float, float] | None = None
+    combine: str = "geometric mean"
+    late: bool = False
 
     @property
     def dimension(self) -> str | None:
-        return None if self.form == "text" else self.form
+        return None if self.form in ("text", "flag") else self.form
+
+    @property
+    def family(self) -> str:
+        """The name under which one unit is given for it and its kin."""
+        return PSA if period_of(self.name) else self.name
 
     def belongs_to(self, kind: Kind) -> bool:
         return self.kinds is None or kind in self.kinds
+
+
+@lru_cache(maxsize=20_000)
+def period_of(name: str) -> float | None:
+    """The period of a canonical column of PSA; None for any other name."""
+    period_s = float(found[1]) if (found := _PSA_COLUMN.fullmatch(name)) else 0.0
+    return period_s if period_s and Measure("psa", period_s).column == name else None
+
+
+class Quantities(dict[str, Quantity]):
+    """The canonical columns by name. PSA is listed once, and can be looked up at any period."""
+
+    def __missing__(self, name: str) -> Quantity:
+        if period_of(name) is None:
+            raise KeyError(name)
+        return replace(self[PSA], name=name)
+
+    def __contains__(self, name: object) -> bool:
+        return name != PSA and (super().__contains__(name) or bool(isinstance(name, str) and period_of(name)))
+
+    def among(self, names: Iterable[str]) -> list[str]:
+        """The canonical ones of `names`, in the order of a canonical table."""
+        places = {name: place for place, name in enumerate(self)}
+        known = [name for name in names if name in self]
+        return sorted(known, key=lambda name: (places[self[name].family], period_of(name) or 0))
 
 
 @dataclass(frozen=True)
@@ -54,6 +93,8 @@ class Layout:
     units: dict[str, str] = field(default_factory=dict)
     ignore: list[str] = field(default_factory=list)
     mechanisms: dict[str, str] = field(default_factory=dict)
+    measured_vs30: list[str] = field(default_factory=list)
+    flags: dict[str, bool] = field(default_factory=dict)
     conventions: dict[str, Any] = field(default_factory=dict)
     surplus_cells: str = ""
 
@@ -71,9 +112,9 @@ def _read(path: Path) -> dict[str, Any]:
 
 
 @cache
-def quantities() -> dict[str, Quantity]:
+def quantities() -> Quantities:
     entries = _read(_HERE / "quantities.toml")
-    return {name: Quantity(**{"name": name, "short": name, **entry}) for name, entry in entries.items()}
+    return Quantities({name: Quantity(**{"name": name, "short": name, **entry}) for name, entry in entries.items()})
 
 
 @cache
