@@ -23,9 +23,10 @@ def saved(folder, *traces, format="MSEED"):
     return folder / "record"
 
 
-def inventory(folder, gain=4e5, unit="M/S**2", poles=(), code="HNE", **channel):
+def inventory(folder, gain=4e5, unit="M/S**2", poles=(), code="HNE", stage_gain=None, **channel):
     size = float(abs(np.prod([2j * np.pi - pole for pole in poles])))
     response = Response.from_paz([], list(poles), 1.0, 1.0, "M/S**2", "COUNTS", 1.0, normalization_factor=size)
+    response.response_stages[0].stage_gain, response.response_stages[0].input_units = stage_gain or gain, unit
     response.instrument_sensitivity.value, response.instrument_sensitivity.input_units = gain, unit
     entry = Channel(code, "", 38, -122, 0, **{"depth": 0, "dip": 0, "response": response} | channel)
     Inventory([Network("XX", [Station("SYN", 38, -122, 0, [entry])])]).write(str(folder / "syn.xml"), "STATIONXML")
@@ -48,7 +49,7 @@ def test_the_sensors_response_mean_and_trend_are_removed(tmp_path):
     s = 2j * np.pi * np.fft.rfftfreq(COUNTS.size, DT_S)
     passed = np.fft.irfft(np.fft.rfft(COUNTS) * np.prod(poles) / (s - poles[0]) / (s - poles[1]))
     path = saved(tmp_path, trace_of(np.rint(passed + 9e5 + 40 * np.arange(COUNTS.size)).astype(np.int32)))
-    component = outcome(path, inventories=inventory(tmp_path, poles=poles))
+    component = outcome(path, {"highpass_hz": 0.1}, inventories=inventory(tmp_path, poles=poles))
     assert_ground_motion(component)
     assert component.row["processing"] == (
         "response, mean and trend removed; zero-phase 4-pole Butterworth 0.1 Hz high-pass"

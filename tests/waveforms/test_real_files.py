@@ -37,7 +37,7 @@ def test_every_channel_has_its_step_length_peak_and_rms(channels):
         np.testing.assert_allclose(part["pga_cm_s2"], part["peak_cm_s2"], rtol=tolerance)
         np.testing.assert_allclose(part["a_rms_whole_cm_s2"], part["rms_whole_cm_s2"], rtol=tolerance)
     assert (known.loc[~raw, "processing"] == "as stored").all()
-    assert known.loc[raw, "processing"].str.contains("0.1 Hz high-pass").all()
+    assert known.loc[raw, "processing"].str.contains("Butterworth").all()
 
 
 def test_verticals_are_told_and_sound_files_raise_no_alarm(channels):

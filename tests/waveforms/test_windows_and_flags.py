@@ -72,7 +72,7 @@ FLAGGED = {
     "raw, and starts in the S wave": (esm(STEADY_START + 300, PROCESSING="none"), {}, ["late_trigger"]),
     "S time before the start": (esm(QUAKE), {"s_arrival_s": -1.0}, ["late_trigger"]),
     "said to be late": (esm(QUAKE, **{"LATE/NORMAL_TRIGGERED": "LT"}), {}, ["late_trigger"]),
-    "ends in the window": (esm(QUAKE[:1700]), {"s_arrival_s": 15.0}, ["short_record"]),
+    "ends in the window": (esm(QUAKE[:1700]), {"s_arrival_s": 15.0}, ["short_record", "cut_short"]),
     "a few samples short": (esm(QUAKE, NDATA=6003), {}, ["sample_count"]),
     "samples to spare": (peer(QUAKE, "NPTS= 5000, DT= .01"), {}, ["sample_count"]),
     "another peak": (esm(QUAKE, **{"PGA_CM/S^2": 10}), {}, ["peak_mismatch"]),

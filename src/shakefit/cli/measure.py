@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -20,17 +20,25 @@ def command(
     ] = None,
     distance: Annotated[float | None, typer.Option(min=1e-3, max=2e4, help="Hypocentral distance in km.")] = None,
     period: Annotated[
-        list[float] | None, typer.Option(help="Add 5% damped PSA at this period in s. May be repeated.")
+        list[float] | None,
+        typer.Option(help="5% damped PSA at this period in s, in place of the usual 21. May be repeated."),
+    ] = None,
+    combine: Annotated[
+        Literal["rotd50", "rotd100", "geometric_mean"] | None,
+        typer.Option(
+            help="Print a flatfile that `shakefit run` reads: a row a recording, its two horizontals combined."
+        ),
     ] = None,
 ) -> None:
-    """Print the measures of accelerograms as CSV, a row a channel.
+    """Print the measures of accelerograms as CSV, a row a channel, or with --combine a row a recording.
 
     StationXML and event files count if they are named too, or lie in the same folder. A file that cannot be read is
     named on standard error, the others are still printed, and the exit status is 2.
     """
     from shakefit.core.config.validation import validated
     from shakefit.core.files import csv_text
-    from shakefit.waveforms.direct import measure_paths
+    from shakefit.core.measures import A_RMS
+    from shakefit.waveforms.direct import measure_paths, measure_recordings
     from shakefit.waveforms.settings import WaveformSettings
 
     choices = {"unit": unit and unit.removeprefix("pga="), "dt_s": dt, "periods_s": period or None}
@@ -41,11 +49,20 @@ def command(
         "hypocentral_km": distance,
     }
     row = {name: value for name, value in cells.items() if value is not None}
-    table, faults, others = measure_paths(files, validated(WaveformSettings, choices, "shakefit measure"), row)
+    settings = validated(WaveformSettings, choices, "shakefit measure")
+    table, faults, others = (
+        measure_recordings(files, settings, row, combine) if combine else measure_paths(files, settings, row)
+    )
     if len(table):
         sys.stdout.write(csv_text(table, "%.7g"))
-        if table["window_s"].isna().any():
+        if table[A_RMS.column if combine else "window_s"].isna().any():
             print("Note: a_rms is empty where the window has no length. Add --magnitude or --window.", file=sys.stderr)
+        if combine and (flagged := int((table["flags"] != "").sum())):
+            print(
+                f"Note: the column flags marks {flagged:,} of the {len(table):,} recordings. Without --combine, "
+                "flag_evidence says why.",
+                file=sys.stderr,
+            )
     for other in others:
         print(f"Passed over {other}.", file=sys.stderr)
     for fault in faults:

@@ -15,11 +15,16 @@ from shakefit.core.errors import InputError
 from shakefit.core.files import read_json
 from shakefit.ingest import select_rows
 from shakefit.ingest.catalog import Catalog, ColumnOrigin
+from shakefit.waveforms import sorting
+from shakefit.waveforms.batch import measured_again
 from shakefit.waveforms.components import COLUMNS
+from shakefit.waveforms.intensity import spectral_measures
 from shakefit.waveforms.measures import COLUMNS as MEASURED_COLUMNS
+from shakefit.waveforms.turning import ROW_TYPES, turned_late
 
-_TYPES = {**COLUMNS, "npts": "Int64", "file": "str", "file_sha256": "str", "samples_sha256": "str", "reason": "str"}
+_TYPES = ROW_TYPES | {"file_sha256": "str"}
 _ALWAYS = ("file", "source_row", "component", "pga_cm_s2", "a_rms_cm_s2", "window_s", "flags")
+_BAND = ("highpass_hz", "lowpass_hz")
 _NO_FAULT = ("it is vertical", "its sensor is", "it is not an acc", "it is flagged")
 _NO_WINDOW = "it has no magnitude, moment or corner frequency, so its window has no length"
 
@@ -30,7 +35,9 @@ def gather(survey_folder: Path, batch_folders: Sequence[Path]) -> tuple[Catalog,
     options = TableOptions.model_validate(account["options"])
     listing = Catalog.load(survey_folder / "list") if (survey_folder / "list").is_dir() else None
     channels = _channels(account, batch_folders, listed=listing is not None)
-    _set_aside(channels, account["exclude_flags"], listed=listing is not None)
+    sorting.set_aside_flagged(channels, account["exclude_flags"])
+    sorting.set_aside_copies(channels, listed=listing is not None)
+    channels = _with_rotd50(channels, sorting.paired(channels, account["exclude_flags"]), batch_folders)
     catalog = _catalog(channels, listing, account, options.path)
     if catalog.table.empty:
         raise InputError(f"{options.path}: no accelerogram can be used. {_commonest_reasons(catalog.excluded)}")
@@ -53,25 +60,27 @@ def _channels(account: dict[str, Any], batch_folders: Sequence[Path], listed: bo
     return frame if listed else frame.assign(source_row=np.arange(1, len(frame) + 1))
 
 
-def _set_aside(channels: pd.DataFrame, exclude_flags: list[str], listed: bool) -> None:
-    for flag in exclude_flags:
-        flagged = channels["flags"].str.contains(flag, regex=False, na=False) & channels["reason"].isna()
-        channels.loc[flagged, "reason"] = f"it is flagged {flag}, which waveforms.exclude_flags sets aside"
-    # A list may well measure one record twice, in two windows or for two source models.
-    in_a_folder = [["samples_sha256"], ["event_id", "station_id", "component"]]
-    for key in [["samples_sha256", "event_id", "window_start_s", "window_s"]] if listed else in_a_folder:
-        usable = channels[channels["reason"].isna()]
-        if "station_id" in key:
-            usable, key = usable[usable["window_s"].notna()].dropna(subset=key), [*key, "sensor_location"]
-        # Of a record's raw and corrected files, the corrected one is kept.
-        usable = usable.sort_values("processing", key=lambda text: text != "as stored", kind="stable")
-        first = usable.groupby(key, dropna=False)["file"].transform("first")
-        repeats = usable.duplicated(key) & ((first != usable["file"]) | ("samples_sha256" in key))
-        channels.loc[usable.index[repeats], "reason"] = "it repeats the record in " + first[repeats]
+def _with_rotd50(channels: pd.DataFrame, pairs: list[tuple[Any, Any]], batch_folders: Sequence[Path]) -> pd.DataFrame:
+    """Horizontals that a batch's end has parted are read again."""
+    met = {
+        frozenset([(batch, first), (batch, second)]): values
+        for batch, folder in enumerate(batch_folders)
+        for first, second, values in read_json(folder / "turned.json")
+    }
+
+    def turned(*labels: Any) -> dict[str, float]:
+        places = [(int(channels["batch"][label]), int(channels["channel"][label])) for label in labels]
+        if values := met.get(frozenset(places)):
+            return dict(values)
+        again = [measured_again(batch_folders[batch], channel) for batch, channel in places]
+        return turned_late(again, channels["file"][labels[0]], spectral_measures())
+
+    shared = sorting.of_recordings(channels, pairs, turned)
+    return channels.join(shared[[name for name in shared if not str(name).startswith("rotd100")]])
 
 
 def _catalog(channels: pd.DataFrame, listing: Catalog | None, account: dict[str, Any], path: Path) -> Catalog:
-    used = channels[channels["reason"].isna()].drop(columns=["reason", "samples_sha256"])
+    used = channels[channels["reason"].isna()].drop(columns=["reason", "samples_sha256", "start_time"])
     used = used.astype({"source_row": "int64", "batch": "int64", "channel": "int64", "npts": "int64"})
     lost = channels.loc[channels["reason"].notna(), ["source_row", "reason", "file", "component"]]
     # A row of a list is used if any channel of its file is.
@@ -96,6 +105,10 @@ def _catalog(channels: pd.DataFrame, listing: Catalog | None, account: dict[str,
 def _joined(used: pd.DataFrame, listed: pd.DataFrame) -> pd.DataFrame:
     """With the list's other columns. A column of the user's that has a measure's name is kept as listed_<name>."""
     rows = listed.set_index("source_row").loc[used["source_row"]].set_axis(used.index)
+    # A list can state the filter of corrected data, whose file often does not.
+    for name in (*_BAND, "max_period_s"):
+        if name in rows and name in used:
+            used = used.assign(**{name: used[name].fillna(pd.to_numeric(rows[name], errors="coerce"))})
     for name in ("distance_source", "vs30_m_s"):
         if name in rows:
             used = used.assign(**{name: rows[name].astype(COLUMNS[name]).fillna(used[name])})
@@ -166,6 +179,8 @@ def _notes(table: pd.DataFrame, account: dict[str, Any], listed: bool) -> Iterat
         yield "A row is a channel, or a file that gave none; rows are numbered in order of file name."
     for (name, processing), count in table.groupby(["format", "processing"]).size().items():
         yield f"{name}, {count:,} of {len(table):,} components: {processing}."
+    if alone := len(table) - table.filter(like="rotd50_").notna().any(axis="columns").sum():
+        yield f"{alone:,} of {len(table):,} components have no second horizontal at right angles, and so no RotD50."
     if account["event_files"]:
         yield f"Event files: {', '.join(list(account['event_files'])[:10])}."
     if "distance_source" in table and not listed and (count := (table["distance_source"] == "epicentral").sum()):

@@ -1,23 +1,26 @@
 """Everything that is measured on one channel."""
 
-from dataclasses import dataclass
-from typing import Any, get_args
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import fft
 from scipy.special import ndtr
 
-from shakefit.core.arrays import FloatArray, as_floats
+from shakefit.core.arrays import FloatArray
 from shakefit.core.errors import NotEstimableError
+from shakefit.core.measures import PGA, PGV
 from shakefit.core.units import CM_PER_M, GRAVITY_CM_S2
 from shakefit.models.oscillator import spectral_displacement_cm
 from shakefit.models.source import brune_stress_drop_mpa
 from shakefit.models.spectral_fit import fit_corner_spectrum, omega0_per_moment
-from shakefit.waveforms import processing, quality
+from shakefit.waveforms import faults, flags, intensity, processing, quality
 from shakefit.waveforms.channel import Channel
+from shakefit.waveforms.corners import corners_from_noise, has_noise
 from shakefit.waveforms.motion import Motion
+from shakefit.waveforms.processing import Corners, integral
 from shakefit.waveforms.scenario import Scenario
-from shakefit.waveforms.settings import Flag, WaveformSettings
+from shakefit.waveforms.settings import DEFAULT_HIGHPASS_HZ, WaveformSettings
 from shakefit.waveforms.spectra import Spectrum, log_slope, usable_spectrum
 from shakefit.waveforms.window import Window, noise_samples, s_window
 
@@ -26,6 +29,8 @@ AMPLITUDE_LEVELS = np.linspace(-3.5, 3.5, 29)
 """Multiples of a_rms, at which the share of a window's samples that lie below is kept."""
 _FEWEST_AMPLITUDES = 20
 _LARGEST_END_DRIFT, _LARGEST_FILTER_EFFECT = 0.25, 0.15
+_LONGEST_PERIOD_SHARE = 0.75
+_SPOILS_DISPLACEMENT = {"clipped", "gaps", "low_snr", "spike", "step"}
 
 COLUMNS: dict[str, str] = {
     "dt_s": "float64",
@@ -38,6 +43,9 @@ COLUMNS: dict[str, str] = {
     **dict.fromkeys(("band_high_hz", "omega0_cm_s", "fitted_corner_hz", "kappa_s", "falloff"), "float64"),
     **dict.fromkeys(("spectral_moment_nm", "spectral_stress_drop_mpa"), "float64"),
     **dict.fromkeys(("spectral_fit_note", "flags", "processing"), "str"),
+    "flag_evidence": "str",
+    **dict.fromkeys(("flag_time_s", "signal_start_s", "signal_end_s", "highpass_hz", "lowpass_hz"), "float64"),
+    **{measure.column: "float64" for measure in (PGV, *intensity.spectral_measures())},
 }
 """The measured columns of a catalog, with their types."""
 
@@ -48,20 +56,40 @@ class Measured:
 
     values: dict[str, Any]
     motion: Motion
+    velocity_cm_s: FloatArray
     window: Window | None
     spectrum: Spectrum
     amplitude_shares: FloatArray
 
 
 def measure(channel: Channel, scenario: Scenario, settings: WaveformSettings) -> Measured:
-    motion = Motion(processing.ground_motion_cm_s2(channel, settings), channel.dt_s)
-    noise = noise_samples(motion, scenario)
-    spectrum = usable_spectrum(motion, processing.filter_corners_hz(channel, settings), noise, settings.min_snr)
-    values = _of_whole_record(motion) | _of_spectrum(spectrum, scenario, settings)
-    values["snr"] = quality.signal_to_noise(motion, noise)
+    mended, spike = faults.without_lone_spikes(channel.samples_cm_s2, channel.dt_s)
+    was_mended, channel = mended is not channel.samples_cm_s2, replace(channel, samples_cm_s2=mended)
+    # Arrivals are picked before the band is narrowed, as a narrow filter spreads them.
+    corners = Corners(settings.highpass_hz or DEFAULT_HIGHPASS_HZ, settings.lowpass_hz)
+    wide = Motion(processing.ground_motion_cm_s2(channel, corners), channel.dt_s)
+    noise = noise_samples(wide, scenario)
+    snr, noise_cm_s2 = quality.signal_to_noise(wide, noise), quality.noise_level_cm_s2(wide, noise)
+    signal = quality.signal_span(wide, noise_cm_s2)
+    motion, weak = wide, None
+    if noise_cm_s2 and snr is not None and snr < settings.min_snr:
+        weak = faults.Fault(f"The rms of its strongest 2 s is only {snr:.2g} times that of its noise.")
+    if not channel.corrected and settings.highpass_hz is None and has_noise(noise, channel.dt_s):
+        unfiltered = Motion(mended, channel.dt_s)
+        if chosen := corners_from_noise(unfiltered, signal, noise, settings.min_snr, settings.lowpass_hz):
+            corners, motion = chosen, Motion(processing.ground_motion_cm_s2(channel, chosen), channel.dt_s)
+        else:
+            weak = weak or faults.Fault(f"Over no octave is its spectrum {settings.min_snr:g} times that of its noise.")
+    band_hz = processing.filter_corners_hz(channel, corners)
+    spectrum = usable_spectrum(motion, band_hz, noise, settings.min_snr)
+    velocity_cm_s, drifts = _velocity_cm_s(channel, motion)
+    values = _of_whole_record(motion) | _of_signal(motion, signal) | _of_spectrum(spectrum, scenario, settings)
+    values |= {"snr": snr, "highpass_hz": band_hz[0], "lowpass_hz": band_hz[1]}
+    values[PGV.column] = float(np.abs(velocity_cm_s).max())
+    values |= intensity.psa_cm_s2(motion.acceleration_cm_s2, motion.dt_s, intensity.spectral_measures())
     window, shares = None, np.empty(0)
     if corner_hz := scenario.corner_frequency_hz:
-        window = s_window(motion, scenario, 1 / corner_hz)
+        window = s_window(wide, scenario, 1 / corner_hz)
         values |= _of_window(motion, window, 1 / corner_hz)
         samples = motion.acceleration_cm_s2[window.start : window.start + window.count]
         if samples.size >= _FEWEST_AMPLITUDES and np.ptp(samples) > 0:
@@ -70,11 +98,13 @@ def measure(channel: Channel, scenario: Scenario, settings: WaveformSettings) ->
             values |= _of_amplitudes(ordered)
             band = (spectrum.frequency_hz >= corner_hz) & (spectrum.frequency_hz <= (scenario.f_max_hz or 0))
             values["spectral_slope"] = log_slope(samples, motion.dt_s, spectrum.frequency_hz[band])
-    flags = _flags(channel, motion, window, noise, values["snr"], settings)
-    if not {"clipped", "gaps", "low_snr"} & set(flags):
-        values["pgd_cm"] = _trusted_pgd_cm(motion, spectrum, corrected=channel.corrected)
-    values |= {"flags": ";".join(flags), "processing": processing.description(channel, settings)}
-    return Measured(values, motion, window, spectrum, shares)
+    found = flags.faults_of(channel, wide, window, noise, {"spike": spike, "low_snr": weak})
+    if not _SPOILS_DISPLACEMENT & set(found):
+        values["pgd_cm"] = _trusted_pgd_cm(channel, motion, spectrum)
+    done = [processing.description(channel, corners)]
+    done += ["lone spikes replaced"] * was_mended + [f"PGV after a {DEFAULT_HIGHPASS_HZ:g} Hz high-pass"] * drifts
+    values |= flags.columns_of(found) | {"processing": "; ".join(done)}
+    return Measured(values, motion, velocity_cm_s, window, spectrum, shares)
 
 
 def response_spectrum(motion: Motion, settings: WaveformSettings) -> dict[str, FloatArray]:
@@ -88,11 +118,32 @@ def _of_whole_record(motion: Motion) -> dict[str, Any]:
     return {
         "dt_s": motion.dt_s,
         "npts": len(motion),
-        "pga_cm_s2": float(np.abs(motion.acceleration_cm_s2).max()),
+        PGA.column: float(np.abs(motion.acceleration_cm_s2).max()),
         "a_rms_whole_cm_s2": float(np.sqrt(motion.squares[-1] / len(motion))),
-        "arias_m_s": float(np.pi / (2 * GRAVITY_CM_S2) * motion.squares[-1] * motion.dt_s / CM_PER_M),
-        "duration_5_95_s": motion.time_of_energy_s(0.95) - motion.time_of_energy_s(0.05),
     }
+
+
+def _of_signal(motion: Motion, signal: slice) -> dict[str, Any]:
+    shaking = Motion(motion.acceleration_cm_s2[signal], motion.dt_s)
+    return {
+        "signal_start_s": signal.start * motion.dt_s,
+        "signal_end_s": signal.stop * motion.dt_s,
+        "arias_m_s": float(np.pi / (2 * GRAVITY_CM_S2) * shaking.squares[-1] * motion.dt_s / CM_PER_M),
+        "duration_5_95_s": shaking.time_of_energy_s(0.95) - shaking.time_of_energy_s(0.05),
+    }
+
+
+def _velocity_cm_s(channel: Channel, motion: Motion) -> tuple[FloatArray, bool]:
+    """And whether it had to be filtered: data that passes for corrected may still drift when it is integrated."""
+    velocity = integral(motion.acceleration_cm_s2, motion.dt_s)
+    if not channel.corrected:
+        # The filter's ringing before the first sample is cut off, so the motion need not start at rest.
+        return velocity - velocity.mean(), False
+    if abs(velocity.mean()) <= _LARGEST_END_DRIFT / 2 * np.abs(velocity).max():
+        return velocity, False
+    raw = replace(channel, corrected=False)
+    filtered = Motion(processing.ground_motion_cm_s2(raw, Corners(DEFAULT_HIGHPASS_HZ)), motion.dt_s)
+    return _velocity_cm_s(raw, filtered)[0], True
 
 
 def _of_window(motion: Motion, window: Window, duration_s: float) -> dict[str, Any]:
@@ -151,12 +202,16 @@ def _of_spectrum(spectrum: Spectrum, scenario: Scenario, settings: WaveformSetti
     return values
 
 
-def _trusted_pgd_cm(motion: Motion, usable: Spectrum, *, corrected: bool) -> float | None:
+def _trusted_pgd_cm(channel: Channel, motion: Motion, usable: Spectrum) -> float | None:
     """Corrected data must integrate to rest as it is. Raw data must hardly care where its usable band begins."""
-    if corrected:
-        size = np.abs(_integral(_integral(motion.acceleration_cm_s2, motion.dt_s), motion.dt_s))
-        at_the_end = size[-max(len(motion) // 10, 1) :].max()
-        return float(size.max()) if at_the_end < _LARGEST_END_DRIFT * size.max() else None
+    if channel.corrected:
+        velocity = integral(motion.acceleration_cm_s2, motion.dt_s)
+        size = np.abs(integral(velocity, motion.dt_s))
+        at_rest = size[-max(len(motion) // 10, 1) :].max() < _LARGEST_END_DRIFT * size.max()
+        # A baseline fitted to unfiltered data brings it to rest too, after one swing as long as the record.
+        period_s = 2 * np.pi * np.linalg.norm(size) / np.linalg.norm(velocity)
+        filtered = channel.highpass_hz or period_s < _LONGEST_PERIOD_SHARE * motion.duration_s
+        return float(size.max()) if at_rest and filtered else None
     if not usable.frequency_hz.size:
         return None
     length = fft.next_fast_len(2 * len(motion), real=True)
@@ -167,25 +222,3 @@ def _trusted_pgd_cm(motion: Motion, usable: Spectrum, *, corrected: bool) -> flo
         for loss in processing.butterworth_loss(usable.frequency_hz[0] * np.array([[1], [2]]) / frequency)
     )
     return wide if abs(narrow - wide) < _LARGEST_FILTER_EFFECT * wide else None
-
-
-def _integral(samples: FloatArray, dt_s: float) -> FloatArray:
-    return as_floats((np.cumsum(samples) - (samples + samples[0]) / 2) * dt_s)
-
-
-def _flags(
-    channel: Channel, motion: Motion, window: Window | None, noise: int, snr: float | None, settings: WaveformSettings
-) -> list[Flag]:
-    may_be_late = not noise and (window is None or window.source != "given")
-    # The taper would hide the start of raw data.
-    untapered = motion if channel.corrected else Motion(processing.detrend(channel.samples_cm_s2), motion.dt_s)
-    found = {
-        "clipped": quality.is_clipped(channel.samples_cm_s2),
-        "gaps": quality.has_dead_stretch(channel.samples_cm_s2, motion),
-        "low_snr": snr is not None and snr < settings.min_snr,
-        "late_trigger": may_be_late and quality.starts_in_strong_shaking(untapered),
-        "short_record": window is not None and window.start + window.count > len(motion),
-        "orientation_unknown": channel.orientation == "unknown",
-    }
-    stated = {*channel.flags, *(window.flags if window else ())}
-    return [flag for flag in get_args(Flag) if found.get(flag) or flag in stated]

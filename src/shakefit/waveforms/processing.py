@@ -1,50 +1,63 @@
 """From raw acceleration to ground motion. Corrected data stays as it is."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy import fft
 
 from shakefit.core.arrays import FloatArray, as_floats
 from shakefit.waveforms.channel import Channel
-from shakefit.waveforms.settings import WaveformSettings
 
+AS_STORED = "as stored"
 FILTER_POLES = 4
 _TAPER_SHARE, _LONGEST_TAPER_S = 0.01, 1.0
 
 
-def ground_motion_cm_s2(channel: Channel, settings: WaveformSettings) -> FloatArray:
+@dataclass(frozen=True)
+class Corners:
+    """Of the filter for raw data."""
+
+    highpass_hz: float
+    lowpass_hz: float | None = None
+    from_noise: bool = False
+
+
+def ground_motion_cm_s2(channel: Channel, corners: Corners) -> FloatArray:
     if channel.corrected:
         return channel.samples_cm_s2
     samples, dt_s = channel.samples_cm_s2, channel.dt_s
     tapered = taper(detrend(samples), round(min(_TAPER_SHARE * samples.size, _LONGEST_TAPER_S / dt_s)))
     # The filter rings before and after the record, and must not wrap round into it.
-    pad = min(round(1.5 * FILTER_POLES / settings.highpass_hz / dt_s), 4 * samples.size)
+    pad = min(round(1.5 * FILTER_POLES / corners.highpass_hz / dt_s), 4 * samples.size)
     length = fft.next_fast_len(samples.size + pad, real=True)
     spectrum, frequency = fft.rfft(tapered, length), fft.rfftfreq(length, dt_s)[1:]
     spectrum[0] = 0
-    spectrum[1:] /= butterworth_loss(settings.highpass_hz / frequency)
-    if settings.lowpass_hz:
-        spectrum[1:] /= butterworth_loss(frequency / settings.lowpass_hz)
+    spectrum[1:] /= butterworth_loss(corners.highpass_hz / frequency)
+    if corners.lowpass_hz:
+        spectrum[1:] /= butterworth_loss(frequency / corners.lowpass_hz)
     if channel.response:
         spectrum[1:] /= channel.response(frequency)
     return as_floats(fft.irfft(spectrum, length)[: samples.size])
 
 
-def description(channel: Channel, settings: WaveformSettings) -> str:
+def description(channel: Channel, corners: Corners) -> str:
     """What `ground_motion_cm_s2` does to this channel."""
     if channel.corrected:
-        return "as stored"
+        return AS_STORED
     removed = "response, mean and trend" if channel.response else "mean and trend"
-    band = f"{settings.highpass_hz:g} Hz high-pass"
-    if settings.lowpass_hz:
-        band += f" and {settings.lowpass_hz:g} Hz low-pass"
+    band = f"{corners.highpass_hz:g} Hz high-pass"
+    if corners.from_noise:
+        band = "filter with corners from its signal-to-noise spectrum"
+    elif corners.lowpass_hz:
+        band += f" and {corners.lowpass_hz:g} Hz low-pass"
     return f"{removed} removed; zero-phase {FILTER_POLES}-pole Butterworth {band}"
 
 
-def filter_corners_hz(channel: Channel, settings: WaveformSettings) -> tuple[float | None, float | None]:
+def filter_corners_hz(channel: Channel, corners: Corners) -> tuple[float | None, float | None]:
     """The high-pass and the low-pass that the ground motion has been through; None where that is not known."""
     if channel.corrected:
         return channel.highpass_hz or None, channel.lowpass_hz or None
-    return settings.highpass_hz, settings.lowpass_hz or 0.5 / channel.dt_s
+    return corners.highpass_hz, corners.lowpass_hz or 0.5 / channel.dt_s
 
 
 def butterworth_loss(ratio: FloatArray) -> FloatArray:
@@ -56,6 +69,11 @@ def detrend(samples: FloatArray) -> FloatArray:
     time = np.arange(samples.size) - (samples.size - 1) / 2
     centred = samples - samples.mean()
     return as_floats(centred - time * (time * centred).sum() / (time * time).sum())
+
+
+def integral(samples: FloatArray, dt_s: float) -> FloatArray:
+    """By trapezoids, from zero."""
+    return as_floats((np.cumsum(samples) - (samples + samples[0]) / 2) * dt_s)
 
 
 def taper(samples: FloatArray, count: int) -> FloatArray:

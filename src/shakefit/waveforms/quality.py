@@ -1,57 +1,72 @@
-"""Faults that show in the samples themselves."""
+"""How well a record holds its earthquake: above the noise, and from its start to its end."""
 
 import numpy as np
 
-from shakefit.core.arrays import BoolArray, FloatArray, IntArray
+from shakefit.waveforms.faults import Fault
 from shakefit.waveforms.motion import Motion
 
-_STRETCH_S = 2.0
-_FEWEST_LEVELS = 100
-_FLAT_TOP_SAMPLES, _LEVEL_PEAKS = 3, 6
-_DEAD_S, _FEWEST_DEAD_SAMPLES = 0.25, 12
-_STRONG_START_SHARE = 0.5
-
-
-def is_clipped(samples: FloatArray) -> bool:
-    """Flat tops, or many peaks of one height, which is what a digitiser's filter leaves of flat tops."""
-    centred = samples - samples.mean()
-    largest = np.abs(centred).max()
-    for side in (centred, -centred):
-        top = side.max()
-        near = side >= 0.99 * top
-        if top < 0.5 * largest or np.count_nonzero(near) < _FLAT_TOP_SAMPLES:
-            continue
-        repeated = np.count_nonzero(side == top) >= _FLAT_TOP_SAMPLES or len(runs(near)) >= _LEVEL_PEAKS
-        if repeated and _is_finely_resolved(samples):
-            return True
-    return False
-
-
-def has_dead_stretch(samples: FloatArray, motion: Motion) -> bool:
-    """A gap that someone has filled with one value, in the midst of the shaking."""
-    first, last = (round(motion.time_of_energy_s(share) / motion.dt_s) for share in (0.01, 0.99))
-    longest = np.diff(runs(np.diff(samples[first:last]) == 0)).max(initial=0)
-    return bool(longest >= max(_DEAD_S / motion.dt_s, _FEWEST_DEAD_SAMPLES)) and _is_finely_resolved(samples)
+_STRETCH_S, _FIRST_S, _LAST_S, _LULL_S = 2.0, 0.5, 5.0, 10.0
+_STRONG_SHARE = 0.5
+_STEADY_NOISE, _NOISE_WANDER, _SHORTEST_STEADY_S = 1.3, 1.5, 30.0
 
 
 def signal_to_noise(motion: Motion, noise_samples: int) -> float | None:
     """The rms of the strongest stretch over that before the P wave, or else over that of the quietest stretch."""
-    stretch = min(motion.samples_in(_STRETCH_S), max(len(motion) // 5, 1))
+    stretch = _stretch(motion, _STRETCH_S)
     running = motion.running_rms_cm_s2(stretch)
     noise = motion.rms_cm_s2(0, noise_samples) if noise_samples >= stretch else running.min()
     return float(running.max() / noise) if noise > 0 else None
 
 
-def starts_in_strong_shaking(motion: Motion) -> bool:
-    running = motion.running_rms_cm_s2(min(motion.samples_in(0.5), max(len(motion) // 5, 1)))
-    return bool(running[0] >= _STRONG_START_SHARE * running.max())
+def noise_level_cm_s2(motion: Motion, noise_samples: int) -> float | None:
+    """The rms of the noise. None for a record that its earthquake triggered, which holds no noise."""
+    if noise_samples * motion.dt_s >= _STRETCH_S:
+        # On film the quiet start is the P wave, and the record later falls well below it.
+        quietest = motion.running_rms_cm_s2(_stretch(motion, _LULL_S)).min()
+        return min(motion.rms_cm_s2(0, noise_samples), float(_NOISE_WANDER * quietest))
+    if motion.duration_s < _SHORTEST_STEADY_S:
+        return None
+    # Noise is steady and a coda is not, so a level that the start and half of the record keep to is noise.
+    short = motion.samples_in(_STRETCH_S)
+    running = motion.running_rms_cm_s2(short)[::short]
+    low, median = np.quantile(running, [0.1, 0.5])
+    return float(median) if max(median, running[:2].max() / _NOISE_WANDER) <= _STEADY_NOISE * low else None
 
 
-def _is_finely_resolved(samples: FloatArray) -> bool:
-    """A signal of a few counts repeats its values without any fault."""
-    return bool(np.ptp(samples) > _FEWEST_LEVELS * np.diff(np.unique(samples)).min())
+def signal_span(motion: Motion, noise_cm_s2: float | None) -> slice:
+    """The samples of the earthquake: out from its strongest shaking, until ten seconds hold more noise than signal.
+
+    It is the whole record where no noise can be told, or where the shaking hardly rises out of it.
+    """
+    lull = _stretch(motion, _LULL_S)
+    limit, running = np.sqrt(2) * (noise_cm_s2 or 0), motion.running_rms_cm_s2(lull)
+    quiet, strongest = np.flatnonzero(running <= limit), int(np.argmax(running))
+    if noise_cm_s2 is None or running[strongest] <= limit:
+        return slice(0, len(motion))
+    # Each lull may hold the first or the last of the shaking, so half of it is kept.
+    earlier, later = quiet[quiet < strongest] + lull // 2, quiet[quiet > strongest] + lull // 2
+    return slice(int(earlier.max(initial=0)), int(later.min(initial=len(motion))))
 
 
-def runs(holds: BoolArray) -> IntArray:
-    """A row for each run of True: where it starts, and where it has ended."""
-    return np.flatnonzero(np.diff(holds, prepend=False, append=False)).reshape(-1, 2)
+def strong_start(motion: Motion) -> Fault | None:
+    running = motion.running_rms_cm_s2(_stretch(motion, _FIRST_S))
+    if (share := running[0] / running.max()) < _STRONG_SHARE:
+        return None
+    return Fault(f"The rms at its very start is already {share:.0%} of its greatest.", 0.0)
+
+
+def strong_end(motion: Motion) -> Fault | None:
+    """Shaking swells and fades by a factor 2 as it goes, so at half its greatest strength the peak may be to come.
+
+    It also rises faster than it dies, so a record whose strongest part lies in its first half has seen it decay.
+    """
+    stretch = _stretch(motion, _LAST_S)
+    running = motion.running_rms_cm_s2(stretch)
+    if (share := running[-1] / running.max()) < _STRONG_SHARE or np.argmax(running) < running.size / 2:
+        return None
+    evidence = f"The rms of its last {stretch * motion.dt_s:.2g} s is still {share:.0%} of its greatest."
+    return Fault(evidence, motion.duration_s)
+
+
+def _stretch(motion: Motion, seconds: float) -> int:
+    return min(motion.samples_in(seconds), max(len(motion) // 5, 1))

@@ -7,6 +7,9 @@ from pydantic import Field, PositiveFloat, model_validator
 from shakefit.core.config.base import Section
 from shakefit.core.config.physics import Physics
 
+DEFAULT_HIGHPASS_HZ = 0.1
+"""For a raw record with no noise to choose a corner by."""
+
 Flag = Literal[
     "clipped",
     "gaps",
@@ -19,6 +22,11 @@ Flag = Literal[
     "several_events",
     "orientation_unknown",
     "on_structure",
+    "spike",
+    "step",
+    "cut_short",
+    "response_conflict",
+    "unequal_horizontals",
 ]
 
 
@@ -32,12 +40,16 @@ class WaveformSettings(Section):
     sensors: Literal["surface", "all"] = Field(
         "surface", description="surface, or all to keep sensors in boreholes and on upper floors too."
     )
-    highpass_hz: float = Field(
-        0.1,
+    highpass_hz: float | None = Field(
+        None,
         ge=0.001,
-        description="Corner of the zero-phase Butterworth high-pass for raw data. Corrected data gets none.",
+        description="Corner of the high-pass for raw data. null: from each record's noise, or 0.1 if it has none.",
     )
-    lowpass_hz: float | None = Field(None, gt=0, description="Corner of the low-pass for raw data. null: none.")
+    lowpass_hz: float | None = Field(
+        None,
+        gt=0,
+        description="Corner of the low-pass for raw data. null: from the noise, or none if highpass_hz is set.",
+    )
     min_snr: float = Field(
         3.0, gt=0, description="The signal-to-noise ratio below which a record is flagged, and a frequency not used."
     )
@@ -58,7 +70,7 @@ class WaveformSettings(Section):
 
     @model_validator(mode="after")
     def _band_is_open(self) -> Self:
-        if self.lowpass_hz is not None and self.lowpass_hz <= self.highpass_hz:
+        if self.lowpass_hz is not None and self.lowpass_hz <= (self.highpass_hz or DEFAULT_HIGHPASS_HZ):
             raise ValueError("lowpass_hz must be above highpass_hz")
         return self
 

@@ -1,0 +1,194 @@
+"""Faults of the instrument that show in the samples as they were read: clipping, spikes, steps and filled gaps.
+
+Each limit comes from what the ground and a recorder can do, and is argued where it is used.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from shakefit.core.arrays import BoolArray, FloatArray, IntArray, as_floats
+from shakefit.waveforms.motion import Motion
+
+_FEWEST_LEVELS = 100
+_FLAT_TOP_SAMPLES, _LEVEL_PEAKS = 3, 6
+_RAIL_BAND, _RAIL_BANDS, _BANDS_BELOW, _PILE_UP, _FEWEST_AT_RAIL, _FEWEST_VISITS = 0.025, 10, 4, 6, 12, 3
+_LONGEST_AT_RAIL_S = 0.5
+_SPIKE_SHARE, _LONE_NEIGHBOURS, _LONE_RATIO = 0.5, 25, 4
+_BURST_S, _AROUND_BURST, _BURST_RATIO = 0.05, 20, 8
+_STEP_SHARE, _STEP_BLOCK_S, _LEVEL_BLOCKS, _STEP_OVER_RANGE, _STEP_OVER_SCATTER = 0.02, 1.0, 4, 5, 10
+_DEAD_S, _FEWEST_DEAD_SAMPLES, _ROUGHER_BESIDE = 0.25, 12, 10
+
+
+@dataclass(frozen=True)
+class Fault:
+    """`evidence` is a sentence. `time_s` counts from the first sample."""
+
+    evidence: str
+    time_s: float | None = None
+
+
+def held_at_a_level(samples: FloatArray, dt_s: float) -> tuple[Fault | None, Fault | None]:
+    """Clipping, or else square pulses: flat tops, many peaks of one height, or samples that pile up near the peak.
+
+    Shaking leaves a rail within half a cycle. A level that is held for longer, out of quiet, is a test pulse.
+    """
+    centred = samples - np.median(samples)
+    largest = np.abs(centred).max()
+    for side in (centred, -centred):
+        top = side.max()
+        if top < 0.5 * largest:
+            continue
+        near = side >= 0.99 * top
+        level = np.count_nonzero(side == top) >= _FLAT_TOP_SAMPLES or len(runs(near)) >= _LEVEL_PEAKS
+        held = near if level else _piled_up(side, top)
+        if held is not None and _is_finely_resolved(samples):
+            count, rail = np.count_nonzero(held), np.median(side[held])
+            fault = Fault(f"{count:,} samples are held at about {rail:,.4g} cm/s².", int(np.argmax(held)) * dt_s)
+            is_slow = np.median(np.diff(runs(side > rail / 2))) * dt_s > _LONGEST_AT_RAIL_S
+            is_square = np.count_nonzero(side > 0.9 * rail) > 0.8 * np.count_nonzero(np.abs(side) > rail / 2)
+            return (None, fault) if is_slow and is_square else (fault, None)
+    return None, None
+
+
+def _piled_up(side: FloatArray, top: float) -> BoolArray | None:
+    """A digitiser's filter overshoots a flat top by up to a fifth, so the rail may lie that far under the peak.
+
+    Motion is slowest where it turns, but even rounded peaks all of one height put only 3.2 times as many samples into
+    their top band as into each of the four below. Twice that is a rail.
+    """
+    bands = _RAIL_BANDS + _BANDS_BELOW
+    depth = (1 - side / top) / _RAIL_BAND
+    # In half bands, so that no edge splits a rail.
+    halves = np.bincount((2 * depth[depth < bands]).astype(np.intp), minlength=2 * bands)
+    for first in range(2 * _RAIL_BANDS - 1):
+        count, below = halves[first : first + 2].sum(), halves[first + 2 : first + 2 + 2 * _BANDS_BELOW].sum()
+        if count >= max(_FEWEST_AT_RAIL, _PILE_UP * below / _BANDS_BELOW):
+            held = (2 * depth >= first) & (2 * depth < first + 2)
+            if len(runs(held)) >= _FEWEST_VISITS:
+                return held
+    return None
+
+
+def without_lone_spikes(samples: FloatArray, dt_s: float) -> tuple[FloatArray, Fault | None]:
+    """With the mean of its neighbours in place of each large sample that stands alone.
+
+    Whatever has passed a recorder's anti-alias filter rings: two samples away, the kink that it makes is still a third
+    as sharp. A kink four times as sharp as any near it was made afterwards, in storage or on the way.
+    """
+    kink = np.abs(np.diff(np.pad(samples, 1, mode="reflect"), 2)) / 2
+    size = np.abs(samples - samples.mean())
+    suspect = kink > _SPIKE_SHARE * size
+    # Measured against the shaking, so that a huge spike does not hide a large one.
+    at = np.flatnonzero(kink > _SPIKE_SHARE * size[~suspect].max(initial=0))
+    around = sliding_window_view(np.pad(kink, _LONE_NEIGHBOURS), 2 * _LONE_NEIGHBOURS + 1)
+    at = at[np.argsort(-kink[at])[:1000]]
+    beside = np.delete(around[at], _LONE_NEIGHBOURS + np.arange(-1, 2), axis=1).max(axis=1)
+    at = at[(kink[at] > _LONE_RATIO * beside) & (size[at] >= sliding_window_view(np.pad(size, 1), 3)[at].max(axis=1))]
+    if not at.size:
+        return samples, None
+    mended, padded = samples.copy(), np.pad(samples, 1, mode="reflect")
+    mended[at] = (padded[at] + padded[at + 2]) / 2
+    left = np.abs(mended - mended.mean()).max()
+    if left < 1e-9 * size.max():
+        return samples, Fault("The record holds nothing but lone spikes.", at[0] * dt_s)
+    others = f", and {at.size - 1:,} more stand alone like it" if at.size > 1 else ""
+    evidence = (
+        f"One sample at {at[0] * dt_s:.2f} s reaches {size[at[0]]:,.4g} cm/s²{others}. With the mean of its neighbours "
+        f"in its place, the peak is {left:,.3g} cm/s²."
+    )
+    return mended, Fault(evidence, at[0] * dt_s)
+
+
+def spike_burst(samples: FloatArray, dt_s: float) -> Fault | None:
+    """A large, brief burst near the highest frequency that the record can hold, with no coda.
+
+    The crust scatters every arrival into a coda, and takes out the highest frequencies. A real peak is two to four
+    times the usual peaks of the second that follows it, and takes several samples to rise.
+    """
+    width = max(round(_BURST_S / dt_s), 4)
+    if samples.size < 2 * _AROUND_BURST * width:
+        return None
+    centred = samples - samples.mean()
+    peaks = np.maximum.reduceat(np.abs(centred), np.arange(0, samples.size, width))
+    padded = np.pad(peaks, _AROUND_BURST, mode="reflect")
+    for at in sorted(np.flatnonzero(peaks >= _SPIKE_SHARE * peaks.max()), key=lambda at: -peaks[at]):
+        stretch = centred[max(at * width - 1, 0) : (at + 1) * width + 1]
+        if np.abs(np.diff(stretch)).max() < _SPIKE_SHARE * peaks[at]:
+            continue
+        before, after = padded[at : at + _AROUND_BURST], padded[at + _AROUND_BURST + 1 : at + 2 * _AROUND_BURST + 1]
+        usual = max(np.median(before), np.median(after))
+        if peaks[at] > _BURST_RATIO * usual:
+            time_s = at * width * dt_s
+            evidence = f"A burst at {time_s:.1f} s reaches {peaks[at]:,.4g} cm/s², among peaks of {usual:,.3g} cm/s²."
+            return Fault(evidence, time_s)
+    return None
+
+
+def step(samples: FloatArray, dt_s: float) -> Fault | None:
+    """A lasting shift of the baseline. The ground cannot keep accelerating one way, so this is tilt or electronics.
+
+    A shift of 2% of the peak leaves, after a 0.1 Hz high-pass, a false velocity near a fifth of a usual PGV. It must
+    also stand far out of the wander on either side, which a steady drift or a long wave does not.
+    """
+    width = max(round(_STEP_BLOCK_S / dt_s), 4)
+    means = samples[: samples.size // width * width].reshape(-1, width).mean(axis=1)
+    if means.size <= 2 * _LEVEL_BLOCKS:
+        return None
+    least = _STEP_SHARE * np.abs(samples - samples.mean()).max()
+    # A step between two quiet stretches, about the block that holds it.
+    stretches = sliding_window_view(means, _LEVEL_BLOCKS)
+    level, wander, skip = stretches.mean(axis=1), np.ptp(stretches, axis=1), _LEVEL_BLOCKS + 1
+    shifts = level[skip:] - level[:-skip]
+    shifts[np.abs(shifts) <= _STEP_OVER_RANGE * np.maximum(wander[skip:], wander[:-skip])] = 0
+    at = int(np.argmax(np.abs(shifts)))
+    shift, at = shifts[at], at + _LEVEL_BLOCKS
+    if abs(shift) <= least:
+        # A step amid the shaking shows as a bend in the velocity.
+        at = _LEVEL_BLOCKS + int(np.argmax(np.abs(np.cumsum(means - means.mean()))[_LEVEL_BLOCKS:-_LEVEL_BLOCKS]))
+        sides = means[:at], means[at + 1 :]
+        shift = np.median(sides[1]) - np.median(sides[0])
+        scatter = max(np.median(np.abs(side - np.median(side))) for side in sides)
+        if abs(shift) <= max(least, _STEP_OVER_SCATTER * scatter):
+            return None
+    time_s = (at + 0.5) * width * dt_s
+    return Fault(f"The baseline shifts by {abs(shift):,.3g} cm/s² near {time_s:.0f} s, and stays there.", time_s)
+
+
+def filled_gap(samples: FloatArray, motion: Motion) -> Fault | None:
+    """One value or a straight line for a quarter of a second, in the midst of the shaking."""
+    first, last = (round(motion.time_of_energy_s(share) / motion.dt_s) for share in (0.01, 0.99))
+    shaking, shortest = samples[first:last], round(max(_DEAD_S / motion.dt_s, _FEWEST_DEAD_SAMPLES))
+    if shaking.size <= shortest + 2 or not np.ptp(shaking):
+        return None
+    # Rounding to the last digit or count bends a straight line by up to two of them.
+    bend, rounding = np.abs(np.diff(shaking, 2)), max(2.01 * _resolution(shaking), 1e-6 * np.ptp(shaking))
+    straight = runs(bend <= rounding)
+    gaps = []
+    for start, end in straight[np.diff(straight)[:, 0] >= shortest - 1]:
+        beside = bend[max(start - shortest, 0) : start], bend[end : end + shortest]
+        if all(np.median(side) > _ROUGHER_BESIDE * rounding for side in beside if side.size):
+            gaps.append((end - start, start))
+    level = runs(np.diff(shaking) == 0)
+    if not gaps and np.diff(level).max(initial=0) >= shortest and _is_finely_resolved(samples):
+        gaps = [(end - start, start) for start, end in level if end - start >= shortest]
+    if not gaps:
+        return None
+    length_s, time_s = max(gaps)[0] * motion.dt_s, (first + max(gaps)[1]) * motion.dt_s
+    others = f", and in {len(gaps) - 1:,} more of the shaking's stretches" if len(gaps) > 1 else ""
+    return Fault(f"The samples lie on a straight line for {length_s:.2g} s from {time_s:.1f} s{others}.", time_s)
+
+
+def _resolution(samples: FloatArray) -> float:
+    return float(np.diff(as_floats(np.unique(samples))).min())
+
+
+def _is_finely_resolved(samples: FloatArray) -> bool:
+    """A signal of a few counts repeats its values without any fault."""
+    return bool(np.ptp(samples) > _FEWEST_LEVELS * _resolution(samples))
+
+
+def runs(holds: BoolArray) -> IntArray:
+    """A row for each run of True: where it starts, and where it has ended."""
+    return np.flatnonzero(np.diff(holds, prepend=False, append=False)).reshape(-1, 2)

@@ -1,0 +1,48 @@
+"""A channel's flags, each with its evidence."""
+
+from collections.abc import Mapping
+from typing import Any, get_args
+
+from shakefit.waveforms import faults, quality
+from shakefit.waveforms.channel import Channel
+from shakefit.waveforms.faults import Fault
+from shakefit.waveforms.motion import Motion
+from shakefit.waveforms.processing import detrend
+from shakefit.waveforms.settings import Flag
+from shakefit.waveforms.window import Window
+
+Found = Mapping[Flag, Fault | None]
+
+
+def faults_of(channel: Channel, motion: Motion, window: Window | None, noise_samples: int, known: Found) -> Found:
+    """All that is wrong with a channel, in the order of `Flag`. `known` holds what processing has found."""
+    samples, dt_s = channel.samples_cm_s2, channel.dt_s
+    # The taper would hide the ends of raw data.
+    untapered = motion if channel.corrected else Motion(detrend(samples), dt_s)
+    may_be_late = not noise_samples and (window is None or window.source != "given")
+    clipped, pulses = faults.held_at_a_level(samples, dt_s)
+    found: dict[Flag, Fault | None] = {
+        "clipped": clipped,
+        "gaps": faults.filled_gap(samples, motion),
+        "spike": faults.spike_burst(samples, dt_s),
+        "step": faults.step(samples, dt_s) or pulses,
+        "late_trigger": quality.strong_start(untapered) if may_be_late else None,
+        "orientation_unknown": Fault("") if channel.orientation == "unknown" else None,
+    }
+    # Noise does not die away, and neither does a step.
+    if not (known.get("low_snr") or found["step"]):
+        found["cut_short"] = quality.strong_end(untapered)
+    if window and (missing := window.start + window.count - len(motion)) > 0:
+        found["short_record"] = Fault(f"It ends {missing * dt_s:.2g} s before its window does.", motion.duration_s)
+    for flag in (*channel.flags, *channel.evidence, *(window.flags if window else ())):
+        found[flag] = found.get(flag) or Fault(channel.evidence.get(flag, ""))
+    return {flag: fault for flag in get_args(Flag) if (fault := found.get(flag) or known.get(flag))}
+
+
+def columns_of(found: Found) -> dict[str, Any]:
+    each = [fault for fault in found.values() if fault]
+    return {
+        "flags": ";".join(found),
+        "flag_evidence": " ".join(fault.evidence for fault in each if fault.evidence) or None,
+        "flag_time_s": next((float(fault.time_s) for fault in each if fault.time_s is not None), None),
+    }
