@@ -1,14 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraint constraints.txt
+OPENQUAKE := .venv/openquake/bin/python
+export SHAKEFIT_OPENQUAKE_PYTHON ?= $(CURDIR)/$(OPENQUAKE)
 
-.PHONY: run test test-slow test-lowest lint bench config
+.PHONY: run test test-slow test-lowest test-openquake lint bench config
 
 run: .venv/run-ready
 	$(BIN)/shakefit run
 
 test: .venv/dev-ready
-	$(BIN)/pytest --numprocesses auto --dist loadgroup -m "not slow"
+	$(BIN)/pytest --numprocesses auto --dist loadgroup -m "not slow and not openquake"
 
 test-slow: .venv/dev-ready
 	$(BIN)/pytest --numprocesses auto --dist loadgroup -m slow
@@ -18,8 +20,11 @@ test-lowest: | $(BIN)/uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
 	$(BIN)/uv pip install --quiet --python .venv/lowest/bin/python --resolution lowest-direct --editable .
 	.venv/lowest/bin/shakefit run --help > /dev/null
-	.venv/lowest/bin/python -c "import obspy, openpyxl, patsy, python_calamine"
+	.venv/lowest/bin/python -c "import h5py, obspy, openpyxl, patsy, python_calamine"
 	.venv/lowest/bin/shakefit run --out .venv/lowest/results
+
+test-openquake: .venv/dev-ready .venv/openquake/ready
+	$(BIN)/pytest -m openquake
 
 lint: .venv/dev-ready
 	$(BIN)/ruff check .
@@ -29,7 +34,7 @@ lint: .venv/dev-ready
 	$(BIN)/lint-imports --no-cache
 
 # The peers go into an environment of their own, as they are no part of the product.
-bench: .venv/run-ready
+bench: .venv/run-ready .venv/openquake/ready
 	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python .venv/bench
 	$(BIN)/uv pip install --quiet --python .venv/bench/bin/python --compile-bytecode --constraint constraints.txt \
 		--editable . --requirement benchmarks/requirements.txt
@@ -37,6 +42,14 @@ bench: .venv/run-ready
 
 config: .venv/run-ready
 	$(BIN)/python workflow/scripts/update_config.py
+
+# OpenQuake is under the AGPL and is no dependency. Its first import compiles for a minute or two.
+.venv/openquake/ready: benchmarks/openquake.txt | $(BIN)/uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/openquake
+	$(BIN)/uv pip install --quiet --python $(OPENQUAKE) --constraint constraints.txt --requirement benchmarks/openquake.txt
+	$(BIN)/uv pip install --quiet --python $(OPENQUAKE) --no-deps openquake.engine==3.26.2
+	$(OPENQUAKE) -c "import openquake.hazardlib"
+	@touch $@
 
 $(BIN)/uv:
 	$(PYTHON) -m venv .venv

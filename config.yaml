@@ -66,6 +66,8 @@ hazard:
 #   assumed_depth_km: The depth used where a distance needs one and has none. Default: 10.0.
 #   slip_from_moment: Fill missing slip with M0/(μLW), which is partly circular. Default: false.
 #   slip_rigidity_gpa: The rigidity μ of slip_from_moment. Default: 30.0.
+#   slip_trimming: How a slip model's grid is cut to its rupture: somerville, mai_beroza or none. Default:
+#       "somerville".
 #   filters: Conditions that a row must meet, such as 'magnitude >= 4'.
 #   exclude_stations: Stations to set aside.
 #   exclude_events: Events to set aside.
@@ -110,6 +112,9 @@ hazard:
 #   draws: Draws of ν, α and the rate behind the band. Default: 400.
 #   seed: Seed of those draws and of the simulated catalog. Default: 0.
 
+# Whether to recompute the six papers' printed figures. null: only in a study of their own catalogs.
+check_papers: null
+
 # Constants and choices, at their defaults. A catalog's entry may override any of them.
 
 # Constants of the source and the medium. A catalog's own column of the same name wins, row by row.
@@ -129,10 +134,20 @@ physics:
 
 # Record against model.
 residuals:
+  # Models of your own, in the forms that compare takes, under names of your choice.
+  own_models: {}
   # The models to compare with. The first leads the report.
   models: [hanks_mcguire_1981, hanks_1979, brune_rvt, joyner_1981, donovan_1973]
-  # Published PGA models, through pyGMM: AB06, ASB14, ASK14, BSSA14, CB14, CY14, DBC13, I14, Pea11, TP05.
+  # Further models: AB06, ASB14, ASK14, BSSA14, CB14, CY14, DBC13, I14, Pea11, TP05, or one of your own, written as
+  # FILE.py:FUNCTION (which runs that file), as the path of a table, or as openquake:CLASS.
   compare: []
+  # The measures to analyse, such as pga, pgv or psa_0.1s. Empty: all that the catalog has.
+  measures: []
+  # The region, for published models that have one: global, california, china, italy, japan, new_zealand, taiwan,
+  # turkey.
+  region: global
+  # The Python interpreter that has your OpenQuake. null: the one that runs shakefit.
+  openquake_python: null
   # Vs30 for the published models, where a row has none.
   assumed_vs30_m_s: 760.0
   # The random-vibration model's spectrum and path.

@@ -1,7 +1,7 @@
 """From a file or a DataFrame to every result, in this process."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,7 +11,8 @@ import pandas as pd
 from shakefit.core.config.flags import for_python
 from shakefit.core.config.validation import merged, validated
 from shakefit.core.errors import InputError, suggestion
-from shakefit.core.files import write_text
+from shakefit.core.files import with_home, write_text
+from shakefit.core.measures import Measure
 from shakefit.ingest.catalog import Catalog
 from shakefit.ingest.load import FRAME_NAME
 from shakefit.questions.answers import Answers, ask
@@ -33,7 +34,8 @@ def analyse(source: str | os.PathLike[str] | pd.DataFrame, compare: Iterable[Any
     source
         A DataFrame, or the path of a table, a list of accelerograms or a folder of them.
     compare
-        Published models to set the records against, such as ``["BSSA14"]``.
+        Further models to set the records against: published ones such as ``"BSSA14"``, a function
+        ``model(records, measure)``, the path of a table of predictions, or ``"openquake:CLASS"``.
     **options
         The keys of a catalog's entry in config.yaml, such as ``units={"pga": "g"}``, ``filters=["magnitude >= 4"]``
         or ``calibration={"enabled": False}``.
@@ -47,17 +49,25 @@ def analyse(source: str | os.PathLike[str] | pd.DataFrame, compare: Iterable[Any
     if frame is None and not isinstance(source, str | os.PathLike):
         raise InputError(f"analyse() takes a path or a DataFrame, and was given a {type(source).__name__}.")
     given = {key: value for key, value in options.items() if value is not None}
-    given["path"] = os.path.expanduser(FRAME_NAME if frame is not None else source)  # noqa: PTH111 (pathlib's may raise)
-    if models := [compare] if isinstance(compare, str) or callable(compare) else list(compare):
-        given = merged(given, {"residuals": {"compare": models}})
+    given["path"] = FRAME_NAME if frame is not None else source
+    if models := [compare] if isinstance(compare, str | os.PathLike) or callable(compare) else list(compare):
+        given = merged(given, {"residuals": {"compare": [*models, *_compared_in(given.get("residuals"))]}})
     try:
-        entry = validated(CatalogEntry, given, "analyse()")
+        entry = validated(CatalogEntry, given, "analyse()").located(with_home)
         opened = open_source(entry, Measuring.taken_from(entry), frame)
         catalog, curves = (opened, None) if isinstance(opened, Catalog) else measure_survey(opened)
         answers = ask(catalog, entry, curves, entry.table_options(portable=True))
     except InputError as error:
-        raise type(error)(for_python(str(error))) from None
+        raise type(error)(for_python(str(error))) from error.__cause__
     return Analysis("Catalog" if frame is not None else entry.path.resolve().stem, catalog, answers)
+
+
+def _compared_in(section: Any) -> list[Any]:
+    return list(section.get("compare", ())) if isinstance(section, Mapping) else []
+
+
+def _by_name(chosen: Mapping[str, str]) -> dict[str, str]:
+    return {key: Measure.parse(name).name if key == "measure" else str(name) for key, name in chosen.items()}
 
 
 class Analysis:
@@ -111,15 +121,19 @@ class Analysis:
 
     @property
     def figure_names(self) -> list[str]:
-        return list(self._page.figures)
+        return self._page.figure_names
 
-    def figure(self, name: str) -> "Figure":
-        """One of `figure_names`, drawn afresh."""
+    def figure(self, name: str, **chosen: str) -> "Figure":
+        """One of `figure_names`, drawn afresh. Those of the explorer take `measure`, `model`, `event` and `station`."""
         from shakefit.report.drawing import canvas_of
 
-        if name not in self._page.figures:
-            raise InputError(f"This catalog has no figure '{name}'. {suggestion(name, self.figure_names)}")
-        return canvas_of(self._page.figures[name])
+        return canvas_of(self._page.figure(name, _by_name(chosen)))
+
+    def figure_data(self, name: str, **chosen: str) -> pd.DataFrame:
+        """The numbers in that figure, a row a point."""
+        from shakefit.report.figure_data import figure_table
+
+        return figure_table(self._page.figure(name, _by_name(chosen))).to_pandas()
 
     def to_html(self, path: str | os.PathLike[str]) -> None:
         """Write the report as one page that needs no other file."""

@@ -1,15 +1,13 @@
 """The pages as Chromium shows them."""
 
 import re
-import shutil
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import numpy as np
 import pandas as pd
 import pytest
-from command import shakefit, skip_unless_in_ci
-from playwright.sync_api import sync_playwright
+from command import shakefit
 
 pytestmark = pytest.mark.xdist_group("default_study")
 MARKUP = "<img src=x onerror=alert(1)>$a^$"
@@ -17,30 +15,6 @@ PAGES = [
     "index.html",
     *(f"{name}/report.html" for name in ("oroville", "california", "sykes_quittmeyer", "caputo", "caputo_california")),
 ]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if not chromium:
-        skip_unless_in_ci("no Chromium on PATH")
-    quiet = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=quiet)
-
-
-@pytest.fixture
-def page(browser):
-    """A page that must end with no console error, no dialog, and no request but for the files opened."""
-    faults = []
-    page = browser.new_page(viewport={"width": 1280, "height": 800})
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("pageerror", lambda error: faults.append(str(error)))
-    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-    page.on("request", lambda request: request.is_navigation_request() or faults.append(request.url))
-    yield page
-    page.close()
-    assert faults == []
 
 
 @pytest.mark.parametrize("name", PAGES)

@@ -56,7 +56,7 @@ def test_editing_a_view_refits_nothing(study, tmp_path):
     append(library / "report" / "templates" / "page.css", "/* changed */\n")
     append(library / "questions" / "slip_length" / "view" / "__init__.py", "# changed\n")
     jobs = rerun(study, env={**ENVIRONMENT, "PYTHONPATH": str(library.parent)})
-    assert jobs == ["index index", "report drops", "report slips", "reproduce index"]
+    assert jobs == ["index index", "report drops", "report slips"]
     assert "/* changed */" in (study / "results/slips/report.html").read_text()
 
 
@@ -95,6 +95,32 @@ def test_a_catalog_taken_out_of_the_config_leaves_the_index(study):
     (study / "config.yaml").write_text("catalogs:\n  slips: slips.csv\n")
     assert rerun(study) == ["index index"]
     assert "drops/report.html" not in (study / "results/index.html").read_text()
+
+
+def test_files_run_one_by_one_all_stay_in_the_index_and_the_papers_are_checked_on_request(new_study):
+    results = new_study / "results"
+    shakefit("run", "slips.csv", cwd=new_study)
+    assert rerun(new_study, "drops.csv") == ["analyse drops", "index index", "ingest drops", "report drops"]
+    index = (results / "index.html").read_text()
+    assert "slips/report.html" in index and "drops/report.html" in index
+    assert '#papers"' not in index and not (results / "reproduction.csv").exists()
+    assert rerun(new_study, "drops.csv", "--check-papers") == ["index index", "reproduce index"]
+    (new_study / "config.yaml").write_text("catalogs: {drops: drops.csv}\n")
+    (results / "index.html").unlink()
+    assert rerun(new_study) == ["index index"]
+    index = (results / "index.html").read_text()
+    assert "slips/report.html" in index and "reproduction.csv" in index and (results / "reproduction.csv").exists()
+
+
+def test_any_figure_can_be_had_as_pdf_with_its_data(study):
+    name = shakefit("figure", "results/slips", cwd=study).stdout.split()[0]
+    shakefit("figure", "results/slips", name, cwd=study)
+    assert (study / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+    assert (study / f"{name}.csv").read_bytes() == (study / f"results/slips/figures/{name}.csv").read_bytes()
+    assert (
+        "would be overwritten"
+        in shakefit("figure", "results/slips", name, "--out", "slips.pdf", cwd=study, status=2).stderr
+    )
 
 
 def test_plain_snakemake_on_one_core_gives_the_same_files(new_study, undisturbed):

@@ -3,7 +3,7 @@
 import shlex
 import sys
 
-from shakefit.workflow.workspace import INDEX, digest
+from shakefit.workflow.workspace import INDEX
 
 # A job runs `step NAME PAGE`, which is the module of that name in shakefit.workflow.steps.
 shell.prefix(f'set -euo pipefail; step() ( exec {shlex.quote(sys.executable)} -P -m shakefit.workflow.steps "$@" ); ')
@@ -19,7 +19,7 @@ def page_name(wildcards):
 
 
 def settings_hash(wildcards):
-    return digest(plan.settings(wildcards.page))
+    return plan.settings_hash(wildcards.page)
 
 
 def batches_of(wildcards):

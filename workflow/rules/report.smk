@@ -23,7 +23,7 @@ rule index:
     """Every catalog at a glance."""
     input:
         expand(rules.report.output, page=plan.pages),
-        rules.reproduce.output,
+        rules.reproduce.output if plan.check_papers else [],
     output:
         report("pages/index/report/site/index.html", category="Index"),
     log:
@@ -34,7 +34,7 @@ rule index:
         runtime=10,
     params:
         code=plan.code["report"],
-        order=" ".join(plan.pages),
+        order=" ".join([*plan.kept, *plan.pages]),
     message:
         "Writing the index"
     shell:

@@ -36,8 +36,28 @@ def command(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where the results go.")] = Path("results"),
     cores: Annotated[int | None, typer.Option(metavar="N", min=1, help="Jobs at once.  [default: all cores]")] = None,
     compare: Annotated[
-        list[str] | None, typer.Option(metavar="MODEL", help="A published model to compare with, such as BSSA14.")
+        list[str] | None,
+        typer.Option(
+            metavar="MODEL",
+            help="A model to compare with: a name such as BSSA14, FILE.py:FUNCTION, a table, or openquake:CLASS.",
+        ),
     ] = None,
+    measure: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="A measure to analyse, such as pga or psa_1s.  [default: all]"),
+    ] = None,
+    region: Annotated[str | None, typer.Option(metavar="NAME", help="The published models' region.")] = None,
+    openquake_python: Annotated[
+        str | None, typer.Option(metavar="FILE", help="The Python interpreter that has your OpenQuake.")
+    ] = None,
+    spatial: Annotated[bool, typer.Option("--spatial", help="Add source and path terms to the calibration.")] = False,
+    formula: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TEXT", help="A regression to fit. With {measure} in it, it is fitted at every period."),
+    ] = None,
+    check_papers: Annotated[
+        bool, typer.Option("--check-papers", help="Recompute the six papers' printed figures too.")
+    ] = False,
     verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Show Snakemake's log.")] = False,
 ) -> None:
     """Analyse catalogs and write their reports.
@@ -51,7 +71,14 @@ def command(
         with snakemake_waiting(workspace, cores or _usable_cores(), for_snakemake) as let_go:
             from shakefit.workflow.planning import make_plan
 
-            plan = make_plan(_study(paths or [], config, workspace, table, compare or []), out)
+            residuals = {"compare": _listed(compare), "measures": _listed(measure), "region": region}
+            flags = {
+                "residuals": _given(residuals | {"openquake_python": openquake_python}),
+                "calibration": _given({"spatial": spatial}),
+                "regression": _given({"formulas": formula}),
+            }
+            study = _study(paths or [], config, workspace, table, _given(flags), check_papers)
+            plan = make_plan(study, out, loose=bool(paths))
             # Snakemake's own arguments, such as --dry-run, are given for the sake of their output.
             with following_log(verbose or bool(for_snakemake), tail) as read_line:
                 succeeded = let_go(read_line)
@@ -64,9 +91,28 @@ def command(
         raise typer.Exit(_report_failures(plan, tail))
 
 
+def _given(flags: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in flags.items() if value}
+
+
+def _listed(flags: list[str] | None) -> list[str]:
+    """A flag may be repeated, or hold several names with commas between them, unless it names a file."""
+    return [
+        name.strip()
+        for flag in flags or ()
+        for name in ([flag] if Path(flag.partition(":")[0]).is_file() else flag.split(","))
+    ]
+
+
 def _study(
-    paths: list[Path], config: Path | None, workspace: Workspace, table: dict[str, Any], compare: list[str]
+    paths: list[Path],
+    config: Path | None,
+    workspace: Workspace,
+    table: dict[str, Any],
+    flags: dict[str, Any],
+    check_papers: bool,
 ) -> "Study":
+    """`flags` are sections of settings. They go over each catalog's own, but formulas are added to the config's."""
     from shakefit.core.config.validation import merged
     from shakefit.workflow.naming import catalog_names
     from shakefit.workflow.planning import earlier_sources
@@ -82,12 +128,21 @@ def _study(
         named = catalog_names(paths, earlier_sources(workspace))
         content["catalogs"] = {name: {"path": path.absolute(), **table} for name, path in named.items()}
         content["hazard"] = {}
+    if paths or check_papers:
+        content["check_papers"] = check_papers
     study = parse_study(content, config.absolute().parent if config else Path.cwd(), str(config or "The command line"))
-    if not compare:
+    if not flags:
         return study
-    flags = {"residuals": {"compare": [name.strip() for names in compare for name in names.split(",")]}}
-    catalogs = {name: merged(entry.model_dump(exclude_unset=True), flags) for name, entry in study.catalogs.items()}
-    return parse_study({**content, "catalogs": catalogs}, Path.cwd(), "--compare")
+    catalogs = {}
+    for name, entry in study.catalogs.items():
+        own = entry.model_dump(exclude_unset=True)
+        catalogs[name] = merged(own, flags)
+        if "regression" in flags:
+            formulas = [*own.get("regression", {}).get("formulas", []), *flags["regression"]["formulas"]]
+            catalogs[name] = merged(catalogs[name], {"regression": {"formulas": formulas}})
+    # The entries now hold all that they inherit.
+    rest = study.model_dump(exclude_unset=True, include={"check_papers", "hazard"})
+    return parse_study({**rest, "catalogs": catalogs}, Path.cwd(), "The command line")
 
 
 def _usable_cores() -> int:

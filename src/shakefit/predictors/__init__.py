@@ -3,6 +3,7 @@
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
+from shakefit.predictors.own import source_of
 from shakefit.predictors.published import PUBLISHED
 
 if TYPE_CHECKING:
@@ -25,5 +26,6 @@ CALIBRATED, HELD_OUT = "calibrated", "calibrated_held_out"
 
 
 def predictor_named(name: str, settings: "PredictorSettings") -> "Predictor":
-    predictor: Predictor = resolve_name(PREDICTORS[name])(name, settings)
+    own = settings.residuals.own_models.get(name)
+    predictor: Predictor = resolve_name(PREDICTORS[name] if own is None else source_of(own).adapter)(name, settings)
     return predictor

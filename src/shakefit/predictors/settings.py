@@ -1,12 +1,18 @@
 """The models to compare with, and their constants."""
 
-from pydantic import Field, field_validator
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import Field, SerializationInfo, ValidationInfo, field_serializer, field_validator, model_validator
 
 from shakefit.core.config.base import Section
 from shakefit.core.config.physics import Physics
 from shakefit.core.errors import suggestion
 from shakefit.core.measures import Measure
-from shakefit.predictors import PREDICTORS
+from shakefit.predictors import CALIBRATED, PREDICTORS
+from shakefit.predictors.own import OwnModel, is_own, relocated, source_of
 from shakefit.predictors.published import LONG_NAMES, REGIONS
 
 DEFAULT_MODELS = ("hanks_mcguire_1981", "hanks_1979", "brune_rvt", "joyner_1981", "donovan_1973")
@@ -29,18 +35,82 @@ class BruneRvtSettings(Section):
 class ResidualSettings(Section):
     """Record against model."""
 
+    own_models: dict[str, OwnModel] = Field(
+        {}, description="Models of your own, in the forms that compare takes, under names of your choice."
+    )
     models: list[str] = Field(
         list(DEFAULT_MODELS), min_length=1, description="The models to compare with. The first leads the report."
     )
-    compare: list[str] = Field([], description=f"Published models to compare with too: {', '.join(LONG_NAMES)}.")
+    compare: list[str] = Field(
+        [],
+        description=f"Further models: {', '.join(LONG_NAMES)}, or one of your own, written as FILE.py:FUNCTION (which "
+        "runs that file), as the path of a table, or as openquake:CLASS.",
+    )
     measures: list[str] = Field(
         [], description="The measures to analyse, such as pga, pgv or psa_0.1s. Empty: all that the catalog has."
     )
     region: str = Field("global", description=f"The region, for published models that have one: {', '.join(REGIONS)}.")
+    openquake_python: str | None = Field(
+        None, description="The Python interpreter that has your OpenQuake. null: the one that runs shakefit."
+    )
     assumed_vs30_m_s: float = Field(760.0, gt=0, description="Vs30 for the published models, where a row has none.")
     brune_rvt: BruneRvtSettings = Field(
         BruneRvtSettings(), description="The random-vibration model's spectrum and path."
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _own_models_by_name(cls, content: Any) -> Any:
+        """After this, `models` and `compare` hold names alone, and `own_models` says where the user's own come from."""
+        if not isinstance(content, Mapping) or not isinstance(content.get("own_models", {}), Mapping):
+            return content
+        content, own = dict(content), dict(content.get("own_models", {}))
+
+        def name_of(model: Any) -> Any:
+            if not is_own(model):
+                return model
+            model = model if callable(model) else os.fspath(model)
+            if own.setdefault(name := source_of(model).name, model) != model:
+                raise ValueError(f"two models are called '{name}'. Give each a name under own_models")
+            return name
+
+        for key in ("models", "compare"):
+            if isinstance(content.get(key), list | tuple):
+                content[key] = list(map(name_of, content[key]))
+        if own and isinstance(compare := content.get("compare", []), list):
+            content |= {"own_models": own, "compare": [*compare, *own]}
+        return content
+
+    @field_validator("own_models")
+    @classmethod
+    def _under_free_names(cls, models: dict[str, OwnModel]) -> dict[str, OwnModel]:
+        for name, model in models.items():
+            source_of(model)
+            if name.upper() in map(str.upper, PREDICTORS) or name.startswith(CALIBRATED) or is_own(name):
+                raise ValueError(
+                    f"'{name}' is the name of a built-in model, or has a dot, colon or slash in it. "
+                    "Give yours another, as in own_models: {mine: ...}"
+                )
+        return models
+
+    @field_serializer("own_models", when_used="json")
+    def _as_text(self, models: dict[str, OwnModel], info: SerializationInfo) -> dict[str, str]:
+        """With the context "portable", no folder is named."""
+        if info.context == "portable":
+            models = {name: relocated(model, lambda path: Path(path.name)) for name, model in models.items()}
+        return {name: "a function given in Python" if callable(model) else model for name, model in models.items()}
+
+    def own_files(self) -> list[Path]:
+        return [path for model in self.own_models.values() if (path := source_of(model).path)]
+
+    def located(self, place: Callable[[Path], Path]) -> Self:
+        """With each file that it names put where `place` says."""
+        python = self.openquake_python
+        update = {
+            "own_models": {name: relocated(model, place) for name, model in self.own_models.items()},
+            "openquake_python": str(place(Path(python))) if python and "/" in python else python,
+        }
+        return self.model_copy(update=update)
 
     @field_validator("measures")
     @classmethod
@@ -56,8 +126,10 @@ class ResidualSettings(Section):
 
     @field_validator("models", "compare")
     @classmethod
-    def _known_and_each_once(cls, names: list[str]) -> list[str]:
-        known = {name.upper(): name for name in PREDICTORS}
+    def _known_and_each_once(cls, names: list[str], info: ValidationInfo) -> list[str]:
+        if "own_models" not in info.data:
+            return names  # The fault in those is the one to report.
+        known = {name.upper(): name for name in [*PREDICTORS, *info.data["own_models"]]}
         known |= {long.upper(): short for short, long in LONG_NAMES.items()}
         for name in names:
             if name.upper() not in known:

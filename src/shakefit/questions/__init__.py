@@ -5,6 +5,7 @@ from typing import Any
 from shakefit.questions.accelerograms import AccelerogramsQuestion
 from shakefit.questions.asperities import AsperitiesQuestion
 from shakefit.questions.b_value import BValueQuestion
+from shakefit.questions.explorer import ExplorerQuestion
 from shakefit.questions.implied_stress_drop import ImpliedStressDropQuestion
 from shakefit.questions.moment_magnitude import MomentMagnitudeQuestion
 from shakefit.questions.question import Question
@@ -17,6 +18,7 @@ from shakefit.questions.stress_drops import StressDropsQuestion
 
 QUESTIONS: list[Question[Any]] = [
     RecordModelQuestion(),
+    ExplorerQuestion(),
     ImpliedStressDropQuestion(),
     RegressionsQuestion(),
     AccelerogramsQuestion(),

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from shakefit import __version__
-from shakefit.core.files import plain
+from shakefit.core.files import plain, sha256_of
 from shakefit.ingest.catalog import Catalog
 from shakefit.questions import QUESTIONS
 from shakefit.questions.question import Given, Question
@@ -21,7 +21,7 @@ from shakefit.report.blocks import Section
 
 SUMMARY_SCHEMA_VERSION = 1
 _LIBRARIES = ("numpy", "scipy", "pandas", "statsmodels", "pyarrow", "snakemake")
-_AT_THE_TOP = ("excluded", "residuals", "event_terms", "station_terms")
+_AT_THE_TOP = ("excluded", "residuals", "event_terms", "station_terms", "event_sources")
 
 
 @dataclass(frozen=True)
@@ -87,8 +87,11 @@ def ask(
             needed = {need: found.get(need) for need in question.needs}
             found[type(question)] = question.fit(Given(catalog, curves or {}, log, settings, needed))
     results = {question.__name__: result for question, result in found.items() if result is not None}
-    used = settings.model_dump(mode="json", include=set(sections_read(catalog.kind, curves is not None)))
-    provenance = _provenance({"table": table_options or {}, **used}, catalog.sources)
+    used = settings.model_dump(
+        mode="json", context="portable", include=set(sections_read(catalog.kind, curves is not None))
+    )
+    own = {path.name: sha256_of(path) for path in settings.residuals.own_files() if path.is_file()}
+    provenance = _provenance({"table": table_options or {}, **used}, catalog.sources | own)
     return Answers(catalog, results, log.fits, log.cautions, log.skipped, provenance)
 
 

@@ -1,12 +1,14 @@
 """The sections of the config that apply to a catalog: all those that a question or the measuring reads."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import create_model
 
 from shakefit.core.config.base import Section
 from shakefit.core.config.table import PATH_KEYS, TableOptions
+from shakefit.predictors.settings import ResidualSettings
 from shakefit.questions import QUESTIONS
 from shakefit.waveforms.settings import Measuring
 
@@ -20,12 +22,20 @@ _AllSections: Any = create_model("Sections", __base__=Section, **_fields)
 class Settings(_AllSections):
     """Every constant and choice. The study sets them for all catalogs, and a catalog's entry may override any."""
 
+    if TYPE_CHECKING:
+        residuals: ResidualSettings = ResidualSettings()
+
 
 class CatalogEntry(TableOptions, Settings):
     """A catalog, with the study's settings merged under its own."""
 
     def input_paths(self) -> dict[str, Path]:
         return {key: getattr(self, key) for key in PATH_KEYS if getattr(self, key)}
+
+    def located(self, place: Callable[[Path], Path]) -> Self:
+        """With each file that it names put where `place` says."""
+        paths = {key: place(path) for key, path in self.input_paths().items()}
+        return self.model_copy(update={**paths, "residuals": self.residuals.located(place)})
 
     def table_options(self, portable: bool = False) -> dict[str, Any]:
         """Those that were set. Portable ones name no folder: a report's reader has no use for its author's."""

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from numpy.typing import ArrayLike
 
+    from shakefit.report.explorer import Explorer
+
 Colour = int | Literal["ink", "muted"]
 """A place in the colour-blind-safe palette (each has its own marker too), near-black, or grey."""
 
@@ -137,7 +139,8 @@ class Section:
     """One question's part of a page.
 
     `findings` are one to three plain sentences made from the numbers; they open the page and the terminal's
-    summary. `text` stands under the section's heading, before its figures.
+    summary. `text` stands under the section's heading, before its figures. With an `explorer`, the figures follow
+    the reader's choices.
     """
 
     title: str
@@ -146,3 +149,4 @@ class Section:
     figures: list[Figure] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     equations: list[Equation] = field(default_factory=list)
+    explorer: Explorer | None = None

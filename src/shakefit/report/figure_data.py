@@ -14,17 +14,21 @@ from shakefit.report.blocks import Band, Bars, Figure, Guide, Layer, Line, Panel
 _ORDER = ("panel", "series", "x_label", "y_label", "name", "x", "x_high", "y", "y_low", "y_high", "value")
 
 
-def save_figure_data(figure: Figure, path: Path) -> None:
+def figure_table(figure: Figure) -> pa.Table:
     """One row a point, with its panel, its series and the axes' labels, which hold the units."""
     tables = [
         _table(panel.title or str(position), panel, layer)
         for position, panel in enumerate(figure.panels, start=1)
         for layer in panel.layers
     ]
-    table = pa.concat_tables(tables, promote_options="default")
+    table = pa.concat_tables(tables or [pa.table({"panel": pa.array([], pa.string())})], promote_options="default")
+    return table.select([name for name in _ORDER if name in table.column_names])
+
+
+def save_figure_data(figure: Figure, path: Path) -> None:
     with replacing(path) as scratch:
         # pyarrow, because pandas would take longer over a dense figure's CSV than matplotlib takes to draw it.
-        pyarrow.csv.write_csv(table.select([name for name in _ORDER if name in table.column_names]), scratch)
+        pyarrow.csv.write_csv(figure_table(figure), scratch)
 
 
 def _table(title: str, panel: Panel, layer: Layer) -> pa.Table:

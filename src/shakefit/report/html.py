@@ -26,6 +26,8 @@ class DrawnFigure:
     width_px: int
     dense: bool
     saved: bool
+    description: dict[str, Any] | None = None
+    explored: bool = False
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.globals["version"] = __version__
     return environment
 

@@ -20,12 +20,15 @@ class Entry:
     error: str = ""
 
 
-def write_index_page(entries: Sequence[Entry], side_by_side: Section, papers_html: str | None, site: Path) -> None:
+def write_index_page(
+    entries: Sequence[Entry], side_by_side: Section, papers_html: str | None, papers_expected: bool, site: Path
+) -> None:
     page = render(
         "index.html",
         entries=entries,
         figures=[drawn(figure, site) for figure in side_by_side.figures],
         tables=[shown(table, {}) for table in side_by_side.tables],
         papers_html=papers_html,
+        papers_expected=papers_expected,
     )
     write_text(site / "index.html", page)

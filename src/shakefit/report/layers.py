@@ -10,12 +10,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from shakefit.core.arrays import FloatArray, as_floats
-from shakefit.report.blocks import Band, Bars, Colour, Guide, Layer, Line, Points
+from shakefit.report.blocks import Band, Bars, Guide, Layer, Line, Points
+from shakefit.report.palette import hex_colour, marker
 
-# Okabe and Ito's colours, then two of Paul Tol's. Markers differ too, so no meaning rests on hue alone.
-_PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288", "#882255")
-_MARKERS = "os^Dv<>P"
-_NEUTRALS = {"ink": "#1c1c1c", "muted": "#8a8f98"}
 _DENSITY_FROM_POINTS = 3000
 _RASTER_FROM_POINTS = 400
 _DENSITY_CELLS_PER_INCH = 36
@@ -33,7 +30,7 @@ def is_dense(layer: Layer) -> bool:
 
 
 def draw_layer(axes: Axes, layer: Layer) -> None:
-    colour = _colour(layer.colour)
+    colour = hex_colour(layer.colour)
     match layer:
         case Points():
             _draw_points(axes, layer)
@@ -62,7 +59,7 @@ def draw_density(axes: Axes, layer: Points, size_in: tuple[float, float]) -> Non
     bins = [round(length * _DENSITY_CELLS_PER_INCH) for length in size_in]
     counts = np.histogram2d(x, y, bins=bins, range=[(0, 1), (0, 1)])[0].T
     image = np.zeros((*counts.shape, 4))
-    image[..., :3] = to_rgb(_colour(layer.colour))
+    image[..., :3] = to_rgb(hex_colour(layer.colour))
     image[..., 3] = (counts > 0) * (0.25 + 0.75 * np.log(np.maximum(counts, 1)) / np.log(max(counts.max(), 4)))
     aspect = axes.get_aspect()
     axes.imshow(
@@ -77,10 +74,10 @@ def draw_density(axes: Axes, layer: Points, size_in: tuple[float, float]) -> Non
 
 
 def legend_handle(layer: Layer) -> Artist:
-    colour = _colour(layer.colour)
+    colour = hex_colour(layer.colour)
     match layer:
         case Points():
-            return Line2D([], [], linestyle="none", color=colour, marker=_marker(layer.colour), markersize=5)
+            return Line2D([], [], linestyle="none", color=colour, marker=marker(layer.colour), markersize=5)
         case Line():
             return Line2D([], [], color=colour, linestyle=layer.style, linewidth=layer.width)
         case Guide(until=None):
@@ -90,7 +87,7 @@ def legend_handle(layer: Layer) -> Artist:
 
 
 def _draw_points(axes: Axes, layer: Points) -> None:
-    x, y, colour = as_floats(layer.x), as_floats(layer.y), _colour(layer.colour)
+    x, y, colour = as_floats(layer.x), as_floats(layer.y), hex_colour(layer.colour)
     if is_dense(layer):
         _make_room_for(axes, x, y)
         return
@@ -116,13 +113,20 @@ def _draw_points(axes: Axes, layer: Points) -> None:
     else:
         style = {"markeredgecolor": "white", "markeredgewidth": 0.6 if layer.emphasis else 0}
         opacity = 1 if layer.emphasis else 0.5 if many else 0.8
-        marker = _marker(layer.colour)
         axes.plot(
-            x, y, linestyle="none", marker=marker, markersize=size, color=colour, alpha=opacity, **style, **common
+            x,
+            y,
+            linestyle="none",
+            marker=marker(layer.colour),
+            markersize=size,
+            color=colour,
+            alpha=opacity,
+            **style,
+            **common,
         )
     if layer.annotate and layer.names is not None:
         for name, at_x, at_y in zip(layer.names, x, y, strict=True):
-            _annotate(axes, str(name), at_x, at_y, _NEUTRALS["ink"])
+            _annotate(axes, str(name), at_x, at_y, hex_colour("ink"))
 
 
 def _make_room_for(axes: Axes, x: FloatArray, y: FloatArray) -> None:
@@ -139,11 +143,3 @@ def _annotate(axes: Axes, text: str, x: float, y: float, colour: str, align: str
     axes.annotate(
         shortened(text), (x, y), offset, textcoords="offset points", fontsize=7, color=colour, ha=align, zorder=6
     )
-
-
-def _colour(colour: Colour) -> str:
-    return _NEUTRALS[colour] if isinstance(colour, str) else _PALETTE[colour % len(_PALETTE)]
-
-
-def _marker(colour: Colour) -> str:
-    return "o" if isinstance(colour, str) else _MARKERS[colour % len(_MARKERS)]

@@ -22,12 +22,15 @@ _FILES_OF_A_PAGE = {
 class Plan:
     """Catalogs and return-period studies by page key, and the hash of the code behind each stage.
 
+    `kept` pages are reports of earlier runs that stay in the index.
     `results` is the folder of results as a target on Snakemake's command line spells it.
     """
 
     workspace: Workspace
     catalogs: dict[str, dict[str, Any]]
     hazards: dict[str, dict[str, Any]]
+    kept: dict[str, dict[str, Any]]
+    check_papers: bool
     code: dict[str, str]
     results: str
 
@@ -81,6 +84,10 @@ class Plan:
             return {"hazard": self.hazards[key]["entry"]}
         settings, ingested = self.catalogs[key]["settings"], self._ingested(key)
         return {name: settings[name] for name in ingested.get("sections", ())}
+
+    def settings_hash(self, key: str) -> str:
+        settings = self.settings(key)
+        return digest([settings, "residuals" in settings and self.catalogs[key]["own_models"]])
 
     def _ingested(self, key: str) -> dict[str, Any]:
         source = self.workspace.stage(key, "ingest") / "source.json"

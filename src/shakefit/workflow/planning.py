@@ -22,7 +22,7 @@ from shakefit.workflow.workspace import INDEX, Workspace, digest, file_signature
 _STAGE_PACKAGES = {
     "ingest": ("models", "ingest", "waveforms", "settings"),
     "measure": ("models", "stats", "ingest", "waveforms"),
-    "analyse": ("models", "stats", "predictors", "questions", "settings"),
+    "analyse": ("models", "stats", "ingest", "predictors", "questions", "settings"),
     "reproduce": ("models", "stats", "ingest", "waveforms", "predictors", "questions", "claims", "view", "report"),
     "report": ("view", "report"),
 }
@@ -31,7 +31,7 @@ _PARTS_OF_QUESTIONS = ("view", "claims", "settings")
 _STAGE_LIBRARIES = {
     "ingest": ("pandas", "pyarrow", "obspy"),
     "measure": ("numpy", "scipy", "obspy"),
-    "analyse": ("numpy", "scipy", "pandas", "statsmodels", "pygmm"),
+    "analyse": ("numpy", "scipy", "pandas", "statsmodels"),
     "reproduce": ("numpy", "scipy", "pandas", "statsmodels", "matplotlib"),
     "report": ("matplotlib",),
 }
@@ -46,8 +46,11 @@ def plan_for_snakemake(config: Mapping[str, Any], config_files: Sequence[Path], 
     return make_plan(study, Path(str(config.get("out", "results"))))
 
 
-def make_plan(study: Study, out: Path) -> Plan:
-    """Write the plan, and keep other runs out of the results folder for as long as this process lives."""
+def make_plan(study: Study, out: Path, loose: bool = False) -> Plan:
+    """Write the plan, and keep other runs out of the results folder for as long as this process lives.
+
+    `loose` catalogs were named on the command line, and belong to no config.
+    """
     workspace = Workspace.inside(out)
     try:
         workspace.root.mkdir(parents=True, exist_ok=True)
@@ -55,17 +58,30 @@ def make_plan(study: Study, out: Path) -> Plan:
     except (NotADirectoryError, FileExistsError, PermissionError) as failure:
         raise InputError(f"{workspace.out} cannot hold results ({failure.strerror}). Choose another --out.") from None
     _protect_files(study, workspace)
-    catalogs = {page_key(name): _catalog_page(name, entry) for name, entry in study.catalogs.items()}
+    catalogs = {page_key(name): _catalog_page(name, entry) | {"loose": loose} for name, entry in study.catalogs.items()}
     hazards = {
         page_key(name): {"name": name, "entry": entry.model_dump(mode="json"), "catalogs": entry.catalogs}
         for name, entry in study.hazard.items()
     }
-    plan = Plan(workspace, catalogs, hazards, _code_hashes(), _as_a_target(out))
+    kept = {key: page for key, page in _earlier_pages(workspace, loose).items() if key not in catalogs | hazards}
+    plan = Plan(workspace, catalogs, hazards, kept, study.checks_papers, code_hashes(), _as_a_target(out))
     _discard_stale(plan)
     plan.save()
     sources = {name: entry.path for name, entry in study.catalogs.items()}
     write_json(_sources_file(workspace), earlier_sources(workspace) | sources)
     return plan
+
+
+def _earlier_pages(workspace: Workspace, loose: bool) -> dict[str, dict[str, Any]]:
+    """The reports of the last index that stay in this one. A config's study speaks only for its own catalogs."""
+    last = read_json(workspace.plan_file) if workspace.plan_file.exists() else {}
+    return {
+        key: {"name": page["name"], "loose": page.get("loose", False)}
+        for key, page in (last.get("kept", {}) | last.get("catalogs", {}) | last.get("hazards", {})).items()
+        if (loose or page.get("loose"))
+        and (workspace.stage(key, "report") / "card.json").exists()
+        and (workspace.out / page["name"] / "report.html").exists()
+    }
 
 
 def _as_a_target(out: Path) -> str:
@@ -95,6 +111,7 @@ def _catalog_page(name: str, entry: CatalogEntry) -> dict[str, Any]:
         # A study that is moved has not changed.
         "portable_options": entry.table_options(portable=True),
         "settings": entry.model_dump(mode="json", include=set(Settings.model_fields)),
+        "own_models": digest([_content_hash(path) for path in entry.residuals.own_files()]),
         "inputs": digest([_content_hash(path) for path in entry.input_paths().values()]),
     }
 
@@ -110,7 +127,7 @@ def _content_hash(path: Path) -> str | None:
         return None
 
 
-def _code_hashes() -> dict[str, str]:
+def code_hashes() -> dict[str, str]:
     def hash_of(files: list[Path]) -> str:
         contents = (path.read_bytes() for path in sorted(files) if path.is_file() and path.suffix != ".pyc")
         return hashlib.sha256(b"\0".join(contents)).hexdigest()

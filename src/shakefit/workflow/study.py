@@ -1,6 +1,5 @@
 """A whole study: its catalogs, their settings and its return-period entries."""
 
-import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Self
@@ -9,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from shakefit.core.config.validation import merged, validated
 from shakefit.core.errors import suggestion
+from shakefit.core.files import with_home
 from shakefit.core.paths import BUNDLE, CATALOGS
 from shakefit.questions.return_periods.settings import HazardEntry
 from shakefit.questions.settings import CatalogEntry, Settings
@@ -22,8 +22,17 @@ class Study(Settings):
     """The content of config.yaml."""
 
     schema_version: int = SCHEMA_VERSION
+    check_papers: bool | None = None
     catalogs: dict[str, CatalogEntry] = Field(default_factory=dict)
     hazard: dict[str, HazardEntry] = Field(default_factory=dict)
+
+    @property
+    def checks_papers(self) -> bool:
+        """Unless it is said, the papers' printed figures are recomputed in a study of their own catalogs."""
+        if self.check_papers is not None:
+            return self.check_papers
+        paths = [entry.path for entry in self.catalogs.values()]
+        return any(path.parent.name == CATALOGS.name and (CATALOGS / path.name).is_file() for path in paths)
 
     @field_validator("schema_version")
     @classmethod
@@ -63,10 +72,7 @@ def parse_study(content: Mapping[str, Any], folder: Path, origin: str) -> Study:
     if isinstance(content.get("catalogs"), Mapping):
         content["catalogs"] = {name: _inheriting(entry, shared) for name, entry in content["catalogs"].items()}
     study = validated(Study, content, origin)
-    catalogs = {
-        name: entry.model_copy(update={key: _anchored(path, folder) for key, path in entry.input_paths().items()})
-        for name, entry in study.catalogs.items()
-    }
+    catalogs = {name: entry.located(lambda path: _anchored(path, folder)) for name, entry in study.catalogs.items()}
     return study.model_copy(update={"catalogs": catalogs})
 
 
@@ -80,4 +86,4 @@ def _anchored(path: Path, folder: Path) -> Path:
     # A copy of the default study still finds the papers' catalogs.
     if path.parts[:1] == (CATALOGS.name,) and (BUNDLE / path).is_file() and not (folder / CATALOGS.name).exists():
         return BUNDLE / path
-    return folder / os.path.expanduser(path)  # noqa: PTH111 (pathlib's raises on a file called "~x")
+    return folder / with_home(path)

@@ -15,6 +15,7 @@ from shakefit.questions.settings import Settings
 from shakefit.workflow.study import SCHEMA_VERSION
 
 SETTINGS_HEADING = "# Constants and choices, at their defaults. A catalog's entry may override any of them."
+_CHECK_PAPERS = "Whether to recompute the six papers' printed figures. null: only in a study of their own catalogs."
 _WIDTH = 116
 
 
@@ -29,7 +30,7 @@ def reference_text() -> str:
     """The keys of both kinds of entry as comments, then every setting."""
     lines = ["# Keys of a catalog's entry:", *_keys(TableOptions)]
     lines += ["", "# Keys of an entry under 'hazard', which gets a report of its own:", *_keys(HazardEntry)]
-    lines += ["", SETTINGS_HEADING]
+    lines += ["", *_comment(_CHECK_PAPERS, ""), "check_papers: null", "", SETTINGS_HEADING]
     defaults = Settings()
     for name in Settings.model_fields:
         section = getattr(defaults, name)

@@ -21,3 +21,4 @@ def run(plan: Plan, key: str) -> None:
     with plan.workspace.building(plan.fits_stage(key)) as folder:
         storage.save(answers, folder)
         write_json(folder / "summary.json", answers.summary)
+        write_json(folder / "code.json", plan.code["analyse"])

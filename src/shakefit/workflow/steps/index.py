@@ -12,15 +12,15 @@ def run(plan: Plan, key: str) -> None:
     workspace = plan.workspace
     failures = plan.failures()
     entries = []
-    for page, name in ((page, planned["name"]) for page, planned in plan.pages.items()):
-        report = workspace.stage(page, "report")
+    for page, planned in (plan.kept | plan.pages).items():
+        name, report = planned["name"], workspace.stage(page, "report")
         if page in failures or not (report / "site" / "report.html").exists():
             entries.append(
                 Entry(name, error=failures.get(page, {}).get("message", "The run ended before it was done."))
             )
         else:
             entries.append(Entry(name, read_json(report / "card.json"), read_json(report / "site" / "summary.json")))
-    if all(entry.error for entry in entries):
+    if all(entry.error for entry in entries[len(plan.kept) :]):
         return  # Nothing new to show, so the index of an earlier run stays.
     papers = workspace.stage(key, "papers")
     with workspace.building(workspace.stage(key, "report")) as folder:
@@ -29,8 +29,8 @@ def run(plan: Plan, key: str) -> None:
             shutil.copytree(papers / "site", site)
             papers_html = (papers / "papers.html").read_text(encoding="utf-8")
         side_by_side = comparison({entry.name: entry.summary for entry in entries if not entry.error})
-        write_index_page(entries, side_by_side, papers_html, site)
+        write_index_page(entries, side_by_side, papers_html, plan.check_papers, site)
         workspace.publish(key, site, workspace.out)
-    if any(entry.error for entry in entries) or papers_html is None:
+    if any(entry.error for entry in entries) or (plan.check_papers and papers_html is None):
         # An index that shows a failure is never up to date.
         shutil.rmtree(workspace.stage(key, "report"))

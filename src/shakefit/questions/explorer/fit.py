@@ -1,0 +1,163 @@
+"""Arranging the residuals so that a page can hold them all."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from shakefit.core.arrays import FloatArray, IntArray
+from shakefit.core.measures import PGA, Measure
+from shakefit.ingest.catalog import Catalog
+from shakefit.predictors.records import Records, numbers, records_of
+from shakefit.predictors.settings import PredictorSettings
+from shakefit.questions.explorer.result import Explorable
+from shakefit.questions.record_model.result import RecordModel
+from shakefit.report.explorer import ROW, Variable
+
+MOST_VALUES, MOST_ROWS = 5_000_000, 60_000
+"""A value takes about a byte of the page."""
+BINS, FEWEST_IN_BIN = 12, 5
+_GROUPS = {
+    "event": ("event_id", "event_latitude", "event_longitude"),
+    "station": ("station_id", "station_latitude", "station_longitude"),
+}
+
+
+def fit(catalog: Catalog, settings: PredictorSettings, found: RecordModel | None) -> Explorable | None:
+    if not (found and found.compared) or not (blocks := _blocks(residuals := found.compared.residuals)):
+        return None
+    records, tables = (
+        records_of(catalog.table, settings.physics, settings.residuals.measures),
+        dict(found.published("csv")),
+    )
+    measures, models = (list(dict.fromkeys(pair[side] for pair in blocks)) for side in (0, 1))
+    record, residual_ln, observed = (residuals[name].to_numpy() for name in ("record", "residual_ln", "observed"))
+    axes = _axes(records)
+    if not axes:
+        return None
+    kept = _kept_records(
+        len(records), [(record[rows], residual_ln[rows]) for rows in blocks.values()], len(measures) * len(models)
+    )
+    place = np.full(len(records), -1)
+    place[kept] = np.arange(len(kept))
+
+    by_row = np.full((2, len(models), len(measures), len(kept)), np.nan, dtype=np.float32)
+    bins = {name: _bins(values, name.endswith(("_km", "_m_s")) and name != "depth_km") for name, values in axes.items()}
+    means = {name: np.full((len(models), len(measures), BINS), np.nan) for name in axes}
+    for (measure, model), rows in blocks.items():
+        at, shown = (models.index(model), measures.index(measure)), rows[place[record[rows]] >= 0]
+        by_row[:, at[0], at[1], place[record[shown]]] = residual_ln[shown], np.log(observed[shown])
+        for name, (codes, _) in bins.items():
+            means[name][at] = _means(codes[record[rows]], residual_ln[rows])
+
+    cube, periods_s = ("model", "measure"), [Measure.parse(name).period_s for name in measures]
+    variables = {
+        "residual_ln": Variable((*cube, ROW), by_row[0]),
+        "observed_ln": _observed(by_row[1]),
+        "period_s": Variable(("measure",), np.array(periods_s, dtype=float)),
+    }
+    for name, values in axes.items():
+        variables[name] = Variable((ROW,), values[kept])
+        variables[f"{name}_bin"] = Variable((f"{name}_bin",), bins[name][1])
+        variables[f"{name}_mean"] = Variable((*cube, f"{name}_bin"), means[name])
+    members, group_of_row = {}, {}
+    for group, (ids, *coordinates) in _GROUPS.items():
+        if ids in catalog.table and catalog.table[ids].notna().any():
+            group_of_row[group], names = pd.factorize(catalog.table[ids].iloc[kept].astype("str"), sort=True)
+            members[group] = names.tolist()
+            variables.update(_mapped(group, catalog.table.iloc[kept], group_of_row[group], coordinates))
+            if f"{group}_latitude" in variables and len(terms := tables.get(f"{group}_terms", ())):
+                variables[f"{group}_term"] = Variable((*cube, group), _terms(terms, ids, names, models, measures))
+    measure = PGA.name if PGA.name in measures else measures[0]
+    leading = [model for model in [*settings.residuals.compare, *models] if (measure, model) in blocks]
+    widest = max(len(blocks[measure, model]) for model in leading)
+    model = next(
+        model for model in leading if 2 * len(blocks[measure, model]) >= widest or model in settings.residuals.compare
+    )
+    titles = {model: model for model in models}
+    return Explorable(
+        variables, measures, titles, {"measure": measure, "model": model}, members, group_of_row, len(records)
+    )
+
+
+def _blocks(residuals: pd.DataFrame) -> dict[tuple[str, str], IntArray]:
+    """The rows that count for each measure and model, in the table's order."""
+    counted = residuals["model_valid"].to_numpy() & np.isfinite(residuals["residual_ln"].to_numpy())
+    (measure, measures), (model, models) = (pd.factorize(residuals[name]) for name in ("measure", "model"))
+    starts = np.flatnonzero(np.diff(measure * len(models) + model, prepend=-1))
+    return {
+        (measures[measure[start]], models[model[start]]): start + np.flatnonzero(counted[start:end])
+        for start, end in zip(starts, [*starts[1:], len(residuals)], strict=True)
+        if counted[start:end].any()
+    }
+
+
+def _axes(records: Records) -> dict[str, FloatArray]:
+    """What the residuals are drawn against, where it varies."""
+    axes = {
+        "magnitude": records.magnitude,
+        "distance_km": np.maximum(records.any_distance_km, 0.1),
+        "vs30_m_s": records.vs30_m_s,
+        "depth_km": records.depth_km,
+    }
+    return {name: values for name, values in axes.items() if np.fmax.reduce(values) > np.fmin.reduce(values)}
+
+
+def _kept_records(size: int, samples: list[tuple[IntArray, FloatArray]], cells: int) -> IntArray:
+    """All if they fit. Otherwise a quarter are those furthest from any model, and the rest a seeded sample."""
+    if size <= (most := min(MOST_ROWS, MOST_VALUES // cells)):
+        return np.arange(size)
+    straying = np.zeros(size)
+    for rows, residual_ln in samples:
+        straying[rows] = np.maximum(straying[rows], abs(residual_ln - residual_ln.mean()) / (residual_ln.std() or 1))
+    order = np.argsort(-straying, kind="stable")
+    sample = np.random.default_rng(0).choice(order[most // 4 :], most - most // 4, replace=False)
+    return np.sort(np.concatenate([order[: most // 4], sample]))
+
+
+def _bins(values: FloatArray, in_logs: bool) -> tuple[IntArray, FloatArray]:
+    """Each record's bin, which is BINS for none, and each bin's mean."""
+    scaled = np.log(values) if in_logs else values
+    edges = np.linspace(np.nanmin(scaled), np.nanmax(scaled), BINS + 1)
+    codes = np.where(np.isnan(scaled), BINS, np.digitize(scaled, edges[1:-1]))
+    centres = _means(codes, scaled)
+    return codes, np.exp(centres) if in_logs else centres
+
+
+def _means(codes: IntArray, values: FloatArray) -> FloatArray:
+    counts, sums = (np.bincount(codes, weights, BINS + 1)[:BINS] for weights in (None, values))
+    return np.where(counts >= FEWEST_IN_BIN, sums / np.maximum(counts, 1), np.nan)
+
+
+def _observed(by_model: FloatArray) -> Variable:
+    """Once for all the models, unless some are set against RotD50 and others against single components."""
+    highest = np.fmax.reduce(by_model)
+    if (highest > np.fmin.reduce(by_model)).any():
+        return Variable(("model", "measure", ROW), by_model.copy())
+    return Variable(("measure", ROW), highest)
+
+
+def _mapped(group: str, table: pd.DataFrame, codes: IntArray, columns: list[str]) -> Iterator[tuple[str, Variable]]:
+    places = (
+        pd.DataFrame({name: numbers(table, name) for name in columns}).groupby(codes).first().drop(-1, errors="ignore")
+    )
+    latitude, longitude = places.to_numpy().T
+    if np.isfinite(latitude + longitude).sum() > 1:
+        # A network that straddles the date line is drawn in one piece.
+        longitude = min(longitude, longitude % 360, key=lambda each: round(np.nanmax(each) - np.nanmin(each), 6))
+        yield f"{group}_latitude", Variable((group,), latitude)
+        yield f"{group}_longitude", Variable((group,), longitude)
+
+
+def _terms(
+    terms: pd.DataFrame, ids: str, names: pd.Index, models: list[str], measures: list[str]
+) -> NDArray[np.float32]:
+    keys = {"model": pd.Index(models), "measure": pd.Index(measures), ids: names}
+    places = np.array([index.get_indexer(terms[column]) for column, index in keys.items()])
+    known, values = (
+        (places >= 0).all(axis=0),
+        np.full([len(index) for index in keys.values()], np.nan, dtype=np.float32),
+    )
+    values[tuple(places[:, known])] = terms["term"].to_numpy()[known]
+    return values

@@ -1,0 +1,238 @@
+// Draws a figure's description with Observable Plot, so that its marks can be pointed at. All text is set as text.
+
+const MOST_MARKS = 2500;
+const DASHES = { solid: null, dashed: "6 4", dotted: "1.5 3", dashdot: "6 3 1.5 3" };
+
+function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+function shortNumber(value) {
+  const size = Math.abs(value);
+  if (size === 0 || (size >= 1e-4 && size < 1e6)) return d3.format(",.3~r")(value);
+  const [mantissa, exponent] = value.toExponential(2).split("e");
+  const raised = [...String(Number(exponent))].map((digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit] ?? "⁻").join("");
+  return `${Number(mantissa) === 1 ? "" : `${Number(mantissa)}×`}10${raised}`.replace("-", "−");
+}
+
+// A layer as a row for each point that the panel's scales can place.
+function rowsOf(layer, panel) {
+  const placed = (value, log) => Number.isFinite(value) && (!log || value > 0);
+  const at = (values, index) => values?.[values.length === 1 ? 0 : index] ?? NaN;
+  const rows = Array.from(layer.x, (_, index) => ({
+    layer,
+    index,
+    x: at(layer.x, index),
+    y: at(layer.y, index),
+    low: at(layer.y_low, index),
+    high: at(layer.y_high, index),
+    value: at(layer.values, index),
+  }));
+  const fits = (row) => placed(row.x, panel.x_log) && placed(layer.y ? row.y : row.high, panel.y_log);
+  return layer.kind === "Line" && !layer.along ? rows.map((row) => (fits(row) ? row : {})) : rows.filter(fits);
+}
+
+// One point from each cell of a grid, so a cloud is thinned where it is dense and every outlier stays.
+function thinned(rows, panel) {
+  let kept = rows;
+  for (let cells = 160; kept.length > MOST_MARKS; cells = Math.floor(cells * 0.8)) {
+    const grid = (key, log) => (log ? d3.scaleLog() : d3.scaleLinear()).domain(d3.extent(rows, (row) => row[key])).range([0, cells]);
+    const [across, up] = [grid("x", panel.x_log), grid("y", panel.y_log)];
+    kept = [...new Map(rows.map((row) => [Math.floor(across(row.x)) * 1000 + Math.floor(up(row.y)), row])).values()];
+  }
+  return kept;
+}
+
+function pointMarks(layer, rows, valueScale) {
+  const many = rows.length > 400;
+  const opacity = layer.emphasis || layer.values ? 1 : many ? 0.4 : 0.8;
+  const fill = layer.values ? (row) => valueScale(row.value) : layer.colour;
+  const stroke = layer.values ? "#555" : layer.emphasis ? "white" : "none";
+  const r = layer.emphasis || layer.values ? 4 : many ? 1.9 : 3;
+  return [
+    layer.y_low && Plot.ruleX(rows, { x: "x", y1: "low", y2: "high", stroke: layer.colour, strokeOpacity: opacity * 0.7 }),
+    Plot.dot(rows, { x: "x", y: "y", r, symbol: layer.symbol, fill, fillOpacity: opacity, stroke, strokeWidth: 0.5 }),
+    layer.annotate && layer.names &&
+      Plot.text(rows, { x: "x", y: "y", text: (row) => layer.names[row.index], dx: 5, dy: -7, textAnchor: "start", fontSize: 9 }),
+  ];
+}
+
+function otherMarks(layer, panel) {
+  const shaded = { fill: layer.colour, fillOpacity: 0.2 };
+  if (layer.kind === "Guide") {
+    const [axis, upper] = [layer.axis, layer.axis.toUpperCase()];
+    if (layer.until !== null) return Plot.rect([0], { [`${axis}1`]: layer.value, [`${axis}2`]: layer.until, ...shaded });
+    return Plot[`rule${upper}`]([layer.value], { stroke: layer.colour, strokeDasharray: layer.label ? DASHES.dashed : null });
+  }
+  if (layer.kind === "Bars") {
+    const ends = { x1: (_, index) => layer.edges[index], x2: (_, index) => layer.edges[index + 1], y2: (height) => height };
+    return Plot.rect(layer.heights, { ...ends, y1: panel.y_log ? undefined : 0, ...shaded, fillOpacity: 0.45 });
+  }
+  const rows = rowsOf(layer, panel);
+  if (layer.kind === "Band") return Plot.areaY(rows, { x: "x", y1: "low", y2: "high", ...shaded });
+  const ending = { x: "x", y: "y", text: () => layer.end_label, fill: layer.colour, dy: -7, textAnchor: "end", fontSize: 9 };
+  return [
+    Plot.line(rows, { x: "x", y: "y", stroke: layer.colour, strokeWidth: layer.width * 1.2, strokeDasharray: DASHES[layer.style] }),
+    layer.end_label && Plot.text(rows.filter((row) => row.layer).slice(-1), ending),
+  ];
+}
+
+function scaleOf(panel, axis) {
+  const [log, categories] = [panel[`${axis}_log`], panel[`${axis}_categories`]];
+  const scale = { type: log ? "log" : "linear", label: null, grid: true, inset: 6, domain: panel[`${axis}_limits`] ?? undefined };
+  if (!categories) return { ...scale, ticks: 5, tickFormat: log ? ",~g" : undefined };
+  const ends = [-0.6, categories.length - 0.4];
+  const shortened = (at) => String(categories[at]).replace(/^(.{23}).{2,}$/su, "$1…");
+  return { ...scale, domain: axis === "y" ? ends.reverse() : ends, ticks: d3.range(categories.length), tickFormat: shortened };
+}
+
+function wordsFor(row, panel) {
+  const value = (axis) => panel[`${axis}_categories`]?.[Math.round(row[axis])] ?? shortNumber(row[axis]);
+  const name = row.layer.nameOf?.(row.index) ?? row.layer.names?.[row.index];
+  const lines = [name || row.layer.label, `${panel.x_label}: ${value("x")}`, `${panel.y_label}: ${value("y")}`];
+  return [...lines, row.layer.values && `${panel.value_label}: ${shortNumber(row.value)}`].filter(Boolean);
+}
+
+// Arrow keys step through the marks from left to right, and Enter does what a click does.
+function makeNavigable(box, plot, rows, panel, status, pick) {
+  const ordered = d3.sort(rows, (row) => row.x);
+  const ring = d3.select(plot).append("circle").attr("r", 7).attr("fill", "none").attr("stroke-width", 2);
+  let place = -1;
+  box.tabIndex = 0;
+  box.setAttribute("role", "application");
+  box.setAttribute("aria-label", `${panel.y_label} against ${panel.x_label}. The arrow keys step through the marks.`);
+  box.addEventListener("keydown", (event) => {
+    const tenth = Math.ceil(ordered.length / 10);
+    const step = { ArrowRight: 1, ArrowLeft: -1, ArrowUp: tenth, ArrowDown: -tenth }[event.key];
+    if (event.key === "Enter" && place >= 0) pick?.(ordered[place]);
+    if (!step) return;
+    event.preventDefault();
+    place = Math.min(Math.max(place + step, 0), ordered.length - 1);
+    const row = ordered[place];
+    ring.attr("cx", plot.scale("x").apply(row.x)).attr("cy", plot.scale("y").apply(row.y)).attr("stroke", "#1c1c1c");
+    status.textContent = wordsFor(row, panel).join(". ");
+  });
+  plot.addEventListener("input", () => plot.value && (status.textContent = wordsFor(plot.value, panel).join(". ")));
+  plot.addEventListener("click", () => plot.value && pick?.(plot.value));
+}
+
+function drawPanel(panel, width, height, status, pick, ownLegend) {
+  const points = panel.layers.filter((layer) => layer.kind === "Points");
+  const all = new Map(points.map((layer) => [layer, rowsOf(layer, panel)]));
+  const drawn = new Map(points.map((layer) => [layer, thinned(all.get(layer), panel)]));
+  const rows = [...drawn.values()].flat();
+  const reach = d3.quantile(rows, 0.98, (row) => Math.abs(row.value)) || 1;
+  const valueScale = d3.scaleDiverging([reach, 0, -reach], d3.interpolateRdBu).clamp(true);
+  const behindFirst = d3.sort(panel.layers, (layer) => (layer.emphasis ? 3 : { Points: 1, Line: 2 }[layer.kind] ?? 0));
+  const marks = behindFirst.map((layer) => (drawn.has(layer) ? pointMarks(layer, drawn.get(layer), valueScale) : otherMarks(layer, panel)));
+  const slanted = (panel.x_categories?.join("  ").length ?? 0) * 6 > width;
+  const options = {
+    width: width - 22,
+    height: height - 50 + (slanted ? 70 : 0),
+    marginLeft: panel.y_categories ? 140 : 52,
+    marginTop: 8,
+    marginBottom: slanted ? 95 : 24,
+    style: { fontSize: "11px" },
+    clip: true,
+    x: { ...scaleOf(panel, "x"), tickRotate: slanted ? -40 : 0 },
+    y: scaleOf(panel, "y"),
+    color: { type: "identity" },
+    marks: [marks.flat().filter(Boolean), Plot.frame({ stroke: "#aab" })],
+  };
+  // The library's choice of limits is needed first: to give a map equal scales, and to space the labels of a log axis.
+  const trial = Plot.plot(options);
+  for (const axis of ["x", "y"]) {
+    const { domain } = trial.scale(axis) ?? {};
+    if (!domain || panel[`${axis}_categories`]) continue;
+    options[axis].tickFormat = shortNumber;
+    if (panel[`${axis}_log`]) options[axis].ticks = logTicks(...d3.sort(domain));
+    else if (d3.max(domain, Math.abs) < 1e6 && d3.max(domain, Math.abs) > 1e-3) options[axis].tickFormat = ",~f";
+  }
+  if (panel.aspect && !panel.x_log && !panel.y_log && rows.length) widen(options, trial, panel.aspect);
+  const tip = { x: "x", y: "y", title: (row) => wordsFor(row, panel).join("\n"), maxRadius: 20, lineWidth: 40, clip: false };
+  const plot = Plot.plot({ ...options, marks: [...options.marks, Plot.tip(rows, Plot.pointer(tip))] });
+  const box = element("div", { className: "panel" }, element("b", {}, panel.title), element("span", { className: "y" }, panel.y_label), plot, element("span", { className: "x" }, panel.x_label));
+  const key = points.some((layer) => layer.values) ? [-reach, 0, reach].map((value) => swatch("●", valueScale(value), shortNumber(value))) : [];
+  box.append(legendOf(ownLegend ? labelled([panel]) : [], ...(key.length ? [`${panel.value_label}: `, ...key] : [])));
+  box.dataset.thinned = points.some((layer) => layer.thinned || drawn.get(layer).length < all.get(layer).length);
+  if (rows.length) makeNavigable(box, plot, rows, panel, status, pick);
+  return box;
+}
+
+function logTicks(low, high) {
+  const decades = d3.range(Math.floor(Math.log10(low)), Math.ceil(Math.log10(high)) + 1);
+  for (const steps of [[1], [1, 3], [1, 2, 5]]) {
+    const ticks = decades.flatMap((decade) => steps.map((step) => Number(`${step}e${decade}`))).filter((tick) => tick >= low && tick <= high);
+    if (ticks.length >= 3) return ticks.filter((_, index) => index % Math.ceil(ticks.length / 7) === 0);
+  }
+  return d3.ticks(low, high, 4);
+}
+
+function widen(options, trial, aspect) {
+  const [x, y] = [trial.scale("x"), trial.scale("y")];
+  const span = (ends) => Math.abs(ends[1] - ends[0]);
+  const perPixel = Math.max(span(x.domain) / span(x.range), (span(y.domain) / span(y.range)) * aspect) || 0.001;
+  const about = (scale, length) => [d3.mean(scale.domain) - length / 2, d3.mean(scale.domain) + length / 2];
+  options.x.domain = about(x, perPixel * span(x.range));
+  options.y.domain = about(y, (perPixel * span(y.range)) / aspect);
+}
+
+function swatch(glyph, colour, label) {
+  return element("span", {}, element("i", { textContent: glyph, style: `color: ${colour}` }), label);
+}
+
+function labelled(panels) {
+  return panels.flatMap((panel) => panel.layers.filter((layer) => layer.label && (layer.kind !== "Points" || rowsOf(layer, panel).length)));
+}
+
+// One legend serves all panels unless a look means different things in different ones.
+function canShare(layers) {
+  const byLook = d3.group(layers, (layer) => [layer.kind, layer.colour, layer.style].join());
+  return [...byLook.values()].every((alike) => new Set(alike.map((layer) => layer.label)).size === 1);
+}
+
+function legendOf(layers, ...more) {
+  const symbols = { circle: "●", square: "■", triangle: "▲", diamond: "◆", wye: "Y", star: "★", hexagon: "⬢", cross: "✚" };
+  const glyph = (layer) => {
+    if (layer.kind === "Points") return symbols[layer.symbol];
+    if (layer.kind === "Line") return layer.style === "solid" ? "━━" : layer.style === "dotted" ? "┅┅" : "╍╍";
+    return layer.kind === "Guide" && layer.until === null ? "╍╍" : "██";
+  };
+  const unique = new Map(layers.map((layer) => [layer.label + layer.colour, layer]));
+  const colour = (layer) => layer.colour + (glyph(layer) === "██" ? "44" : "");
+  return element("p", { className: "legend" }, ...[...unique.values()].map((layer) => swatch(glyph(layer), colour(layer), layer.label)), ...more);
+}
+
+// Puts the drawing in place of the figure's fixed image, which stays for print.
+function drawFigure(figure, description, pick) {
+  const live = figure.querySelector(".live") ?? figure.insertBefore(element("div", { className: "live" }), figure.firstChild);
+  const focused = [...live.querySelectorAll(".panel")].indexOf(document.activeElement);
+  const columns = Math.max(1, Math.min(description.columns, description.panels.length, Math.floor(figure.clientWidth / 300)));
+  const width = Math.min(Math.floor(figure.clientWidth / columns), description.columns > 1 ? 720 : 1000);
+  const status = element("p", { className: "status", textContent: "Point at a mark to name it, or focus a plot and use the arrow keys." });
+  status.setAttribute("role", "status");
+  const shared = canShare(labelled(description.panels));
+  const panels = description.panels.map((panel) => drawPanel(panel, width, description.height_in * 100, status, pick, !shared));
+  const thinning = panels.some((panel) => panel.dataset.thinned === "true") ? "Dense clouds are thinned in this drawing, and every outlier is kept." : "";
+  live.replaceChildren(element("div", { className: "panels" }, ...panels), legendOf(shared ? labelled(description.panels) : []), status, element("p", { className: "caption" }, thinning));
+  figure.classList.add("drawn");
+  panels[focused]?.focus();
+}
+
+// A figure is drawn once it is near the screen, and again when the page's width changes.
+function whenNeeded(node, draw) {
+  let drawnAt = null;
+  const refresh = () => drawnAt !== node.clientWidth && ((drawnAt = node.clientWidth), draw());
+  new IntersectionObserver((entries) => entries.some((entry) => entry.isIntersecting) && refresh(), { rootMargin: "600px" }).observe(node);
+  new ResizeObserver(() => drawnAt !== null && requestAnimationFrame(refresh)).observe(node);
+}
+
+function descriptionOf(node) {
+  return JSON.parse(node.querySelector(":scope > script").textContent);
+}
+
+for (const figure of document.querySelectorAll("figure.named")) {
+  whenNeeded(figure, () => drawFigure(figure, descriptionOf(figure)));
+}

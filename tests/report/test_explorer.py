@@ -1,0 +1,155 @@
+"""Choosing and pointing in Chromium, on synthetic records."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from synthetic_records import crossed_noise, geometry
+
+import shakefit
+from shakefit.errors import InputError
+from shakefit.questions.explorer import fit
+from shakefit.report.interactive import thinned
+
+pytestmark = pytest.mark.xdist_group("explorer")
+MARKUP = "</script><img src=x onerror=alert(1)>"
+QUICK = {"calibration": {"enabled": False}, "residuals": {"models": ["joyner_1981"]}}
+
+
+def flat(records, measure):
+    return np.full(len(records), 100 / (1 + (measure.period_s or 0)))
+
+
+@pytest.fixture(scope="module")
+def records():
+    table = geometry(8, 9, (5, 6.5), (10, 80)).replace({"station_id": {"S003": MARKUP}})
+    event, station = (pd.factorize(table[name])[0] for name in ("event_id", "station_id"))
+    pga = 100 * crossed_noise(table, 0.3, 0.3, 0.3)
+    pga[12] *= 20  # E001 at the station with markup in its name.
+    spectra = {f"psa_{period:g}s_cm_s2": pga * 2 / (1 + period) for period in (0.2, 1, 3)}
+    places = {"event_latitude": 35 + event / 50, "event_longitude": -117 + event % 3 / 50}
+    places |= {"station_latitude": 35 + station / 20, "station_longitude": -117 + station % 4 / 20}
+    return table.assign(pga_cm_s2=pga, depth_km=3 + event, **spectra, **places)
+
+
+@pytest.fixture(scope="module")
+def report(records, tmp_path_factory):
+    found, path = (
+        shakefit.analyse(records, compare=[flat, "BSSA14"], **QUICK),
+        tmp_path_factory.mktemp("page") / "report.html",
+    )
+    found.to_html(path)
+    return found, path.as_uri()
+
+
+@pytest.fixture
+def explorer(page, report):
+    page.goto(report[1])
+    section = page.locator("section.explorer")
+    section.scroll_into_view_if_needed()
+    section.locator("figure.drawn").last.wait_for()
+    return section
+
+
+def numbers(cells):
+    return [float(text.replace("−", "-").replace(",", "")) for text in cells.all_inner_texts()]
+
+
+def point_at_the_highest_mark(page, figure):
+    figure.evaluate("figure => figure.scrollIntoView()")
+    marks = figure.locator(".panel").first.locator("[aria-label=dot] :is(circle, path)")
+    marks.first.wait_for()
+    x, y = min(
+        marks.evaluate_all(
+            "all => all.map(m => m.getBoundingClientRect()).map(b => [b.x + b.width / 2, b.y + b.height / 2])"
+        ),
+        key=lambda at: at[1],
+    )
+    page.mouse.move(x, y)
+    return x, y
+
+
+def test_the_listing_follows_the_choices_and_agrees_with_the_residuals(explorer, report):
+    explorer.get_by_label("Event", exact=True).select_option(label="E004")
+    for measure, title in {"pga": "PGA", "psa_1s": "PSA at 1 s"}.items():
+        for model in ("flat", "BSSA14"):
+            explorer.get_by_label("Measure", exact=True).select_option(label=title)
+            explorer.get_by_label("Model", exact=True).select_option(label=model)
+            expected = report[0].residuals.query(
+                f"measure == {measure!r} and model == {model!r} and event_id == 'E004'"
+            )
+            shown = numbers(explorer.locator(".listing td:last-child"))
+            assert shown == pytest.approx(expected["residual_ln"].tolist(), abs=0.011)
+
+
+def test_pointing_names_the_record_and_clicking_chooses_its_event_and_then_its_station(page, explorer):
+    figure = explorer.locator("#figure-explore_residuals")
+    at = point_at_the_highest_mark(page, figure)
+    figure.locator(".status", has_text=f"Event E001, Station {MARKUP}").wait_for()
+    assert "E001" in figure.locator("[aria-label=tip]").first.text_content()
+    page.mouse.click(*at)
+    assert set(explorer.locator(".listing td:first-child").all_inner_texts()) == {"E001"}
+    page.mouse.move(0, 0)
+    at = point_at_the_highest_mark(page, figure)
+    figure.locator(".status", has_text="Event E001").wait_for()
+    page.mouse.click(*at)
+    assert explorer.locator(".listing td:nth-child(2)").all_inner_texts() == [MARKUP] * 8
+    assert page.locator("img[src=x]").count() == 0
+
+
+def test_the_keyboard_reaches_the_spectrum_of_an_event_which_a_pdf_has_too(page, explorer, report, records):
+    explorer.locator("#figure-explore_residuals .panel").first.focus()
+    page.keyboard.press("ArrowRight")
+    page.keyboard.press("Enter")
+    assert set(explorer.locator(".listing td:first-child").all_inner_texts()) == {"E000"}
+    explorer.locator("#figure-explore_spectrum .panel").focus()
+    page.keyboard.press("ArrowRight")
+    shown = float(explorer.locator("#figure-explore_spectrum .status").inner_text().rpartition(" ")[2])
+    recorded = np.exp(np.log(records.query("event_id == 'E000'")["psa_0.2s_cm_s2"]).mean())
+    assert shown == pytest.approx(recorded, rel=0.01)
+    saved = report[0].figure_data("explore_spectrum", event="E000", model="flat").set_index(["series", "x"])["y"]
+    assert [saved["Recorded", 0.2], saved["Model", 0.2]] == pytest.approx([recorded, 100 / 1.2], rel=1e-5)
+
+
+def test_a_figure_for_any_measure_has_that_measures_numbers(report):
+    found = report[0]
+    terms = found.station_terms.query("measure == 'psa_3s' and model == 'BSSA14'").set_index("station_id")["term"]
+    mapped = found.figure_data("explore_maps", measure="SA(3.0)", model="BSSA14").query("panel == 'Station terms'")
+    assert mapped["value"].tolist() == pytest.approx(terms[mapped["name"]].tolist(), abs=1e-6)
+    with pytest.raises(InputError, match="no measure 'psa_2s'"):
+        found.figure("explore_maps", measure="psa_2s")
+
+
+def test_without_scripts_and_in_print_the_figures_still_show(browser, page, explorer, report):
+    page.emulate_media(media="print")
+    assert page.locator("figure:not(.explored)").count() == page.locator("figure:not(.explored) img:visible").count()
+    assert explorer.locator(".panel svg:visible").count() == 7
+    plain = browser.new_page(java_script_enabled=False)
+    plain.goto(report[1])
+    assert plain.locator("figure img:visible").count() == len(report[0].figure_names)
+    plain.close()
+
+
+def test_a_rupture_is_named_by_its_earthquake(page, tmp_path):
+    ruptures = pd.DataFrame({"length_km": np.geomspace(20, 400, 9), "event_id": [*"ABCDEFGH", MARKUP]})
+    shakefit.analyse(ruptures.assign(slip_m=ruptures["length_km"] / np.resize([60, 90], 9))).to_html(
+        tmp_path / "page.html"
+    )
+    page.goto((tmp_path / "page.html").as_uri())
+    point_at_the_highest_mark(page, page.locator("figure").first)
+    page.locator(".status", has_text=MARKUP).wait_for()
+    assert page.locator("img[src=x]").count() == 0
+
+
+def test_thinning_keeps_the_outliers(records, monkeypatch):
+    x, y = np.random.default_rng(0).normal(size=(2, 50_000))
+    kept = thinned(x, y, 3000)
+    assert 1000 < len(kept) <= 3000
+    assert np.hypot(x, y)[kept].max() == np.hypot(x, y).max()
+
+    monkeypatch.setattr(fit, "MOST_ROWS", 20)
+    shown = (
+        shakefit.analyse(records, compare=flat, **QUICK)
+        .figure_data("explore_residuals")
+        .query("panel == '1' and series == 'Records'")
+    )
+    assert len(shown) == 20 and f"E001 {MARKUP}" in set(shown["name"])
