@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from synthetic_accelerograms import WRITERS, noise, written
+from synthetic_accelerograms import WRITERS as GENERAL_WRITERS
+from synthetic_accelerograms import noise, written
+from synthetic_agencies import AGENCY_WRITERS
 
 from shakefit.waveforms.channel import Channel, UnusableError
 from shakefit.waveforms.components import Component, Job, measure_file
@@ -12,6 +14,7 @@ from shakefit.waveforms.formats import read_channels
 from shakefit.waveforms.formats.source import Hints
 from shakefit.waveforms.settings import WaveformSettings
 
+WRITERS = GENERAL_WRITERS | AGENCY_WRITERS
 SAMPLES = 100 * noise(203)
 UNCOUNTED = ("one column", "two columns")
 REAL_FILES = [
@@ -23,6 +26,20 @@ REAL_FILES = [
     "formats/20190706031952.CJ.T001230.HNE.sac",
     "formats/SL.KOGS..HNE__20200322T052358Z__20200322T052533Z.mseed",
     "knet_aomori_2018/AOM0051801241951.EW",
+    "agencies/csmip_v1/ce23583r_HESPERIA.RAW",
+    "agencies/geonet/20180212_211557_WPWS_20.V2A",
+    "agencies/cwb/2-EGF.dat",
+    "agencies/bhrc/5526-1.V1",
+    "agencies/renadic/altohospicio0911131.v1",
+    "agencies/usc/017m30bt.s0a",
+    "agencies/usgs_1987/usaca40.044",
+]
+MORE_HEADERS = [
+    "agencies/usc/017m30cc.y0a",
+    "agencies/unam/CUP50401.012",
+    "agencies/afad_nsmn/20170720223109_0921.txt",
+    "agencies/smc_uneven/891018_1.sma-1.0444a.smc",
+    "agencies/asdf/workspace.h5",
 ]
 
 
@@ -90,7 +107,7 @@ JUNK = st.one_of(st.binary(min_size=1, max_size=8), st.sampled_from([b"9e99", b"
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@pytest.mark.parametrize("name", REAL_FILES)
+@pytest.mark.parametrize("name", [*REAL_FILES, *MORE_HEADERS])
 @given(changes=st.lists(st.tuples(st.integers(0, 700) | st.integers(0, 4000), JUNK), min_size=1, max_size=3))
 def test_a_damaged_header_gives_a_reason_or_finite_measures(data, tmp_path_factory, name, changes):
     content = bytearray((data / "accelerograms" / name).read_bytes())

@@ -79,18 +79,30 @@ def head_of(path: Path) -> Source:
 
 
 def format_of(head: Source) -> str | None:
-    return next((name for name, adapter in ADAPTERS.items() if adapter.recognises(head)), None)
+    return _recognised(head)[0]
+
+
+def _recognised(head: Source) -> tuple[str | None, bool]:
+    """The format, and whether it shows only once blank lines at the top are dropped."""
+    heads = [head, replace(head, from_first_text=True)] if head.text and not head.lines[0].strip() else [head]
+    found = ((name, each.from_first_text) for name in ADAPTERS for each in heads if ADAPTERS[name].recognises(each))
+    return next(found, (None, False))
 
 
 def read_channels(path: Path, hints: Hints | None = None) -> tuple[str, list[Channel | Refusal]]:
     """The file's format and its channels. Raises UnusableError where the whole file cannot be read."""
     head = head_of(path)
-    name = format_of(head)
+    name, from_first_text = _recognised(head)
     if name is None:
         raise UnusableError(why_unknown(head))
-    with np.errstate(over="ignore", invalid="ignore"):
-        channels = ADAPTERS[name].read(Source(path.name, archive.read_bytes(path), hints or Hints()))
-        checked = [_checked(channel) if isinstance(channel, Channel) else channel for channel in channels]
+    source = Source(path.name, archive.read_bytes(path), hints or Hints(), from_first_text)
+    try:
+        with np.errstate(over="ignore", invalid="ignore"):
+            checked = [_checked(each) if isinstance(each, Channel) else each for each in ADAPTERS[name].read(source)]
+    except UnusableError as reason:
+        if from_first_text and "line " in str(reason):
+            raise UnusableError(f"{reason} (line 1 is the first that is not blank)") from None
+        raise
     if not checked:
         raise UnusableError("it holds no channel; fetch the file again")
     return name, checked

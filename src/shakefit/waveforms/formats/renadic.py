@@ -12,6 +12,7 @@ from shakefit.waveforms.formats.source import Source
 from shakefit.waveforms.formats.vocabulary import coordinates
 from shakefit.waveforms.formats.volumes import cards, channel_of
 
+_LONGEST_MEMORY_S = 60
 _UNSET_CLOCK = posix_time(1980, 1, 2, 0, 0, 0) or 0
 """A recorder with no clock starts on the first day of 1980."""
 
@@ -26,9 +27,16 @@ def read(source: Source) -> Iterator[Channel]:
     corrected = source.text[:1].upper() == "C"
     for card in cards(source.lines, f"{'' if corrected else 'un'}corrected accelerogram", corrected=corrected):
         text = card.text
-        start = utc_time(text[3])
-        start = start if start and start > _UNSET_CLOCK else None
-        yield channel_of(card, csmip.component_of(text), _sensor(text), _event(text), start)
+        yield channel_of(card, csmip.component_of(text), _sensor(text), _event(text), _start_time(text))
+
+
+def _start_time(text: list[str]) -> float | None:
+    """With no hypocentre, the 'origin' is the first sample's time, a little before the trigger."""
+    trigger, event = utc_time(text[3]), csmip.event_of(text)
+    if trigger is None or trigger < _UNSET_CLOCK:
+        return None
+    is_start = not is_place(event) and event.time is not None and 0 <= trigger - event.time <= _LONGEST_MEMORY_S
+    return event.time if is_start else trigger
 
 
 def _sensor(text: list[str]) -> Sensor:
@@ -43,5 +51,4 @@ def _event(text: list[str]) -> Event:
     event = csmip.event_of(text)
     if is_place(event):
         return event
-    # With no hypocentre, the origin is only the recorder's own time.
     return replace(event, event_id=text[1].strip() or None, time=None, latitude=None, longitude=None, depth_km=None)

@@ -24,6 +24,8 @@ class Source:
     name: str
     content: bytes
     hints: Hints = Hints()
+    from_first_text: bool = False
+    """Whether blank lines at the top are dropped."""
 
     @cached_property
     def text(self) -> str:
@@ -39,6 +41,8 @@ class Source:
         plain = text.replace("\r\n", "\n")
         if "\r" in plain:
             plain = plain.replace("\r\n", "\n").replace("\r", "\n")
+        if self.from_first_text:
+            plain = plain[plain.rfind("\n", 0, len(plain) - len(plain.lstrip())) + 1 :]
         return plain.rstrip("\x1a").replace("−", "-").replace("\xa0", " ")
 
     @cached_property

@@ -16,7 +16,8 @@ _MAGNITUDE, _DEPTH = 12, 14
 
 
 def recognises(source: Source) -> bool:
-    return any(re.match(_UNCORRECTED, line, re.IGNORECASE) for line in source.lines[:3])
+    titled = any(re.match(_UNCORRECTED, line, re.IGNORECASE) for line in source.lines[:3])
+    return titled and bool(source.lines[0].strip())
 
 
 def read(source: Source) -> Iterator[Channel]:

@@ -20,7 +20,7 @@ _INTEGERS = re.compile(r"[ \d*-]*\d[ \d*-]*")
 _REAL = re.compile(r"-?\d{0,9}\.\d{1,9}(?:E[-+]\d\d)?")
 _BY_STEP = re.compile(rf" *(\d{{1,9}}) +points of acc\w* data equally spaced at +({NUMBER}) +sec(.*)", re.IGNORECASE)
 _BY_RATE = re.compile(rf" *(\d{{1,9}}) +accelerogram points at +({NUMBER}) +pts/sec(.*)", re.IGNORECASE)
-_UNIT = re.compile(r"(?:\bin(?: units(?: of)?)?|units:|\band|\bis) +([\w/^*]+)", re.IGNORECASE)
+_UNIT = re.compile(r"(?:\bin(?: units(?: of)?)?|units:|\band|\bis) +([^\s,.()]+)", re.IGNORECASE)
 _WIDTH = re.compile(r"\(\d+[fe]([1-9]\d?)\.\d+\)", re.IGNORECASE)
 _PEAK_STEP_G = 1e-3
 
