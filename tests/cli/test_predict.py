@@ -84,6 +84,37 @@ def test_it_agrees_with_the_workflow_and_takes_its_calibration(tmp_path):
     assert "calibrated: M 7.5 is outside" in invoke("--magnitude", 7.5, *place, "--calibrated", tmp_path).stderr
 
 
+def test_the_geometrys_flags_reach_the_published_models():
+    rupture = ("--magnitude", 6.8, "--rake", 90, "--dip", 35, "--ztor", 4, "--width", 22, "--depth", 13)
+    site = ("--distance", 20, "--rupture-distance", 11.3, "--rjb", 0, "--rx", 14, "--ry0", 0, "--vs30", 520)
+    basin = ("--z1p0", 0.18, "--z2p5", 1.4, "--vs30-measured")
+    prediction = predicted(*rupture, *site, *basin, "--compare", "ASK14,CB14,CY14")
+    pga = [prediction["response"]["models"][name]["median"][0] for name in ("ASK14", "CB14", "CY14")]
+    assert pga == pytest.approx([527.6, 557.5, 503.8], abs=0.1)
+    assert not [note for note in prediction["notes"] if "follows from" in note or "inferred" in note]
+
+
+def test_response_spectra_have_the_usual_periods_and_stop_at_a_models_own():
+    response = predicted(*M6, "--compare", "BSSA14,TP05")["response"]
+    assert (response["measure"][:3], len(response["measure"])) == (["pga", "pgv", "psa_0.01s"], 23)
+    assert list(response["models"]) == ["brune_rvt", "BSSA14", "TP05"]
+    brune, bssa14, tp05 = response["models"].values()
+    assert min(brune["median"]) > 0
+    assert bssa14["sigma_ln"] == pytest.approx(np.hypot(bssa14["tau_ln"], bssa14["phi_ln"]))
+    given_s = [period for period, value in zip(response["period_s"], tp05["median"], strict=True) if period and value]
+    assert (given_s[0], given_s[-1], tp05["median"][1]) == (0.05, 4, None)
+
+
+def test_measures_and_regions_are_chosen():
+    far = ("--magnitude", 6, "--distance", 150, "--compare", "BSSA14", "--measure", "SA(0.3),pgv", "--period", 0.1)
+    anywhere, italy = (predicted(*far, *region)["response"] for region in ((), ("--region", "Italy")))
+    assert anywhere["measure"] == ["pgv", "psa_0.1s", "psa_0.3s"]
+    assert np.less(italy["models"]["BSSA14"]["median"], anywhere["models"]["BSSA14"]["median"]).all()
+    line = next(line for line in invoke(*far).stdout.splitlines() if line.startswith("PGV (cm/s)"))
+    bssa14 = anywhere["models"]["BSSA14"]
+    assert line.split()[-2:] == [f"{bssa14['median'][0]:.4g}", f"{bssa14['sigma_ln'][0]:.2f}"]
+
+
 def test_flags_win_over_a_config(tmp_path):
     (tmp_path / "study.yaml").write_text("catalogs: {a: a.csv}\nphysics: {quality_factor: 150, density_g_cm3: 3}\n")
     scenario = predicted(*M6, "--config", tmp_path / "study.yaml", "--density", 2.5)["scenario"]
@@ -100,6 +131,8 @@ def test_flags_win_over_a_config(tmp_path):
         ((*M6, "--stress-drop", 100), "For 100 bar, give --stress-drop 10."),
         ((*M6, "--vs30", 300), "--vs30 has no effect"),
         ((*M6, "--mechanism", "Reverse"), "--mechanism has no effect"),
+        ((*M6, "--dip", 45), "no effect without --compare"),
+        (("--magnitude", 3, "--distance", 10, "--compare", "DBC13"), "magnitude is outside 3.6 to 7.6"),
         ((*M6, "--period", 0.01), "no value at periods below 0.04 s"),
     ],
 )
@@ -119,6 +152,11 @@ def test_it_warns_outside_a_models_range(arguments, words):
         ((*M6, "--stress-drop", -1), "--stress-drop is -1"),
         ((*M6, "--period", 1, "--period", "inf"), "--period is inf"),
         ((*M6, "--depth", 11), "more than --distance"),
+        ((*M6, "--rupture-distance", 5, "--rjb", 6), "more than --rupture-distance"),
+        ((*M6, "--rake", 90, "--mechanism", "normal"), "either --rake"),
+        ((*M6, "--z1p0", 400), "not m"),
+        ((*M6, "--region", "japn"), "Did you mean 'japan'"),
+        ((*M6, "--measure", "cav"), "is not a measure"),
         ((*M6, "--soil", "stif"), "Did you mean 'stiff'"),
         ((*M6, "--compare", "BSA14"), "Did you mean 'BSSA14'"),
         ((*M6, "--figure", "notes.txt"), ".svg"),
@@ -160,7 +198,7 @@ def test_figure(tmp_path, arguments):
 
 
 def test_an_answer_loads_no_heavy_library():
-    arguments = [sys.executable, "-X", "importtime", "-m", "shakefit", "predict", *map(str, M6)]
+    arguments = [sys.executable, "-X", "importtime", "-m", "shakefit", "predict", *map(str, M6), "--compare", "CB14"]
     finished = subprocess.run(arguments, capture_output=True, text=True, check=True)
     loaded = {line.split("|")[-1].strip() for line in finished.stderr.splitlines()}
     assert "259.7" in finished.stdout

@@ -1,12 +1,16 @@
-import warnings
-
-import pygmm
+import numpy as np
+import pandas as pd
 import pytest
 from pydantic import ValidationError
-from synthetic_records import analysed, part
+from synthetic_records import analysed
 
+import shakefit
+from shakefit.core.measures import PGA, PGV, Measure
+from shakefit.ingest import load_catalog
+from shakefit.predictors import predictor_named
 from shakefit.predictors.published import LONG_NAMES
-from shakefit.predictors.settings import ResidualSettings
+from shakefit.predictors.records import records_of
+from shakefit.predictors.settings import PredictorSettings, ResidualSettings
 
 TABLE = {
     "magnitude": [6.5, 5.2, 2.5, None],
@@ -18,31 +22,93 @@ TABLE = {
     "mechanism": ["thrust", "strike_slip", "strike_slip", None],
     "pga_cm_s2": 50.0,
 }
-SCENARIOS = [
-    {"mag": 6.5, "dist_rup": 12, "dist_jb": 9, "dist_x": -9, "v_s30": 350, "mechanism": "RS", "dip": 45},
-    {"mag": 5.2, "dist_rup": 26, "dist_jb": 24, "dist_x": -24, "v_s30": 760, "mechanism": "SS", "dip": 90},
-    {"mag": 2.5, "dist_rup": 400, "dist_jb": 399, "dist_x": -399, "v_s30": 500, "mechanism": "SS", "dip": 90},
-]
+CASES = {
+    "fault_geometry": {"ASK14": [527.6, 284.7, 117.6], "CB14": [557.5, 301.9, 160.7], "CY14": [503.8, 304.2, 101.9]},
+    "oblique_rake": {
+        "CB14": [232.3, 232.3, 176.9, 176.9],
+        "CY14": [214.8, 214.8, 144.7, 185.1],
+        "BSSA14": [197.9, 197.9, 161.7, 161.7],
+    },
+    "ab06": {"AB06": [35.9, 49.6, pytest.approx(220, rel=0.02), 842.6]},
+    "i14_hard_rock": {"I14": [54.0, 54.0]},
+}
 
 
+def predicted(name, table, measures=(PGA,), **residuals):
+    settings = PredictorSettings(residuals=residuals)
+    return predictor_named(name, settings).predict(records_of(pd.DataFrame(table), settings.physics), measures)
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_the_cases_give_their_right_values(data, case):
+    residuals = shakefit.analyse(data / f"cases/models/{case}.csv", compare=list(CASES[case])).residuals
+    for name, expected in CASES[case].items():
+        assert residuals.query("model == @name")["predicted"].tolist() == pytest.approx(expected, rel=0.002), name
+
+
+def test_every_model_has_a_sound_value_on_the_fault(data):
+    residuals = shakefit.analyse(data / "cases/models/on_fault.csv", compare=list(LONG_NAMES)).residuals
+    for name in LONG_NAMES:
+        on_fault, *farther = pga = residuals.query("model == @name and model_valid")["predicted"].tolist()
+        assert (len(pga), pga) == (4, sorted(pga, reverse=True)), name
+        assert 1.5 * farther[-1] < on_fault < 4000, name
+
+
+def test_cb14_meets_the_nga_records(data):
+    table = load_catalog(data / "records/nga_w2_selected.csv").table
+    residual_ln = np.log(table["pga_cm_s2"] / predicted("CB14", table).medians[PGA]).dropna()
+    assert len(residual_ln) == 902
+    assert np.sqrt(np.mean(residual_ln**2)) < 0.52
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("region", ["global", "turkey"])
 @pytest.mark.parametrize("name", LONG_NAMES)
-def test_each_model_gives_what_pygmm_gives(name, capsys):
-    model = getattr(pygmm, LONG_NAMES[name])
-    assert name == model.ABBREV
-    predicted = part(analysed(TABLE, residuals={"compare": [name]}), "residuals", "pga", name)["predicted"]
-    assert capsys.readouterr().err == ""
-    depths = [{"depth_hyp": depth} if name == "DBC13" else {} for depth in (8, 10, 5)]
-    with warnings.catch_warnings(action="ignore"):
-        expected = [model(pygmm.Scenario(**each, **depth)).pga for each, depth in zip(SCENARIOS, depths, strict=True)]
-    assert predicted.tolist() == pytest.approx([980.665 * each for each in expected], rel=1e-12)
+def test_a_valid_value_is_finite_and_falls_with_distance(name, region):
+    magnitudes, distances_km = np.arange(-1, 9.6, 0.5), [0, 30, 200, 500, 1000, 3000]
+    table = pd.MultiIndex.from_product([magnitudes, distances_km], names=["magnitude", "joyner_boore_km"]).to_frame()
+    measures = [PGA, Measure("psa", 0.2), Measure("psa", 3.0)]
+    found = predicted(name, table.reset_index(drop=True), measures, region=region)
+    valid = np.broadcast_to(found.valid, len(table)).reshape(len(magnitudes), -1)
+    assert valid.mean() > 0.2
+    for measure in measures:
+        ln_median = np.log(found.medians[measure]).reshape(valid.shape)
+        assert np.isfinite(ln_median).all()
+        assert (np.diff(ln_median)[valid[:, 1:]] < 0).all()
+        assert (found.sigma_ln[measure] > 0.3).all()
+
+
+def test_a_row_where_a_model_does_not_hold_is_marked_with_the_reason():
+    table = {"magnitude": 6.0, "epicentral_km": 50.0, "depth_km": [10.0, 120.0]}
+    for name, reason in {"CY14": "rupture's top is more than 20 km", "DBC13": "depth is more than 25 km"}.items():
+        found = predicted(name, table)
+        assert found.valid.tolist() == [True, False]
+        assert reason in found.why_invalid
+
+
+def test_a_row_with_no_magnitude_or_distance_has_no_value():
+    table = {"magnitude": [6.0, None, 6.0], "rupture_km": [10.0, 10.0, None]}
+    for name in LONG_NAMES:
+        found = predicted(name, table)
+        assert np.isnan([found.medians[PGA], found.sigma_ln[PGA]]).tolist() == [[False, True, True]] * 2, name
 
 
 def test_assumed_inputs_are_stated():
-    notes = "; ".join(analysed(TABLE, residuals={"compare": ["BSSA14"]}).summary["assumed_inputs"]["BSSA14"])
+    assumed = analysed(TABLE, residuals={"compare": ["BSSA14", "ASK14"]}).summary["assumed_inputs"]
+    notes = "; ".join(assumed["BSSA14"])
     assert "Vs30 is 760 m/s for 1 of 3 records" in notes
-    assert "Rjb is the epicentral distance" in notes
+    assert "Rjb is the epicentral distance for 1 of 3 records" in notes
     assert "magnitude range (3 to 8.5) for 1 record" in notes
     assert "dip" not in notes
+    assert any(note.startswith("the dip is") and note.endswith("for 3 of 3 records") for note in assumed["ASK14"])
+
+
+def test_a_region_moves_the_models_that_have_it_and_the_others_say_so():
+    table = {"magnitude": [6.5], "rupture_km": [150.0]}
+    for name, has_it in {"BSSA14": True, "CB14": False, "AB06": False}.items():
+        anywhere, there = predicted(name, table, [PGV]), predicted(name, table, [PGV], region="Turkey")
+        assert (there.medians[PGV] != anywhere.medians[PGV]).item() == has_it
+        assert any("no terms for Turkey" in remark.words for remark in there.assumptions) != has_it
 
 
 def test_names_are_checked_in_the_config():

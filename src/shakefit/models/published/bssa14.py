@@ -67,6 +67,8 @@ MODEL: PublishedModel = PublishedModel(
     _equations,
     inputs=("magnitude", "rake_deg", "joyner_boore_km", "vs30_m_s", "z1p0_km"),
     ranges={"magnitude": (3, 8.5), "joyner_boore_km": (0, 400), "vs30_m_s": (150, 1500), "z1p0_km": (0, 3)},
+    # At long periods their anelastic term is positive, and overtakes the spreading.
+    regional_limits={region: {"joyner_boore_km": (0, 400)} for region in ("china", "turkey")},
     regions=("california", "china", "italy", "japan", "new_zealand", "taiwan", "turkey"),
     unspecified_mechanism=True,
 )

@@ -105,8 +105,8 @@ class PublishedModel:
         The fields of `Scenarios` that it reads.
     ranges
         By input, what it was made for. Beyond that it is extrapolated.
-    limits
-        By input, where its equations stop giving a sound value.
+    limits, regional_limits
+        By input, where its equations stop giving a sound value: everywhere, and in some regions only.
     regions
         Those that it can be asked for, besides `global`.
     unspecified_mechanism
@@ -119,6 +119,7 @@ class PublishedModel:
     inputs: tuple[str, ...]
     ranges: Mapping[str, Span]
     limits: Mapping[str, Span] = field(default_factory=dict)
+    regional_limits: Mapping[str, Mapping[str, Span]] = field(default_factory=dict)
     regions: tuple[str, ...] = ()
     rake_limits: RakeLimits = field(default_factory=RakeLimits)
     unspecified_mechanism: bool = False

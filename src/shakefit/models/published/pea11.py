@@ -36,5 +36,6 @@ MODEL = PublishedModel(
     _equations,
     inputs=("magnitude", "rupture_km"),
     ranges={"magnitude": (5, 8), "rupture_km": (0, 1000)},
+    limits={"magnitude": (-np.inf, 8.5)},  # Its parabola turns down.
     notes=("every site counts as hard rock, whatever its Vs30",),
 )

@@ -46,8 +46,9 @@ class Published(Predictor):
         with np.errstate(all="ignore"):
             motions = model.motions(geometry.scenarios, measures, region)
         predicted = ~np.any(list(self.lacking(records).values()), axis=0)
-        unsound = _outside(model.limits, geometry, predicted)
-        reasons = " or ".join(f"its {_WORDS[name][0]} is {_beyond(name, model.limits[name])}" for name in unsound)
+        limits = {**model.limits, **model.regional_limits.get(region, {})}
+        unsound = _outside(limits, geometry, predicted)
+        reasons = " or ".join(f"its {_WORDS[name][0]} is {_beyond(name, limits[name])}" for name in unsound)
 
         def by_measure(values: FloatArray | None) -> ByMeasure:
             if values is None:
@@ -101,4 +102,4 @@ def _range(name: str, span: Span) -> str:
 
 def _beyond(name: str, span: Span) -> str:
     low, high = span
-    return (f"outside {low:g} to {high:g}" if low > 0 else f"above {high:g}") + _WORDS[name][1]
+    return (f"outside {low:g} to {high:g}" if low > 0 else f"more than {high:g}") + _WORDS[name][1]
