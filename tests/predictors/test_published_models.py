@@ -6,7 +6,7 @@ from synthetic_records import analysed
 
 import shakefit
 from shakefit.core.measures import PGA, PGV, Measure
-from shakefit.ingest import load_catalog
+from shakefit.ingest import TableOptions, load_catalog
 from shakefit.predictors import predictor_named
 from shakefit.predictors.published import LONG_NAMES
 from shakefit.predictors.records import records_of
@@ -29,7 +29,7 @@ CASES = {
         "CY14": [214.8, 214.8, 144.7, 185.1],
         "BSSA14": [197.9, 197.9, 161.7, 161.7],
     },
-    "ab06": {"AB06": [35.9, 49.6, pytest.approx(220, rel=0.02), 842.6]},
+    "ab06": {"AB06": [35.9, 49.6, 220, 842.6]},
     "i14_hard_rock": {"I14": [54.0, 54.0]},
 }
 
@@ -43,7 +43,9 @@ def predicted(name, table, measures=(PGA,), **residuals):
 def test_the_cases_give_their_right_values(data, case):
     residuals = shakefit.analyse(data / f"cases/models/{case}.csv", compare=list(CASES[case])).residuals
     for name, expected in CASES[case].items():
-        assert residuals.query("model == @name")["predicted"].tolist() == pytest.approx(expected, rel=0.002), name
+        # 220 is given as "about".
+        within = [pytest.approx(each, rel=0.02 if each == 220 else 0.002) for each in expected]
+        assert residuals.query("model == @name")["predicted"].tolist() == within, name
 
 
 def test_every_model_has_a_sound_value_on_the_fault(data):
@@ -55,7 +57,7 @@ def test_every_model_has_a_sound_value_on_the_fault(data):
 
 
 def test_cb14_meets_the_nga_records(data):
-    table = load_catalog(data / "records/nga_w2_selected.csv").table
+    table = load_catalog(TableOptions(path=data / "records/nga_w2_selected.csv")).table
     residual_ln = np.log(table["pga_cm_s2"] / predicted("CB14", table).medians[PGA]).dropna()
     assert len(residual_ln) == 902
     assert np.sqrt(np.mean(residual_ln**2)) < 0.52

@@ -38,6 +38,8 @@ NAMES = {
     "z2p5_km": ("site_z2pt5", "depth_2_5"),
 }
 """Each input in the tables, and in pyGMM."""
+PYGMM_ERRS = {("AB06", "global"), ("BSSA14", "japan"), ("CB14", "china")}
+"""Its AB06 misses the table; it measures Japan's basins against California's; and it leaves out China's term."""
 SCENARIOS = Scenarios(
     *np.array(
         [
@@ -99,10 +101,9 @@ def from_pygmm(name, region, measures):
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(
     ("name", "region"),
-    [(name, region) for name, model in MODELS.items() if name != "AB06" for region in model.regions or ["global"]],
+    sorted({(name, region) for name, model in MODELS.items() for region in model.regions or ["global"]} - PYGMM_ERRS),
 )
 def test_each_model_and_region_gives_what_pygmm_gives(name, region, caplog):
-    """pyGMM's AB06 is wrong, so that one is held to its table alone."""
     caplog.set_level(logging.ERROR)
     model, measures, scenarios = MODELS[name], all_measures(MODELS[name]), SCENARIOS
     assert getattr(pygmm, LONG_NAMES[name]).ABBREV == name == model.name
@@ -116,6 +117,18 @@ def test_each_model_and_region_gives_what_pygmm_gives(name, region, caplog):
     within = 0.012 if name == "ASK14" else 0.003
     assert np.log(found.medians.T / in_g(measures)) == pytest.approx(np.log(medians), abs=within)
     assert pytest.approx(sigmas, abs=within) == found.sigma_ln.T
+
+
+def test_the_regional_terms_that_pygmm_lacks():
+    rock = SCENARIOS._replace(vs30_m_s=np.full(4, 1100.0))
+    china, anywhere = (MODELS["CB14"].motions(rock, [PGA], region).medians[0] for region in ("china", "global"))
+    assert np.log(china / anywhere) == pytest.approx([0, 0, 0.0036 * 16, 0.0036 * 70])
+    # At Japan's mean depth for 400 m/s there is no basin term, and Japan's path is Italy's.
+    mean_km = np.exp(-5.23 / 2 * np.log((400**2 + 412.39**2) / (1360**2 + 412.39**2))) / 1000
+    site = SCENARIOS._replace(vs30_m_s=np.full(4, 400.0), z1p0_km=np.full(4, mean_km))
+    japan = MODELS["BSSA14"].motions(site, psa(3), "japan").medians
+    italy = MODELS["BSSA14"].motions(site._replace(z1p0_km=np.full(4, np.nan)), psa(3), "italy").medians
+    assert japan == pytest.approx(italy)
 
 
 def test_ab06s_site_coefficients_are_near_pygmms():

@@ -33,5 +33,6 @@ MODEL: PublishedModel = PublishedModel(
     _equations,
     inputs=("magnitude", "rake_deg", "joyner_boore_km", "vs30_m_s"),
     ranges={"magnitude": (4, 8), "joyner_boore_km": (0, 200), "vs30_m_s": (150, 1200)},
+    limits={"magnitude": (-np.inf, 8.5)},  # Its spreading dwindles, and then turns to growth.
     rake_limits=_RAKES,
 )
