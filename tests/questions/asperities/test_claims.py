@@ -14,7 +14,6 @@ def checked():
     ("words", "status", "computed"),
     [
         ("Factor of the peak displacement", "reproduced", "0.0685"),
-        ("SD at long periods", "reproduced", "1.0"),
         ("Moment against magnitude", "untestable", ""),
         ("M_max", "reproduced", "7.7"),
         ("model 1: log ū", "reproduced", "0.71, 1.42, 2.36, 3.12, 3.59"),
@@ -27,7 +26,6 @@ def checked():
         ("log M0 (dyn·cm) as μAū", "differs", "19.6"),
         ("Eq 18, slope", "differs", "0.3758"),
         ("Eq 18, intercept", "differs", "-12.59"),
-        ("at M 7, against eq 19", "differs", "75.6"),
         ("above M*", "reproduced", "0.75 to 0.76"),
         ("below M*", "differs", "0.93 to 1.03"),
     ],
@@ -40,6 +38,12 @@ def test_printed_figures_have_an_honest_status(checked, words, status, computed)
 
 def test_whatever_does_not_reproduce_says_why(checked):
     assert all(claim.note for claim in checked[0] if claim.status != "reproduced")
+
+
+def test_the_stress_of_asperities_does_not_reproduce(checked):
+    (claim,) = [claim for claim in checked[0] if "rms stress of asperities" in claim.claim]
+    assert claim.status == "differs"
+    assert "gives 48, 76, 72 bar, and eq 19 for model 1 gives 106, 160, 199" in claim.note
 
 
 def test_figure_is_drawn_from_the_checks(checked):

@@ -2,12 +2,12 @@ import pandas as pd
 import pytest
 
 from shakefit.core.paths import CATALOGS
-from shakefit.questions.record_model.claims import closed_forms
+from shakefit.questions.record_model.claims import closed_forms, oroville
 
 
 @pytest.fixture(scope="module")
 def checked():
-    section, *claims = closed_forms.claims()
+    section, *claims = *closed_forms.claims(), *oroville.oroville_claims()
     return {claim.claim: claim for claim in claims}, section
 
 

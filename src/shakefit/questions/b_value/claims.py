@@ -7,7 +7,7 @@ import numpy as np
 from shakefit.core.units import BAR_PER_MPA, GRAVITY_CM_S2
 from shakefit.models import heterogeneity
 from shakefit.models.source import PAPERS_MOMENT_CONSTANT, Medium, moment_from_magnitude_nm, source_radius_km
-from shakefit.questions.papers.claim import Claim, compare, judge, untestable
+from shakefit.questions.papers.claim import EQUATIONS, IDENTITY, Claim, compare, identity, judge, resting_on, untestable
 
 HANKS = "Hanks 1979"
 CAPUTO = "Caputo 1980"
@@ -15,9 +15,8 @@ _MEAN_STRESS_DROP_MPA = 3.0
 
 
 def claims() -> Iterator[Claim]:
-    yield from _size_claims()
-    yield from _spectrum_claims()
-    yield _pulse_claim()
+    yield from resting_on(IDENTITY, _size_claims())
+    yield from resting_on(EQUATIONS, _spectrum_claims(), _pulse_claim())
     yield untestable(
         HANKS,
         "Spectral fall-off γ where b is below 1",
@@ -28,8 +27,13 @@ def claims() -> Iterator[Claim]:
     for area_slope, printed in ((-1.1, "3.2"), (-1.4, "3.8")):
         # N(≥A) ∝ A^c4 and A ∝ r² make the size exponent −2 c4.
         b = -2 * area_slope / heterogeneity.size_exponent(1.0)
-        yield compare(
-            CAPUTO, f"ν for a slope of {area_slope} of log N on log area", printed, float(heterogeneity.caputo_nu(b))
+        yield identity(
+            compare(
+                CAPUTO,
+                f"ν for a slope of {area_slope} of log N on log area",
+                printed,
+                float(heterogeneity.caputo_nu(b)),
+            )
         )
 
 
@@ -57,8 +61,10 @@ def _spectrum_claims() -> Iterator[Claim]:
         "Eqs 6 and 7: n in the stress spectrum k^−n", "2", n, "The n whose mean square is the same for any area."
     )
     gamma = 2 - (heterogeneity.size_exponent(1.0) - n)
-    yield _exact(
-        "Spectral fall-off γ that goes with it", "2", float(gamma), "k^−n times k^(3b/c) contributions is f^(2−γ)."
+    yield identity(
+        _exact(
+            "Spectral fall-off γ that goes with it", "2", float(gamma), "k^−n times k^(3b/c) contributions is f^(2−γ)."
+        )
     )
     for falloff, printed in ((2, "10"), (3, "1")):
         large, small = heterogeneity.displacement_spectrum_shape(1000.0, [0.05, 0.5], falloff) * [1000, 1]

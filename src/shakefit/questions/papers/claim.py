@@ -1,10 +1,18 @@
 """A paper's printed figure beside the computed one, and the rule that sets its status."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Literal
+from typing import Any, Literal
 
 Status = Literal["reproduced", "differs", "untestable"]
+Basis = Literal["data", "equations", "identity", "none"]
+DATA: Basis = "data"
+"""Refitted or recounted from the paper's table, or from the records."""
+EQUATIONS: Basis = "equations"
+"""Recomputed from the paper's equations and constants."""
+IDENTITY: Basis = "identity"
+"""No independent result: arithmetic on printed numbers, algebra that cannot fail, or another row again."""
 
 
 @dataclass(frozen=True)
@@ -17,6 +25,19 @@ class Claim:
     computed: str
     status: Status
     note: str = ""
+    basis: Basis = "none"
+
+
+def resting_on(basis: Basis, *checked: Any) -> Iterator[Any]:
+    """The same claims, with this basis for each that was tested and has none yet."""
+    for part in checked:
+        for each in part if isinstance(part, Iterable) else [part]:
+            unset = isinstance(each, Claim) and each.basis == "none" and each.status != "untestable"
+            yield replace(each, basis=basis) if unset else each
+
+
+def identity(claim: Claim) -> Claim:
+    return replace(claim, basis=IDENTITY)
 
 
 def compare(

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from shakefit.questions.papers.claim import IDENTITY
 from shakefit.report.blocks import Section, Table
 from shakefit.report.html import drawn, render, shown
 
@@ -12,17 +13,21 @@ _STATUSES = ["reproduced", "differs", "untestable"]
 
 
 def papers_html(claims: pd.DataFrame, sections: Sequence[Section], site: Path) -> str:
-    tally = pd.crosstab(claims["source"], claims["status"]).reindex(columns=_STATUSES, fill_value=0)
+    counted = claims[claims["basis"] != IDENTITY]
+    tally = pd.crosstab(counted["source"], counted["status"]).reindex(columns=_STATUSES, fill_value=0)
     files = {"reproduction": "reproduction.csv"}
     every_claim = Table(
         "Printed against computed",
         claims.rename(columns=str.capitalize),
         "A number is reproduced if it agrees to one unit of its last printed digit, unless the note states another "
-        "rule. Filter on 'differs' to see what does not hold.",
+        "rule. Filter on 'differs' to see what does not hold. The basis is 'data' for a figure refitted from the "
+        "paper's table or from records, 'equations' for one recomputed from its equations, and 'identity' for one "
+        "that could hardly come out otherwise or that repeats another.",
         source="reproduction",
     )
     return render(
         "papers.html",
+        identities=len(claims) - len(counted),
         totals=tally.sum().to_dict(),
         tally=shown(Table("By paper", tally.reset_index().rename(columns=str.capitalize)), files),
         claims=shown(every_claim, files, most_rows=len(claims)),

@@ -7,7 +7,7 @@ import numpy as np
 from shakefit.models import caputo, hanks
 from shakefit.models.heterogeneity import size_exponent
 from shakefit.models.source import BRUNE_K, PAPERS_MOMENT_CONSTANT, Medium, moment_magnitude
-from shakefit.questions.papers.claim import Claim, compare, judge, untestable
+from shakefit.questions.papers.claim import EQUATIONS, Claim, compare, identity, judge, resting_on, untestable
 from shakefit.questions.return_periods.parameters import HazardModel, hazard_model
 from shakefit.questions.return_periods.settings import CAPUTO_CALIFORNIA, HazardEntry
 
@@ -17,10 +17,8 @@ _AGREEMENT = 1e-6
 
 def claims() -> Iterator[Claim]:
     california = hazard_model(HazardEntry.model_validate(CAPUTO_CALIFORNIA), {})
-    yield from _constant_claims(california)
-    yield from _formula_claims(california)
-    yield from _california_claims(california)
-    yield from _figure_2_claims(california)
+    for check in (_constant_claims, _formula_claims, _california_claims, _figure_2_claims):
+        yield from resting_on(EQUATIONS, check(california))
     yield untestable(
         SOURCE,
         "log10 D for California",
@@ -34,8 +32,10 @@ def claims() -> Iterator[Claim]:
 
 def _constant_claims(model: HazardModel) -> Iterator[Claim]:
     factor = hanks.HANKS_MCGUIRE_1981.coefficient
-    yield compare(
-        SOURCE, "Eq 4: coefficient of a_rms", "0.317", factor, note="It is Hanks & McGuire's, not that of 1979."
+    yield identity(
+        compare(
+            SOURCE, "Eq 4: coefficient of a_rms", "0.317", factor, note="It is Hanks & McGuire's, not that of 1979."
+        )
     )
     yield compare(
         SOURCE,
@@ -68,7 +68,9 @@ def _formula_claims(model: HazardModel) -> Iterator[Claim]:
         closed_form = caputo.closed_form_rate_per_year(levels, population, zone, k_cgs)
         misfit = np.abs(closed_form / caputo.exceedance_rate_per_year(levels, population, zone, k_cgs) - 1).max()
         computed = f"within {misfit:.0e} of the integral"
-        yield judge(SOURCE, claim, "closed form", computed, misfit < _AGREEMENT, note=f"From 5 to 1,500 cm/s². {note}")
+        yield identity(
+            judge(SOURCE, claim, "closed form", computed, misfit < _AGREEMENT, note=f"From 5 to 1,500 cm/s². {note}")
+        )
 
     near, farther = (
         caputo.exceedance_rate_per_year([5, 10], population, caputo.Zone(km, km), k_cgs) for km in (10, 20)
@@ -76,12 +78,14 @@ def _formula_claims(model: HazardModel) -> Iterator[Claim]:
     yield compare(
         SOURCE, "δ in n ∝ (a R^1.5)^−δ, from a", "3.5", np.log2(near[0] / near[1]), note="5 to 10 cm/s² at 10 km."
     )
-    yield compare(
-        SOURCE,
-        "δ in n ∝ (a R^1.5)^−δ, from R",
-        "3.5",
-        np.log2(near[0] / farther[0]) / 1.5,
-        note="10 to 20 km at 5 cm/s².",
+    yield identity(
+        compare(
+            SOURCE,
+            "δ in n ∝ (a R^1.5)^−δ, from R",
+            "3.5",
+            np.log2(near[0] / farther[0]) / 1.5,
+            note="10 to 20 km at 5 cm/s².",
+        )
     )
 
 

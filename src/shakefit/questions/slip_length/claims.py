@@ -10,7 +10,17 @@ from shakefit.models import scholz
 from shakefit.models.source import Medium
 from shakefit.questions.estimates import interval_holds
 from shakefit.questions.papers.bundled import bundled_catalog
-from shakefit.questions.papers.claim import Claim, compare, judge, untestable
+from shakefit.questions.papers.claim import (
+    DATA,
+    EQUATIONS,
+    IDENTITY,
+    Claim,
+    compare,
+    identity,
+    judge,
+    resting_on,
+    untestable,
+)
 from shakefit.questions.result import Fit, Log
 from shakefit.questions.slip_length.fit import fit
 from shakefit.questions.slip_length.result import SlipLength
@@ -30,15 +40,13 @@ def claims() -> Iterator[Claim]:
     for mechanism in _MECHANISMS:
         fits = result.estimates.by_group[mechanism]
         models = part_of(result.length_or_width, group=mechanism).set_index("model")
-        yield from _slip_claims(mechanism, fits)
-        yield _width_claim(mechanism, models, result.scaling[mechanism].preferred)
-        yield from _moment_claims(mechanism, fits)
-        yield from _table_claims(mechanism, part_of(result.rupture_scaling, mechanism=mechanism))
-    yield from _aspect_ratio_claims(result)
-    yield from _l_model_claims(result)
-    yield _crack_claim()
-    yield from _nankai_claims()
-    yield from _velocity_claims()
+        yield from resting_on(DATA, _slip_claims(mechanism, fits))
+        yield from resting_on(DATA, _width_claim(mechanism, models, result.scaling[mechanism].preferred))
+        yield from resting_on(DATA, _moment_claims(mechanism, fits))
+        yield from resting_on(DATA, _table_claims(mechanism, part_of(result.rupture_scaling, mechanism=mechanism)))
+    yield from resting_on(DATA, _aspect_ratio_claims(result))
+    yield from resting_on(EQUATIONS, _l_model_claims(result), _crack_claim())
+    yield from resting_on(IDENTITY, _nankai_claims(), _velocity_claims())
     why = "The slip profiles of Fort Tejon and Mudurnu are only in a figure, which the scan lacks."
     yield untestable(SOURCE, "Surface slip grows with length at one width", "(figure)", why)
 
@@ -151,12 +159,14 @@ def _l_model_claims(result: SlipLength) -> Iterator[Claim]:
     for mechanism, printed in _PRINTED_DYNAMIC_BAR.items():
         refit = result.estimates.by_group[mechanism]["geometric_mean", "dynamic_stress_drop_mpa"]
         refitted_bar = refit.estimate * BAR_PER_MPA
-        yield compare(
-            SOURCE,
-            f"Dynamic stress drop of the L model, {_MECHANISMS[mechanism]} (bar)",
-            printed,
-            float(scholz.dynamic_stress_drop_mpa(scholz.PRINTED_ALPHA[mechanism])) * BAR_PER_MPA,
-            note=f"From the printed α with μ 3e11 dyn/cm², which is not stated. The refit gives {refitted_bar:.1f}.",
+        yield identity(
+            compare(
+                SOURCE,
+                f"Dynamic stress drop of the L model, {_MECHANISMS[mechanism]} (bar)",
+                printed,
+                float(scholz.dynamic_stress_drop_mpa(scholz.PRINTED_ALPHA[mechanism])) * BAR_PER_MPA,
+                note=f"From the printed α with μ 3e11 dyn/cm², unstated there. The refit gives {refitted_bar:.1f}.",
+            )
         )
 
 

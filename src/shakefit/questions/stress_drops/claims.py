@@ -9,7 +9,7 @@ from shakefit.core.units import BAR_PER_MPA
 from shakefit.ingest.catalog import Catalog
 from shakefit.models.stress_conventions import CAPUTO_ALPHA_RANGE, HANKS_LOG10_SD, HANKS_MEDIAN_MPA
 from shakefit.questions.papers.bundled import bundled_catalog
-from shakefit.questions.papers.claim import Claim, compare, judge, untestable
+from shakefit.questions.papers.claim import DATA, Claim, compare, judge, resting_on, untestable
 from shakefit.questions.result import ALL, Log
 from shakefit.questions.stress_drops.fit import fit
 from shakefit.questions.stress_drops.result import Distribution
@@ -21,6 +21,10 @@ _LOST = "Its data are only in Fig 1, which the scan lacks."
 
 
 def claims() -> Iterator[Claim]:
+    return resting_on(DATA, _of_table_1())
+
+
+def _of_table_1() -> Iterator[Claim]:
     catalog = bundled_catalog("caputo")
     sets = dict(fit(catalog, Settings(), Log()).stress_drop)
     pooled = sets.pop(ALL)

@@ -11,7 +11,7 @@ from shakefit.models.trifunac_1997.long_periods import mean_slip_m
 from shakefit.models.trifunac_1997.source_size import SIZE_MODELS, fault_of, magnitude_frequency_slope
 from shakefit.models.trifunac_1997.tables import read_columns
 from shakefit.questions.asperities.claims.spectra import APPROXIMATE, SOURCE
-from shakefit.questions.papers.claim import Claim, compare, judge
+from shakefit.questions.papers.claim import DATA, Claim, compare, identity, judge, resting_on
 
 _SLIP_SLACK = 0.03
 _TABLE_3_ROUNDING = 0.00005 / 0.0133
@@ -113,14 +113,8 @@ def _slip_and_length(table: pd.DataFrame) -> Iterator[Claim]:
     for size in ("length", "width"):
         slope = np.polyfit(np.log10(table.loc[smaller, f"{size}_km"]), table.loc[smaller, "log_slip_cm"], 1)[0]
         note = "Log-log slope in Table 4, M 3 to 7. A slope within 0.2 of 1 would count as linear."
-        yield judge(
-            SOURCE,
-            f"Slip against {size} below M 7",
-            "not linear",
-            f"slope {slope:.2f}",
-            abs(slope - 1) > 0.2,
-            note=note,
-        )
+        claim, curved = f"Slip against {size} below M 7", abs(slope - 1) > 0.2
+        yield from resting_on(DATA, judge(SOURCE, claim, "not linear", f"slope {slope:.2f}", curved, note=note))
 
 
 def _counts_and_slopes() -> Iterator[Claim]:
@@ -131,7 +125,9 @@ def _counts_and_slopes() -> Iterator[Claim]:
         computed = f"{min(counts):.0f} to {max(counts):.0f}"
         yield judge(SOURCE, f"Asperities at M {magnitude}", f"about {printed}", computed, holds, note=note)
         computed = f"{1 / max(counts):.3f} to {1 / min(counts):.3f}"
-        yield judge(SOURCE, f"Rate reduction 1/N at M {magnitude}", f"about {1 / printed}", computed, holds, note=note)
+        yield identity(
+            judge(SOURCE, f"Rate reduction 1/N at M {magnitude}", f"about {1 / printed}", computed, holds, note=note)
+        )
     magnitudes = np.arange(400, 700) / 100
     single = [
         magnitudes[fault_of(magnitudes, each).area_km2 <= stresses.ASPERITY_AREA_KM2].max() for each in SIZE_MODELS

@@ -13,7 +13,7 @@ from shakefit.models.trifunac_1997 import stresses
 from shakefit.models.trifunac_1997.source_size import SIZE_MODELS, fault_of
 from shakefit.questions.asperities.claims.source_sizes import table_4
 from shakefit.questions.asperities.claims.spectra import APPROXIMATE, SOURCE
-from shakefit.questions.papers.claim import Claim, compare, judge, untestable
+from shakefit.questions.papers.claim import DATA, Claim, compare, identity, judge, resting_on, untestable
 from shakefit.questions.question import Checked
 from shakefit.report.blocks import Figure, Layer, Line, Panel, Points, Section
 
@@ -22,10 +22,10 @@ _ONE_REGRESSION = f"σ is the peak of the one printed regression at R = H = 0; t
 
 def claims() -> Checked:
     table = table_4()
-    yield from _strain_drop(table[table["magnitude"] <= 7])
+    yield from resting_on(DATA, _strain_drop(table[table["magnitude"] <= 7]))
     yield from _asperities(table)
     yield _joyner(table[table["magnitude"] >= 5])
-    yield _circular_shape()
+    yield identity(_circular_shape())
     yield from _shape_and_rigidity(table)
     yield from _apparent_stress(table)
     why = "Fig 11 is lost, and its points come from other papers. It is computed for any catalog of stress drops."
@@ -59,13 +59,13 @@ def _asperities(table: pd.DataFrame) -> Checked:
         curves[f"model_{size_model}_bar"] = stresses.expected_peak_stress_mpa(count) * BAR_PER_MPA
     yield _section(table, curves.reset_index(names="magnitude"))
     whole = curves.loc[[6.0, 7.0, 8.0]]
-    for at, row in whole.iterrows():
-        claim = f"Stress from the spectrum at M {at:g}, against eq 19 for model 1 (bar)"
-        printed = f"{row['model_1_bar']:.0f}"
-        yield compare(SOURCE, claim, printed, row["dynamic_bar"], tolerance=0.2, note=_ONE_REGRESSION)
     growth = whole.drop(columns="dynamic_bar").to_numpy() / (stresses.RMS_STRESS_MPA * BAR_PER_MPA)
     rms_bar = (growth * whole[["dynamic_bar"]].to_numpy()).sum() / (growth**2).sum()
-    note = f"Eq 19 through the origin, four models, M 6 to 8. {_ONE_REGRESSION}"
+    spectrum, eq_19 = (", ".join(f"{bar:.0f}" for bar in whole[name]) for name in ("dynamic_bar", "model_1_bar"))
+    note = (
+        f"Eq 19 through the origin, four models, M 6 to 8. At M 6, 7 and 8 the spectrum gives {spectrum} bar, and eq "
+        f"19 for model 1 gives {eq_19}. {_ONE_REGRESSION}"
+    )
     yield compare(SOURCE, "rms stress of asperities (bar)", "100", rms_bar, tolerance=0.2, note=note)
 
 

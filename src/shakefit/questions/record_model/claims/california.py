@@ -37,6 +37,9 @@ def claims() -> Checked:
     yield from _peak_factors(table1, near)
     yield from _character(both)
     yield from _hanks_1979(table)
+    listed = len(pd.read_csv(CATALOGS / "reference" / "hanks_mcguire_1981_table1.csv"))
+    note = "The number in the text against the rows in the scan."
+    yield judge(PAPER, "Table 1: accelerograms", "25", str(listed), listed == 25, note=note)
 
 
 def _against_the_model(table: pd.DataFrame) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""The closed forms' constants and worked values, and Hanks & McGuire's (1981) Oroville table."""
+"""The closed forms' constants and worked values."""
 
 from collections.abc import Iterator
 
@@ -10,10 +10,9 @@ from shakefit.core.arrays import FloatArray
 from shakefit.core.paths import CATALOGS
 from shakefit.core.units import BAR_PER_MPA, CM_PER_KM, DYN_CM2_PER_MPA, DYN_CM_PER_NM, GRAVITY_CM_S2
 from shakefit.models import empirical, hanks, source
-from shakefit.questions.papers.claim import Claim, compare, judge, untestable
+from shakefit.questions.papers.claim import Claim, compare, identity, judge, untestable
 from shakefit.questions.question import Checked
 from shakefit.questions.record_model.claims.closed_forms_figure import section
-from shakefit.questions.record_model.claims.oroville import oroville_claims
 
 PAPER, EARLIER_PAPER = "Hanks & McGuire 1981", "Hanks 1979"
 MEDIUM = source.Medium()
@@ -25,7 +24,6 @@ def claims() -> Checked:
     yield from _constants()
     yield from _table_1_of_1979()
     yield from _peak_acceleration()
-    yield from oroville_claims()
 
 
 def _corner_hz(magnitude: ArrayLike) -> FloatArray:
@@ -59,7 +57,9 @@ def _constants() -> Iterator[Claim]:
     brune = float(source.brune_stress_drop_mpa(1 / DYN_CM_PER_NM, 1.0, unit_medium)) * DYN_CM2_PER_MPA
     yield compare(PAPER, "Eq 9: the constant in Δσ = c M0 f0³ / β³", "8.47", brune)
     yield compare(EARLIER_PAPER, "The constant in Δσ = c ρ R Ω0 f0³", "106", 4 * np.pi * brune, note="M0 = 4πρRβ³Ω0.")
-    yield compare(PAPER, "Free surface × radiation pattern × one component's share", "0.85", 2 * 0.6 / np.sqrt(2))
+    yield identity(
+        compare(PAPER, "Free surface × radiation pattern × one component's share", "0.85", 2 * 0.6 / np.sqrt(2))
+    )
     a_rms_of_one_bar = hanks.a_rms_cm_s2(1 / BAR_PER_MPA, 1.0, 1.0, 25.0, source.Medium(density_g_cm3=3.0))
     yield compare(PAPER, "Eq 4: Δσ / (R √f0 a_rms) at ρ 3.0 and f_max 25 Hz", "0.19", float(1 / a_rms_of_one_bar))
     yield compare(
@@ -92,7 +92,9 @@ def _peak_acceleration() -> Iterator[Claim]:
     magnitudes = np.linspace(4, 6.5, 26)
     slope = float(np.polyfit(magnitudes, np.log10(_a_max_cm_s2(magnitudes)), 1)[0])
     yield compare(PAPER, "Eq 14: slope of log a_max on M, from 4 to 6.5", "0.30", slope)
-    yield compare(PAPER, "Eq 13: the power of M0 in a_max", "0.20", slope / source.MOMENT_SLOPE, note="Printed as 1/5.")
+    yield identity(
+        compare(PAPER, "Eq 13: the power of M0 in a_max", "0.20", slope / source.MOMENT_SLOPE, note="Printed as 1/5.")
+    )
     at_limit_g = float(_a_max_cm_s2(6.5)) / GRAVITY_CM_S2
     yield compare(PAPER, "a_max at M 6.5 and 10 km (g)", "0.5", at_limit_g, note="Printed as about 1/2 g.")
     values = " / ".join(f"{value:.1f}" for value in _a_max_cm_s2([4, 5, 6, 6.5]))
