@@ -20,6 +20,7 @@ from real_data import DATA
 RIDGECREST = DATA / "records" / "ridgecrest_gmprocess.csv"
 FLOOR = [sys.executable, "-c", "import pandas, statsmodels.api, matplotlib.pyplot"]
 RUN = [sys.executable, "-m", "shakefit", "run", "--cores", "2"]
+COMPARE = ["--compare", "ASK14,BSSA14,CB14,CY14"]
 SAMPLES, STEP_S = 8000, 0.005
 
 
@@ -71,10 +72,11 @@ def synthetic_tenfold(path, random):
     """Ridgecrest ten times over, each copy with events of its own: new ids, event terms and scatter."""
     real, copies = pd.read_csv(RIDGECREST, dtype=str, keep_default_na=False), []
     events, names = pd.factorize(real["EarthquakeId"])
+    measures = real.filter(regex=r"^(PGA|PGV|SA\()").apply(pd.to_numeric, errors="coerce")
     for copy in range(10):
         scatter = random.normal(0, 0.2, len(names))[events] + random.normal(0, 0.1, len(real))
-        pga = pd.to_numeric(real["PGA"]) * np.exp(scatter)
-        copies.append(real.assign(EarthquakeId=real["EarthquakeId"] + f"_synthetic{copy}", PGA=pga))
+        scaled = measures.mul(np.exp(scatter), axis=0)
+        copies.append(real.assign(EarthquakeId=real["EarthquakeId"] + f"_synthetic{copy}", **scaled))
     pd.concat(copies).to_csv(path, index=False, float_format="%.6g")
     return path
 
@@ -109,19 +111,24 @@ def print_row(name, cost, target="", met=None):
 
 def print_tenfold_row(name, cost, tenth):
     times = cost.seconds / tenth.seconds
-    print_row(f"{name}: {times:.1f} times the row above", cost, "10 times, 3 GB", times <= 10 and cost.gigabytes <= 3)
+    print_row(f"{name}: {times:.1f} times the row above", cost, "10 times, 4 GB", times <= 10 and cost.gigabytes <= 4)
 
 
 def main(folder):
     random = np.random.default_rng(1979)
     print("| run | s | floor (s) | floors | GB | target |\n|---|--:|--:|--:|--:|---|")
     default = cost_of([], folder)
-    print_row("The default study", default, "8 floors", default.floors <= 8)
+    print_row("The default study", default, "6 floors", default.floors <= 6)
     idle = cost_of([], folder, afresh=False, repeats=7)
     print_row("Again, with nothing to do", idle, "1 floor", idle.floors <= 1)
-    ridgecrest = cost_of([RIDGECREST], folder)
-    print_row("Ridgecrest", ridgecrest, "8 floors, 1 GB", ridgecrest.floors <= 8 and ridgecrest.gigabytes <= 1)
-    tenfold = cost_of([synthetic_tenfold(folder / "synthetic.csv", random)], folder, repeats=1)
+    ridgecrest = cost_of([RIDGECREST, *COMPARE], folder)
+    print_row(
+        "Ridgecrest, with four published models",
+        ridgecrest,
+        "14 floors, 1.5 GB",
+        ridgecrest.floors <= 14 and ridgecrest.gigabytes <= 1.5,
+    )
+    tenfold = cost_of([synthetic_tenfold(folder / "synthetic.csv", random), *COMPARE], folder, repeats=1)
     print_tenfold_row("Ridgecrest tenfold, synthetic", tenfold, ridgecrest)
     few = cost_of([synthetic_accelerograms(folder / "few", 500, random)], folder, repeats=1)
     print_row("500 accelerograms, synthetic", few)

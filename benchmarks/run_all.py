@@ -4,7 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-BENCHMARKS = ("end_to_end", "crossed", "rvt", "waveforms", "held_out")
+BENCHMARKS = ("end_to_end", "residual_study", "published", "crossed", "rvt", "waveforms", "held_out", "coverage")
 
 
 def main(names):
