@@ -4,6 +4,7 @@ import re
 import shutil
 from datetime import UTC, datetime
 from functools import cache
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -16,8 +17,10 @@ from shakefit.core.errors import InputError
 from shakefit.waveforms.channel import UnusableError
 from shakefit.waveforms.companions import Companions
 from shakefit.waveforms.components import Job, measure_file
+from shakefit.waveforms.direct import measure_paths
 from shakefit.waveforms.formats import read_channels
 from shakefit.waveforms.formats.source import Hints
+from shakefit.waveforms.settings import WaveformSettings
 from shakefit.waveforms.survey import accelerograms_in
 
 QUICK = {"calibration": {"enabled": False}}
@@ -142,12 +145,13 @@ def test_what_the_header_says(folder, name):
 
 
 def test_only_sensors_off_the_ground_are_said_to_be(folder):
-    names = pd.read_csv(folder / "expected.csv").query("not file.str.startswith('quality')")["file"]
+    names = pd.read_csv(folder / "expected.csv").dropna(subset="peak_cm_s2")["file"]
     places = {name: read(folder / name)[1][0].sensor.off_surface for name in names}
     assert {name: place for name, place in places.items() if place} == {
         "smc_uneven/891018_1.sma-1.0444a.smc": "on a dam's crest",
         "usgs_1987/usaca40.044": "on a building's 10th floor",
         "misread/bridge/CHAN07.V2": "on a bridge's deck",
+        "quality/spike_downhole/NP.8040.D3.HNE.mseed": "18.3 m below ground",
     }
 
 
@@ -173,6 +177,14 @@ def test_a_shakemap_rupture_is_listed_and_stops_nothing(folder, tmp_path):
     assert analysis.excluded["file"].dropna().tolist() == ["rupture.json"]
     with pytest.raises(InputError, match=r"holds no accelerogram \(rupture.json: it is not an accelerogram"):
         shakefit.analyse(folder / "misread" / "rupture_json")
+
+
+def test_counts_take_their_stationxml_and_event_from_the_same_archive(folder, tmp_path):
+    loose = folder / "quality" / "long_noise"
+    packed = shutil.make_archive(tmp_path / "download", "zip", loose)
+    rows = [measure_paths([path], WaveformSettings(), {})[0] for path in (loose, Path(packed))]
+    assert rows[0]["a_rms_cm_s2"].notna().tolist() == [True]
+    pd.testing.assert_frame_equal(*(row.drop(columns="file") for row in rows))
 
 
 @pytest.fixture

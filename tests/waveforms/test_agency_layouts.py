@@ -4,13 +4,14 @@ import json
 
 import numpy as np
 import pytest
+from obspy.core import inventory
 from synthetic_accelerograms import DT_S, START_S, cosmos, csmip, esm, noise, only_channel, outcome, smc, written
 from synthetic_agencies import AGENCY_WRITERS, afad, csmip_pairs, cwb, renadic, unam, usc
 
 from shakefit.waveforms.channel import Event, Sensor
 from shakefit.waveforms.direct import measure_paths
 from shakefit.waveforms.formats import read_channels
-from shakefit.waveforms.formats.placement import placed
+from shakefit.waveforms.formats.placement import in_inventory, placed
 from shakefit.waveforms.settings import WaveformSettings
 
 SAMPLES = 100 * noise(203)
@@ -151,6 +152,7 @@ def test_a_stray_file_is_named_and_the_rest_is_measured(tmp_path, name):
         ("Town - 7-story Hotel", "Basement", None, True),
         ("Town - Downhole Array", "Ground Surface", None, False),
         ("Town - Downhole Array", "100 ft depth", "30.5 m below ground", False),
+        ("Town - Downhole Array", "", None, False),
         ("Town - Array", "Depth: 18m", "18 m below ground", False),
         ("Town - Array", "35 m below surface", "35 m below ground", False),
         ("Town - Array", "2 m deep", None, False),
@@ -160,6 +162,24 @@ def test_a_stray_file_is_named_and_the_rest_is_measured(tmp_path, name):
 def test_words_of_a_sensors_place(name, place, where, on_structure):
     sensor = placed(Sensor(), name, place)
     assert (sensor.off_surface, sensor.on_structure) == (where, on_structure)
+
+
+@pytest.mark.parametrize(
+    ("station_m", "sensors", "places"),
+    [
+        (100, [("00", 100, 0), ("10", 100, 30)], [None, "30 m below ground"]),
+        (100, [("00", 100, 0), ("10", 60, 0)], [None, "40 m below ground"]),
+        (60, [("01", 130, 0), ("D0", 100, 0), ("D1", 60, 0)], [None, None, "40 m below ground"]),
+        (100, [("00", 0, 0), ("10", 100, -20)], [None, "20 m above ground"]),
+    ],
+    ids=["by depth", "by elevation", "a station at its borehole's elevation", "no elevation, and a height"],
+)
+def test_stationxml_places(station_m, sensors, places):
+    channels = [
+        inventory.Channel("HNE", code, 38, -122, elevation_m, depth_m) for code, elevation_m, depth_m in sensors
+    ]
+    station = inventory.Station("SYN", 38, -122, station_m, channels, inventory.Site("Synthetic borehole"))
+    assert [in_inventory(Sensor(), station, channel).off_surface for channel in channels] == places
 
 
 PLACES = {
@@ -182,3 +202,12 @@ PLACES = {
 def test_each_formats_own_codes_and_words(tmp_path, case):
     text, where = PLACES[case]
     assert first_channel(tmp_path, text).sensor.off_surface == where
+
+
+def test_cosmos_corners_come_from_the_text_before_the_numbers(tmp_path):
+    text = cosmos(SAMPLES, reals={54: 4, 57: 30})
+    worded = text.replace(
+        "-\nValues", "Record filtered below 0.30 Hz (periods over 3.3 secs), and above 40.0 Hz\nValues"
+    )
+    channels = [only_channel(written(tmp_path, each)) for each in (text, worded)]
+    assert [(channel.highpass_hz, channel.lowpass_hz) for channel in channels] == [(4, 30), (0.3, 40)]

@@ -185,6 +185,8 @@ REFUSED = {
     "no time step": (one_column(SAMPLES, "unit: gal\n"), "states no time step"),
     "a missing time": (two_columns(SAMPLES).replace("\n2.00,", "\n#"), "not evenly rising time"),
     "a first sample of NaN": (two_columns(np.append(np.nan, SAMPLES)), "line 2 holds '0.00, nan'"),
+    "a first time of #REF!": (two_columns(SAMPLES).replace("\n0.00,", "\n#REF!,"), "line 2 holds '#REF!"),
+    "CSMIP cut in its displacement": (csmip(SAMPLES)[:-200], "cut short"),
     "a second sample of NaN": (one_column(np.append([1, np.nan], SAMPLES)), "line 4 holds 'nan'"),
     "a later sample of NaN": (one_column(np.insert(SAMPLES, 99, np.nan)), "line 102 holds 'nan'"),
     "a header of bare numbers": (f"403\n0.01\n{block(SAMPLES, '.3f', 1)}", "starts with the count"),

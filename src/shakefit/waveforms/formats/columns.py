@@ -36,6 +36,7 @@ _OTHER_QUANTITY = re.compile(
 _OTHER_NAME = re.compile(r"(?<![a-z])(?:vel(?:ocity)?|disp?(?:lacement)?|[vd]t2)(?![a-z])", re.IGNORECASE)
 _SPECTRUM_TITLES = re.compile(r"^\W*(?:period|freq(?:uency)?)(?![a-z])[^:=]*$|\b(?:p?sa|fas)[ _]*[(\[_]", re.IGNORECASE)
 _NO_VALUE = re.compile(r"(?:[\d.e+-]+[,; \t]+)?[-+]?(?:nan|inf(?:inity)?|#?n/?a|#[a-z/0]+[!?])", re.IGNORECASE)
+_BAD_TIME = re.compile(r"(?:#[a-z/0]+[!?]|#n/a|[a-z~]+ ?0\.0*)[,;\t] *[-+]?\d*\.[\de+-]+", re.IGNORECASE)
 _LONGEST_STEP_S = 0.5
 
 
@@ -124,7 +125,7 @@ def _check_start(lines: list[str], start: int, table: FloatArray) -> None:
 
 
 def _is_like_a_sample(line: str) -> bool:
-    if _NO_VALUE.fullmatch(line):
+    if _NO_VALUE.fullmatch(line) or _BAD_TIME.fullmatch(line):
         return True
     fields, figures = _fields(line, _decimal_commas(line)), len(re.findall(r"[-+\d., \t]", line))
     return len(fields) <= 2 and "." in line and not re.search(r"[#%=:]", line) and figures > 0.7 * len(line)

@@ -16,6 +16,7 @@ from shakefit.waveforms.formats.vocabulary import (
     NUMBER,
     first_magnitude,
     not_acceleration,
+    number_after,
     orientation_of,
 )
 
@@ -118,6 +119,9 @@ def _channel(part: _Part) -> Channel:
         raise UnusableError("it states no time step (real header 62); give an evenly sampled record")
     corrected = integer.get(1, 0) >= 2 and (54 in real or not _UNFILTERED.search(part.text[11]))
     scale = _scale_cm_s2(part)
+    # Where the text and the numbers disagree, the text is what the provider will have read.
+    highpass_hz = number_after("filtered below", part.text[11]) or real.get(54)
+    lowpass_hz = number_after("and above", part.text[11]) or real.get(57)
     size = first_magnitude(Mw=real.get(13), Ms=real.get(14), ML=real.get(15), M=real.get(16))
     return Channel(
         part.samples * scale,
@@ -128,8 +132,8 @@ def _channel(part: _Part) -> Channel:
         sensor=_sensor(part),
         event=Event(None, utc_time(part.text[3]), real.get(10), real.get(11), real.get(12), *size),
         start_time=utc_time(part.text[7]),
-        highpass_hz=real.get(54) if corrected and real.get(54, 0) < real.get(57, math.inf) else None,
-        lowpass_hz=real.get(57) if corrected else None,
+        highpass_hz=highpass_hz if corrected and (highpass_hz or 0) < (lowpass_hz or math.inf) else None,
+        lowpass_hz=lowpass_hz if corrected else None,
         header_peak_cm_s2=real[64] * scale if corrected and 64 in real else None,
         flags=count_flags(part.samples.size, part.stated_count),
     )

@@ -56,8 +56,8 @@ def placed(sensor: Sensor, name: str = "", place: str = "", structure: str | Non
             return on_structure(sensor, f"on a {structure or named or STRUCTURE}'s {part[0].lower()}")
         if _FREE_FIELD.search(text):
             return sensor
-        # An array's name speaks of its borehole, and the place says which sensors are in it.
-        if _BOREHOLE.search(text) and not _GROUND.search(place):
+        # An array has sensors at the surface too, so its name says nothing of any one of them.
+        if _BOREHOLE.search(text) and (text is place or not (place or "array" in name.lower())):
             return replace(sensor, off_surface="in a borehole")
     kind = structure or (named if place else None)
     if kind is None:
@@ -85,7 +85,9 @@ def in_inventory(sensor: Sensor, station: Any, channel: Any) -> Sensor:
     Some networks leave Depth at 0 and give only each sensor's elevation, and some give the station that of a sensor
     down the hole. The ground is then at the top of the string of sensors, whose location codes share a letter.
     """
-    sensor = placed(sensor, station.site.name or "" if station.site else "", channel.description or "")
+    # Depth and elevation tell a borehole better than a station's name does.
+    name = _BOREHOLE.sub("", station.site.name or "") if station.site else ""
+    sensor = placed(sensor, name, channel.description or "")
     if channel.depth:
         return at_height(sensor, -float(channel.depth))
     letter = channel.location_code[:1]
