@@ -199,9 +199,9 @@ waveforms:
   dt_s: null
   # surface, or all to keep sensors in boreholes and on upper floors too.
   sensors: surface
-  # Corner of the zero-phase Butterworth high-pass for raw data. Corrected data gets none.
-  highpass_hz: 0.1
-  # Corner of the low-pass for raw data. null: none.
+  # Corner of the high-pass for raw data. null: from each record's noise, or 0.1 if it has none.
+  highpass_hz: null
+  # Corner of the low-pass for raw data. null: from the noise, or none if highpass_hz is set.
   lowpass_hz: null
   # The signal-to-noise ratio below which a record is flagged, and a frequency not used.
   min_snr: 3.0

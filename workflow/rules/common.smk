@@ -3,7 +3,7 @@
 import shlex
 import sys
 
-from shakefit.workflow.workspace import INDEX
+from shakefit.workflow.workspace import INDEX, digest
 
 # A job runs `step NAME PAGE`, which is the module of that name in shakefit.workflow.steps.
 shell.prefix(f'set -euo pipefail; step() ( exec {shlex.quote(sys.executable)} -P -m shakefit.workflow.steps "$@" ); ')
