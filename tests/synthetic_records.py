@@ -3,9 +3,16 @@
 import numpy as np
 import pandas as pd
 
+from shakefit.core.config.physics import Physics
+from shakefit.core.measures import PGA
 from shakefit.ingest.catalog import Catalog
 from shakefit.models import hanks, source
+from shakefit.predictors.records import records_of
 from shakefit.questions.answers import ask
+from shakefit.questions.record_model.models import Model
+from shakefit.questions.record_model.terms.fit import fit as fit_terms
+from shakefit.questions.record_model.terms.samples import Sample
+from shakefit.questions.result import Log
 from shakefit.questions.settings import Settings
 
 
@@ -14,6 +21,25 @@ def analysed(table, calibrate=False, **sections):
     excluded = pd.DataFrame(columns=["source_row", "reason", "measure"])
     catalog = Catalog("records", table, excluded, len(table), cautions=["From ingest."])
     return ask(catalog, Settings.model_validate({"calibration": {"enabled": calibrate}, **sections}))
+
+
+def samples_of(records, residuals, invalid=(), sigma_ln=()):
+    """Of PGA. All three arguments are by model: its residuals, the rows where it does not hold, and its own σ."""
+    everywhere, samples = np.ones(len(records), dtype=bool), []
+    for model, values in residuals.items():
+        valid = ~invalid[model] if model in invalid else everywhere
+        sigma = np.full(len(records), dict(sigma_ln).get(model, np.nan))
+        marks = valid, records.in_paper_range, everywhere
+        samples.append(
+            Sample(PGA, model, records.positions, np.where(valid, values, np.nan), *marks, records.pga_cm_s2, sigma)
+        )
+    return samples
+
+
+def terms_of(table, residuals, invalid=(), sigma_ln=(), log=None):
+    records = records_of(table, Physics())
+    models = {name: Model(name, ranked=name != "calibrated") for name in residuals}
+    return fit_terms(records, samples_of(records, residuals, invalid, sigma_ln), models, log or Log())
 
 
 def part(results, table, measure, model="hanks_mcguire_1981"):

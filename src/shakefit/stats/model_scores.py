@@ -1,11 +1,12 @@
-"""Weighing linear models of the same rows against each other."""
+"""Weighing models of the same rows against each other."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import erf, stdtrit
 
-from shakefit.core.arrays import FloatArray
+from shakefit.core.arrays import FloatArray, IntArray, as_floats
 from shakefit.core.errors import NotEstimableError
 from shakefit.stats.regression import CONFIDENCE, ROUNDING, fit_mean, varies
 
@@ -53,3 +54,56 @@ def beats(first: ModelScore, second: ModelScore) -> bool:
     gain = fit_mean(second.held_out_errors**2 - first.held_out_errors**2)
     needed = float(stdtrit(gain.degrees_of_freedom, CONFIDENCE)) * gain.intercept.se
     return second.aic - first.aic >= DECISIVE_AIC and gain.intercept.value > needed
+
+
+def log_losses_bits(residuals: FloatArray, sigma: FloatArray | float) -> FloatArray:
+    """−log2 of a normal density about zero. Their mean is the LLH of Scherbaum et al. (2009)."""
+    return as_floats((np.log(2 * np.pi * sigma**2) + (residuals / sigma) ** 2) / (2 * np.log(2)))
+
+
+class DistanceRanking(NamedTuple):
+    """`edr` is the product of the other two. Lower is better."""
+
+    edr: float
+    mde: float
+    root_kappa: float
+
+
+def distance_ranking(observed: FloatArray, residuals: FloatArray, sigma: FloatArray | float) -> DistanceRanking:
+    """The Euclidean distance-based ranking of Kale & Akkar (2013), from observed − predicted in natural logs.
+
+    Each record's distance is the mean of |D| for a normal D about its residual: the limit of the paper's sum as its
+    bins narrow. κ is the squared error over what is left of it once the predictions' line on the observations is taken
+    off; it is NaN where there is no such line, or nothing is left.
+    """
+    scores = residuals / (sigma * np.sqrt(2))
+    distances = sigma * np.sqrt(2 / np.pi) * np.exp(-(scores**2)) + residuals * erf(scores)
+    mde, root_kappa = float(np.sqrt(np.mean(distances**2))), np.nan
+    if varies(observed):
+        centred = observed - observed.mean()
+        left = residuals - residuals.mean() - centred * (centred @ residuals) / (centred @ centred)
+        if (size := np.linalg.norm(left)) > ROUNDING * np.linalg.norm(centred):
+            root_kappa = float(np.linalg.norm(residuals) / size)
+    return DistanceRanking(mde * root_kappa, mde, root_kappa)
+
+
+def two_way_error(
+    influence: FloatArray, weights: FloatArray, first: IntArray, second: IntArray, cells: IntArray
+) -> tuple[float, float]:
+    """The standard error of a weighted mean whose rows are clustered in two crossed ways, and its degrees of freedom.
+
+    The variances by the `first` and `second` codes are added, less that by the `cells` that both count (Cameron,
+    Gelbach & Miller 2011). `weights` sum to 1, and `influence` is each row's weight times its distance from the mean.
+    """
+
+    def clustered(codes: IntArray) -> tuple[float, float]:
+        shares = np.bincount(codes, weights)
+        # A large cluster pulls the mean towards itself, and counts for more than one.
+        variance = np.sum(np.bincount(codes, influence) ** 2 / np.maximum(1 - shares, ROUNDING))
+        return float(variance), max(1 / float(shares @ shares) - 1, 1.0)
+
+    (one, freedom), (other, other_freedom), (both, _) = map(clustered, (first, second, cells))
+    one, other = (one, max(other - both, 0.0)) if one >= other else (max(one - both, 0.0), other)
+    if one + other == 0:
+        return 0.0, freedom
+    return float(np.sqrt(one + other)), (one + other) ** 2 / (one**2 / freedom + other**2 / other_freedom)

@@ -7,14 +7,10 @@ import pandas as pd
 import pytest
 from pipeline import run_pipeline, stored
 from scipy import stats
+from synthetic_records import terms_of
 
-from shakefit.core.config.physics import Physics
 from shakefit.core.files import plain
-from shakefit.core.measures import PGA
 from shakefit.core.paths import CATALOGS
-from shakefit.predictors.records import records_of
-from shakefit.questions.record_model.terms.fit import fit as fit_terms
-from shakefit.questions.record_model.terms.samples import Sample
 from shakefit.questions.record_model.terms.view import view
 from shakefit.questions.result import Log
 from shakefit.report.drawing import save_figure
@@ -43,12 +39,7 @@ def synthetic(rows=1500, events=50, stations=80, seed=0):
 
 def analysed(table, residuals, invalid=None, log=None):
     """`residuals` by model. Rows marked `invalid` are so for the paper's model, and have no residual there."""
-    records, samples = records_of(table, Physics()), []
-    for model, values in residuals.items():
-        valid = ~invalid if invalid is not None and model == PAPER else np.ones(len(table), dtype=bool)
-        values = np.where(valid, values, np.nan)
-        samples.append(Sample(PGA, model, records.positions, values, valid, records.in_paper_range))
-    return fit_terms(records, samples, log or Log())
+    return terms_of(table, residuals, {} if invalid is None else {PAPER: invalid}, log=log)
 
 
 def statistics(results):
@@ -117,7 +108,7 @@ def test_a_flatfiles_own_names_stand_beside_the_ids():
     table, noise = synthetic()
     table = table.assign(**{"Station Name": "Hill " + table["station_id"], "event_name": table["event_id"]})
     results = analysed(table, {PAPER: noise + 3.0 * (table["station_id"] == "S7")})
-    assert "Station S7 (Hill S7) stands out" in view(results).findings[0]
+    assert "Station S7 (Hill S7) stands out" in view(results).findings[1]
     assert results.event_terms["name"].isna().all()
 
 
@@ -129,7 +120,7 @@ def test_models_are_ranked_on_shared_rows_and_the_fitted_one_has_no_rank():
     shared, wide = (part.set_index("model") for _, part in results.model_ranking.groupby("rows"))
     assert set(shared["n"]) == {(~invalid).sum()} and set(wide["n"]) == {1500} and PAPER not in wide.index
     assert shared["rank"].dropna().to_dict() == {"calibrated_held_out": 1, "brune_rvt": 2, PAPER: 3}
-    llh = -stats.norm.logpdf(noise, 0, noise.std(ddof=1)).mean() / np.log(2)
+    llh = -stats.norm.logpdf(noise, 0, np.sqrt(np.mean(noise**2))).mean() / np.log(2)
     assert wide.loc["calibrated_held_out", "llh"] == pytest.approx(llh)
     assert wide.loc["brune_rvt", "excess_mse_low"] > 0
     assert results.leading == {"pga": "calibrated"}
@@ -222,4 +213,8 @@ def test_esm_shows_every_diagnostic_and_agrees_with_its_residuals(data):
     fit = fit_crossed(rows["residual_ln"], rows["event_id"], rows["station_id"])
     assert results.summary["residuals"]["pga"][PAPER]["tau"] == pytest.approx(fit.tau)
     panels = {figure.name: len(figure.panels) for section in page for figure in section.figures}
-    assert [panels[name] for name in ("trends_pga", "trends_a_rms", "terms_by_position")] == [4, 4, 4]
+    assert [panels[name] for name in ("trends_pga", "trends_a_rms", "terms_by_position")] == [
+        4,
+        4,
+        2 * len(results.results["RecordModelQuestion"].terms.leading),
+    ]

@@ -1,6 +1,5 @@
 """The stress drop at which a model meets each record, and each event."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,34 +11,38 @@ from shakefit.ingest.catalog import Catalog
 from shakefit.predictors import predictor_named
 from shakefit.predictors.predictor import SourceModel
 from shakefit.predictors.random_vibration import Calibrated
-from shakefit.predictors.records import labels_of, records_of
+from shakefit.predictors.records import MEASURES, labels_of, records_of
+from shakefit.questions.implied_stress_drop.catalog_mean import catalog_mean
 from shakefit.questions.implied_stress_drop.result import Implied, ImpliedStressDrops
 from shakefit.questions.implied_stress_drop.stress_response import Response, group_means, responses_of
+from shakefit.questions.record_model.events import with_event_ids
 from shakefit.questions.record_model.result import RecordModel
 from shakefit.questions.record_model.settings import Settings
 from shakefit.questions.record_model.terms.result import Statistics
-from shakefit.questions.result import Fit, Log, finite
+from shakefit.questions.result import Fit, Log
 from shakefit.stats.crossed.factors import Factor
-from shakefit.stats.regression import UPPER_QUANTILE, Z_95, t_estimate
+from shakefit.stats.regression import UPPER_QUANTILE, Z_95
+
+_STEP = 0.01
 
 
 def fit(catalog: Catalog, modelled: RecordModel, settings: Settings, log: Log) -> ImpliedStressDrops | None:
     all_terms, reference_mpa = modelled.terms.event_terms, settings.physics.reference_stress_drop_mpa
     if modelled.compared is None or all_terms is None:
         return None
-    records, labels = records_of(catalog.table, settings.physics), labels_of(catalog.table)
-    residuals, stations = modelled.compared.residuals, Factor.of(labels["station_id"]).codes
+    table = with_event_ids(catalog.table)[0]
+    records, labels = records_of(table, settings.physics), labels_of(table)
+    stations, names = Factor.of(labels["station_id"]).codes, [measure.name for measure in MEASURES]
+    residuals, all_terms = (each[each["measure"].isin(names)] for each in (modelled.compared.residuals, all_terms))
     record, holds, all_residuals = (residuals[name].to_numpy() for name in ("record", "model_valid", "residual_ln"))
-    compared, with_terms = (table.groupby(["measure", "model"]).indices for table in (residuals, all_terms))
+    compared, with_terms = (
+        each.groupby(["measure", "model"], observed=True).indices for each in (residuals, all_terms)
+    )
     all_terms = all_terms.set_index("event_id")[["term", "se"]]
     summary: dict[str, dict[str, Implied]] = {}
     by_record, by_event = [], []
     for model in _source_models(modelled, settings):
-        valid = {
-            each: at[holds[at]]
-            for each in records.measures
-            if (at := compared.get((each.name, model.name))) is not None
-        }
+        valid = {each: at[holds[at]] for each in MEASURES if (at := compared.get((each.name, model.name))) is not None}
         rows_by_measure = {measure: record[at] for measure, at in valid.items() if len(at)}
         for measure, response in responses_of(records, model, rows_by_measure).items():
             rows, residual_ln = rows_by_measure[measure], all_residuals[valid[measure]]
@@ -48,28 +51,29 @@ def fit(catalog: Catalog, modelled: RecordModel, settings: Settings, log: Log) -
             each: dict[str, Any] = {name: labels[name].array.take(rows) for name in labels} | key
             each |= {"magnitude": records.magnitude[rows], **_of_records(response, residual_ln, statistics)}
             terms = all_terms.take(with_terms.get((measure.name, model.name), []))
-            events = _of_events(each, stations[rows], residual_ln, response, terms, statistics)
+            events, sensitivity = _of_events(each, stations[rows], residual_ln, response, terms, statistics)
             by_record.append(pd.DataFrame(each))
             by_event.append(pd.DataFrame(events))
-            found, n = _summary(each["stress_drop_mpa"], stations[rows], events["stress_drop_mpa"], reference_mpa)
+            found, n = catalog_mean(
+                each, stations[rows], events["stress_drop_mpa"], sensitivity, statistics, reference_mpa
+            )
             summary.setdefault(measure.name, {})[model.name] = found
             if found.geometric_mean_mpa is not None:
                 group, mean = (
                     f"{measure.name} {model.name}",
                     (found.geometric_mean_mpa, None, found.low_mpa, found.high_mpa),
                 )
-                log.fits.append(Fit("implied_stress_drop", group, "geometric mean", "stress_drop_mpa", *mean, n))
-    return (
-        ImpliedStressDrops(
-            summary, pd.concat(by_record, ignore_index=True), pd.concat(by_event, ignore_index=True), reference_mpa
-        )
-        if summary
-        else None
-    )
+                log.fits.append(
+                    Fit("implied_stress_drop", group, "geometric mean", "stress_drop_mpa", *mean, n, found.no_interval)
+                )
+    if not summary:
+        return None
+    of_records, of_events = (pd.concat(parts, ignore_index=True) for parts in (by_record, by_event))
+    return ImpliedStressDrops(summary, of_records, of_events, reference_mpa, modelled.terms.models)
 
 
 def _source_models(modelled: RecordModel, settings: Settings) -> list[SourceModel]:
-    names = dict.fromkeys([*settings.residuals.models, *settings.residuals.compare])
+    names = [name for name, model in modelled.terms.models.items() if model.has_stress_drop and model.ranked]
     models = [predictor_named(name, settings) for name in names]
     if modelled.calibration:
         models.append(Calibrated(modelled.calibration.calibration.parameters, settings))
@@ -97,11 +101,12 @@ def _of_events(
     response: Response,
     terms: pd.DataFrame,
     statistics: Statistics,
-) -> dict[str, Any]:
+) -> tuple[dict[str, Any], FloatArray]:
     """The Δσ that takes an event's mean residual to zero, and the one that does so for its bias plus event term.
 
     Solving once for the event keeps the records that no Δσ fits alone. Where the model is a power of Δσ, the first is
     the geometric mean of the records' own values. For its interval, a station's components count as one value.
+    With the table comes how far each event's ln Δσ moves for a unit of residual.
     """
     events, names = pd.factorize(each["event_id"], sort=True)
     named, span = events >= 0, stations.max() + 1
@@ -110,35 +115,14 @@ def _of_events(
     freedom, apart = np.bincount(event_of_pair) - 1, by_station - group_means(event_of_pair, by_station)[event_of_pair]
     reach = stdtrit(freedom, UPPER_QUANTILE) * np.sqrt(group_means(event_of_pair, apart**2) / np.maximum(freedom, 1))
     term, se = terms.reindex(names).to_numpy().T
-    response = response.averaged(events)
+    response, mean_ln = response.averaged(events), group_means(events, residual_ln)
+    below, above = (response.stress_drop_mpa(mean_ln + step) for step in (-_STEP, _STEP))
     return {
         "event_id": names,
         "measure": each["measure"],
         "model": each["model"],
         "magnitude": pd.Series(each["magnitude"][named]).groupby(events[named]).median().to_numpy(),
         "n": np.bincount(events[named]),
-        **_solved(response, group_means(events, residual_ln), reach),
+        **_solved(response, mean_ln, reach),
         **_solved(response, statistics.bias + term, Z_95 * se, prefix="term_"),
-    }
-
-
-def _summary(
-    record_mpa: FloatArray, stations: IntArray, event_mpa: FloatArray, reference_mpa: float
-) -> tuple[Implied, int]:
-    """And the number of values in its mean. Events count equally; with one or none, the stations stand in for them."""
-    solved, ln_values = ~np.isnan(record_mpa), pd.Series(np.log(event_mpa)).dropna()
-    found = Implied(int(solved.sum()), int((~solved).sum()), len(ln_values), len(event_mpa) - len(ln_values))
-    if len(ln_values) < 2:
-        ln_values = pd.Series(np.log(record_mpa[solved])).groupby(stations[solved]).mean()
-    if ln_values.empty:
-        return found, 0
-    mean, _, low, high = t_estimate(ln_values.mean(), ln_values.sem(), len(ln_values) - 1)
-    found = replace(
-        found,
-        geometric_mean_mpa=np.exp(mean),
-        low_mpa=finite(np.exp(low)),
-        high_mpa=finite(np.exp(high)),
-        log10_sd=finite(ln_values.std() / np.log(10)),
-        within_factor_2=np.mean(np.abs(ln_values.to_numpy() - np.log(reference_mpa)) <= np.log(2) + 1e-9),
-    )
-    return found, len(ln_values)
+    }, np.log(above / below) / (2 * _STEP)

@@ -3,12 +3,16 @@
 import math
 from dataclasses import dataclass
 
+from shakefit.questions.record_model.models import Model
 from shakefit.questions.result import Csv, Parquet, Result, Summarised
 
 
 @dataclass(frozen=True)
 class Implied:
-    """Of one measure and model. `within_factor_2` is the share within that of the reference stress drop."""
+    """Of one measure and model. `within_factor_2` is the share within that of the reference stress drop.
+
+    `no_interval` says why the mean has none.
+    """
 
     n: int
     n_unsolved: int
@@ -19,6 +23,7 @@ class Implied:
     high_mpa: float | None = None
     log10_sd: float | None = None
     within_factor_2: float = math.nan
+    no_interval: str = ""
 
 
 @dataclass(frozen=True)
@@ -27,3 +32,4 @@ class ImpliedStressDrops(Result):
     record_stress_drops: Parquet
     event_stress_drops: Csv
     reference_mpa: float
+    models: dict[str, Model]

@@ -54,7 +54,7 @@ def responses_of(
             table[:, column] = np.log(records.as_measured(measure, values[measure], factor))
     if A_RMS in tables:
         tables[A_RMS][records.a_rms_source == "stress_drop"] = np.log([1.0, *factors])
-    own_mpa, responses = model.constants.stress_drop_at_mpa(records.moment_nm), {}
+    own_mpa, responses = model.constants.stress_drop_at_mpa(records.moment_nm, records.depth_km), {}
     for measure, table in tables.items():
         rows = np.searchsorted(used, rows_by_measure[measure])
         responses[measure] = Response(own_mpa[rows], np.log(factors), table[rows, 1:] - table[rows, :1])

@@ -6,7 +6,8 @@ import pandas as pd
 from shakefit.core.phrases import counted
 from shakefit.predictors import CALIBRATED
 from shakefit.questions.implied_stress_drop.result import Implied, ImpliedStressDrops
-from shakefit.questions.record_model.view.names import measure_name, model_name, stress_drop_words
+from shakefit.questions.record_model.models import Model
+from shakefit.questions.record_model.view.names import measure_name, stress_drop_words
 from shakefit.report.blocks import Colour, Figure, Guide, Layer, Panel, Points, Section, Table
 from shakefit.report.wording import percent, with_interval
 
@@ -36,29 +37,33 @@ def view(result: ImpliedStressDrops) -> list[Section]:
     return [
         Section(
             "Stress drop implied by the records",
-            findings=[_finding(measure, model, solved[measure, model], reference_mpa)],
+            findings=[_finding(measure, result.models[model], solved[measure, model], reference_mpa)],
             text=[METHOD],
-            figures=[_figure(shown, measure, reference_mpa)] if has_events else [],
-            tables=[_by_model(solved), *([_by_event(shown, measure)] if has_events else [])],
+            figures=[_figure(shown, measure, result)] if has_events else [],
+            tables=[_by_model(solved, result), *([_by_event(shown, measure, result)] if has_events else [])],
         )
     ]
 
 
-def _finding(measure: str, model: str, found: Implied, reference_mpa: float) -> str:
+def _finding(measure: str, model: Model, found: Implied, reference_mpa: float) -> str:
     value = with_interval(found.geometric_mean_mpa, found.low_mpa, found.high_mpa, 2)
-    sentence = f"Through {model_name(model)}, {measure_name(measure)} implies a stress drop of {value} MPa"
+    sentence = f"Read through {model.phrase}, the recorded {measure_name(measure)} implies a stress drop of {value} MPa"
+    if found.no_interval:
+        sentence += f" ({found.no_interval})"
     if found.n_events < 2:
         return f"{sentence}, against the {stress_drop_words(reference_mpa)} assumed."
-    unsolved = found.n_events_unsolved
+    unsolved = f", and no value fits {counted(found.n_events_unsolved, 'further event')}" * (
+        found.n_events_unsolved > 0
+    )
     return (
         f"{sentence}; {percent(found.within_factor_2)} of {counted(found.n_events, 'event')} lie within a "
-        f"factor 2 of {stress_drop_words(reference_mpa)}." + (f" No value fits {unsolved:,} more." if unsolved else "")
+        f"factor 2 of {stress_drop_words(reference_mpa)}{unsolved}."
     )
 
 
-def _figure(shown: pd.DataFrame, measure: str, reference_mpa: float) -> Figure:
+def _figure(shown: pd.DataFrame, measure: str, result: ImpliedStressDrops) -> Figure:
     panels = [
-        _panel(events, model, measure, reference_mpa)
+        _panel(events, result.models[str(model)].title, measure, result.reference_mpa)
         for model, events in shown.dropna(subset="stress_drop_mpa").groupby("model", sort=False)
     ]
     return Figure(
@@ -72,7 +77,7 @@ def _figure(shown: pd.DataFrame, measure: str, reference_mpa: float) -> Figure:
     )
 
 
-def _panel(events: pd.DataFrame, model: str, measure: str, reference_mpa: float) -> Panel:
+def _panel(events: pd.DataFrame, title: str, measure: str, reference_mpa: float) -> Panel:
     by_name = len(events) <= MOST_EVENTS_NAMED or events["magnitude"].isna().any()
     events = events.sort_values("magnitude", kind="stable")
     x, names = np.arange(len(events)) if by_name else events["magnitude"].to_numpy(), events["event_id"].tolist()
@@ -94,14 +99,14 @@ def _panel(events: pd.DataFrame, model: str, measure: str, reference_mpa: float)
         "Event, by rising magnitude" if by_name else "Magnitude",
         f"Stress drop from {measure_name(measure)} (MPa)",
         layers,
-        title=model_name(model),
+        title=title,
         y_log=True,
         y_limits=limits,
         x_categories=names if len(events) <= MOST_EVENTS_NAMED else None,
     )
 
 
-def _by_model(solved: dict[tuple[str, str], Implied]) -> Table:
+def _by_model(solved: dict[tuple[str, str], Implied], result: ImpliedStressDrops) -> Table:
     headers = {
         "geometric_mean_mpa": "Δσ (MPa)",
         "low_mpa": "95% low",
@@ -113,18 +118,18 @@ def _by_model(solved: dict[tuple[str, str], Implied]) -> Table:
         "n_unsolved": "Records unsolved",
     }
     rows = [
-        {"Measure": measure_name(measure), "Model": model_name(model)}
+        {"Measure": measure_name(measure), "Model": result.models[model].title}
         | {header: getattr(found, key) for key, header in headers.items()}
         for (measure, model), found in solved.items()
     ]
     caption = (
-        "The geometric mean over events, or over stations where there is one event. Each record's own value and "
-        "interval are in tables/record_stress_drops.parquet."
+        "The geometric mean over events, or over stations where there is one event. Its interval allows for the "
+        "stations that events share. Each record's own value and interval are in tables/record_stress_drops.parquet."
     )
     return Table("Implied stress drop by model", pd.DataFrame(rows), caption)
 
 
-def _by_event(shown: pd.DataFrame, measure: str) -> Table:
+def _by_event(shown: pd.DataFrame, measure: str, result: ImpliedStressDrops) -> Table:
     headers = {
         "event_id": "Event",
         "model": "Model",
@@ -137,7 +142,8 @@ def _by_event(shown: pd.DataFrame, measure: str) -> Table:
         "term_low_mpa": "Term's low",
         "term_high_mpa": "Term's high",
     }
-    frame = shown.sort_values("n", ascending=False, kind="stable").assign(model=shown["model"].map(model_name))
+    titles = shown["model"].map(lambda name: result.models[name].title)
+    frame = shown.sort_values("n", ascending=False, kind="stable").assign(model=titles)
     return Table(
         f"Stress drop of each event, from {measure_name(measure)}",
         frame[list(headers)].rename(columns=headers),

@@ -1,79 +1,122 @@
 """Recorded against modelled ground motion."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from shakefit.core.measures import Measure
 from shakefit.core.phrases import counted
 from shakefit.ingest.catalog import Catalog
-from shakefit.predictors import predictor_named
+from shakefit.predictors import HELD_OUT, predictor_named
 from shakefit.predictors.predictor import Prediction, Predictor
 from shakefit.predictors.records import Records, labels_of, records_of
 from shakefit.questions.record_model import comparison, paper_tests
 from shakefit.questions.record_model.calibration import fit as calibration
+from shakefit.questions.record_model.events import with_event_ids
+from shakefit.questions.record_model.models import Model, detailed_measures
+from shakefit.questions.record_model.residual_table import ResidualTable
 from shakefit.questions.record_model.result import Compared, RecordModel
 from shakefit.questions.record_model.settings import Settings
 from shakefit.questions.record_model.terms import fit as terms
+from shakefit.questions.record_model.terms.samples import recordings_of
 from shakefit.questions.record_model.unit_warning import unit_warnings
 from shakefit.questions.result import Log
 
 TITLE = "Record against model"
+MOST_VALUES_AT_ONCE = 300_000
+"""Each model is asked for as many measures at a time as give this many values."""
 
 
 def fit(catalog: Catalog, settings: Settings, log: Log) -> RecordModel:
-    records = records_of(catalog.table, settings.physics, settings.residuals.measures)
-    labels = labels_of(catalog.table)
+    table, grouped = with_event_ids(catalog.table)
+    records, labels = records_of(table, settings.physics, settings.residuals.measures), labels_of(table)
     inputs, measures = _inputs_table(labels, records), records.measures
     if not measures:
-        log.skipped[TITLE] = "No record has a PGA, an a_rms, an Arias intensity or a stress drop from a_rms."
+        log.skipped[TITLE] = "No record has a PGA, a PGV, a spectral acceleration, an a_rms or an Arias intensity."
         return RecordModel(inputs)
-
-    def predicted(predictors: list[Predictor]) -> dict[Predictor, Prediction]:
-        return {each: each.predict(records, list(filter(each.supports, measures))) for each in predictors}
-
-    predictions = predicted(_predictors(records, settings, log))
-    calibrated, fitted = calibration.fit(records, labels, predictions, settings, log)
-    predictions |= predicted(fitted)
-    assumed = {each.name: words for each, prediction in predictions.items() if (words := _assumed(prediction))}
-    found = [
-        comparison.compare(records, measure, predictor, prediction)
-        for measure in measures
-        for predictor, prediction in predictions.items()
-        if predictor.supports(measure)
-    ]
-    coverage, result = comparison.coverage_table(found), RecordModel(inputs, assumed or None, calibrated)
-    if not (found := [each for each in found if len(each.rows)]):
+    named = _predictors(settings)
+    able = [each for each in named if any(map(each.supports, measures))]
+    calibrated, fitted = calibration.fit(
+        records,
+        labels,
+        {each: each.predict(records, [m for m in measures[:2] if each.supports(m)]) for each in able},
+        settings,
+        log,
+    )
+    predictors = [*able, *fitted]
+    residuals = ResidualTable(records, len(records) * sum(sum(map(each.supports, measures)) for each in predictors))
+    assumed: dict[str, list[str]] = {}
+    outcomes = {}
+    for found, prediction in _comparisons(records, predictors):
+        name = found.predictor.name
+        outcomes[found.measure.name, name] = found.outcomes
+        if words := _assumed(prediction):
+            assumed[name] = list(dict.fromkeys([*assumed.get(name, ()), *words]))
+        if len(found.rows):
+            residuals.add(found)
+    samples, coverage = residuals.samples, comparison.coverage_table(outcomes)
+    compared_with = {sample.model for sample in samples}
+    for each, asked in named.items():
+        if asked and each.name not in compared_with:
+            log.skipped[f"Comparison with {each.name}"] = _why_not(coverage[coverage["model"] == each.name], measures)
+    result = RecordModel(inputs, assumed or None, calibrated)
+    if not samples:
         reasons = "; ".join(coverage["outcome"].unique()) or "none of them predicts this catalog's measure"
         log.skipped[TITLE] = f"The models can predict no record: {reasons}."
         return replace(result, model_coverage=coverage)
     log.cautions[:0] = unit_warnings(records, settings)
-    used = list(dict.fromkeys(each.predictor for each in found))
+    log.cautions += [grouped] if grouped else []
+    used = [each for each in predictors if each.name in compared_with]
+    models = {
+        each.name: Model.of(each, named.get(each, False), each in named or each.name == HELD_OUT) for each in used
+    }
+    found_terms = terms.fit(records, samples, models, log)
+    detailed = detailed_measures(dict.fromkeys(sample.measure for sample in samples))
     compared = Compared(
         coverage,
-        comparison.residuals_table(labels, records, found),
-        comparison.binned_residuals(records, found),
+        residuals.frame(labels),
+        comparison.binned_residuals(records, (sample for sample in samples if sample.measure in detailed)),
         paper_tests.peak_factors(records, labels),
         paper_tests.published_stress_drops(records, labels, settings, log),
-        [each.name for each in predictions],
+        list(models),
         [formula for model in used for formula in model.equations],
         settings.physics.reference_stress_drop_mpa,
+        [] if settings.residuals.measures else [each.name for each in records.available if each not in measures],
     )
-    found.sort(key=lambda each: (measures.index(each.measure), used.index(each.predictor)))
-    return replace(result, compared=compared, terms=terms.fit(records, [each.sample(records) for each in found], log))
+    return replace(result, compared=compared, terms=found_terms)
 
 
-def _predictors(records: Records, settings: Settings, log: Log) -> list[Predictor]:
-    """Those that the config names, and that predict a measure which the records have."""
-    predictors = []
-    for name in dict.fromkeys([*settings.residuals.models, *settings.residuals.compare]):
-        predictor = predictor_named(name, settings)
-        if any(map(predictor.supports, records.measures)):
-            predictors.append(predictor)
-        elif name in settings.residuals.compare:
-            titles = " and ".join(each.title for each in predictor.measures)
-            log.skipped[f"Comparison with {name}"] = f"It predicts {titles}, which no record has."
-    return predictors
+def _predictors(settings: Settings) -> dict[Predictor, bool]:
+    """Those that the config names, each with whether it was asked for as one to compare with."""
+    names = dict.fromkeys([*settings.residuals.models, *settings.residuals.compare])
+    return {predictor_named(name, settings): name in settings.residuals.compare for name in names}
+
+
+def _comparisons(
+    records: Records, predictors: Sequence[Predictor]
+) -> Iterator[tuple[comparison.Comparison, Prediction]]:
+    """Measure by measure. A user's model may find only when it is called that it lacks a measure."""
+    measures, at_once = records.measures, max(MOST_VALUES_AT_ONCE // len(records), 1)
+    has_rotd50 = any(str(name).startswith("rotd50_") for name in records.table)
+    recording = recordings_of(records.table, records.magnitude) if has_rotd50 else None
+    lacking = {each: each.lacking(records) for each in predictors}
+    for first in range(0, len(measures), at_once):
+        batch, predictions = measures[first : first + at_once], {}
+        for each in predictors:
+            if wanted := list(filter(each.supports, batch)):
+                predictions[each] = each.predict(records, wanted)
+        for measure in batch:
+            for each, found in predictions.items():
+                if each.supports(measure) and measure in found.medians:
+                    yield comparison.compare(records, measure, each, found, recording, lacking[each]), found
+
+
+def _why_not(coverage: pd.DataFrame, measures: Sequence[Measure]) -> str:
+    if len(coverage):
+        return f"It can predict no record: {'; '.join(coverage['outcome'].unique())}."
+    return f"It does not predict {measures[0].title}{', or any other measure analysed' * (len(measures) > 1)}."
 
 
 def _assumed(prediction: Prediction) -> list[str]:

@@ -9,6 +9,9 @@ from shakefit.questions.record_model.calibration.result import Calibration
 from shakefit.questions.record_model.terms.result import Terms
 from shakefit.questions.result import Csv, Parquet, Result, Summarised
 
+ROTD50 = "RotD50"
+"""The `component` of a residual that is of a whole recording."""
+
 
 @dataclass(frozen=True)
 class PeakFactor:
@@ -45,7 +48,7 @@ class PublishedStressDrops(Result):
 
 @dataclass(frozen=True)
 class Compared(Result):
-    """`models` are in the config's order, in which the first that holds leads the report."""
+    """`models` are in the config's order. `passed_over` are the catalog's measures that the default leaves out."""
 
     model_coverage: Csv
     residuals: Parquet
@@ -55,6 +58,7 @@ class Compared(Result):
     models: list[str]
     equations: list[Formula]
     reference_stress_drop_mpa: float
+    passed_over: list[str]
 
 
 @dataclass(frozen=True)

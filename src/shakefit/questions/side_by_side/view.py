@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from shakefit.core.measures import Measure
 from shakefit.core.units import M_PER_KM
 from shakefit.models.scholz import PRINTED_ALPHA
 from shakefit.models.stress_conventions import HANKS_MEDIAN_MPA
-from shakefit.questions.record_model.view.names import measure_name, model_name
+from shakefit.questions.record_model.models import detailed_measures
+from shakefit.questions.record_model.view.names import measure_name
 from shakefit.questions.result import ALL
 from shakefit.questions.slip_length.view.shown import ALPHA_SCALE, words
 from shakefit.report.blocks import Figure, Guide, Layer, Line, Panel, Points, Section, Table
@@ -39,6 +41,10 @@ def comparison(summaries: Summaries) -> Section:
     return Section("Side by side", figures=figures, tables=[table for table in tables if len(table.frame)])
 
 
+def _title(summary: Mapping[str, Any], model: str) -> str:
+    return str(summary.get("model_titles", {}).get(model, model))
+
+
 def _stress_drops(summaries: Summaries) -> Iterator[_StressDrop]:
     for name, summary in summaries.items():
         groups = summary.get("stress_drop", {})
@@ -54,7 +60,7 @@ def _stress_drops(summaries: Summaries) -> Iterator[_StressDrop]:
                 if found["geometric_mean_mpa"] is not None:
                     centre = found["geometric_mean_mpa"], found["low_mpa"], found["high_mpa"]
                     label = f"{shortened(name, 26)}, {measure_name(measure)}"
-                    origin = f"Implied by records ({model_name(model)})"
+                    origin = f"Implied by records ({_title(summary, model)})"
                     yield _StressDrop(label, origin, found["n_events"] or found["n"], *centre, found["log10_sd"])
 
 
@@ -137,19 +143,19 @@ def _slip_table(fits: list[tuple[str, str, Mapping[str, Any]]]) -> Table:
 def _residual_table(summaries: Summaries) -> Table:
     headers = {"n": "Records", "bias": "Bias", "tau": "τ", "phi_s2s": "φ_S2S", "phi_ss": "φ_SS", "sigma": "σ"}
     rows = [
-        {"Catalog": name, "Measure": measure_name(measure), "Model": model_name(model)}
+        {"Catalog": name, "Measure": measure.title, "Model": _title(summary, model)}
         | {header: found[key] for key, header in headers.items()}
         | {"Within a factor 2 (%)": 100 * found["within_factor_2"]}
         for name, summary in summaries.items()
-        for measure, models in summary.get("residuals", {}).items()
-        for model, found in models.items()
+        for measure in detailed_measures(map(Measure.parse, summary.get("residuals", {})))
+        for model, found in summary["residuals"][measure.name].items()
         if found["n"]
     ]
     return Table(
         "Record against model",
         pd.DataFrame(rows),
         "Natural logarithms of record over model, on the rows where each model holds. Hanks & McGuire (1981) find "
-        "about 85% of a_rms within a factor 2 at 10 MPa.",
+        "about 85% of a_rms within a factor 2 at 10 MPa. A catalog's own report has its other measures.",
     )
 
 

@@ -24,18 +24,52 @@ STATION_COLUMNS = {"vs30_m_s": "vs30_m_s", "latitude": "station_latitude", "long
 # Some flatfiles number their events and stations, and keep the names that a reader knows in another column.
 EVENT_NAME = re.compile(r"(event|earthquake|eq)[ _]?name", re.IGNORECASE)
 STATION_NAME = re.compile(r"(station|sta|site)[ _]?(name|description)", re.IGNORECASE)
-_TYPES: dict[str, type] = {"measure": object, "model": object, "level": float, "n": np.int64}
+_TYPES: dict[str, type] = {"level": float, "n": np.int64}
 _TYPES |= dict.fromkeys(["term", "se", "low", "high", "score"], float) | {"stands_out": bool}
 
 
-def term_tables(splits: dict[Sample, Split], rows: Rows) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Of events, and of stations."""
-    events = {sample: (split.fit.event_terms, split.fit.tau) for sample, split in splits.items()}
-    stations = {sample: (split.fit.station_terms, split.fit.phi_s2s) for sample, split in splits.items()}
-    return (
-        _table(events, "event_id", rows.event, _described(rows, rows.event, EVENT_COLUMNS, EVENT_NAME)),
-        _table(stations, "station_id", rows.station, _described(rows, rows.station, STATION_COLUMNS, STATION_NAME)),
-    )
+class TermTable:
+    """The terms of each "event" or each "station", gathered split by split."""
+
+    def __init__(self, rows: Rows, kind: str) -> None:
+        self.rows, self.kind, self.labels = rows, kind, rows.event if kind == "event" else rows.station
+        self.parts: dict[Sample, dict[str, Any]] = {}
+
+    def add(self, sample: Sample, split: Split) -> None:
+        fit = split.fit
+        terms, deviation = (fit.event_terms, fit.tau) if self.kind == "event" else (fit.station_terms, fit.phi_s2s)
+        if not len(terms):
+            return
+        se = np.full(len(terms), np.nan) if self.kind in split.recordings.too_few else terms.full_se
+        score, counts = scores(terms, deviation), self.labels.counts(sample.rows)[1:]
+        self.parts[sample] = {
+            "level": terms.levels,
+            "n": counts[counts > 0],
+            "term": terms.values,
+            "se": se,
+            "low": terms.values - Z_95 * se,
+            "high": terms.values + Z_95 * se,
+            "score": score,
+            # Beyond what chance gives the most extreme of this many levels, 19 times in 20.
+            "stands_out": np.abs(score) > -ndtri((1 - UPPER_QUANTILE) / len(terms)),
+        }
+
+    def frame(self) -> pd.DataFrame:
+        parts, about = self.parts.values(), (EVENT_COLUMNS, EVENT_NAME)
+        described = _described(
+            self.rows, self.labels, *about if self.kind == "event" else (STATION_COLUMNS, STATION_NAME)
+        )
+        columns = {
+            name: np.concatenate([np.empty(0, kind), *(part[name] for part in parts)]) for name, kind in _TYPES.items()
+        }
+        levels, owner = columns.pop("level"), np.repeat(np.arange(len(parts)), [len(part["n"]) for part in parts])
+        keys = {
+            name: pd.array([each.key[name] for each in self.parts], "str").take(owner) for name in ("measure", "model")
+        }
+        places = described.index.get_indexer(levels)
+        known = {name: described[name].array.take(places) for name in described}
+        known["period_s"] = np.array([each.measure.period_s or np.nan for each in self.parts])[owner]
+        return pd.DataFrame(keys | {f"{self.kind}_id": self.labels.named(levels)} | columns | known)
 
 
 def scores(terms: Terms, deviation: float | None) -> FloatArray:
@@ -55,32 +89,3 @@ def _described(rows: Rows, labels: Labels, columns: dict[str, str], name_header:
     return medians.assign(
         name=names.where(names != pd.Series(labels.named(labels.codes))).groupby(labels.codes).first()
     )
-
-
-def _table(
-    found: dict[Sample, tuple[Terms, float | None]], id_column: str, labels: Labels, described: pd.DataFrame
-) -> pd.DataFrame:
-    parts = [_columns(sample, *fitted, labels) for sample, fitted in found.items() if len(fitted[0])]
-    columns = {
-        name: np.concatenate([np.empty(0, kind), *(part[name] for part in parts)]) for name, kind in _TYPES.items()
-    }
-    levels = columns.pop("level")
-    keys = {name: pd.array(columns.pop(name), dtype="str") for name in ("measure", "model")}
-    places = described.index.get_indexer(levels)
-    about = {name: described[name].array.take(places) for name in described}
-    return pd.DataFrame(keys | {id_column: labels.named(levels)} | columns | about)
-
-
-def _columns(sample: Sample, terms: Terms, deviation: float | None, labels: Labels) -> dict[str, Any]:
-    codes, reach, score = labels.codes[sample.rows], Z_95 * terms.se, scores(terms, deviation)
-    return {name: np.full(len(terms), value, dtype=object) for name, value in sample.key.items()} | {
-        "level": terms.levels,
-        "n": np.unique(codes[~np.isnan(codes)], return_counts=True)[1],
-        "term": terms.values,
-        "se": terms.se,
-        "low": terms.values - reach,
-        "high": terms.values + reach,
-        "score": score,
-        # Beyond what chance gives the most extreme of this many levels, 19 times in 20.
-        "stands_out": np.abs(score) > -ndtri((1 - UPPER_QUANTILE) / len(terms)),
-    }

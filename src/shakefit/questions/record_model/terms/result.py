@@ -5,12 +5,21 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from shakefit.core.measures import PGA, Measure
+from shakefit.questions.record_model.models import Model
 from shakefit.questions.result import Csv, Parquet, Result, Summarised
+
+ALL, WIDE, ASKED = "all_models", "wide_models", "asked_models"
+"""The sets of models that are ranked, each on the rows that it shares."""
 
 
 @dataclass(frozen=True)
 class Statistics:
-    """Of one model's valid rows, in natural logs. `note` says why a value is None."""
+    """Of one model's valid rows, in natural logs. `note` says why a value is None.
+
+    `n_left_out` includes `n_past_band`. `model_tau` and its like are the model's own, as their rms over these rows.
+    `no_interval` is why the bias has none, where events or stations are too few.
+    """
 
     n: int
     n_left_out: int
@@ -37,6 +46,14 @@ class Statistics:
     rmse: float | None = None
     within_factor_2: float = math.nan
     note: str = ""
+    n_past_band: int = 0
+    phi: float | None = None
+    phi_low: float | None = None
+    phi_high: float | None = None
+    model_tau: float | None = None
+    model_phi: float | None = None
+    model_sigma: float | None = None
+    no_interval: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,14 +67,17 @@ ByMeasureAndModel = dict[str, dict[str, ModelStatistics]]
 
 @dataclass(frozen=True)
 class Terms(Result):
-    """`leading` names, for each measure, the model whose residuals are shown in detail."""
+    """`leading` names the few measures that are shown in detail, and for each the model."""
 
     residuals: Summarised[ByMeasureAndModel] = field(default_factory=dict)
     leading: dict[str, str] = field(default_factory=dict)
+    models: dict[str, Model] = field(default_factory=dict)
+    model_titles: Summarised[dict[str, str]] | None = None
     residual_statistics: Csv | None = None
     event_terms: Csv | None = None
     station_terms: Csv | None = None
     model_ranking: Csv | None = None
+    model_ranking_overall: Csv | None = None
     residual_statistics_by_group: Csv | None = None
     residual_trends: Csv | None = None
     residual_trend_curves: Csv | None = None
@@ -65,3 +85,20 @@ class Terms(Result):
     worst_records: Csv | None = None
     residual_normality: Csv | None = None
     quantiles: pd.DataFrame | None = None
+    event_spectra: Csv | None = None
+
+    @property
+    def spectral_lead(self) -> str | None:
+        """The model that is shown in detail for a spectral period."""
+        return next((model for measure, model in self.leading.items() if Measure.parse(measure).period_s), None)
+
+
+def deciding(scope: str, ranked: pd.DataFrame | None, overall: pd.DataFrame | None) -> pd.DataFrame:
+    """One ranking within `scope`, best first: that over all measures, else PGA's, else the one on the most rows."""
+    if overall is not None and (overall["rows"] == scope).any():
+        return overall[overall["rows"] == scope].dropna(subset="rank")
+    if ranked is None:
+        return pd.DataFrame({"model": []})
+    ranked = ranked[ranked["rows"].isin([scope, WIDE] if scope == ALL else [scope])].dropna(subset="rank")
+    fields = [field for _, field in ranked.groupby(["measure", "rows"], sort=False)]
+    return max(fields, key=lambda each: (each["measure"].iloc[0] == PGA.name, each["n"].iloc[0]), default=ranked)

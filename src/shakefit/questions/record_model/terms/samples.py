@@ -1,25 +1,31 @@
 """The residuals of each measure and model, and what is known of the rows that they come from."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Self
+from functools import reduce
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from shakefit.core.arrays import BoolArray, FloatArray, IntArray
 from shakefit.core.measures import Measure
+from shakefit.core.phrases import counted
 from shakefit.predictors.records import Records
 from shakefit.stats.crossed.factors import Factor
 
 FEWEST_TO_LEAD = 10
+FEWEST_LEVELS = 4
+"""With fewer events or stations than this, nothing that depends on their scatter has an honest interval."""
 LN_2 = float(np.log(2)) + 1e-12  # A ratio of exactly 2 is within the factor, whatever its rounding.
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """One measure against one model. `rows` are positions in the catalog; statistics count the `valid` ones."""
+    """One measure against one model. `rows` are positions in the catalog; statistics count the `valid` ones.
+
+    `stated` holds the model's own τ, φ and σ, as their rms over the valid rows.
+    """
 
     measure: Measure
     model: str
@@ -27,14 +33,26 @@ class Sample:
     all_residuals: FloatArray
     valid: BoolArray
     in_paper_range: BoolArray
+    in_band: BoolArray
+    all_observed: FloatArray
+    all_sigma_ln: FloatArray
+    stated: tuple[float | None, float | None, float | None] = (None, None, None)
 
-    @cached_property
+    @property
     def rows(self) -> IntArray:
-        return self.all_rows[self.valid]
+        return self.all_rows if self.valid.all() else self.all_rows[self.valid]
 
-    @cached_property
+    @property
     def residuals(self) -> FloatArray:
-        return self.all_residuals[self.valid]
+        return self.all_residuals if self.valid.all() else self.all_residuals[self.valid]
+
+    def places(self, rows: IntArray) -> IntArray | slice:
+        """Where some of its own `rows` stand in its arrays."""
+        if len(rows) == len(self.all_rows):
+            return slice(None)
+        places = np.empty(self.all_rows[-1] + 1, dtype=np.intp)
+        places[self.all_rows] = np.arange(len(self.all_rows))
+        return places[rows]
 
     @property
     def key(self) -> dict[str, str]:
@@ -42,8 +60,29 @@ class Sample:
         return {"measure": self.measure.name, "model": self.model}
 
     def where(self, kept: BoolArray | IntArray) -> Self:
-        arrays = ("all_rows", "all_residuals", "valid", "in_paper_range")
-        return replace(self, **{name: getattr(self, name)[kept] for name in arrays})
+        arrays: dict[str, Any] = {name: each[kept] for name, each in vars(self).items() if isinstance(each, np.ndarray)}
+        return replace(self, **arrays, stated=(None, None, None))
+
+
+def by_measure(samples: Iterable[Sample]) -> dict[Measure, list[Sample]]:
+    found: dict[Measure, list[Sample]] = {}
+    for sample in samples:
+        found.setdefault(sample.measure, []).append(sample)
+    return found
+
+
+def shared_rows(samples: Iterable[Sample]) -> IntArray:
+    """The rows that are valid in all."""
+
+    def common(first: IntArray, second: IntArray) -> IntArray:
+        return first if np.array_equal(first, second) else first[np.isin(first, second, kind="table")]
+
+    return reduce(common, (sample.rows for sample in samples))
+
+
+def with_periods(table: pd.DataFrame) -> pd.DataFrame:
+    periods_s = {name: Measure.parse(name).period_s or np.nan for name in table["measure"].unique()}
+    return table.assign(period_s=table["measure"].map(periods_s).astype(float))
 
 
 def stacked(frames: list[pd.DataFrame]) -> pd.DataFrame | None:
@@ -67,8 +106,7 @@ def leading_samples(samples: list[Sample], preferred: Sequence[str]) -> list[Sam
         place = preferred.index(sample.model) if sample.model in preferred else len(preferred)
         return -min(len(sample.rows), FEWEST_TO_LEAD), place
 
-    measures = dict.fromkeys(sample.measure for sample in samples)
-    return [min((sample for sample in samples if sample.measure == measure), key=order) for measure in measures]
+    return [min(rivals, key=order) for rivals in by_measure(samples).values()]
 
 
 class Labels:
@@ -77,10 +115,15 @@ class Labels:
     def __init__(self, table: pd.DataFrame, name: str) -> None:
         codes, self.names = pd.factorize(table.get(name, pd.Series(None, table.index, dtype="str")), sort=True)
         self.codes: FloatArray = np.where(codes < 0, np.nan, codes)
+        self._from_one = codes + 1
+
+    def counts(self, rows: IntArray) -> IntArray:
+        """How many of `rows` have no name, and then how many have each name."""
+        return np.bincount(self._from_one[rows], minlength=1)
 
     def count(self, rows: IntArray) -> int:
         """The number of different names among `rows`."""
-        return int(np.isfinite(np.unique(self.codes[rows])).sum())
+        return int(np.count_nonzero(self.counts(rows)[1:]))
 
     def named(self, codes: FloatArray) -> pd.api.extensions.ExtensionArray:
         return self.names.array.take(np.nan_to_num(codes, nan=-1).astype(np.intp), allow_fill=True)
@@ -93,3 +136,13 @@ class Rows:
         self.table, self.numbers = records.table, records.column
         self.event, self.station = Labels(self.table, "event_id"), Labels(self.table, "station_id")
         self.recording = recordings_of(self.table, records.magnitude)
+
+    def too_few(self, rows: IntArray) -> dict[str, str]:
+        """Under "event" and "station", why `rows` have too few of them for an interval, if they do."""
+        reasons = {}
+        for kind, labels in (("event", self.event), ("station", self.station)):
+            named = labels.count(rows)
+            if (count := named + int(labels.counts(rows)[0])) < FEWEST_LEVELS:
+                few = counted(count, kind if named else "record")
+                reasons[kind] = f"{few} {'is' if count == 1 else 'are'} too few for an honest interval"
+        return reasons

@@ -9,6 +9,9 @@ from shakefit.questions.record_model.terms.samples import Rows, Sample
 from shakefit.stats.crossed import CrossedFit, CrossedStructure
 from shakefit.stats.crossed.intervals import satterthwaite_interval
 
+_OF_LEVELS = ("tau", "phi_s2s")
+_RESTS_ON = {"tau": ["event"], "phi_s2s": ["station"], "phi_ss": [], "phi": ["station"], "sigma": ["event", "station"]}
+
 
 class Recordings:
     """A set of rows as recordings. Two components share a path, so as two records they would overstate certainty."""
@@ -17,10 +20,12 @@ class Recordings:
         _, first, self.of_row, self.components = np.unique(
             rows.recording[positions], return_index=True, return_inverse=True, return_counts=True
         )
+        self._as_they_come = np.array_equal(self.of_row, np.arange(len(positions)))
+        self.too_few = rows.too_few(positions)
         self.structure = CrossedStructure(rows.event.codes[positions[first]], rows.station.codes[positions[first]])
 
     def means(self, values: FloatArray) -> FloatArray:
-        return np.bincount(self.of_row, values) / self.components
+        return values if self._as_they_come else np.bincount(self.of_row, values) / self.components
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,26 +71,27 @@ class Split:
         return (self.phi_component or 0.0) ** 2 * float(np.mean(1 - 1 / self.recordings.components))
 
     def deviation(self, name: str) -> float | None:
-        """tau, phi_s2s, phi_ss or sigma."""
+        """tau, phi_s2s, phi_ss, phi or sigma."""
         value: float | None = getattr(self.fit, name)
-        return float(np.sqrt((value or 0.0) ** 2 + self.averaged_away)) if name in ("phi_ss", "sigma") else value
+        return float(np.sqrt((value or 0.0) ** 2 + self.averaged_away)) if name not in _OF_LEVELS else value
 
     def interval(self, name: str) -> tuple[float, float] | tuple[None, None]:
-        if name not in self.fit.intervals:
+        limits = self.fit.phi_interval if name == "phi" else self.fit.intervals.get(name)
+        if limits is None or self.recordings.too_few.keys() & _RESTS_ON[name]:
             return None, None
-        if name in ("tau", "phi_s2s") or not (extra := self.averaged_away):
-            return self.fit.intervals[name]
+        if name in _OF_LEVELS or not (extra := self.averaged_away):
+            return limits
         # Two independent variances add, and so do the squared distances to their limits.
         fitted, freedom = getattr(self.fit, name) ** 2, len(self.residuals) - self.fit.n
         of_extra = np.square(satterthwaite_interval(extra, 2 * extra**2 / freedom)) - extra
-        reach = np.hypot(np.square(self.fit.intervals[name]) - fitted, of_extra)
+        reach = np.hypot(np.square(limits) - fitted, of_extra)
         return float(np.sqrt(fitted + extra - reach[0])), float(np.sqrt(fitted + extra + reach[1]))
 
 
 class Splitter:
     """Most models hold on the same rows, so each set of rows is prepared once."""
 
-    MOST_KEPT = 8
+    MOST_KEPT = 12
 
     def __init__(self, rows: Rows) -> None:
         self.rows = rows
@@ -98,9 +104,11 @@ class Splitter:
             del self._prepared[next(iter(self._prepared))]
         return self._prepared[key]
 
-    def split(self, sample: Sample) -> Split:
-        recordings = self.recordings(sample.rows)
-        means = recordings.means(sample.residuals)
-        apart, freedom = sample.residuals - means[recordings.of_row], len(sample.rows) - len(means)
-        phi_component = float(np.sqrt(apart @ apart / freedom)) if freedom else None
-        return Split(recordings, recordings.structure.fit(means), sample.residuals, phi_component)
+    def split(self, sample: Sample, start: Split | None = None, terms: bool = True) -> Split:
+        """`start` is a like split, such as the same model's at the period before."""
+        recordings, residuals = self.recordings(sample.rows), sample.residuals
+        means, phi_component = recordings.means(residuals), None
+        if freedom := len(residuals) - len(means):
+            phi_component = float(np.linalg.norm(residuals - means[recordings.of_row]) / np.sqrt(freedom))
+        fit = recordings.structure.fit(means, start=start.fit if start else None, terms=terms)
+        return Split(recordings, fit, residuals, phi_component)

@@ -13,7 +13,7 @@ from scipy.special import stdtrit
 
 from shakefit.core.arrays import FloatArray, IntArray, as_floats
 from shakefit.core.errors import NotEstimableError
-from shakefit.questions.record_model.terms.samples import Sample, stacked
+from shakefit.questions.record_model.terms.samples import Sample, stacked, with_periods
 from shakefit.questions.record_model.terms.splitting import Split, Splitter
 from shakefit.questions.result import Fit, Log
 from shakefit.stats.crossed import CrossedFit, CrossedStructure
@@ -22,6 +22,8 @@ from shakefit.stats.regression import UPPER_QUANTILE, varies
 MOST_BINS = 8
 FEWEST_UNITS = 4
 LINE_POINTS = 15
+CLOSE_ENOUGH_SE = 0.05
+"""For a trend that is not drawn, variances this near their best move a slope's interval by under 1% of its width."""
 
 Columns = dict[str, Any]
 
@@ -44,39 +46,52 @@ VARIABLES = (
 )
 
 
-def trend_tables(
-    splits: dict[Sample, Split], splitter: Splitter, log: Log
-) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
-    """The slopes, and the lines and binned means that show them."""
-    slopes, curves = [], []
-    for sample, split in splits.items():
+class TrendTables:
+    """The slopes, and the lines and binned means that show some of them, gathered split by split."""
+
+    def __init__(self, splitter: Splitter, log: Log) -> None:
+        self.splitter, self.log = splitter, log
+        self.slopes: list[Columns] = []
+        self.curves: list[pd.DataFrame] = []
+        self.values = {}
         for variable in VARIABLES:
-            x = splitter.rows.numbers(variable.column)[sample.rows]
-            x = np.log(np.where(x > 0, x, np.nan)) if variable.logarithmic else x
+            x = splitter.rows.numbers(variable.column)
+            self.values[variable] = np.log(np.where(x > 0, x, np.nan)) if variable.logarithmic else x
+
+    def add(self, sample: Sample, split: Split, drawn: bool) -> None:
+        for variable, values in self.values.items():
+            x = values[sample.rows]
             if not varies(x[np.isfinite(x)]) or split.fit.phi_ss == 0:
                 continue
-            with log.attempt(f"Trend of {sample.measure.title} residuals with {variable.noun}"):
-                slope, curve = _trend(sample, split, x, variable, splitter)
+            what = "some spectral" if sample.measure.period_s else sample.measure.title
+            with self.log.attempt(f"Trend of {what} residuals with {variable.noun}"):
+                slope, curve = _trend(sample, split, x, variable, self.splitter, drawn)
                 key = {**sample.key, "predictor": variable.column}
-                slopes.append({**key, "part": variable.part, "logarithmic": variable.logarithmic, **slope})
-                curves.append(pd.DataFrame(key | curve))
+                self.slopes.append({**key, "part": variable.part, "logarithmic": variable.logarithmic, **slope})
+                self.curves += [pd.DataFrame(key | curve)] if drawn else []
                 name = f"slope_{'ln_' * variable.logarithmic}{variable.column}"
-                values = (slope[column] for column in ("slope", "se", "low", "high", "n"))
-                log.fits.append(Fit("terms", f"{sample.measure.name} {sample.model}", "reml", name, *values))
-    return pd.DataFrame(slopes) if slopes else None, stacked(curves)
+                found = (slope[column] for column in ("slope", "se", "low", "high", "n"))
+                self.log.fits.append(Fit("terms", f"{sample.measure.name} {sample.model}", "reml", name, *found))
+
+    def frames(self) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
+        return with_periods(pd.DataFrame(self.slopes)) if self.slopes else None, stacked(self.curves)
 
 
 def _trend(
-    sample: Sample, split: Split, by_row: FloatArray, variable: Variable, splitter: Splitter
-) -> tuple[dict[str, Any], Columns]:
-    known = np.isfinite(by_row)
-    recordings = splitter.recordings(sample.rows[known])
-    x, y = recordings.means(by_row[known]), recordings.means(sample.residuals[known]) - split.bias
+    sample: Sample, split: Split, by_row: FloatArray, variable: Variable, splitter: Splitter, drawn: bool
+) -> tuple[Columns, Columns]:
+    known, recordings, residuals = np.isfinite(by_row), split.recordings, split.residuals
+    if not known.all():
+        recordings, by_row, residuals = splitter.recordings(sample.rows[known]), by_row[known], residuals[known]
+    if variable.part == "event" and not len(recordings.structure.event.names):
+        raise NotEstimableError("Nothing says which records are of one earthquake. Give a column of event ids.")
+    x, y = recordings.means(by_row), recordings.means(residuals) - split.bias
     units = _units(recordings.structure, variable)
     if (count := units.max() + 1) < FEWEST_UNITS or not varies(x):
         noun = "records" if variable.part == "within_event" else f"{variable.part}s"
         raise NotEstimableError(f"It needs at least {FEWEST_UNITS} {noun} with differing values, and has {count}.")
-    fit = recordings.structure.fit(y, np.column_stack([np.ones_like(x), x]), start=split.fit)
+    design, within_se = np.array([np.ones_like(x), x]).T, 0.0 if drawn else CLOSE_ENOUGH_SE
+    fit = recordings.structure.fit(y, design, start=split.fit, terms=False, within_se=within_se)
     low, high = fit.coefficient_intervals[1]
     slope = {
         "n": int(known.sum()),
@@ -88,6 +103,8 @@ def _trend(
         "p_value": fit.p_values[1],
         "change_over_range": fit.coefficients[1] * np.ptp(np.quantile(x, [0.05, 0.95])),
     }
+    if not drawn:
+        return slope, {}
     line, bins = _line(fit, x), _bins(recordings.structure, fit, x, y, units)
     curve = {name: np.concatenate([line[name], bins[name]]) for name in line}
     return slope, curve | {"x": np.exp(curve["x"])} if variable.logarithmic else curve

@@ -1,55 +1,67 @@
-"""Recorded against modelled rms and peak acceleration."""
+"""Recorded against modelled ground motion."""
 
 import pandas as pd
 
 from shakefit.questions.record_model.calibration import view as calibration
 from shakefit.questions.record_model.result import RecordModel
 from shakefit.questions.record_model.terms import view as terms
-from shakefit.questions.record_model.view import figures, findings, paper_tests
-from shakefit.questions.record_model.view.names import measure_name, model_name
+from shakefit.questions.record_model.terms.result import Terms
+from shakefit.questions.record_model.view import figures, findings, paper_tests, spectra
+from shakefit.questions.record_model.view.names import measure_name
 from shakefit.report.blocks import Equation, Section, Table
 
 _FROM_ARIAS = Equation("Energy-equivalent a_rms", "a_rms = √(2 g I_a / (π T_d))", "After Hanks (1979), Table 1")
 
 
 def view(result: RecordModel) -> list[Section]:
+    """It opens with the models that were asked for, and with the first of the config's if none was."""
     if (compared := result.compared) is None:
         return []
-    statistics = {
-        measure: {model: found[model] for model in compared.models if model in found}
-        for measure, found in result.terms.residuals.items()
-    }
-    leads = findings.leading_models(statistics)
+    found = result.terms
+    leads, residuals = findings.leading_models(found), compared.residuals
+    residuals = residuals[residuals["measure"].isin(list(found.leading))]
+    one_to_one, by_period = figures.record_against_model(residuals, found, leads), spectra.by_period(found)
+    spectrum_first = found.spectral_lead is not None and found.models[found.spectral_lead].asked
     drawn = [
-        figures.record_against_model(compared.residuals, statistics, leads),
-        figures.ratios_by_event(compared.residuals, leads),
-        figures.residual_trends(compared, result.record_inputs, leads),
+        *((by_period, one_to_one) if spectrum_first else (one_to_one, by_period)),
+        figures.ratios_by_event(residuals, found, leads),
+        spectra.event_spectra(found),
+        figures.residual_trends(residuals, compared.binned_residuals, result.record_inputs, found, leads),
         paper_tests.figure(compared),
     ]
-    assumed = [f"Assumed for {name}: {'; '.join(words)}." for name, words in (result.assumed_inputs or {}).items()]
-    from_arias = [_FROM_ARIAS] if (compared.residuals["a_rms_source"] == "arias").any() else []
+    assumed = [
+        f"For {found.models[name].title}, {'; '.join(words)}."
+        for name, words in (result.assumed_inputs or {}).items()
+        if name in found.models
+    ]
+    from_arias = [_FROM_ARIAS] if (residuals["a_rms_source"] == "arias").any() else []
     main = Section(
         "Record against model",
-        findings=findings.fit_of_the_model(statistics, leads, compared.reference_stress_drop_mpa),
+        findings=[
+            *terms.ranking.of_those_asked_for(found),
+            *findings.fit_of_the_model(found, leads, compared.reference_stress_drop_mpa),
+        ],
         text=[
-            *findings.how_it_was_compared(compared.residuals, statistics),
+            *findings.how_it_was_compared(compared, residuals, found, leads),
             *assumed,
             *paper_tests.sentences(compared),
         ],
         figures=[figure for figure in drawn if figure],
-        tables=[_coverage(compared.model_coverage)],
+        tables=[_coverage(compared.model_coverage, found)],
         equations=[*(Equation(*formula) for formula in compared.equations), *from_arias],
     )
-    calibrated = [calibration.view(result.calibration, statistics)] if result.calibration else []
-    return [main, *calibrated, terms.view(result.terms)]
+    calibrated = [calibration.view(result.calibration, found.residuals)] if result.calibration else []
+    return [main, *calibrated, terms.view(found)]
 
 
-def _coverage(table: pd.DataFrame) -> Table:
-    frame = table.assign(measure=table["measure"].map(measure_name), model=table["model"].map(model_name))
+def _coverage(table: pd.DataFrame, result: Terms) -> Table:
+    table = table[table["measure"].isin(list(result.leading))]
+    titles = [result.models[name].title if name in result.models else name for name in table["model"]]
+    frame = table.assign(measure=table["measure"].map(measure_name), model=titles)
     return Table(
         "Records that each model was compared with",
         frame.set_axis(["Measure", "Model", "Outcome", "Records"], axis=1),
-        "Statistics count only the records marked 'compared'. Those where f_max is below 2 f0 stay in "
-        "residuals.parquet, with model_valid false.",
+        "Statistics count only the records marked 'compared'. Those on which a model does not hold, or which lie past "
+        "their usable band, stay in residuals.parquet with model_valid false. The file lists every measure.",
         source="model_coverage",
     )

@@ -2,6 +2,8 @@
 
 from pkgutil import resolve_name
 
+import pandas as pd
+
 from shakefit.core.measures import Measure
 from shakefit.core.units import BAR_PER_MPA
 from shakefit.predictors import CALIBRATED, HELD_OUT, PREDICTORS
@@ -28,10 +30,6 @@ def model_name(model: str) -> str:
     return class_of(model).title or model
 
 
-def in_a_sentence(model: str) -> str:
-    return class_of(model).look.phrase or model_name(model)
-
-
 def is_published(model: str) -> bool:
     return class_of(model).look.colour is None
 
@@ -39,6 +37,13 @@ def is_published(model: str) -> bool:
 def model_colour(model: str) -> Colour:
     colour = class_of(model).look.colour
     return _PUBLISHED_COLOUR if colour is None else colour
+
+
+def record_names(rows: pd.DataFrame) -> list[str]:
+    """As "E1 at S2, row 14", with what is known of that."""
+    event, station, row = (rows[name].astype("str") for name in ("event_id", "station_id", "source_row"))
+    known = (event + " at " + station).fillna(event).fillna(station)
+    return list(((known + ", ").fillna("") + ("row " + row).fillna("")).tolist())
 
 
 def stress_drop_words(stress_drop_mpa: float) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from shakefit.questions.record_model.terms.result import Statistics, Terms
-from shakefit.questions.record_model.view.names import in_a_sentence, measure_name, model_name
+from shakefit.questions.record_model.view.names import measure_name
 
 PARTS = {"event": "Event terms", "station": "Station terms", "remainder": "Remainders"}
 
@@ -20,7 +20,7 @@ class Leader:
 
     @property
     def title(self) -> str:
-        return f"{measure_name(self.measure)} against {in_a_sentence(self.model)}"
+        return f"{measure_name(self.measure)} against {self.result.models[self.model].phrase}"
 
     @property
     def statistics(self) -> Statistics:
@@ -37,9 +37,16 @@ class Leader:
         return frame[(frame["measure"] == self.measure) & (frame["model"] == self.model)]
 
 
-def headed(frame: pd.DataFrame, headers: Mapping[str, str]) -> pd.DataFrame:
+def in_detail(result: Terms, frame: pd.DataFrame | None) -> pd.DataFrame | None:
+    """The part of a result table that a page shows: its file has every measure."""
+    return None if frame is None else frame[frame["measure"].isin(list(result.leading))]
+
+
+def headed(result: Terms, frame: pd.DataFrame, headers: Mapping[str, str]) -> pd.DataFrame:
     """`frame`'s measure, model and chosen columns under a reader's headers, without those that are empty throughout."""
-    frame = frame.assign(measure=frame["measure"].map(measure_name), model=frame["model"].map(model_name))
+    frame = frame.assign(model=[result.models[name].title for name in frame["model"]])
+    if "measure" in frame:
+        frame = frame.assign(measure=frame["measure"].map(measure_name))
     headers = {"measure": "Measure", "model": "Model", **headers}
     return frame[[name for name in headers if name in frame]].dropna(axis="columns", how="all").rename(columns=headers)
 

@@ -10,7 +10,7 @@ from shakefit.questions.record_model.terms.view.partition import level_bars
 from shakefit.questions.record_model.terms.view.trends import WORTH_SAYING
 from shakefit.questions.record_model.view.names import measure_name
 from shakefit.report.blocks import Figure, Guide, Layer, Panel, Points, Table
-from shakefit.report.wording import number
+from shakefit.report.wording import with_interval
 
 MOST_NAMED = 30
 MOST_LISTED = 10
@@ -26,10 +26,11 @@ def finding(leader: Leader) -> str:
         terms = terms[terms["stands_out"] & (terms["term"].abs() > WORTH_SAYING)]
         if len(terms):
             worst = terms.loc[terms["term"].abs().idxmax()]
-            factor = number(math.exp(abs(worst["term"])), 2)
+            low, high = np.sort(np.exp(np.sign(worst["term"]) * np.array([worst["low"], worst["high"]]))).tolist()
+            factor = with_interval(math.exp(abs(worst["term"])), low, high, 2)
             side = "above" if worst["term"] > 0 else "below"
             name = _label(worst[f"{kind}_id"], worst["name"])
-            return f"{kind.capitalize()} {name} stands out most, a factor of {factor} {side} the average."
+            return f"{kind.capitalize()} {name} stands out most, a factor of {factor} {side} the average {kind}."
     return ""
 
 
@@ -113,7 +114,7 @@ def _worst(leaders: list[Leader], kind: str) -> Table | None:
     }
     return Table(
         f"The {kind}s furthest from the average",
-        headed(worst.assign(factor=np.exp(worst["term"])), headers),
+        headed(leaders[0].result, worst.assign(factor=np.exp(worst["term"])), headers),
         f"A term stands out if chance would rarely put any of this many {kind}s so far off. Then check {CHECKS[kind]}.",
         f"{kind}_terms",
     )

@@ -51,7 +51,7 @@ def table(result: Terms) -> Table | None:
     }
     return Table(
         "Normality of the parts",
-        headed(tests, headers),
+        headed(result, tests, headers),
         "A normal law has no skewness or excess kurtosis, and 0.27% beyond 3 standard deviations. p is from the "
         "Anderson–Darling test; a part with too few values for it is not listed. With thousands of values it "
         "detects departures too small to matter, so judge those by their size.",
@@ -75,7 +75,7 @@ def worst_records(result: Terms) -> Table | None:
     }
     return Table(
         "The records that fit worst",
-        headed(result.worst_records, headers),
+        headed(result, result.worst_records, headers),
         "Ranked by what is left once the bias and the event and station terms are taken off. Chance alone puts one "
         "record in 370 beyond 3 standard deviations, and one in 16,000 beyond 4.",
         "residual_parts",

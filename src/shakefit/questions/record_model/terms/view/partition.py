@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from shakefit.core.arrays import FloatArray, as_floats
-from shakefit.questions.record_model.terms.view.leading import Leader, headed, intervals
-from shakefit.questions.record_model.view.names import measure_name, model_name
+from shakefit.questions.record_model.terms.result import Statistics, Terms
+from shakefit.questions.record_model.terms.view.leading import Leader, headed, in_detail, intervals, to_its_precision
+from shakefit.questions.record_model.view.names import measure_name
 from shakefit.report.blocks import Colour, Equation, Figure, Guide, Layer, Line, Panel, Points, Table
 from shakefit.report.wording import number
 
@@ -24,12 +25,26 @@ def finding(leader: Leader) -> str:
     found = leader.statistics
     if not found.sigma or (found.tau is None and found.phi_s2s is None):
         return ""
-    parts = [
-        f"{MEANINGS[name]} {SYMBOLS[name]} {value:.2f}"
-        for name, value in {"tau": found.tau, "phi_s2s": found.phi_s2s, "phi_ss": found.phi_ss}.items()
-        if value is not None
-    ]
-    return f"The scatter of {leader.title} is σ {found.sigma:.2f} in natural log: {', '.join(parts)}."
+    parts = [_part(found, name) for name in ("tau", "phi_s2s", "phi_ss") if getattr(found, name) is not None]
+    stated = "" if found.model_sigma is None else f", where the model states {found.model_sigma:.2f}"
+    why = f" ({found.no_interval})" if found.no_interval else ""
+    return (
+        f"The residuals of {leader.title} scatter by {_value(found, 'sigma')} in natural log{stated}: "
+        f"{', '.join(parts[:-1])}, and {parts[-1]}{why}."
+    )
+
+
+def _value(found: Statistics, name: str) -> str:
+    return to_its_precision(*np.array([getattr(found, name + end) for end in ("", "_low", "_high")], dtype=float))
+
+
+def _part(found: Statistics, name: str) -> str:
+    """An estimate of zero says only that the records could not measure it."""
+    if getattr(found, name) >= 0.005:
+        return f"{_value(found, name)} {MEANINGS[name]} ({SYMBOLS[name]})"
+    high = getattr(found, f"{name}_high")
+    limit = "" if high is None else f", which could be up to {high:.2f}"
+    return f"too little {MEANINGS[name]} for these records to measure ({SYMBOLS[name]}{limit})"
 
 
 def text(leaders: list[Leader]) -> list[str]:
@@ -57,12 +72,14 @@ def text(leaders: list[Leader]) -> list[str]:
     ]
 
 
-def figure(table: pd.DataFrame) -> Figure | None:
+def figure(result: Terms) -> Figure | None:
+    if (table := in_detail(result, result.residual_statistics)) is None:
+        return None
     table = table[(table["rows"] == "all") & table[["tau", "phi_s2s"]].notna().any(axis="columns")]
     # Models that differ by a constant factor scatter alike, and the table says enough.
     if table["sigma"].round(6).nunique() < 2:
         return None
-    panels = [_panel(measure, rows) for measure, rows in table.groupby("measure", sort=False)]
+    panels = [_panel(result, str(measure), rows) for measure, rows in table.groupby("measure", sort=False)]
     return Figure(
         "variance_partition",
         "Where the scatter comes from",
@@ -74,8 +91,8 @@ def figure(table: pd.DataFrame) -> Figure | None:
     )
 
 
-def _panel(measure: str, rows: pd.DataFrame) -> Panel:
-    names = [model_name(model) for model in rows["model"]]
+def _panel(result: Terms, measure: str, rows: pd.DataFrame) -> Panel:
+    names = [result.models[model].title for model in rows["model"]]
     layers: list[Layer] = [Guide("x", 0)]
     for colour, name in enumerate(("tau", "phi_s2s", "phi_ss")):
         if rows[name].notna().any():
@@ -99,22 +116,34 @@ def level_bars(low: pd.Series, high: pd.Series, places: FloatArray, colour: Colo
     )
 
 
-def tables(table: pd.DataFrame, groups: pd.DataFrame | None) -> list[Table]:
+def tables(result: Terms) -> list[Table]:
+    if (every := result.residual_statistics) is None or (table := in_detail(result, every)) is None:
+        return []
     whole, paper = (table[table["rows"] == scope] for scope in ("all", "paper_range"))
-    caption = "In natural log, with 95% intervals."
+    caption = "In natural log, with 95% intervals where there are at least 4 events and 4 stations to make them from."
     if paper["n"].any() and paper["n"].tolist() != whole["n"].tolist():
         both = pd.concat([whole.assign(range="all"), paper.assign(range="papers'")])
         ranges = f"{caption} The papers' range is M 4 and up, within 100 km."
-        shown = _bias_and_scatter(both, "of each model", ranges, "residual_statistics")
+        shown = _bias_and_scatter(result, both, "of each model", ranges, "residual_statistics")
     else:
-        shown = _bias_and_scatter(whole, "of each model", caption, "residual_statistics")
-    if groups is not None:
+        shown = _bias_and_scatter(result, whole, "of each model", caption, "residual_statistics")
+    lead = result.spectral_lead or list(result.leading.values())[-1]
+    if (
+        not (spectrum := every[(every["rows"] == "all") & (every["model"] == lead)])["measure"]
+        .isin(result.leading)
+        .all()
+    ):
+        title = f"at every measure, for {result.models[lead].phrase}"
+        shown += _bias_and_scatter(
+            result, spectrum, title, f"{caption} The file has every model.", "residual_statistics"
+        )
+    if (groups := in_detail(result, result.residual_statistics_by_group)) is not None:
         caption += " Each group is fitted alone."
-        shown += _bias_and_scatter(groups, "by group", caption, "residual_statistics_by_group")
+        shown += _bias_and_scatter(result, groups, "by group", caption, "residual_statistics_by_group")
     return shown
 
 
-def _bias_and_scatter(table: pd.DataFrame, title: str, caption: str, source: str) -> list[Table]:
+def _bias_and_scatter(result: Terms, table: pd.DataFrame, title: str, caption: str, source: str) -> list[Table]:
     cells = table.assign(
         **{name: intervals(table, name, f"{name}_low", f"{name}_high") for name in ("bias", *SYMBOLS)},
         ratio=np.exp(table["bias"]),
@@ -128,8 +157,10 @@ def _bias_and_scatter(table: pd.DataFrame, title: str, caption: str, source: str
         "ratio": "Record / model",
         "within": "Within a factor 2 (%)",
     }
-    left_out = " Rows left out are those where the closed form does not hold." * bool(table["n_left_out"].any())
-    shown = [Table(f"Bias {title}", headed(cells, keys | bias), caption + left_out, source)]
+    left_out = " Rows are left out where the model does not hold, or past their usable band."
+    left_out *= bool(table["n_left_out"].any())
+    shown = [Table(f"Bias {title}", headed(result, cells, keys | bias), caption + left_out, source)]
     if table["sigma"].notna().any():
-        shown.append(Table(f"Scatter {title}", headed(cells, keys | SYMBOLS), caption, source))
+        own = {"model_tau": "Model's τ", "model_phi": "Model's φ", "model_sigma": "Model's σ"}
+        shown.append(Table(f"Scatter {title}", headed(result, cells, keys | SYMBOLS | own), caption, source))
     return shown

@@ -4,10 +4,10 @@ import math
 from typing import Any
 
 from shakefit.questions.record_model.terms.result import Terms
-from shakefit.questions.record_model.terms.view.leading import Leader, headed, intervals, to_its_precision
-from shakefit.questions.record_model.view.names import in_a_sentence, measure_name
+from shakefit.questions.record_model.terms.view.leading import Leader, headed, in_detail, intervals, to_its_precision
+from shakefit.questions.record_model.view.names import measure_name, record_names
 from shakefit.report.blocks import Band, Figure, Guide, Layer, Line, Panel, Points, Table
-from shakefit.report.wording import number
+from shakefit.report.wording import with_interval
 
 # Each predictor in a sentence, on an axis, and as the unit of a slope.
 PREDICTORS = {
@@ -16,23 +16,27 @@ PREDICTORS = {
     "hypocentral_km": ("distance", "Hypocentral distance (km)", "per ln distance"),
     "vs30_m_s": ("Vs30", "Vs30 (m/s)", "per ln Vs30"),
 }
-SIGNIFICANT = 0.01  # Several slopes are tested at once.
+SIGNIFICANT = 0.04
+"""For all the slopes of the leading models together."""
 WORTH_SAYING = math.log(1.25)
 
 
 def finding(result: Terms) -> str:
-    if result.residual_trends is None:
+    if (trends := result.residual_trends) is None:
         return ""
-    trends = result.residual_trends
-    clear = trends[(trends["p_value"] < SIGNIFICANT) & (trends["change_over_range"].abs() > WORTH_SAYING)]
+    trends = trends[trends["model"] == trends["measure"].map(result.leading)]
+    level = SIGNIFICANT / max(len(trends), len(PREDICTORS))
+    clear = trends[(trends["p_value"] < level) & (trends["change_over_range"].abs() > WORTH_SAYING)]
     if clear.empty:
         return ""
-    trend = clear.loc[clear["change_over_range"].abs().idxmax()]
-    noun = PREDICTORS[trend["predictor"]][0]
+    trend = clear.iloc[int(clear["change_over_range"].abs().argmax())]
+    span = abs(trend["change_over_range"]) / trend["slope"]
+    factor, *limits = (math.exp(min(span * trend[name], 100)) for name in ("slope", "low", "high"))
     return (
-        f"The strongest trend: recorded {measure_name(trend['measure'])} over {in_a_sentence(trend['model'])} "
-        f"{'rises' if trend['slope'] > 0 else 'falls'} with {noun}, by a factor of "
-        f"{number(math.exp(min(abs(trend['change_over_range']), 100)), 2)} across the middle 90% of the records."
+        f"The strongest trend is that the ratio of recorded {measure_name(trend['measure'])} to "
+        f"{result.models[trend['model']].phrase} {'rises' if trend['slope'] > 0 else 'falls'} with "
+        f"{PREDICTORS[trend['predictor']][0]}, by a factor of {with_interval(factor, min(limits), max(limits), 2)} "
+        "across the middle 90% of the records."
     )
 
 
@@ -78,12 +82,12 @@ def _points(leader: Leader, part: str, predictor: str) -> tuple[str, Points]:
         return f"{part.capitalize()} term", Points(terms[predictor], terms["term"], names=list(terms[f"{part}_id"]))
     records = leader.rows(leader.result.residual_parts).dropna(subset=predictor)
     label = "Within-event residual" if leader.statistics.tau else "Residual less bias"
-    return label, Points(records[predictor], records["within_event"])
+    return label, Points(records[predictor], records["within_event"], names=record_names(records))
 
 
 def table(result: Terms) -> Table | None:
-    trends = result.residual_trends
-    if trends is None:
+    trends = in_detail(result, result.residual_trends)
+    if trends is None or trends.empty:
         return None
     trends = trends.assign(
         predictor=[PREDICTORS[name][0] for name in trends["predictor"]],
@@ -93,7 +97,7 @@ def table(result: Terms) -> Table | None:
     headers = {"predictor": "Against", "n": "Rows", "slope": "Slope (natural log)", "unit": "Unit", "p_value": "p"}
     return Table(
         "Trends of the residuals",
-        headed(trends, headers),
+        headed(result, trends, headers),
         "Each slope is fitted alone, together with the event and station terms, and has its 95% interval. Where "
         "magnitude and distance go together in the catalog, one trend can show as the other.",
         "residual_trends",

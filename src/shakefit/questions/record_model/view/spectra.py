@@ -1,0 +1,138 @@
+"""The residuals and their parts against period, and an earthquake's recorded against modelled spectrum."""
+
+import numpy as np
+import pandas as pd
+
+from shakefit.core.phrases import counted
+from shakefit.questions.record_model.terms.result import ALL, ASKED, Terms
+from shakefit.questions.record_model.view.looks import colours, shown_models
+from shakefit.report.blocks import Band, Figure, Guide, Layer, Line, Panel, Points
+
+PERIOD = "Period (s)"
+FEWEST_PERIODS = 2
+MOST_STATIONS, MOST_NAMED = 40, 5
+_PARTS = {
+    "bias": ("Bias", "Mean of ln(record / model)"),
+    "tau": ("Scatter between earthquakes", "τ (natural log)"),
+    "phi": ("Scatter within an earthquake", "φ (natural log)"),
+}
+
+
+def by_period(result: Terms) -> Figure | None:
+    if (table := result.residual_statistics) is None:
+        return None
+    table = table[(table["rows"] == "all") & table["period_s"].notna() & (table["n"] > 0)]
+    if table["period_s"].nunique() < FEWEST_PERIODS:
+        return None
+    curves = {name: table[table["model"] == name] for name in shown_models(result.models, set(table["model"]))}
+    panels = [panel for part in _PARTS if (panel := _part_panel(result, curves, part))]
+    caption = (
+        "A bias above zero means that the records are stronger than the model; 0.69 is a factor of 2. Bars are 95% "
+        "intervals. Each period counts only the records whose usable band reaches it."
+    )
+    if any(curve[["model_tau", "model_phi"]].notna().any(axis=None) for curve in curves.values()):
+        caption += " A dashed line is the scatter that the model of that colour states for these records."
+    if scores := _score_panel(result, list(curves)):
+        panels.append(scores)
+        caption += " The log-likelihood score LLH weighs bias and scatter together, on the records that all share."
+    return Figure("residuals_by_period", "Bias and scatter against period", caption, panels, panel_height_in=2.9)
+
+
+def _part_panel(result: Terms, curves: dict[str, pd.DataFrame], part: str) -> Panel | None:
+    layers: list[Layer] = []
+    colour_of = colours(result.models)
+    for place, (name, curve) in enumerate(curves.items()):
+        if not len(curve := curve.dropna(subset=part)):
+            continue
+        title, colour = result.models[name].title, colour_of[name]
+        # Set a little apart, so that the bars of one model do not hide another's.
+        periods_s = curve["period_s"] * 1.025 ** (place - (len(curves) - 1) / 2)
+        low, high, names = (
+            curve[f"{part}_low"],
+            curve[f"{part}_high"],
+            [f"{title}, {each:g} s" for each in curve["period_s"]],
+        )
+        layers += [
+            Line(periods_s, curve[part], colour=colour, width=1.3),
+            Points(periods_s, curve[part], title, colour=colour, y_low=low, y_high=high, names=names),
+        ]
+        if part != "bias" and curve[f"model_{part}"].notna().any():
+            layers.append(Line(curve["period_s"], curve[f"model_{part}"], colour=colour, style="dashed", width=1.1))
+    if not layers:
+        return None
+    title, label = _PARTS[part]
+    return Panel(PERIOD, label, [*[Guide("y", 0)] * (part == "bias"), *layers], title=title, x_log=True)
+
+
+def _score_panel(result: Terms, names: list[str]) -> Panel | None:
+    if (table := result.model_ranking) is None:
+        return None
+    table = table[table["period_s"].notna() & table["model"].isin(names)]
+    table = table[table["rows"] == (ASKED if (table["rows"] == ASKED).any() else ALL)]
+    if table["model"].nunique() < 2:
+        return None
+    layers: list[Layer] = [
+        Line(curve["period_s"], curve["llh"], result.models[name].title, colour=colours(result.models)[name])
+        for name in names
+        if len(curve := table[table["model"] == name])
+    ]
+    return Panel(PERIOD, "LLH (bits a record)", layers, title="Score, where lower is better", x_log=True)
+
+
+def stations_by_period(result: Terms) -> Figure | None:
+    model = result.spectral_lead
+    if model is None or result.station_terms is None or result.residual_statistics is None:
+        return None
+    terms, spread = (
+        table[(table["model"] == model) & table["period_s"].notna()]
+        for table in (result.station_terms, result.residual_statistics.query("rows == 'all'"))
+    )
+    if terms["period_s"].nunique() < FEWEST_PERIODS or not terms["term"].any():
+        return None
+    recorded = terms.groupby("station_id")["n"].max().nlargest(MOST_STATIONS).index
+    curves = dict(list(terms[terms["station_id"].isin(recorded)].groupby("station_id")))
+    named = sorted(curves, key=lambda name: -curves[name]["term"].abs().max())[:MOST_NAMED]
+    spread = spread.dropna(subset="phi_s2s")
+    layers: list[Layer] = [Band(spread["period_s"], -spread["phi_s2s"], spread["phi_s2s"], "± φ_S2S"), Guide("y", 0)]
+    if others := [curve[["period_s", "term"]].to_numpy() for name, curve in curves.items() if name not in named]:
+        broken = np.vstack([part for curve in others for part in (curve, [np.nan, np.nan])])
+        layers.append(Line(broken[:, 0], broken[:, 1], colour="muted", width=0.5))
+    for colour, name in enumerate(named):
+        layers.append(Line(curves[name]["period_s"], curves[name]["term"], str(name), colour=colour, width=1.8))
+    return Figure(
+        "station_terms_by_period",
+        f"Station terms against period, for {result.models[model].phrase}",
+        f"Each line is one of the {counted(len(curves), 'station')} with the most records, and those that stray "
+        "furthest are named. The band is one standard deviation of all stations' terms, φ_S2S. A peak at one period "
+        "suggests a resonance of the site, and a level offset a wrong gain.",
+        [Panel(PERIOD, "Station term (natural log)", layers, x_log=True)],
+        columns=1,
+    )
+
+
+def event_spectra(result: Terms) -> Figure | None:
+    if (table := result.event_spectra) is None:
+        return None
+    panels, colour_of = [], colours(result.models)
+    for event, rows in table.groupby("event_id", sort=False):
+        curves = {name: rows[rows["model"] == name] for name in shown_models(result.models, set(rows["model"]))}
+        layers: list[Layer] = [
+            Line(curve["period_s"], curve["modelled_cm_s2"], result.models[name].title, colour=colour_of[name])
+            for name, curve in curves.items()
+        ]
+        first = max(curves.values(), key=len)
+        names = [f"Recorded at {period_s:g} s" for period_s in first["period_s"]]
+        layers.append(Points(first["period_s"], first["recorded_cm_s2"], "Recorded", colour="ink", names=names))
+        magnitude, n = rows["magnitude"].iloc[0], int(rows["n"].iloc[0])
+        title = f"{event}{f', M {magnitude:.1f}' * bool(pd.notna(magnitude))}, {counted(n, 'record')}"
+        panels.append(Panel(PERIOD, "PSA (cm/s²)", layers, title=title, x_log=True, y_log=True))
+    second = " and of the best recorded" * (len(panels) > 1)
+    return Figure(
+        "event_spectra",
+        "Recorded against modelled spectra",
+        f"The 5%-damped spectral acceleration (PSA) of the largest earthquake{second}, "
+        "as the geometric mean of the records that are usable at every period shown. The models are averaged over the "
+        "same records, with no event or station term.",
+        panels,
+        columns=len(panels),
+    )
