@@ -11,11 +11,14 @@ from shakefit.core.errors import NotEstimableError
 from shakefit.stats.b_value import Tally
 
 _HISTOGRAM_WIDTH = 0.1
+_LEAST_MARGIN = 0.4
+_MARGIN_PER_ROLL_OFF = 0.6
+_FOOT_SHARE = 0.025
 
 
 @dataclass(frozen=True)
 class CompletenessError:
-    """The 95% interval of Mc, and the standard error of b when Mc is found anew in every bootstrap sample."""
+    """The middle 95% of the bootstrap samples' Mc, and the standard error of b when Mc is found anew in each."""
 
     mc_low: float
     mc_high: float
@@ -54,6 +57,17 @@ def b_stability(tally: Tally, span: float, min_count: int) -> float:
     if not stable.any():
         raise NotEstimableError(f"b is stable over {span:g} units at no threshold with {min_count} values above it.")
     return float(tally.thresholds[stable.argmax()])
+
+
+def safe_threshold(tally: Tally, mc: float, min_count: int, share_of_margin: float = 1.0) -> float:
+    """A threshold so far above an estimated `mc` that gradual detection hardly lowers b, with `min_count` values left.
+
+    The farther the values trail off below `mc`, the more gradual detection is, and the wider the margin.
+    """
+    foot = tally.thresholds[np.searchsorted(np.cumsum(tally.counts), _FOOT_SHARE * tally.counts.sum())]
+    margin = share_of_margin * max(_LEAST_MARGIN, _MARGIN_PER_ROLL_OFF * (mc - foot))
+    highest = tally.thresholds[(tally.counts_above >= min_count) & np.isfinite(tally.b_values()[0])].max(initial=mc)
+    return float(min(tally.grid.at(tally.grid.cells(mc + margin)), highest))
 
 
 def completeness_error(

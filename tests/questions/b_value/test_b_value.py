@@ -64,6 +64,23 @@ def test_planted_b_rate_and_area_across_the_date_line(run):
     assert "steeper than" in sections[1].findings[0]
 
 
+def test_the_interval_of_b_from_a_given_mc_is_two_standard_errors_either_way(run):
+    results, _ = run(synthetic(), mc=2.0)
+    rows = results.tables["fits"].query("parameter == 'b'")
+    assert rows["method"].tolist() == ["maximum_likelihood", "b_positive"]
+    assert rows["se"].tolist() == pytest.approx((rows["estimate"] / rows["n"] ** 0.5).tolist(), rel=0.06)
+    for reach in (rows["high"] - rows["estimate"], rows["estimate"] - rows["low"]):
+        assert (reach / rows["se"]).tolist() == pytest.approx([1.96, 1.96], abs=0.005)
+
+
+def test_gradual_detection_does_not_put_the_planted_b_outside_the_interval(data):
+    results, sections = run_pipeline(data / "cases" / "statistics" / "b_detection.csv")
+    row = results.tables["fits"].query("method == 'maximum_likelihood'").iloc[0]
+    assert 0.75 < row["low"] < row["estimate"] < 1 < row["high"] < 1.15
+    assert results.summary["b_value"]["high"] == row["high"]
+    assert "consistent with" in sections[1].findings[0]
+
+
 def test_order_of_rows_changes_nothing(run):
     frame = synthetic()
     assert run(frame)[0].summary["b_value"] == run(frame.sample(frac=1, random_state=0))[0].summary["b_value"]
@@ -83,7 +100,8 @@ def test_a_change_of_b_shows_in_time_and_between_groups(run):
     )
     assert "there are 3" in results.tables["b_by_group"].set_index("group").loc["few", "note"]
     assert (
-        sections[0].findings[1] == "b differs between time windows (p < 0.001) and differs between groups (p < 0.001)."
+        sections[0].findings[2]
+        == "The b-value differs between time windows (p < 0.001) and differs between groups (p < 0.001)."
     )
 
 
@@ -92,7 +110,7 @@ def test_b_positive_can_be_the_result(run):
     found = results.summary["b_value"]
     assert found["b"] == found["b_positive"]["b"] != found["maximum_likelihood"]["b"]
     assert found["b"] == pytest.approx(1.0, abs=3 * found["se"])
-    assert sections[0].findings[0].startswith("b-positive is")
+    assert sections[0].findings[0].count("by the b-positive method") == 1
 
 
 def test_continuous_magnitudes_are_cut_exactly_at_mc(run):

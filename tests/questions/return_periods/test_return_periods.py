@@ -45,7 +45,7 @@ def rate(results):
 
 def test_california_report_gives_17_years_and_explains_the_misprint():
     results = study(**CAPUTO_CALIFORNIA)
-    first, second, _ = results.sections()[0].findings
+    first, _, second = results.sections()[0].findings
     assert "once in 17.0 years" in first
     assert all(figure in second for figure in ("1.815", "1.02", "133 years"))
     checks = results.tables["hazard_checks"]
@@ -106,7 +106,7 @@ def test_a_rate_counts_from_magnitude_4_unless_told_otherwise():
     default, every_size = study(**wide), study(**wide, min_magnitude=-5)
     assert rate(default) == pytest.approx(rate(study(**wide, min_magnitude=4)))
     assert rate(default) < GIVEN["rate_per_year"] < rate(every_size)
-    assert "from magnitude 4" in default.sections()[0].findings[0]
+    assert "magnitude 4 and above" in default.sections()[0].findings[0]
     assert "times a year" in every_size.sections()[0].findings[0]
     assert [any("below 4" in each for each in results.cautions) for results in (default, every_size)] == [False, True]
 

@@ -18,15 +18,27 @@ _COARSE_WIDTH = 0.1
 
 def completeness_cautions(found: Summary, mc: float, by_mc: pd.DataFrame, settings: BValueSettings) -> Iterator[str]:
     if found.mc_method not in (GIVEN, settings.mc):
-        yield f"b is stable at no threshold, so Mc {mc:g} comes from maximum curvature. Look at b against Mc."
+        yield (
+            f"The b-value is stable at no threshold, so the magnitude of completeness, {mc:g}, comes from maximum "
+            "curvature. The magnitudes may not follow one straight line: look at the figure of b against the threshold."
+        )
     if not isinstance(settings.mc, str) and abs(settings.mc - mc) > 1e-6:
-        yield f"The given Mc, {settings.mc:g}, is not the centre of a bin, so the next one, {mc:g}, is used."
+        yield (
+            f"The given magnitude of completeness, {settings.mc:g}, is not the centre of a bin, so the next one, "
+            f"{mc:g}, is used."
+        )
     if found.estimator != "maximum_likelihood":
         return
     if len(by_mc) and mc < by_mc["mc"].iloc[0]:
-        yield f"Mc {mc:g} is below the smallest magnitude, {by_mc['mc'].iloc[0]:g}, which makes b too low."
+        yield (
+            f"The magnitude of completeness, {mc:g}, is below the smallest magnitude, {by_mc['mc'].iloc[0]:g}, which "
+            "makes the b-value too low."
+        )
     elif (by_mc.loc[by_mc["mc"] == mc, "instability"] > _UNSTABLE_FROM).any():
-        yield f"b still changes with the threshold above Mc {mc:g}, so the catalog may not be complete there."
+        yield (
+            f"The value of b still changes with the threshold above magnitude {mc:g}, so small earthquakes may be "
+            "missing."
+        )
     if found.clustered:
         yield (
             "The earthquakes cluster in time, as aftershocks do. Small ones are then missed after large ones, which "
@@ -39,18 +51,18 @@ def magnitude_cautions(events: Events, complete: Events, table: pd.DataFrame) ->
     if lacking := len(table) - len(events):
         yield f"{lacking:,} of {len(table):,} earthquakes have no magnitude, and are left out of b and the rate."
     if 0 < (untimed := len(events) - len(events.timed())) < len(events):
-        yield f"{untimed:,} of {len(events):,} earthquakes have no time: they count in b and the rate only."
+        yield f"{untimed:,} of {len(events):,} earthquakes have no time, so they count only in b and the rate."
     if width < events.detected_width:
         yield f"Magnitudes lie on steps of {events.detected_width:g}, so a bin_width of {width:g} biases b."
     elif width < _COARSE_WIDTH:
         share = np.mean(np.abs(complete.magnitudes - np.round(complete.magnitudes, 1)) < 1e-6)
         if share > width / _COARSE_WIDTH + _ROUND_SHARE_EXCESS:
             yield (
-                f"{share:.0%} of the magnitudes from Mc up are whole tenths, so their precision is mixed. "
-                f"b_value.bin_width: {_COARSE_WIDTH} puts them all on one grid."
+                f"{share:.0%} of the magnitudes used are whole tenths, so their precision is mixed. "
+                f"Set b_value.bin_width to {_COARSE_WIDTH} to put them all on one grid."
             )
     if "magnitude_type" in table:
         shares = table["magnitude_type"].iloc[complete.rows].value_counts(normalize=True)
         if len(common := shares[shares > _SECOND_TYPE_SHARE]) > 1:
             mix = ", ".join(f"{name} {share:.0%}" for name, share in common.items())
-            yield f"The magnitudes from Mc up are of several types ({mix}), and each scale has its own b."
+            yield f"The magnitudes used are of several types ({mix}), and each scale has its own b."

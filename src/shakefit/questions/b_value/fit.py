@@ -1,5 +1,6 @@
 """The b-value of a seismicity catalog, and what it implies after Hanks (1979)."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -11,14 +12,20 @@ from shakefit.ingest.catalog import Catalog
 from shakefit.models import heterogeneity
 from shakefit.questions.b_value import variation
 from shakefit.questions.b_value.cautions import completeness_cautions, magnitude_cautions
-from shakefit.questions.b_value.estimates import chosen_mc, estimate, estimate_if_possible, mc_finders, with_interval
+from shakefit.questions.b_value.estimates import (
+    chosen_mc,
+    estimate_as_set,
+    estimate_with_mc_found,
+    mc_finders,
+    with_interval,
+)
 from shakefit.questions.b_value.events import Events, area_km2, events_of
 from shakefit.questions.b_value.result import BValueResult, Estimate, Fitted, GroupEstimate, Magnitudes, Summary
 from shakefit.questions.b_value.settings import BValueSettings, Settings
 from shakefit.questions.result import ALL, Fit, Log, finite
 from shakefit.stats.b_value import Tally
 from shakefit.stats.completeness import completeness_error, histogram
-from shakefit.stats.regression import normal_estimate
+from shakefit.stats.rates import clustered_count, poisson_count
 
 _ESTIMATORS = {"maximum_likelihood": "b by maximum likelihood", "b_positive": "b-positive"}
 _IMPLIED = {
@@ -35,15 +42,15 @@ def fit(catalog: Catalog, settings: Settings, log: Log) -> BValueResult:
     with log.attempt("b-value"):
         events = events_of(table, settings)
         tally = Tally.of(events.magnitudes, events.grid)
-        magnitudes = _magnitudes(table, events, tally, options)
+        groups, same_p = variation.by_group(events, table["group"], options) if "group" in table else (None, None)
+        magnitudes = _magnitudes(events, tally, groups, options)
         found = Summary(bin_width=events.grid.width)
-        if (groups := magnitudes.b_by_group) is not None:
+        if groups is not None:
             each = {
-                row.group: GroupEstimate(row.b, row.b_se, row.n, row.mc)
+                row.group: GroupEstimate(row.b, row.b_se, row.n, row.b_low, row.b_high, row.mc)
                 for row in groups.dropna(subset="b").itertuples()
             }
-            log.fits += [_row(name, options.estimator, "b", g.b, g.se, g.n, f"Mc {g.mc:g}") for name, g in each.items()]
-            same_p = variation.constancy_p_value(groups, "b", "n", events.grid.width)
+            log.fits += [_row(name, options.estimator, group, group.mc) for name, group in each.items()]
             found = replace(found, groups=each, same_in_groups_p=same_p)
         if len(events) < options.min_events:
             raise NotEstimableError(f"It needs {options.min_events} earthquakes, and the catalog has {len(events)}.")
@@ -56,14 +63,14 @@ def fit(catalog: Catalog, settings: Settings, log: Log) -> BValueResult:
     return BValueResult(found, magnitudes, why_no_b=log.skipped["b-value"])
 
 
-def _magnitudes(table: pd.DataFrame, events: Events, tally: Tally, settings: BValueSettings) -> Magnitudes:
+def _magnitudes(events: Events, tally: Tally, groups: pd.DataFrame | None, settings: BValueSettings) -> Magnitudes:
     cumulative = {"magnitude": tally.thresholds, "count": tally.counts, "count_above": tally.counts_above}
     centres, counts = histogram(tally)
     return Magnitudes(
         frequency_magnitude=pd.DataFrame(cumulative)[tally.counts > 0],
         b_against_mc=variation.against_mc(tally, settings),
         b_positive_against_mc=variation.positive_against_mc(events, tally, settings),
-        b_by_group=variation.by_group(events, table["group"], settings) if "group" in table else None,
+        b_by_group=groups,
         histogram=pd.DataFrame({"magnitude": centres, "count": counts})[counts > 0],
         in_time=variation.magnitudes_in_time(events),
         timed=len(events.timed()),
@@ -75,30 +82,37 @@ def _magnitudes(table: pd.DataFrame, events: Events, tally: Tally, settings: BVa
 def _above_mc(
     found: Summary, mc: float, events: Events, complete: Events, tally: Tally, settings: BValueSettings, log: Log
 ) -> tuple[Summary, Fitted]:
-    chosen, by_likelihood = estimate(complete, mc, settings.estimator, settings), settings.estimator != "b_positive"
+    chosen, by_likelihood = (
+        estimate_as_set(complete, tally, mc, settings.estimator, settings),
+        settings.estimator != "b_positive",
+    )
     estimates: dict[str, Estimate] = {}
     for estimator, name in _ESTIMATORS.items():
         with log.attempt(name):
-            estimates[estimator] = Estimate(**vars(estimate(complete, mc, estimator, settings)))
-    rows = {name: _row(ALL, name, "b", each.b, each.se, each.n, f"Mc {mc:g}") for name, each in estimates.items()}
+            estimates[estimator] = estimate_as_set(complete, tally, mc, estimator, settings)
+    rows = {name: _row(ALL, name, each, mc) for name, each in estimates.items()}
     log.fits += rows.values()
     completeness = _completeness(events, tally, settings, log)
     by_method = completeness.set_index("method")
     se_with_mc = finite(by_method["se_with_mc"].get(found.mc_method)) if by_likelihood else None
     implied = {}
     for name, formula in _IMPLIED.items():
-        value, shifted = formula([chosen.b, chosen.b + max(chosen.se, se_with_mc or 0)])
-        implied[name] = _row(ALL, "implied_by_b", name, value, abs(shifted - value))
+        value, shifted, *limits = formula(
+            [chosen.b, chosen.b + max(chosen.se, se_with_mc or 0), chosen.low, chosen.high]
+        )
+        implied[name] = Fit("b_value", ALL, "implied_by_b", name, value, abs(shifted - value), min(limits), max(limits))
     log.fits += implied.values()
     windows = constant_p = None
     with log.attempt("b against time"):
-        windows = variation.against_time(complete, mc, settings)
+        windows = variation.against_time(complete, tally, mc, settings)
         b, n = ("b", "n") if by_likelihood else ("b_positive", "b_positive_n")
         constant_p = variation.constancy_p_value(windows, b, n, events.grid.width)
     found = replace(
         _with_activity(found, events, complete, mc, chosen.b, settings),
         b=chosen.b,
         se=chosen.se,
+        low=chosen.low,
+        high=chosen.high,
         mc=mc,
         n=chosen.n,
         estimator=settings.estimator,
@@ -119,7 +133,7 @@ def _above_mc(
 
 
 def _completeness(events: Events, tally: Tally, settings: BValueSettings, log: Log) -> pd.DataFrame:
-    """Mc by each method, with its bootstrap interval and the b that it leads to."""
+    """Mc by each method, with its spread over bootstrap samples and the b that it leads to."""
     rows = []
     for method, find_mc in mc_finders(settings).items():
         name = method.replace("b_", "b-").replace("_", " ")
@@ -129,8 +143,11 @@ def _completeness(events: Events, tally: Tally, settings: BValueSettings, log: L
                 if settings.resamples:
                     error = completeness_error(tally, find_mc, settings.resamples, np.random.default_rng(settings.seed))
                     low, high, se = error.mc_low, error.mc_high, error.b_se
-            log.fits.append(Fit("b_value", ALL, method, "mc", mc, low=low, high=high))
-            b = estimate_if_possible(events, mc, "maximum_likelihood", settings)
+            # Where detection is gradual there is no true Mc for an interval to cover.
+            log.fits.append(Fit("b_value", ALL, method, "mc", mc))
+            b = None
+            with suppress(NotEstimableError):
+                b = estimate_with_mc_found(events, tally, mc, "maximum_likelihood", settings)
             row = {"method": method, "mc": mc, "mc_low": low, "mc_high": high, "se_with_mc": se}
             rows.append(row | {"n": b.n if b else len(events.above(mc)), **with_interval(b)})
     return pd.DataFrame(rows)
@@ -139,20 +156,24 @@ def _completeness(events: Events, tally: Tally, settings: BValueSettings, log: L
 def _with_activity(
     found: Summary, events: Events, complete: Events, mc: float, b: float, settings: BValueSettings
 ) -> Summary:
-    """The yearly rate counts from the lower edge of Mc's bin, and its error is Poisson's."""
+    """The yearly rate counts from the lower edge of Mc's bin."""
     timed, edge = events.timed(), mc - events.grid.width / 2
     years = settings.years or (float(np.ptp(timed.days)) / DAYS_PER_YEAR if len(timed) else 0.0) or np.nan
     gaps = np.diff(complete.timed().days)
     interevent_cv = float(gaps.std() / gaps.mean()) if gaps.size > 1 and gaps.any() else np.nan
+    clustered = interevent_cv > _CLUSTERED_FROM
+    count = clustered_count(len(complete), complete.timed().days) if clustered else poisson_count(len(complete))
     return replace(
         found,
         years=finite(years),
         rate_magnitude=round(edge, 9),
         rate_per_year=finite(len(complete) / years),
-        rate_se_per_year=finite(np.sqrt(len(complete)) / years),
+        rate_se_per_year=finite(count.se / years),
+        rate_low_per_year=finite(count.low / years),
+        rate_high_per_year=finite(count.high / years),
         a_per_year=finite(np.log10(len(complete) / years) + b * edge),
         interevent_cv=finite(interevent_cv),
-        clustered=interevent_cv > _CLUSTERED_FROM,
+        clustered=clustered,
     )
 
 
@@ -162,5 +183,5 @@ def _spectra(expected_gamma: float) -> pd.DataFrame:
     return pd.DataFrame({"frequency_ratio": ratio, **shapes})
 
 
-def _row(group: str, method: str, name: str, value: float, se: float, n: int | None = None, note: str = "") -> Fit:
-    return Fit("b_value", group, method, name, *normal_estimate(value, se), n, note)
+def _row(group: str, estimator: str, fit: Estimate, mc: float) -> Fit:
+    return Fit("b_value", group, estimator, "b", fit.b, fit.se, fit.low, fit.high, fit.n, f"Mc {mc:g}")

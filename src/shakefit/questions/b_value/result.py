@@ -9,9 +9,13 @@ from shakefit.questions.result import Csv, Fit, Result, Summarised
 
 @dataclass(frozen=True)
 class Estimate:
+    """`se` takes Mc as known. The 95% interval allows for an Mc that was estimated."""
+
     b: float
     se: float
     n: int
+    low: float
+    high: float
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,8 @@ class Summary:
 
     b: float | None = None
     se: float | None = None
+    low: float | None = None
+    high: float | None = None
     mc: float | None = None
     n: int = 0
     bin_width: float | None = None
@@ -41,6 +47,8 @@ class Summary:
     rate_magnitude: float | None = None
     rate_per_year: float | None = None
     rate_se_per_year: float | None = None
+    rate_low_per_year: float | None = None
+    rate_high_per_year: float | None = None
     a_per_year: float | None = None
     interevent_cv: float | None = None
     clustered: bool | None = None

@@ -4,15 +4,23 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
 from shakefit.core.errors import NotEstimableError
-from shakefit.questions.b_value.estimates import chosen_mc, estimate, estimate_if_possible, with_interval
+from shakefit.questions.b_value.estimates import (
+    GIVEN,
+    chosen_mc,
+    estimate_as_set,
+    estimate_if_possible,
+    safe_estimate,
+    with_interval,
+)
 from shakefit.questions.b_value.events import Events
 from shakefit.questions.b_value.settings import BValueSettings
 from shakefit.questions.result import finite
 from shakefit.stats.b_value import Tally, same_b_p_value
 from shakefit.stats.completeness import cells_per_histogram_bin, instability
-from shakefit.stats.regression import Z_95
+from shakefit.stats.regression import UPPER_QUANTILE
 
 _MOST_WINDOWS = 40
 _MOST_DRAWN = 10_000
@@ -22,9 +30,8 @@ _LARGEST_DRAWN = 200
 def against_mc(tally: Tally, settings: BValueSettings) -> pd.DataFrame:
     b, se = tally.b_values()
     frame = pd.DataFrame({"mc": tally.thresholds, "n": tally.counts_above, "b": b, "b_se": se})
-    frame = frame.assign(
-        b_low=b - Z_95 * se, b_high=b + Z_95 * se, instability=instability(tally, settings.stability_range)
-    )
+    reach = stdtrit(tally.counts_above - 1, UPPER_QUANTILE) * se
+    frame = frame.assign(b_low=b - reach, b_high=b + reach, instability=instability(tally, settings.stability_range))
     return frame[(frame["n"] >= settings.min_events) & frame["b"].notna()]
 
 
@@ -40,7 +47,7 @@ def positive_against_mc(events: Events, tally: Tally, settings: BValueSettings) 
     return pd.DataFrame(rows, columns=["mc", "n", *with_interval(None)])
 
 
-def against_time(complete: Events, mc: float, settings: BValueSettings) -> pd.DataFrame:
+def against_time(complete: Events, tally: Tally, mc: float, settings: BValueSettings) -> pd.DataFrame:
     """b in windows of equally many earthquakes. They do not overlap, so their errors are independent."""
     if complete.start is None:
         raise NotEstimableError("The catalog has no times.")
@@ -68,7 +75,13 @@ def against_time(complete: Events, mc: float, settings: BValueSettings) -> pd.Da
                 **with_interval(positive, "b_positive"),
             }
         )
-    return pd.DataFrame(rows)
+    table = pd.DataFrame(rows)
+    whole = estimate_if_possible(complete, mc, "maximum_likelihood", settings)
+    if isinstance(settings.mc, str) and whole:
+        # What missed earthquakes take from the whole catalog's b, they take from each window's.
+        safe = safe_estimate(complete, tally, mc, "maximum_likelihood", settings) or whole
+        table["b_high"] += max(safe.b - whole.b, 0)
+    return table
 
 
 def constancy_p_value(parts: pd.DataFrame, b: str, n: str, width: float) -> float | None:
@@ -85,22 +98,28 @@ def magnitudes_in_time(events: Events) -> pd.DataFrame:
     return pd.DataFrame({"day": timed.days, "magnitude": timed.magnitudes})
 
 
-def by_group(events: Events, groups: pd.Series, settings: BValueSettings) -> pd.DataFrame:
-    """Each group has its own Mc, unless one is given."""
+def by_group(events: Events, groups: pd.Series, settings: BValueSettings) -> tuple[pd.DataFrame, float | None]:
+    """Each group's b, from its own Mc unless one is given, and the p-value of their sharing one b."""
     names = groups.iloc[events.rows].astype("string").fillna("(no group)").reset_index(drop=True)
     places = names.groupby(names, sort=True).indices
-    return pd.DataFrame([{"group": name, **_group(events.where(at), settings)} for name, at in places.items()])
+    table = pd.DataFrame([{"group": name, **_group(events.where(at), settings)} for name, at in places.items()])
+    same_p = constancy_p_value(table, "tested_b", "tested_n", events.grid.width)
+    return table.drop(columns=["tested_b", "tested_n"]), same_p
 
 
 def _group(events: Events, settings: BValueSettings) -> dict[str, Any]:
-    method, mc = chosen_mc(Tally.of(events.magnitudes, events.grid), settings)
-    fit, note = None, ""
+    tally = Tally.of(events.magnitudes, events.grid)
+    method, mc = chosen_mc(tally, settings)
+    fit, tested, note = None, None, ""
     try:
-        fit = estimate(events, mc, settings.estimator, settings)
+        fit = tested = estimate_as_set(events, tally, mc, settings.estimator, settings)
+        if method != GIVEN:  # Groups that are detected differently would seem to differ in b.
+            tested = safe_estimate(events, tally, mc, settings.estimator, settings) or fit
     except NotEstimableError as reason:
         note = str(reason)
     counts = {"earthquakes": len(events), "mc": mc, "mc_method": method, "n": fit.n if fit else 0}
-    return {**counts, **with_interval(fit), "note": note}
+    for_test = {"tested_b": tested.b if tested else np.nan, "tested_n": tested.n if tested else 0}
+    return {**counts, **with_interval(fit), "note": note, **for_test}
 
 
 def _time(start: pd.Timestamp, days: float) -> pd.Timestamp:

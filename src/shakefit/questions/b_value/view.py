@@ -23,8 +23,12 @@ _NAMES = {
 _IMPLIED = {
     "size_exponent": ("Size exponent, 3b/c", "2", "The number of sources larger than r falls as this power of r."),
     "nu": ("Caputo's ν", "3", "The density of fault sizes falls as this power; return periods use it."),
-    "stress_spectrum_slope": ("Slope of the stress spectrum", "−2", "Of stress drop along faults, against wavenumber."),
-    "gamma": ("Expected fall-off, γ", "2", "Of the source's displacement spectrum above its corner."),
+    "stress_spectrum_slope": (
+        "Slope of the stress spectrum",
+        "−2",
+        "Stress drop along a fault goes as this power of wavenumber.",
+    ),
+    "gamma": ("Expected fall-off, γ", "2", "The displacement spectrum falls as this power above its corner."),
 }
 _SIGNIFICANT = 0.05
 _MOST_GROUPS_DRAWN = 25
@@ -74,21 +78,30 @@ def view(result: BValueResult) -> list[Section]:
 
 def _findings(found: Summary, fitted: Fitted) -> Iterator[str]:
     b = {estimator: _interval(fit) for estimator, fit in fitted.estimates.items()}
-    how = "given" if found.mc_method == "given" else f"by {_NAMES[str(found.mc_method)]}"
-    above = f"of magnitude {found.mc:g} and up (Mc, {how})"
+    above = f"of magnitude {found.mc:g} and above"
     if found.estimator == "b_positive":
-        other = f"; maximum likelihood gives {b['maximum_likelihood']}" if "maximum_likelihood" in b else ""
-        yield f"b-positive is {b['b_positive']}, from {counted(found.n, 'rise')} between earthquakes {above}{other}."
+        other = f" Maximum likelihood gives {b['maximum_likelihood']}." if "maximum_likelihood" in b else ""
+        yield (
+            f"The b-value is {b['b_positive']} by the b-positive method, which uses the {counted(found.n, 'rise')} in "
+            f"magnitude from one earthquake {above} to the next.{other}"
+        )
     else:
-        other = f"; b-positive is {b['b_positive']}" if "b_positive" in b else ""
-        yield f"b is {b['maximum_likelihood']}, from {counted(found.n, 'earthquake')} {above}{other}."
+        other = ""
+        if "b_positive" in b:
+            other = f" The b-positive method, which missed aftershocks hardly affect, gives {b['b_positive']}."
+        yield f"The b-value is {b['maximum_likelihood']}, from the {counted(found.n, 'earthquake')} {above}.{other}"
+    how = "as it was given" if found.mc_method == "given" else f"as found by {_NAMES[str(found.mc_method)]}"
+    yield f"The catalog is taken to be complete from a magnitude Mc of {found.mc:g}, {how}."
     verdicts = [
         f"{'differs' if p < _SIGNIFICANT else 'shows no clear difference'} between {what} ({_p(p)})"
         for p, what in ((found.constant_in_time_p, "time windows"), (found.same_in_groups_p, "groups"))
         if p is not None
     ]
     if verdicts:
-        yield f"b {' and '.join(verdicts)}."
+        yield f"The b-value {' and '.join(verdicts)}."
+    if found.rate_per_year is not None:
+        rate = with_interval(found.rate_per_year, found.rate_low_per_year, found.rate_high_per_year)
+        yield f"Over its {number(found.years)} years, the catalog records {rate} earthquakes {above} a year."
 
 
 def _interval(fit: Fit) -> str:
@@ -102,7 +115,12 @@ def _p(value: float) -> str:
 def _text(found: Summary, magnitudes: Magnitudes) -> str:
     origin = "as set" if magnitudes.width_was_set else "as detected"
     grid = f"in bins of {found.bin_width:g}" if found.bin_width else "as continuous"
-    text = f"Magnitudes are taken {grid}, {origin}. Intervals are 95%."
+    text = f"Magnitudes are taken {grid}, {origin}. All intervals are 95% intervals."
+    if found.mc_method not in (None, "given"):
+        text += (
+            " Mc was estimated, and earthquakes that are still missed above it would lower b, so the interval of b "
+            "reaches farther up than down."
+        )
     if found.se_with_mc is not None:
         text += (
             f" The standard error of b is {number(found.se, 2)} with Mc fixed, and {number(found.se_with_mc, 2)} "
@@ -110,8 +128,8 @@ def _text(found: Summary, magnitudes: Magnitudes) -> str:
         )
     if found.rate_per_year is not None:
         text += (
-            f" Over {number(found.years)} years, there are {number(found.rate_per_year)} earthquakes a year from "
-            f"Mc up: log10 N = {number(found.a_per_year)} − {number(found.b)} M."
+            " The yearly number N of earthquakes above a magnitude M follows "
+            f"log10 N = {number(found.a_per_year)} − {number(found.b)} M."
         )
     return text
 
@@ -145,7 +163,7 @@ def _distribution_figure(found: Summary, magnitudes: Magnitudes, fitted: Fitted 
             *_bars(positive["mc"], positive, "b", _NAMES["b_positive"], 1),
         ]
         panels.append(Panel("Smallest magnitude used", "b", layers + _mc_guide(found)))
-        caption += " b should rise with the threshold up to Mc, and then stay level within its 95% band."
+        caption += " The b-value should rise with the threshold up to Mc, and then stay level within its 95% band."
     return Figure("frequency_magnitude", "Earthquakes by magnitude, and b against Mc", caption, panels)
 
 
@@ -199,11 +217,21 @@ def _tables(
     found: Summary, fitted: Fitted | None, windows: pd.DataFrame | None, groups: pd.DataFrame | None
 ) -> Iterator[Table]:
     if fitted:
-        headers = {"method": "Estimator", "estimate": "b", "se": "Standard error", "n": "Magnitudes or rises"}
+        headers = {"method": "Estimator", "estimate": "b", "low": "95% from", "high": "95% to"}
+        headers |= {"se": "Standard error with Mc fixed", "n": "Magnitudes or rises"}
         yield Table(f"b from Mc {found.mc:g} up", _shown(pd.DataFrame(list(fitted.estimates.values())), headers))
-        headers = {"method": "Method", "mc": "Mc", "mc_low": "95% from", "mc_high": "95% to", "n": "Earthquakes"}
+        headers = {
+            "method": "Method",
+            "mc": "Mc",
+            "mc_low": "Resampled, from",
+            "mc_high": "Resampled, to",
+            "n": "Earthquakes",
+        }
         headers |= {"b": "b", "b_se": "Standard error", "se_with_mc": "With Mc's error"}
-        caption = "Each method's Mc with its bootstrap interval, and the maximum-likelihood b that follows from it."
+        caption = (
+            "Each method gives an Mc, from which a maximum-likelihood b follows. Where detection is gradual there is "
+            "no true Mc, so it has no interval: the range shows only where 95% of the bootstrap samples put it."
+        )
         yield Table("Completeness", _shown(fitted.completeness, headers), caption, "completeness")
     if windows is not None:
         windows = windows.assign(**{end: windows[end].dt.strftime("%Y-%m-%d %H:%M") for end in ("start", "end")})
@@ -212,7 +240,7 @@ def _tables(
         yield Table("b by time window", _shown(windows, headers), source="b_against_time")
     if groups is not None:
         headers = {"group": "Group", "earthquakes": "Earthquakes", "mc": "Mc", "mc_method": "Mc from", "n": "Used"}
-        headers |= {"b": "b", "b_se": "Standard error", "note": "Why there is no b"}
+        headers |= {"b": "b", "b_low": "95% from", "b_high": "95% to", "note": "Why there is no b"}
         yield Table("b by group", _shown(groups, headers), source="b_by_group")
 
 
@@ -242,11 +270,12 @@ def _implications(found: Summary, fitted: Fitted) -> Section:
     return Section(
         "What b implies",
         findings=[
-            f"At a constant stress drop, this b makes the number of sources larger than r fall as r to the power "
-            f"{number(found.size_exponent)} (Caputo's ν {number(found.nu)}), and suggests a spectral fall-off γ "
-            f"of {number(found.gamma)}, {verdict} the ω⁻² model."
+            "At a constant stress drop, this b-value suggests that source spectra fall above their corner as "
+            f"frequency to the power γ = {_interval(gamma)}, which is {verdict} the power of 2 in the ω⁻² model."
         ],
         text=[
+            "The number of sources larger than a radius r falls as r to the power "
+            f"{_interval(fitted.implied['size_exponent'])}. "
             "Hanks (1979) links b = 1 to a stress spectrum of k⁻² and to γ = 2, and expects γ above 2 where b is below "
             "1. He gives no formula for other b, so those two slopes are an extension, and neither is measured "
             "from spectra. All of it takes log10 M0 to grow as 1.5 M, which small local magnitudes may not."

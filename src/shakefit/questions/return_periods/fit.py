@@ -78,13 +78,14 @@ def _model_cautions(hazard: Hazard, shares: pd.DataFrame | None) -> Iterator[str
         if small > _WORRYING_SHARE:
             yield (
                 f"{small:.0%} of the exceedances come from magnitudes below {ENGINEERING_MAGNITUDE:g}, whose shaking "
-                "is brief, and on which the a_rms formula was not tested. min_magnitude leaves them out."
+                "is brief, and on which the a_rms formula was not tested. Set min_magnitude to leave them out."
             )
     share = hazard.share_outside_closed_form
     if share is not None and share > _WORRYING_SHARE:
         yield (
             f"{share:.0%} of the exceedances of {hazard.a_rms_cm_s2:g} cm/s² come from sources so small or far "
-            "that f_max < 2 f0, where the formula overstates a_rms. A higher min_magnitude leaves small ones out."
+            "that attenuation cuts their spectrum off below twice its corner frequency. The formula overstates their "
+            "rms acceleration. Raise min_magnitude to leave the small ones out."
         )
 
 

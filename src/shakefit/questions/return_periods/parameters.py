@@ -22,13 +22,17 @@ ENGINEERING_MAGNITUDE = 4.0
 """The smallest magnitude of the records that the a_rms formula was tested on."""
 _AREA_MISMATCH = 2.0
 _SAME_K = 0.01
+_Z_95 = 1.96
 
 
 @dataclass(frozen=True)
 class Parameter:
+    """`limits` are its 95% interval, where that is not simply two standard errors either way."""
+
     value: float
     se: float | None = None
     source: str = GIVEN
+    limits: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -102,11 +106,18 @@ class HazardModel:
         """Independent draws: α is normal, and ν − 1 and the rate, which must stay positive, are log-normal."""
         assert self.rate is not None
         for z_nu, z_alpha, z_rate in rng.standard_normal((self.entry.draws, 3)):
-            nu = 1 + (self.nu.value - 1) * _log_normal_factor(self.nu.value - 1, self.nu.se, z_nu)
+            nu = self._nu_at(z_nu)
             population = self.population(nu=nu, alpha=self.alpha.value + (self.alpha.se or 0) * z_alpha)
             yield replace(
                 population, scale=population.scale * _log_normal_factor(self.rate.value, self.rate.se, z_rate)
             )
+
+    def _nu_at(self, z: float) -> float:
+        excess = self.nu.value - 1
+        if self.nu.limits is None or self.nu.limits[0] <= 1:
+            return 1 + excess * _log_normal_factor(excess, self.nu.se, z)
+        # Each side has its own width, so that the draws' middle 95% is the interval.
+        return 1 + excess * float(((self.nu.limits[int(z > 0)] - 1) / excess) ** (abs(z) / _Z_95))
 
 
 def hazard_model(entry: HazardEntry, summaries: Mapping[str, Summary]) -> HazardModel:
@@ -138,19 +149,32 @@ def catalog_cautions(model: HazardModel, summaries: Mapping[str, Summary]) -> It
             f"The stress drops of '{entry.stress_drops}' fit a log-normal better than the power law that this model "
             "assumes, which makes large stress drops too common. The band does not cover that error."
         )
+    if entry.alpha is None and stresses.get("preferred") == "neither":
+        yield (
+            f"The stress drops of '{entry.stress_drops}' do not fit the power law that this model assumes. The band "
+            "does not cover that error."
+        )
+    if entry.alpha is None and stresses.get("power_law_method") == "log_density_regression":
+        yield (
+            f"The stress-drop exponent α comes from a regression on the histograms of '{entry.stress_drops}', and "
+            "depends on where their bins were drawn. The band does not cover that error."
+        )
     if model.max_stress_drop.source == CAPUTO:
-        yield "max_stress_drop_mpa is not set, so Caputo's 50 MPa for California is used. The rates depend on it."
+        yield (
+            "The largest stress drop is taken as Caputo's 50 MPa for California, and the rates depend on it. Set "
+            "max_stress_drop_mpa to change it."
+        )
     elif entry.max_stress_drop_mpa is None:
         yield (
             f"The largest stress drop, {model.max_stress_drop.value:.3g} MPa, is just where the data of "
-            f"'{entry.stress_drops}' end, and the rates depend strongly on it. max_stress_drop_mpa sets it."
+            f"'{entry.stress_drops}' end, and the rates depend strongly on it. Set max_stress_drop_mpa to change it."
         )
     if not sizes or entry.rate_per_year is not None:
         return
     if sizes.get("clustered"):
         yield (
             f"The earthquakes of '{entry.seismicity}' cluster in time, as aftershocks do. Its rate may not be a "
-            "long-term one, and its error and the chances of exceedance assume independent earthquakes."
+            "long-term one, and the chances of exceedance assume independent earthquakes."
         )
     ring, catalog = ring_area_km2(entry), sizes.get("area_km2")
     if entry.rate_area_km2 is None and ring and catalog and max(ring / catalog, catalog / ring) > _AREA_MISMATCH:
@@ -198,7 +222,10 @@ def _nu(entry: HazardEntry, sizes: Summary) -> Parameter:
     if entry.nu is not None:
         return Parameter(entry.nu, entry.nu_se)
     se = float(size_exponent(max(sizes["se"], sizes.get("se_with_mc") or 0))) if entry.nu_se is None else entry.nu_se
-    return Parameter(float(caputo_nu(sizes["b"])), se, f"b of '{entry.seismicity}'")
+    limits = None
+    if entry.nu_se is None and sizes.get("low") is not None:
+        limits = float(caputo_nu(sizes["low"])), float(caputo_nu(sizes["high"]))
+    return Parameter(float(caputo_nu(sizes["b"])), se, f"b of '{entry.seismicity}'", limits)
 
 
 def _alpha(entry: HazardEntry, stresses: Summary) -> Parameter:

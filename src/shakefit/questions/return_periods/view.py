@@ -56,24 +56,27 @@ def _findings(hazard: Hazard) -> Iterator[str]:
         if hazard.rate_per_year > 1:
             how_often = f"{number(hazard.rate_per_year)} times a year"
             band = band[1] and 1 / band[1], band[0] and 1 / band[0]
-        least = "" if hazard.min_magnitude is None else f" by earthquakes from magnitude {hazard.min_magnitude:g}"
+        least = (
+            "" if hazard.min_magnitude is None else f" by earthquakes of magnitude {hazard.min_magnitude:g} and above"
+        )
         yield (
             f"{level} is exceeded {how_often}"
             + (f" (95% band {number(band[0])} to {number(band[1])})" if band[0] is not None else "")
-            + f"{least}, a chance of {'over 99' if chance > 0.99 else number(100 * chance, 2)}% in "
+            + f"{least}. That is a chance of {'over 99' if chance > 0.99 else number(100 * chance, 2)}% in "
             f"{hazard.exposure_years:g} years."
         )
     else:
         yield f"{level} is never reached: the largest source gives {number(hazard.largest_a_rms_cm_s2)} cm/s²."
-    if hazard.printed_k_return_period_years is not None:
-        yield (
-            f"This uses K = {hazard.k_cgs:.3f}, from Caputo's formula. The {PRINTED_K_CGS} that he prints is a "
-            f"misprint, and would give {number(hazard.printed_k_return_period_years)} years."
-        )
     if levels := [each for each in hazard.design_levels if each.a_rms_cm_s2 is not None]:
         middle = levels[len(levels) // 2]
         value = with_interval(middle.a_rms_cm_s2, middle.a_rms_low_cm_s2, middle.a_rms_high_cm_s2)
-        yield f"The {middle.return_period_years:,g}-year rms acceleration is {value} cm/s²."
+        yield f"The rms acceleration that is exceeded once in {middle.return_period_years:,g} years is {value} cm/s²."
+    if hazard.printed_k_return_period_years is not None:
+        yield (
+            f"The constant K, which turns a source's size and stress drop into acceleration, is {hazard.k_cgs:.3f} in "
+            f"cgs units by Caputo's formula. The {PRINTED_K_CGS} that he prints is a misprint, and would give "
+            f"{hazard.a_rms_cm_s2:g} cm/s² a return period of {number(hazard.printed_k_return_period_years)} years."
+        )
 
 
 def _text(result: ReturnPeriodsResult) -> Iterator[str]:
@@ -118,15 +121,16 @@ def _curve_figure(result: ReturnPeriodsResult) -> Figure:
         layers.append(Line(levels, printed, f"With the misprinted K = {PRINTED_K_CGS}", colour="muted", style="dotted"))
     layers.append(Guide("x", hazard.a_rms_cm_s2, f"{hazard.a_rms_cm_s2:g} cm/s²"))
     band = (
-        "The band carries the errors of ν, α and the rate alone."
+        "The band allows only for the errors of the size exponent ν, the stress-drop exponent α and the rate."
         if has_band
         else "No errors were given, so there is no band."
     )
     return Figure(
         "hazard_curve",
         "Hazard curve",
-        "How often each rms acceleration is exceeded; the return period is one over the rate. The closed form, where "
-        f"it holds, and the counts in simulated catalogs should lie on the integral. {band}",
+        "The curve shows how often each rms acceleration is exceeded, and the return period is one over that rate. "
+        "The closed form, where it holds, and the counts in simulated catalogs "
+        f"should lie on the integral. {band}",
         [Panel(_A_RMS, "Exceedances per year", layers, x_log=True, y_log=True)],
         columns=1,
         panel_height_in=4.2,
