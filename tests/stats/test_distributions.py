@@ -2,12 +2,13 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from scipy import optimize, stats
+from scipy import integrate, optimize, stats
 
 from shakefit.core.errors import NotEstimableError
 from shakefit.stats import distribution_fits as fits
-from shakefit.stats.distribution_choice import compare_laws, goodness_of_fit, power_law_tail
+from shakefit.stats.distribution_choice import Comparison, compare_laws, goodness_of_fit, power_law_tail
 from shakefit.stats.distributions import Bins, LogNormal, PowerLaw, Values, log_edges
+from shakefit.stats.measurement_error import Cut
 
 
 def values(x):
@@ -53,7 +54,9 @@ def test_planted_exponent_is_recovered_from_values_and_from_bins(alpha):
     for estimate in (fits.fit_power_law(values(x)), fits.fit_power_law(binned), fits.regress_log_density(binned)):
         assert estimate.value == pytest.approx(alpha, abs=3.5 * estimate.se)
         assert estimate.se < 0.07
-    assert compare_laws(values(x), 1.0).preferred == compare_laws(binned, 1.0).preferred == "power_law"
+    for comparison in (compare_laws(values(x), 1.0), compare_laws(binned, 1.0)):
+        assert comparison.preferred == ("power_law" if comparison.power_law_p > 0.05 else "neither")
+        assert comparison.power_law_lead > 3 and comparison.power_law_p > 0.001
 
 
 def test_intervals_cover_and_the_fit_test_keeps_its_level():
@@ -77,9 +80,37 @@ def test_small_samples_are_undecided_rather_than_wrong():
     assert min(of_power_laws["undecided"], of_log_normals["undecided"]) >= 25
 
 
+@pytest.mark.parametrize(
+    ("leads", "p_values", "verdict"),
+    [
+        ((2.9, -2.9), (0.5, 0.5), "undecided"),
+        ((3.1, -3.1), (0.01, 0.06), "log_normal"),
+        ((0.0, 2.9), (0.5, 0.5), "undecided"),
+        ((0.0, 3.1), (0.06, 0.01), "power_law"),
+        ((50.0, -50.0), (0.04, 0.04), "neither"),
+        ((3.1, -3.1), (0.01, np.nan), "log_normal"),
+    ],
+)
+def test_a_verdict_takes_a_likelihood_ratio_of_twenty_and_a_law_that_fits(leads, p_values, verdict):
+    assert Comparison(None, None, None, *leads, *p_values).preferred == verdict
+
+
+@pytest.mark.parametrize("law", [PowerLaw(-1.3), PowerLaw(0.0), LogNormal(0.5, 0.8)])
+def test_a_law_seen_through_an_error_equals_its_convolution(law):
+    cut, y, errors = Cut(law, -1.0, 2.0), np.array([-1.6, -1.0, 0.3, 2.4]), np.array([0.3, 0.1, 0.5, 0.2])
+
+    def blurred(kernel):
+        total = integrate.quad(lambda t: np.exp(law.log_density(t)), -1, 2)[0]
+        return integrate.quad_vec(lambda t: np.exp(law.log_density(t)) * kernel(y, t, errors), -1, 2)[0] / total
+
+    np.testing.assert_allclose(np.exp(cut.log_density(y, errors)), blurred(stats.norm.pdf), rtol=1e-6)
+    np.testing.assert_allclose(cut.share_below(y, errors), blurred(stats.norm.cdf), atol=1e-4)
+
+
 def test_log_normal_is_preferred_and_fits():
     comparisons = [compare_laws(values(log_normal(500, seed)), 1.0) for seed in range(20)]
-    assert all(each.preferred == "log_normal" and each.power_law_p < 1e-6 for each in comparisons)
+    assert all(each.log_normal_lead > 3 and each.power_law_p < 1e-6 for each in comparisons)
+    assert sum(each.preferred == "log_normal" for each in comparisons) >= 17
     # Under the true law p is uniform.
     assert stats.kstest([each.log_normal_p for each in comparisons], "uniform").pvalue > 0.05
 

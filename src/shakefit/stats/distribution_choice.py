@@ -2,9 +2,11 @@
 
 Cut to a range, an ever wider log-normal becomes a power law, so by likelihood alone it never loses. It is preferred
 when it clearly leads. The power law is preferred when it clearly leads every log-normal of a plausible width.
+Neither is preferred when both fail their tests of fit.
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,13 +14,16 @@ import numpy as np
 from scipy.special import chdtrc, xlogy
 
 from shakefit.core.arrays import FloatArray
+from shakefit.core.errors import NotEstimableError
 from shakefit.stats.distribution_fits import fit_power_law, fit_truncated_log_normal
 from shakefit.stats.distributions import LN_10, Bins, Law, LogNormal, PowerLaw, Sample, Values
+from shakefit.stats.measurement_error import Cut, Measured, fit_measured_log_normal, fit_measured_power_law
 from shakefit.stats.regression import ROUNDING, Estimate
 
-Preferred = Literal["log_normal", "power_law", "undecided"]
+Preferred = Literal["log_normal", "power_law", "undecided", "neither"]
 DECISIVE_LOG_LIKELIHOOD = 3.0
 """A likelihood ratio of 20. For the log-normal's extra parameter, that is a lead of 4 in AIC."""
+POOR_FIT_P = 0.05
 _FEWEST_EXPECTED = 2.0
 _VALUES_PER_CELL = 5
 _FEWEST_IN_TAIL = 50
@@ -30,6 +35,7 @@ class Comparison:
     """Leads are in log-likelihood. A p-value is of goodness of fit, and NaN where no freedom is left to test it.
 
     `log_normal` is None where the bins are too few to fit it, or where the best one is the power law itself.
+    `through_error` holds the power law and the log-normal of the true values, if they were measured with error.
     """
 
     sample: Sample
@@ -39,9 +45,12 @@ class Comparison:
     power_law_lead: float
     power_law_p: float
     log_normal_p: float
+    through_error: tuple[Cut, Cut] | None = None
 
     @property
     def preferred(self) -> Preferred:
+        if self.power_law_p < POOR_FIT_P and self.log_normal_p < POOR_FIT_P:
+            return "neither"
         if self.log_normal_lead >= DECISIVE_LOG_LIKELIHOOD:
             return "log_normal"
         return "power_law" if self.power_law_lead >= DECISIVE_LOG_LIKELIHOOD else "undecided"
@@ -50,6 +59,11 @@ class Comparison:
 def compare_laws(sample: Sample, widest_log10_sd: float) -> Comparison:
     alpha = fit_power_law(sample)
     power_law = PowerLaw(alpha.value)
+    if isinstance(sample, Values):
+        # A value that sets an end of the range says nothing of the law within it, and would flatten α.
+        inner = sample.y[int(sample.y[0] == sample.lower) : sample.n - int(sample.y[-1] == sample.upper)]
+        with suppress(NotEstimableError):
+            alpha = fit_power_law(Values(inner, sample.lower, sample.upper))
     baseline, power_law_p = sample.log_likelihood(power_law), goodness_of_fit(sample, power_law)
     if isinstance(sample, Bins) and sample.counts.size - np.unique(sample.histogram).size < LogNormal.parameters:
         return Comparison(sample, alpha, None, math.nan, math.nan, power_law_p, math.nan)
@@ -67,21 +81,43 @@ def compare_laws(sample: Sample, widest_log10_sd: float) -> Comparison:
     )
 
 
+def compare_measured_laws(values: Values, measured: Measured, widest_log10_sd: float) -> Comparison:
+    """As `compare_laws`, for the true values behind `values`. Each law's two ends are fitted with it."""
+    power_law, alpha = fit_measured_power_law(measured)
+    baseline, widest_sd = measured.log_likelihood(power_law), widest_log10_sd * LN_10
+    best = fit_measured_log_normal(measured, power_law)
+    assert isinstance(best.law, LogNormal)
+    plausible = best if best.law.sd <= widest_sd else fit_measured_log_normal(measured, power_law, widest_sd)
+    lead = max(measured.log_likelihood(best) - baseline, 0.0)
+    power_law_p, log_normal_p = (_evenness_p(measured.cumulative(cut), cut.law.parameters) for cut in (power_law, best))
+    power_law_lead = baseline - measured.log_likelihood(plausible)
+    return Comparison(
+        values, alpha, best.law if lead else None, lead, power_law_lead, power_law_p, log_normal_p, (power_law, best)
+    )
+
+
 def goodness_of_fit(sample: Sample, law: Law) -> float:
     """p-value of the G-test, on a histogram's own bins or on cells that `law` makes equally likely."""
-    if isinstance(sample, Bins):
-        observed, expected = _merged_bins(sample, law)
-        totals = np.unique(sample.histogram).size
-    else:
-        cells = max(min(sample.n // _VALUES_PER_CELL, round(2 * sample.n**0.4)), 1)
-        places = np.minimum((sample.cumulative(law) * cells).astype(int), cells - 1)
-        observed, expected = np.bincount(places, minlength=cells).astype(float), np.full(cells, sample.n / cells)
-        totals = 1
-    freedom = observed.size - totals - law.parameters
+    if isinstance(sample, Values):
+        return _evenness_p(sample.cumulative(law), law.parameters)
+    observed, expected = _merged_bins(sample, law)
+    return _g_test_p(observed, expected, np.unique(sample.histogram).size + law.parameters)
+
+
+def _evenness_p(places: FloatArray, parameters: int) -> float:
+    n = places.size
+    cells = max(min(n // _VALUES_PER_CELL, round(2 * n**0.4)), 1)
+    observed = np.bincount(np.minimum((places * cells).astype(int), cells - 1), minlength=cells)
+    return _g_test_p(observed.astype(float), np.full(cells, n / cells), 1 + parameters)
+
+
+def _g_test_p(observed: FloatArray, expected: FloatArray, fitted: int) -> float:
+    freedom = observed.size - fitted
     if freedom < 1:
         return math.nan
     deviance = 2 * (xlogy(observed, observed) - xlogy(observed, expected)).sum()
-    return float(chdtrc(freedom, max(deviance, 0.0)))
+    # Williams's correction, without which cells of a few values reject too often.
+    return float(chdtrc(freedom, max(deviance, 0.0) / (1 + (observed.size + 1) / (6 * observed.sum()))))
 
 
 def power_law_tail(values: Values) -> Values | None:

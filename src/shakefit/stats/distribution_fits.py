@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import bdtr, chdtri
 
-from shakefit.core.arrays import FloatArray
+from shakefit.core.arrays import BoolArray, FloatArray, as_floats
 from shakefit.core.errors import NotEstimableError
 from shakefit.stats.distributions import LN_10, Bins, LogNormal, PowerLaw, Sample, Values
 from shakefit.stats.regression import ROUNDING, UPPER_QUANTILE, Z_95, Estimate, fit_mean, normal_estimate
@@ -17,6 +18,7 @@ _SEARCH_REACH = 60.0
 _NARROWEST = 0.05
 _WIDEST = 100.0
 _STEP = 1e-3
+_SIMULATED_HISTOGRAMS = 1000
 
 
 @dataclass(frozen=True)
@@ -47,26 +49,57 @@ def fit_power_law(sample: Sample) -> Estimate:
     return normal_estimate(alpha, curvature**-0.5)
 
 
-def regress_log_density(bins: Bins) -> Estimate:
+def regress_log_density(bins: Bins, ends_are_values: bool = False) -> Estimate:
     """α as 1 + the slope of log density on log bin centre, with an intercept for each histogram.
 
-    Empty and open-ended bins have no such point. A line through so few points can fit by luck, so the error is
-    the larger of that from their scatter and that from Poisson counting.
+    Empty and open-ended bins have no such point. The standard error is the larger of that from the points' scatter
+    and that from Poisson counting. Wide and sparse bins bias the slope, so the interval comes from the regression's
+    errors on histograms drawn from the likeliest power law. A bin that starts at 0 has no such law, and then there is
+    no interval. `ends_are_values` says that the bins were drawn from the smallest value to the largest.
     """
-    used = (bins.counts > 0) & np.isfinite(bins.upper_edges)
-    counts, histogram = bins.counts[used], np.unique(bins.histogram[used], return_inverse=True)[1]
-    widths = np.exp(bins.upper_edges[used]) - np.exp(bins.lower_edges[used])
-    sizes = np.bincount(histogram)
-    if counts.size <= sizes.size:
+    x, y, used = (each[0] for each in _centred_points(bins, bins.counts[None]))
+    spare = used.sum() - np.unique(bins.histogram[used]).size - 1
+    if spare < 0:
         raise NotEstimableError("It needs two bins that hold events.")
-    x, y = (
-        each - (np.bincount(histogram, each) / sizes)[histogram]
-        for each in (bins.middles[used], np.log(counts / widths))
-    )
     slope = float(x @ y / (x @ x))
-    spare = counts.size - sizes.size - 1
     scatter = ((y - slope * x) ** 2).sum() / spare / (x @ x) if spare else 0.0
-    return normal_estimate(slope + 1, math.sqrt(max(scatter, (x**2 / counts).sum() / (x @ x) ** 2)))
+    se = math.sqrt(max(scatter, (x[used] ** 2 / bins.counts[used]).sum() / (x @ x) ** 2))
+    low = high = math.nan
+    if math.isfinite(bins.lower):
+        with suppress(NotEstimableError):
+            errors = _regression_errors(bins, ends_are_values)
+            low, high = (slope + 1 - np.quantile(errors, [UPPER_QUANTILE, 1 - UPPER_QUANTILE])).tolist()
+            low, high = min(low, slope + 1), max(high, slope + 1)
+    return Estimate(slope + 1, se, low, high)
+
+
+def _centred_points(bins: Bins, counts: FloatArray) -> tuple[FloatArray, FloatArray, BoolArray]:
+    """For each row of `counts`: log centre and log density about their histogram's means, and which bins have them."""
+    used = (counts > 0) & np.isfinite(bins.upper_edges)
+    density = np.where(used, counts / (np.exp(bins.upper_edges) - np.exp(bins.lower_edges)), 1.0)
+    starts = np.flatnonzero(np.diff(bins.histogram[order := np.argsort(bins.histogram, kind="stable")], prepend=-1))
+
+    def centred(values: FloatArray) -> FloatArray:
+        sums, sizes = (np.add.reduceat(each[:, order], starts, axis=1) for each in (values * used, 1.0 * used))
+        return as_floats((values - (sums / np.maximum(sizes, 1))[:, bins.histogram]) * used)
+
+    return centred(bins.middles), centred(np.log(density)), used
+
+
+def _regression_errors(bins: Bins, ends_are_values: bool) -> FloatArray:
+    held = np.zeros(bins.counts.size)
+    held[[0, -1]] = ends_are_values
+    bins = replace(bins, counts=bins.counts - held)
+    alpha = fit_power_law(bins).value
+    rng, shares = np.random.default_rng(0), np.exp(bins.log_shares(PowerLaw(alpha)))
+    counts = np.zeros((_SIMULATED_HISTOGRAMS, shares.size))
+    for number in np.unique(bins.histogram):
+        own = bins.histogram == number
+        counts[:, own] = rng.multinomial(round(bins.counts[own].sum()), shares[own] / shares[own].sum(), len(counts))
+    x, y, _ = _centred_points(bins, counts + held)
+    if not (sloped := (x * x).sum(axis=1) > ROUNDING).any():
+        raise NotEstimableError("It needs two bins that hold events.")
+    return as_floats((x * y).sum(axis=1)[sloped] / (x * x).sum(axis=1)[sloped] + 1 - alpha)
 
 
 def fit_log_normal(sample: Sample) -> LogNormalFit:

@@ -22,6 +22,13 @@ def log_edges(edges: ArrayLike) -> FloatArray:
         return as_floats(np.log(as_floats(edges)))
 
 
+def log_normal_mass(low: FloatArray | float, high: FloatArray | float) -> FloatArray:
+    """The logarithm of the chance that a standard normal value lies from `low` to `high`."""
+    # Mirrored into the lower tail, where a difference of probabilities keeps its digits.
+    near, far = log_ndtr(np.minimum(high, -low)), log_ndtr(np.minimum(low, -high))
+    return as_floats(near + np.log(-np.expm1(far - near)))
+
+
 @dataclass(frozen=True)
 class PowerLaw:
     """Density ∝ x^(α − 1), not normalised."""
@@ -52,10 +59,7 @@ class LogNormal:
         return -((y - self.mean) ** 2 + variance) / (2 * self.sd**2) - math.log(self.sd * math.sqrt(2 * math.pi))
 
     def log_mass(self, lower: FloatArray | float, upper: FloatArray | float) -> FloatArray:
-        low, high = (lower - self.mean) / self.sd, (upper - self.mean) / self.sd
-        # Mirrored into the lower tail, where a difference of probabilities keeps its digits.
-        near, far = log_ndtr(np.minimum(high, -low)), log_ndtr(np.minimum(low, -high))
-        return as_floats(near + np.log(-np.expm1(far - near)))
+        return log_normal_mass((lower - self.mean) / self.sd, (upper - self.mean) / self.sd)
 
 
 Law = PowerLaw | LogNormal

@@ -71,7 +71,55 @@ def test_planted_trend_and_groups(run):
     summary = results.summary["stress_drop"]
     assert [entry["n"] for entry in summary.values()] == [300, 150, 150]
     assert summary["all"]["moment_slope"] == pytest.approx(0.2, abs=3 * summary["all"]["moment_slope_se"])
-    assert "rises with moment" in sections[0].findings[2]
+    assert "rises with moment" in sections[0].findings[3]
+
+
+def test_planted_trend_with_depth(run):
+    depth_km = np.random.default_rng(1).uniform(-1, 20, 300)
+    outcome = run({"stress_drop_mpa": VALUES * 10 ** (0.04 * depth_km), "depth_km": depth_km})
+    assert pooled(outcome)["depth_slope_per_km"] == pytest.approx(0.04, abs=0.012)
+    assert "rises with depth" in outcome[1][0].findings[-1]
+    assert "stress_drop_against_depth" in [figure.name for figure in outcome[1][0].figures]
+
+
+def test_a_power_law_measured_with_error_fits_neither_law_until_the_error_is_stated(data):
+    path = data / "cases" / "statistics" / "noisy_power_law.csv"
+    as_measured, stated = run_pipeline(path), run_pipeline(path, stress_drops={"measurement_error_log10": 0.1})
+    assert pooled(as_measured)["preferred"] == "neither"
+    assert "neither a log-normal nor" in as_measured[1][0].findings[1]
+    entry, row = pooled(stated), stated[0].tables["stress_drop_laws"].iloc[0]
+    assert entry["preferred"] in ("power_law", "undecided") and row["power_law_fit_p"] > 0.05
+    assert row["alpha_low"] < -1 < row["alpha_high"]
+    assert entry["log10_sd_without_error"] == pytest.approx(np.sqrt(entry["log10_sd"] ** 2 - 0.1**2))
+
+
+def test_a_column_of_errors_is_taken_out_of_the_scatter_and_its_gaps_are_cautioned(run):
+    rng = np.random.default_rng(2)
+    errors = rng.choice([0.1, 0.6], 300)
+    columns = {"stress_drop_mpa": VALUES * 10 ** rng.normal(0, errors), "stress_drop_log10_error": errors}
+    errors[:2] = np.nan
+    outcome = run(columns)
+    assert pooled(outcome)["log10_sd"] > 0.6
+    assert pooled(outcome)["log10_sd_without_error"] == pytest.approx(0.5, abs=0.05)
+    assert any("No measurement error is given in 2 rows" in each for each in outcome[0].cautions)
+    assert not any(
+        "No measurement" in each for each in run(columns, stress_drops={"measurement_error_log10": 0.3})[0].cautions
+    )
+
+
+def test_an_error_as_large_as_the_scatter_leaves_none_and_no_law(run):
+    outcome = run({"stress_drop_mpa": VALUES}, stress_drops={"measurement_error_log10": 0.7})
+    assert (pooled(outcome)["log10_sd_without_error"], pooled(outcome)["power_law_alpha"]) == (0, None)
+    assert "accounts for all the scatter" in outcome[0].skipped["Power law against log-normal (all)"]
+
+
+@pytest.mark.parametrize("bounds", [{}, {"lower_bound_mpa": 2, "upper_bound_mpa": 30}])
+def test_a_large_catalog_gives_its_exponent_through_the_error_within_any_bounds(run, bounds):
+    rng = np.random.default_rng(3)
+    values = 0.5 / rng.uniform(0.005, 1, 20_000) * 10 ** rng.normal(0, 0.2, 20_000)
+    entry = pooled(run({"stress_drop_mpa": values}, stress_drops={"measurement_error_log10": 0.2, **bounds}))
+    assert entry["power_law_alpha"] == pytest.approx(-1, abs=3 * entry["power_law_alpha_se"])
+    assert entry["power_law_alpha_se"] < 0.04 and entry["preferred"] in ("power_law", "undecided")
 
 
 def test_a_stated_bound_recovers_the_exponent_of_a_histogram_from_zero(run):

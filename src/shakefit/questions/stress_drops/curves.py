@@ -9,6 +9,7 @@ from shakefit.core.arrays import FloatArray
 from shakefit.models.stress_conventions import HANKS_LOG10_SD, HANKS_MEDIAN_MPA
 from shakefit.questions.stress_drops.laws import Laws, log_spaced_bins
 from shakefit.stats.distributions import LN_10, Bins, Law, LogNormal, PowerLaw, Sample, Values
+from shakefit.stats.measurement_error import Cut
 
 _CURVE_POINTS = 80
 _EXCEEDANCE_POINTS = 300
@@ -32,6 +33,10 @@ def law_curves(fitted: Laws) -> pd.DataFrame:
         curves.append(_curve("log_normal", fitted.log_normal.law, whole, math.log(sample.n), math.inf))
     for name, comparison in fitted.comparisons.items():
         ranged = comparison.sample
+        if comparison.through_error and fitted.errors is not None:
+            for label, cut in zip(("power_law", "log_normal"), comparison.through_error, strict=True):
+                curves.append(_measured_curve(f"{name}_{label}", cut, ranged, fitted.errors))
+            continue
         for label, law in (("power_law", PowerLaw(comparison.alpha.value)), ("log_normal", comparison.log_normal)):
             if law:
                 log_scale = math.log(ranged.n) - float(law.log_mass(ranged.lower, ranged.upper))
@@ -60,7 +65,21 @@ def _grid(sample: Sample) -> FloatArray:
 def _curve(name: str, law: Law, y: FloatArray, log_scale: float, upper: float) -> pd.DataFrame:
     per_log_unit = np.exp(log_scale + law.log_density(y))
     with np.errstate(divide="ignore"):
-        above = np.exp(log_scale + law.log_mass(y, upper))
+        return _drawn(name, y, per_log_unit, np.exp(log_scale + law.log_mass(y, upper)))
+
+
+def _measured_curve(name: str, cut: Cut, sample: Sample, errors: FloatArray) -> pd.DataFrame:
+    """The law as it would be measured, with errors like the catalog's."""
+    y = _grid(sample)
+    typical = [np.full(y.size, error) for error in np.quantile(errors, np.linspace(0.05, 0.95, 10))]
+    density = np.mean([np.exp(cut.log_density(y, each)) for each in typical], axis=0)
+    below = np.mean([cut.share_below(y, each) for each in typical], axis=0)
+    # The largest value lies on the grid's end, and counts as one event at or above it.
+    scale = (sample.n - 1) / (below[-1] - below[0])
+    return _drawn(name, y, scale * density, 1 + scale * (below[-1] - below))
+
+
+def _drawn(name: str, y: FloatArray, per_log_unit: FloatArray, above: FloatArray) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "curve": name,

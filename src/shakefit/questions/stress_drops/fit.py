@@ -16,8 +16,10 @@ from shakefit.questions.stress_drops.laws import Laws, chosen_power_law, compari
 from shakefit.questions.stress_drops.result import Conventions, Distribution, StressDrops
 from shakefit.questions.stress_drops.samples import event_groups, event_rows, histogram_groups
 from shakefit.questions.stress_drops.settings import Settings, StressDropSettings
-from shakefit.stats.distributions import Values
+from shakefit.stats.distributions import LN_10, Values
 from shakefit.stats.regression import fit_line, require_variation
+
+_TRENDS = {"moment_nm": ("moment", "log10 moment in N·m"), "depth_km": ("depth", "depth in km")}
 
 
 def fit(catalog: Catalog, settings: Settings, log: Log) -> StressDrops:
@@ -25,9 +27,13 @@ def fit(catalog: Catalog, settings: Settings, log: Log) -> StressDrops:
     binned = {"lower_mpa", "upper_mpa", "count"} <= set(catalog.table)
     rows = None if binned else event_rows(catalog.table, conventions, settings)
     groups = histogram_groups(catalog, conventions, log) if rows is None else event_groups(rows, log)
+    if binned and options.measurement_error_log10:
+        log.cautions.append(
+            "The stated measurement error is not used: it needs single events, and these are histograms."
+        )
     logs = {group.name: GroupLog(log, "stress_drops", group.name) for group in groups}
-    laws = {group.name: fit_laws(logs[group.name], group.sample, options) for group in groups}
-    trends = {group.name: _fit_trend(logs[group.name], group.events) for group in groups if group.events is not None}
+    laws = {group.name: fit_laws(logs[group.name], group.sample, group.errors, options) for group in groups}
+    trends = {group.name: _fit_trends(logs[group.name], group.events) for group in groups if group.events is not None}
     summary = {name: _summary(logs[name], laws[name], conventions, options) for name in laws}
     if summary[ALL].power_law_method == "log_density_regression":
         log.cautions.append(_first_bin_caution(laws[ALL], summary[ALL]))
@@ -42,26 +48,31 @@ def fit(catalog: Catalog, settings: Settings, log: Log) -> StressDrops:
         stress_drop_bins=stacked({group.name: curves.observed_bins(group.sample) for group in drawn}),
         curves=stacked({group.name: curves.law_curves(laws[group.name]) for group in drawn}),
         exceedance=curves.exceedance(pooled) if isinstance(pooled, Values) and pooled.n else None,
-        trend=trends.get(ALL),
+        trends=trends.get(ALL, {}),
     )
 
 
-def _fit_trend(group: GroupLog, events: pd.DataFrame) -> pd.DataFrame | None:
-    """The line of log Δσ on log M0, whose slope is 0 for self-similar sources."""
-    logs = np.log10(events.dropna())
-    if logs.empty and group.name != ALL:
-        return None
-    with group.attempt("Stress drop against moment"):
-        if logs.empty:
-            raise NotEstimableError("No event has a stress drop and a moment or magnitude.")
-        require_variation(logs["stress_drop_mpa"], "stress drop")
-        line = fit_line(logs["moment_nm"], logs["stress_drop_mpa"])
-        for parameter, estimate in (("slope", line.slope), ("intercept", line.intercept)):
-            group.add("moment_trend", parameter, estimate, line.n, "log10 stress drop in MPa on log10 moment in N·m")
-        x = np.linspace(logs["moment_nm"].min(), logs["moment_nm"].max(), 25)
-        drawn = 10 ** np.clip(np.column_stack([x, line.predict(x), *line.confidence_band(x)]), -30, 30)
-        return pd.DataFrame(drawn, columns=["moment_nm", "stress_drop_mpa", "low_mpa", "high_mpa"])
-    return None
+def _fit_trends(group: GroupLog, events: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Lines of log Δσ on log M0, whose slope is 0 for self-similar sources, and on depth; each to be drawn."""
+    lines = {}
+    for column, (name, scale) in _TRENDS.items():
+        rows = events.reindex(columns=[column, "stress_drop_mpa"]).dropna()
+        if rows.empty and (group.name != ALL or name != "moment"):
+            continue
+        with group.attempt(f"Stress drop against {name}"):
+            if rows.empty:
+                raise NotEstimableError("No event has a stress drop and a moment or magnitude.")
+            x, y = np.log10(rows[column]) if name == "moment" else rows[column], np.log10(rows["stress_drop_mpa"])
+            require_variation(y, "stress drop")
+            require_variation(x, name)
+            line = fit_line(x, y)
+            for parameter, estimate in (("slope", line.slope), ("intercept", line.intercept)):
+                group.add(f"{name}_trend", parameter, estimate, line.n, f"log10 stress drop in MPa on {scale}")
+            grid = np.linspace(x.min(), x.max(), 25)
+            drawn = 10 ** np.clip(np.column_stack([line.predict(grid), *line.confidence_band(grid)]), -30, 30)
+            frame = pd.DataFrame(drawn, columns=["stress_drop_mpa", "low_mpa", "high_mpa"])
+            lines[column] = frame.assign(**{column: 10**grid if name == "moment" else grid})
+    return lines
 
 
 def _summary(group: GroupLog, laws: Laws, conventions: Conventions, options: StressDropSettings) -> Distribution:
@@ -85,14 +96,21 @@ def _summary(group: GroupLog, laws: Laws, conventions: Conventions, options: Str
         k=k,
         shear_velocity_km_s=conventions.velocity_km_s,
         median_brune_mpa=median_mpa * conversion_factor(k, BRUNE_K) if median_mpa and k else None,
+        measurement_error_log10=None if laws.errors is None else float(np.sqrt(np.mean(laws.errors**2)) / LN_10),
+        log10_sd_without_error=group.value("without_error", "log10_sd"),
+        depth_slope_per_km=group.value("depth_trend", "slope"),
+        depth_slope_se_per_km=group.se("depth_trend", "slope"),
     )
 
 
 def _first_bin_caution(laws: Laws, pooled: Distribution) -> str:
-    text = "Caputo's regression leans on a first bin that starts at 0, where a power law cannot hold."
+    text = (
+        "Caputo's regression leans on a first bin that starts at 0, where a power law cannot hold. Its exponent α then "
+        "depends on where the bins were drawn, so it is given without an interval."
+    )
     if whole := laws.comparisons.get("whole"):
         text += (
-            f" Without that bin the likelihood gives an α of {whole.alpha.value:.2f} ± {whole.alpha.se:.2f}, against "
-            f"the regression's {pooled.power_law_alpha:.2f}."
-        ).replace(" -", " −")
+            f" Without that bin, maximum likelihood gives an α of {whole.alpha.value:.2f} ({whole.alpha.low:.2f} to "
+            f"{whole.alpha.high:.2f}), against the regression's {pooled.power_law_alpha:.2f}."
+        ).replace("-", "−")
     return text

@@ -1,18 +1,20 @@
 """The two laws, fitted to one group."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from shakefit.core.arrays import FloatArray
 from shakefit.core.errors import NotEstimableError
 from shakefit.questions.estimates import GroupLog
 from shakefit.questions.result import finite
 from shakefit.questions.stress_drops.settings import StressDropSettings
 from shakefit.stats import distribution_fits
-from shakefit.stats.distribution_choice import Comparison, compare_laws, power_law_tail
-from shakefit.stats.distributions import LN_10, Bins, Sample, Values
+from shakefit.stats.distribution_choice import Comparison, compare_laws, compare_measured_laws, power_law_tail
+from shakefit.stats.distributions import LN_10, Bins, Sample, Values, log_edges
+from shakefit.stats.measurement_error import Measured, scatter_without_error
 from shakefit.stats.regression import Estimate
 
 FEWEST_EVENTS = 5
@@ -26,9 +28,10 @@ class Laws:
     log_normal: distribution_fits.LogNormalFit | None
     regression: tuple[Bins, Estimate] | None
     comparisons: dict[str, Comparison]
+    errors: FloatArray | None
 
 
-def fit_laws(group: GroupLog, sample: Sample, options: StressDropSettings) -> Laws:
+def fit_laws(group: GroupLog, sample: Sample, errors: FloatArray | None, options: StressDropSettings) -> Laws:
     log_normal, regression, comparisons = None, None, {}
     if isinstance(sample, Values) and sample.n:
         values = np.exp(sample.y)
@@ -40,18 +43,31 @@ def fit_laws(group: GroupLog, sample: Sample, options: StressDropSettings) -> La
                 log_normal = distribution_fits.fit_log_normal(sample)
                 group.add("log_normal", "median_mpa", log_normal.log10_median.antilog(), sample.n)
                 group.add("log_normal", "log10_sd", log_normal.log10_sd, sample.n)
+        if isinstance(sample, Values) and errors is not None:
+            with group.attempt("Scatter without the measurement error"):
+                group.add(
+                    "without_error", "log10_sd", scatter_without_error(sample.y, errors).times(1 / LN_10), sample.n
+                )
         ranged = _fitted_range(_require_events(sample), options)
         with group.attempt("Caputo's regression"):
             # A histogram's first bin has a centre although it has no likelihood, and Caputo uses it.
             bins = sample if isinstance(sample, Bins) else log_spaced_bins(_require_events(ranged))
-            regression = bins, distribution_fits.regress_log_density(bins)
-            group.add("log_density_regression", "alpha", regression[1], bins.n)
+            regression = bins, distribution_fits.regress_log_density(bins, isinstance(sample, Values))
+            group.add(
+                "log_density_regression", "alpha", regression[1] if errors is None else _bare(regression[1]), bins.n
+            )
         with group.attempt("Power law against log-normal"):
-            comparisons["whole"] = _compare(group, "likelihood", _require_events(ranged), options)
-            bounded = options.lower_bound_mpa or options.upper_bound_mpa
-            if isinstance(ranged, Values) and not bounded and (tail := power_law_tail(ranged)) and tail.n < ranged.n:
-                comparisons["tail"] = _compare(group, "tail_likelihood", tail, options)
-    return Laws(sample, log_normal, regression, comparisons)
+            comparisons["whole"] = _compared(_require_events(ranged), sample, errors, options)
+            as_given = errors is None and not (options.lower_bound_mpa or options.upper_bound_mpa)
+            if isinstance(ranged, Values) and as_given and (tail := power_law_tail(ranged)) and tail.n < ranged.n:
+                found = compare_laws(tail.within(tail.lower, ranged.upper), options.widest_log10_sd)
+                comparisons["tail"] = replace(found, alpha=_bare(found.alpha))
+    for name, each in comparisons.items():
+        lower_mpa, upper_mpa = _range_mpa(each)
+        note = f"from {lower_mpa:.4g} MPa " + (f"to {upper_mpa:.4g} MPa" if math.isfinite(upper_mpa) else "up")
+        note += ", through the measurement error" if each.through_error else ""
+        group.add("likelihood" if name == "whole" else "tail_likelihood", "alpha", each.alpha, each.sample.n, note)
+    return Laws(sample, log_normal, regression, comparisons, errors)
 
 
 def chosen_power_law(laws: Laws, options: StressDropSettings) -> tuple[str | None, float | None, float | None]:
@@ -60,7 +76,8 @@ def chosen_power_law(laws: Laws, options: StressDropSettings) -> tuple[str | Non
         bins = laws.regression[0]
         return "log_density_regression", math.exp(bins.middles.min()), finite(_upper_mpa(bins))
     if whole := laws.comparisons.get("whole"):
-        return "likelihood", math.exp(whole.sample.lower), finite(_upper_mpa(whole.sample))
+        lower_mpa, upper_mpa = _range_mpa(whole)
+        return "likelihood", lower_mpa, finite(upper_mpa)
     return None, None, None
 
 
@@ -73,6 +90,11 @@ def log_spaced_bins(sample: Sample) -> Bins:
         return sample
     counts, edges = np.histogram(sample.y, min(round(2 * sample.n ** (1 / 3)), 40) if sample.spread > 1e-9 else 1)
     return Bins(edges[:-1], edges[1:], counts.astype(float), np.zeros(counts.size, dtype=np.intp))
+
+
+def _bare(alpha: Estimate) -> Estimate:
+    """Without its interval, which would not hold: the range was chosen for its fit, or the values are blurred."""
+    return alpha._replace(low=math.nan, high=math.nan)
 
 
 def _require_events(sample: Sample) -> Sample:
@@ -89,20 +111,30 @@ def _fitted_range(sample: Sample, options: StressDropSettings) -> Sample:
     return sample.within(lower, upper)
 
 
-def _compare(group: GroupLog, method: str, sample: Sample, options: StressDropSettings) -> Comparison:
-    comparison = compare_laws(sample, options.widest_log10_sd)
-    end = f"to {math.exp(sample.upper):.4g} MPa" if math.isfinite(sample.upper) else "up"
-    group.add(method, "alpha", comparison.alpha, sample.n, f"from {math.exp(sample.lower):.4g} MPa {end}")
-    return comparison
+def _compared(ranged: Sample, whole: Sample, errors: FloatArray | None, options: StressDropSettings) -> Comparison:
+    if errors is None or not isinstance(ranged, Values) or not isinstance(whole, Values):
+        return compare_laws(ranged, options.widest_log10_sd)
+    bounds = log_edges([options.lower_bound_mpa or 0.0, options.upper_bound_mpa or math.inf])
+    return compare_measured_laws(ranged, Measured.of(whole.y, errors, *bounds), options.widest_log10_sd)
+
+
+def _range_mpa(comparison: Comparison) -> tuple[float, float]:
+    """Through a measurement error, it is where the power law's true values lie, within that of the measured ones."""
+    sample = comparison.sample
+    if comparison.through_error is None:
+        return math.exp(sample.lower), _upper_mpa(sample)
+    cut = comparison.through_error[0]
+    return math.exp(max(cut.lower, sample.lower)), math.exp(min(cut.upper, sample.upper))
 
 
 def _row(each: Comparison) -> dict[str, float | str]:
     law = each.log_normal
     # A log-normal that is nearly a power law has its median beyond any float, and it means nothing there.
     described = law is not None and each.preferred == "log_normal" and abs(law.mean) < 50
+    lower_mpa, upper_mpa = _range_mpa(each)
     return {
-        "lower_mpa": math.exp(each.sample.lower),
-        "upper_mpa": _upper_mpa(each.sample),
+        "lower_mpa": lower_mpa,
+        "upper_mpa": upper_mpa,
         "n": each.sample.n,
         "alpha": each.alpha.value,
         "alpha_low": each.alpha.low,

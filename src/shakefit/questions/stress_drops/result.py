@@ -27,7 +27,7 @@ class Conventions:
 
 @dataclass(frozen=True)
 class Distribution:
-    """Of one group. `preferred` is "log_normal", "power_law" or "undecided"."""
+    """Of one group. `preferred` is "log_normal", "power_law", "undecided" or "neither"."""
 
     n: int
     median_mpa: float | None
@@ -45,11 +45,15 @@ class Distribution:
     k: float | None
     shear_velocity_km_s: float | None
     median_brune_mpa: float | None
+    measurement_error_log10: float | None
+    log10_sd_without_error: float | None
+    depth_slope_per_km: float | None
+    depth_slope_se_per_km: float | None
 
 
 @dataclass(frozen=True)
 class StressDrops(Result):
-    """`event_stress_drops` has a row for each of the catalog's, and is None for histograms."""
+    """`event_stress_drops` has a row for each of the catalog's, and is None for histograms. `trends` are by column."""
 
     stress_drop: Summarised[dict[str, Distribution]]
     estimates: Estimates
@@ -60,7 +64,7 @@ class StressDrops(Result):
     stress_drop_bins: Csv | None
     curves: pd.DataFrame | None
     exceedance: pd.DataFrame | None
-    trend: pd.DataFrame | None
+    trends: dict[str, pd.DataFrame]
 
     @property
     def binned(self) -> bool:

@@ -5,25 +5,33 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from shakefit.core.arrays import FloatArray
 from shakefit.core.errors import InputError
 from shakefit.core.phrases import counted
 from shakefit.ingest.catalog import Catalog
 from shakefit.models.source import Medium, brune_stress_drop_mpa
+from shakefit.predictors.records import numbers
 from shakefit.questions.result import ALL, Log
 from shakefit.questions.source_rows import group_names, moment_columns, named_rows, positive_column, split, text_column
 from shakefit.questions.stress_drops.result import Conventions
 from shakefit.questions.stress_drops.settings import Settings
-from shakefit.stats.distributions import Bins, Sample, Values, log_edges
+from shakefit.stats.distributions import LN_10, Bins, Sample, Values, log_edges
 from shakefit.stats.regression import cluster_codes
+
+ERROR = "stress_drop_log10_error"
 
 
 @dataclass(frozen=True)
 class Group:
-    """`sample` is in ln MPa. `events` has each event's stress drop and moment, and is None for a histogram."""
+    """`sample` is in ln MPa. `events` has each event's stress drop, moment and depth, and is None for a histogram.
+
+    `errors` are the standard errors of the sample's values, in their order, where any is known.
+    """
 
     name: str
     sample: Sample
     events: pd.DataFrame | None = None
+    errors: FloatArray | None = None
 
     @property
     def pooled(self) -> bool:
@@ -49,17 +57,27 @@ def event_rows(table: pd.DataFrame, conventions: Conventions, settings: Settings
         rows["stress_drop_mpa"] = rows["stress_drop_mpa"].where(given, from_spectrum)
     rows["stress_drop_from_spectrum"] = ~given & rows["stress_drop_mpa"].notna()
     rows["stress_drop_mpa"] *= conventions.factor
-    return rows
+    if "depth_km" in table:
+        rows["depth_km"] = numbers(table, "depth_km")
+    errors = positive_column(table, ERROR).fillna(settings.stress_drops.measurement_error_log10 or np.nan)
+    return rows.assign(**{ERROR: errors}) if errors.notna().any() else rows
 
 
 def event_groups(rows: pd.DataFrame, log: Log) -> list[Group]:
     why = "they have no stress drop above zero, nor a moment and corner frequency with a known k and β"
     rows = _usable(rows, rows["stress_drop_mpa"].notna(), why, log)
-    rows = rows.assign(event=cluster_codes(rows["event_id"], len(rows)))
+    rows = rows.assign(event=cluster_codes(rows["event_id"], len(rows))).reset_index(drop=True)
     if (events := rows["event"].nunique()) < len(rows):
         log.cautions.append(
             f"The {len(rows):,} stress drops belong to {counted(events, 'event')}. An event counts once, by "
             "the geometric mean of its rows."
+        )
+    if ERROR in rows and len(lacking := rows[rows[ERROR].isna()]) and rows[ERROR].notna().any():
+        rows[ERROR] = rows[ERROR].fillna(median := rows[ERROR].median())
+        log.cautions.append(
+            f"No measurement error is given in {counted(len(lacking), 'row')} ({named_rows(lacking)}), so the median "
+            f"of the others, {median:.2g} in log10, is used there. Set stress_drops.measurement_error_log10 to change "
+            "it."
         )
     return [_event_group(name, part) for name, part in ({ALL: rows} | split(rows, "group", log)).items()]
 
@@ -91,9 +109,14 @@ def _usable(rows: pd.DataFrame, usable: pd.Series, why: str, log: Log) -> pd.Dat
 
 
 def _event_group(name: str, rows: pd.DataFrame) -> Group:
-    logs = np.log(rows[["stress_drop_mpa", "moment_nm"]]).groupby(rows["event"]).mean()
-    y = np.sort(logs["stress_drop_mpa"].to_numpy())
-    return Group(name, Values(y, y.min(initial=np.inf), y.max(initial=-np.inf)), np.exp(logs))
+    means = rows.filter(["depth_km"]).join(np.log(rows[["stress_drop_mpa", "moment_nm"]])).groupby(rows["event"]).mean()
+    means = means.sort_values("stress_drop_mpa")
+    y, errors = means["stress_drop_mpa"].to_numpy(), None
+    if ERROR in rows and len(rows) and rows[ERROR].notna().all():
+        squares = (rows[ERROR] ** 2).groupby(rows["event"])
+        errors = LN_10 * (np.sqrt(squares.sum()) / squares.size())[means.index].to_numpy()
+    events = means.assign(stress_drop_mpa=np.exp(y), moment_nm=np.exp(means["moment_nm"]))
+    return Group(name, Values(y, y.min(initial=np.inf), y.max(initial=-np.inf)), events, errors)
 
 
 def _bins(rows: pd.DataFrame) -> Bins:

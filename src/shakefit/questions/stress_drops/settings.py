@@ -34,6 +34,13 @@ class StressDropSettings(Section):
     widest_log10_sd: float = Field(
         1.0, gt=0, description="The power law is preferred when it beats every log-normal up to this width."
     )
+    measurement_error_log10: float | None = Field(
+        None,
+        gt=0,
+        le=3,
+        description="The standard error of log10 of a stress drop, for rows with no stress_drop_log10_error of their "
+        "own. Both laws are then fitted through it. null: none.",
+    )
 
     @model_validator(mode="after")
     def _bounds_in_order(self) -> Self:

@@ -42,10 +42,13 @@ def _estimates(result: StressDrops) -> Table:
     columns = {
         "Median (MPa)": (result.median_method, "median_mpa", f"{HANKS_MEDIAN_MPA:g} (Hanks 1979)"),
         "Standard deviation of log10": ("log_normal", "log10_sd", f"{HANKS_LOG10_SD:g} (Hanks 1979)"),
+        "The same, without measurement error": ("without_error", "log10_sd", ABSENT),
         "α by Caputo's regression": ("log_density_regression", "alpha", "−1 to 0 (Caputo 1980)"),
+        "Slope of log Δσ on log M0": ("moment_trend", "slope", "0 (Hanks 1979)"),
+        "Slope of log10 Δσ on depth (per km)": ("depth_trend", "slope", ABSENT),
     }
-    if not result.binned:
-        columns["Slope of log Δσ on log M0"] = ("moment_trend", "slope", "0 (Hanks 1979)")
+    fitted = {key for fits in result.estimates.by_group.values() for key in fits}
+    columns = {header: keys for header, keys in columns.items() if keys[:2] in fitted}
     rows = [
         {
             "Group": group,
@@ -56,7 +59,10 @@ def _estimates(result: StressDrops) -> Table:
         for group, entry in result.stress_drop.items()
     ]
     rows.append({"Group": "The papers", **{header: keys[2] for header, keys in columns.items()}, "Preferred": ABSENT})
-    caption = "With 95% intervals. The slope of Caputo's regression is α − 1."
+    caption = (
+        "Brackets hold 95% intervals. That of the standard deviation takes the stress drops to be log-normal, and "
+        "those of α take them to follow a power law. The slope of Caputo's regression is α − 1."
+    )
     return Table("Stress drops beside the papers' values", pd.DataFrame(rows), caption)
 
 
@@ -75,7 +81,7 @@ def _comparisons(laws: pd.DataFrame) -> Table:
         }
     )
     caption = (
-        "A small p says that a law does not describe the data, whichever is preferred. A dash means too few bins to "
+        "A p below 0.05 says that a law does not describe the data. A dash means too few bins to "
         "test, or a range with no upper end."
     )
     return Table("Power law against log-normal, on the same events", frame, caption, "stress_drop_laws")

@@ -1,5 +1,6 @@
 """Figures of the stress-drop distributions."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -21,10 +22,24 @@ _CURVES: dict[str, dict[str, Any]] = {
     "regression": {"label": "Caputo's regression", "colour": 2, "style": "dashed"},
     "hanks_1979": {"label": "Hanks (1979): 3 MPa, 0.5", "colour": "muted", "style": "dotted"},
 }
+_TRENDS = {
+    "moment_nm": (
+        "moment",
+        "Seismic moment (N·m)",
+        "Self-similar earthquakes give a level line. A slope can also come from the measurement: a limited bandwidth "
+        "hides high corner frequencies, and an error in the moment is an error in the stress drop too.",
+    ),
+    "depth_km": (
+        "depth",
+        "Depth (km)",
+        "A rising line means higher stress drops at depth. It can also come from the measurement, if one shear-wave "
+        "speed or one attenuation was assumed for all depths.",
+    ),
+}
 
 
 def figures(result: StressDrops) -> list[Figure]:
-    candidates = [_histograms(result)] if result.binned else [_events(result), _event_groups(result), _trend(result)]
+    candidates = [_histograms(result)] if result.binned else [_events(result), _event_groups(result), *_trends(result)]
     if len(result.groups) > 1:
         candidates.append(_groups_compared(result))
     return [figure for figure in candidates if figure.panels]
@@ -80,7 +95,7 @@ def _event_groups(result: StressDrops) -> Figure:
     return Figure(
         "stress_drop_groups",
         "Stress drops by group" + _first_of(groups),
-        "Look for a bell, and for how far it lies from the one that Hanks proposed.",
+        "Look for a bell shape, and for how far it lies from the one that Hanks proposed.",
         [_density_panel(result, group) for group in groups[:_MOST_PANELS]],
         columns=3,
         panel_height_in=2.6,
@@ -115,26 +130,19 @@ def _histograms(result: StressDrops) -> Figure:
     )
 
 
-def _trend(result: StressDrops) -> Figure:
-    panels = []
-    if (line := result.trend) is not None and (events := result.event_stress_drops) is not None:
-        events = events.dropna(subset=["moment_nm", "stress_drop_mpa"])
+def _trends(result: StressDrops) -> Iterator[Figure]:
+    for column, line in result.trends.items():
+        assert result.event_stress_drops is not None
+        (name, label, caption), events = _TRENDS[column], result.event_stress_drops
+        events = events.dropna(subset=[column, "stress_drop_mpa"])
         layers: list[Layer] = [
-            Points(
-                events["moment_nm"], events["stress_drop_mpa"], "Events", names=events["event_id"].fillna("").tolist()
-            ),
-            Band(line["moment_nm"], line["low_mpa"], line["high_mpa"], "95% bounds on the fit", colour="ink"),
-            Line(line["moment_nm"], line["stress_drop_mpa"], "Least squares"),
+            Points(events[column], events["stress_drop_mpa"], "Events", names=events["event_id"].fillna("").tolist()),
+            Band(line[column], line["low_mpa"], line["high_mpa"], "95% bounds on the fit", colour="ink"),
+            Line(line[column], line["stress_drop_mpa"], "Least squares"),
             Guide("y", HANKS_MEDIAN_MPA, "Hanks (1979)", colour=1),
         ]
-        panels = [Panel("Seismic moment (N·m)", _STRESS_DROP, layers, x_log=True, y_log=True)]
-    return Figure(
-        "stress_drop_against_moment",
-        "Stress drop against moment",
-        "Self-similar earthquakes give a level line. A slope can also come from the measurement: a limited bandwidth "
-        "hides high corner frequencies, and an error in the moment is an error in the stress drop too.",
-        panels,
-    )
+        panel = Panel(label, _STRESS_DROP, layers, x_log=name == "moment", y_log=True)
+        yield Figure(f"stress_drop_against_{name}", f"Stress drop against {name}", caption, [panel])
 
 
 def _groups_compared(result: StressDrops) -> Figure:

@@ -11,16 +11,24 @@ from shakefit.questions.source_rows import part_of
 from shakefit.questions.stress_drops.result import StressDrops
 from shakefit.report.wording import number, with_interval
 
-VERDICTS = {"log_normal": "log-normal", "power_law": "power law", "undecided": "cannot tell"}
-_POOR_FIT_P = 0.01
+VERDICTS = {"log_normal": "log-normal", "power_law": "power law", "undecided": "cannot tell", "neither": "neither fits"}
+_TAIL_VERDICTS = {
+    "log_normal": "a log-normal fits better",
+    "power_law": "the power law fits better",
+    "undecided": "the data cannot tell the two laws apart",
+    "neither": "neither law fits",
+}
+_POOR_FIT_P = 0.05
 
 
 def findings(result: StressDrops) -> list[str]:
     if result.binned and len(result.groups) > 1:
         sentences = [_exponents_of_groups(result), _verdicts_of_groups(result), _medians_of_groups(result)]
     else:
-        sentences = [_median(result), _verdict(result), _regression(result) if result.binned else _trend(result)]
-    return [each for each in sentences if each] or [f"{counted(result.stress_drop[ALL].n, 'event')}: too few to fit."]
+        trends = [_regression(result)] if result.binned else [_trend(result, "moment"), _trend(result, "depth")]
+        sentences = [_median(result), _verdict(result), _scatter(result), *trends]
+    too_few = f"The catalog has {counted(result.stress_drop[ALL].n, 'stress drop')}, too few to fit."
+    return [each for each in sentences if each] or [too_few]
 
 
 def method(result: StressDrops) -> list[str]:
@@ -28,8 +36,16 @@ def method(result: StressDrops) -> list[str]:
         "Caputo's power law and Hanks's log-normal are fitted by likelihood to the same events over the same range. "
         "The log-normal is preferred when it leads by 3 in log-likelihood. A very wide log-normal is a power law, so "
         "the power law is preferred when it leads by 3 over every log-normal with a log10 standard deviation up to "
-        f"{result.widest_log10_sd:g}. Otherwise the data cannot tell. All intervals are 95%."
+        f"{result.widest_log10_sd:g}. Otherwise the data cannot tell. If both laws fail their tests of fit at 5%, "
+        "neither fits, whichever leads. All intervals are 95%."
     ]
+    if result.stress_drop[ALL].measurement_error_log10:
+        text.append(
+            "Each law describes the true stress drops, between two ends that are fitted with it, and is blurred by the "
+            "measurement error before it is set against the catalog. The figures draw the blurred laws. The errors are "
+            "taken as normal in log10, and as independent of one another. Caputo's regression ignores them, so its α "
+            "has no interval."
+        )
     if result.binned:
         text.append(
             "A power law has no likelihood in a bin that starts at 0, so such a bin enters the comparison only if "
@@ -42,7 +58,8 @@ def method(result: StressDrops) -> list[str]:
     elif tail := _comparison(result, "tail"):
         text.append(
             f"The tail nearest to a power law holds the {counted(tail['n'], 'event')} from {number(tail['lower_mpa'])} "
-            f"MPa up. There α is {_alpha(tail)}, and the verdict is: {VERDICTS[tail['preferred']]}."
+            f"MPa up. There α is {_alpha(tail)}, and {_TAIL_VERDICTS[tail['preferred']]}. That α has no interval, "
+            "because the tail was chosen for how well it fits."
         )
     return [*text, _convention(result)]
 
@@ -78,28 +95,50 @@ def _median(result: StressDrops) -> str:
     text = f"The median stress drop of {counted(entry.n, 'event')} is {median} MPa"
     if entry.median_brune_mpa and not math.isclose(entry.median_brune_mpa, entry.median_mpa, rel_tol=0.02):
         text += f", or {number(entry.median_brune_mpa)} MPa with Brune's k"
+    return f"{text}. Hanks (1979) suggests {HANKS_MEDIAN_MPA:g} MPa."
+
+
+def _scatter(result: StressDrops) -> str:
+    entry = result.stress_drop[ALL]
     if entry.log10_sd is None:
-        return f"{text}; Hanks (1979) has {HANKS_MEDIAN_MPA:g} MPa."
-    return (
-        f"{text}, and the standard deviation of log10 is {number(entry.log10_sd, 2)}; Hanks (1979) has "
-        f"{HANKS_MEDIAN_MPA:g} MPa and {HANKS_LOG10_SD:g}."
+        return ""
+    text = (
+        f"Stress drops scatter with a standard deviation of {result.estimates.text(ALL, 'log_normal', 'log10_sd', 2)}"
     )
+    text += " in log10"
+    if entry.log10_sd_without_error is not None:
+        text = (
+            f"With the measurement error of {number(entry.measurement_error_log10, 2)} taken out, stress drops scatter "
+            f"with a standard deviation of {result.estimates.text(ALL, 'without_error', 'log10_sd', 2)} in log10, "
+            f"against {number(entry.log10_sd, 2)} as measured"
+        )
+    return f"{text}. Hanks (1979) suggests {HANKS_LOG10_SD:g}."
 
 
 def _verdict(result: StressDrops) -> str:
     if not (row := _comparison(result, "whole")):
         return ""
-    span = f"From {number(row['lower_mpa'])}" + (
+    through_error, winner = result.stress_drop[ALL].measurement_error_log10, row["preferred"]
+    span = f"from {number(row['lower_mpa'])}" + (
         " MPa up" if math.isnan(row["upper_mpa"]) else f" to {number(row['upper_mpa'])} MPa"
     )
-    if row["preferred"] == "undecided":
-        return f"{span} the data cannot tell a log-normal from Caputo's power law, whose α would be {_alpha(row)}."
-    winner = row["preferred"]
+    where = f"Allowing for the measurement error, {span}" if through_error else span[0].upper() + span[1:]
+    if winner == "neither":
+        advice = " If these values have a measurement error, state it as stress_drops.measurement_error_log10."
+        return (
+            f"{where}, neither a log-normal nor Caputo's power law fits: both fail their tests of fit."
+            f"{'' if through_error or result.binned else advice}"
+        )
+    if winner == "undecided":
+        return (
+            f"{where}, the data cannot tell a log-normal from Caputo's power law, whose exponent α would be "
+            f"{_alpha(row)}."
+        )
     text = f"a log-normal fits better than Caputo's power law, by {number(row['log_normal_lead'])} in log-likelihood"
     if winner == "power_law":
-        text = f"Caputo's power law, with an α of {_alpha(row)}, fits better than any plausible log-normal"
-    poor = ", though it too fails a goodness-of-fit test" if row[f"{winner}_fit_p"] < _POOR_FIT_P else ""
-    return f"{span} {text}{poor}."
+        text = f"Caputo's power law, with an exponent α of {_alpha(row)}, fits better than any plausible log-normal"
+    poor = ", though it fails its own test of fit" if row[f"{winner}_fit_p"] < _POOR_FIT_P else ""
+    return f"{where}, {text}{poor}."
 
 
 def _comparison(result: StressDrops, name: str) -> dict[str, Any] | None:
@@ -114,17 +153,21 @@ def _regression(result: StressDrops) -> str:
     if not result.estimates.get(ALL, "log_density_regression", "alpha"):
         return ""
     alpha = result.estimates.text(ALL, "log_density_regression", "alpha", 2)
-    return f"Caputo's regression on the bins gives an α of {alpha}; he found −1 < α < 0."
+    return f"Caputo's regression on the bins gives a power-law exponent α of {alpha}. He found values from −1 to 0."
 
 
-def _trend(result: StressDrops) -> str:
-    fit = result.estimates.get(ALL, "moment_trend", "slope")
+def _trend(result: StressDrops, name: str) -> str:
+    fit = result.estimates.get(ALL, f"{name}_trend", "slope")
     if fit is None or fit.low is None or fit.high is None:
         return ""
-    trend = "shows no trend with"
+    trend = "shows no clear trend with"
     if max(fit.low, -fit.high) > 1e-9:
         trend = "rises with" if fit.low > 0 else "falls with"
-    return f"Stress drop {trend} moment: the log-log slope is {result.estimates.text(ALL, 'moment_trend', 'slope', 2)}."
+    slope, step = (
+        with_interval(fit.estimate, fit.low, fit.high, 2),
+        "tenfold rise in moment" if name == "moment" else "km",
+    )
+    return f"Stress drop {trend} {name}: its log10 changes by {slope} for each {step}."
 
 
 def _exponents_of_groups(result: StressDrops) -> str:
@@ -136,7 +179,7 @@ def _exponents_of_groups(result: StressDrops) -> str:
     inside = sum(CAPUTO_ALPHA_RANGE[0] < alpha < CAPUTO_ALPHA_RANGE[1] for alpha in alphas)
     return (
         f"Caputo's regression gives power-law exponents α from {number(min(alphas), 2)} to {number(max(alphas), 2)}, "
-        f"and {inside} of {len(alphas)} lie within his −1 < α < 0; pooled, α is "
+        f"and {inside} of {len(alphas)} lie within his range of −1 to 0. With all histograms pooled, α is "
         f"{result.estimates.text(ALL, 'log_density_regression', 'alpha', 2)}."
     )
 
@@ -147,7 +190,8 @@ def _verdicts_of_groups(result: StressDrops) -> str:
         return f"None of the {total} histograms can tell Caputo's power law from Hanks's log-normal."
     return (
         f"Of {total} histograms, the log-normal is preferred in {tally['log_normal']} and the power law in "
-        f"{tally['power_law']}; {tally['undecided']} cannot tell."
+        f"{tally['power_law']}. Neither law fits in {tally['neither']}, and {tally['undecided']} cannot tell them "
+        "apart."
     )
 
 
@@ -156,6 +200,6 @@ def _medians_of_groups(result: StressDrops) -> str:
     if len(medians) < 2:
         return ""
     return (
-        f"Their medians run from {number(min(medians), 2)} to {number(max(medians), 2)} MPa, where Hanks (1979) has "
-        f"{HANKS_MEDIAN_MPA:g} MPa."
+        f"The histograms' median stress drops run from {number(min(medians), 2)} to {number(max(medians), 2)} MPa, "
+        f"where Hanks (1979) suggests {HANKS_MEDIAN_MPA:g} MPa."
     )
