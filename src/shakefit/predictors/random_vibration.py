@@ -15,6 +15,7 @@ from shakefit.predictors.predictor import ByMeasure, Formula, Look, Prediction, 
 from shakefit.predictors.records import Records
 from shakefit.predictors.settings import PredictorSettings
 
+STATION_HELD_OUT, SPATIAL_HELD_OUT = "calibrated_station_held_out", "calibrated_spatial_held_out"
 NEAREST_KM = 0.1
 """A rupture distance of zero is common, and spreading has no value there without saturation."""
 _SPECTRUM = Formula(
@@ -24,11 +25,26 @@ _SPECTRUM = Formula(
     "Ω0 = Δσ G / (106 ρ f0³). A peak is the peak factor times the rms over T_d plus the path's duration. For PSA "
     "that time is lengthened by the oscillator's ringing, after Boore & Joyner (1984).",
 )
+_ACROSS_THE_SPECTRUM = (
+    Formula(
+        "Stress drop of the calibrated model",
+        "Δσ = Δσ0 · 10^(a min(M − 5, 0) + b max(M − 5, 0)) · exp(c (min(z, 10) − 10)) · (max(z, 10)/10)^d",
+        "shakefit",
+        "z is the depth in km, taken as 10 where it is unknown.",
+    ),
+    Formula(
+        "Spreading and site of the calibrated model",
+        "G = S(f) · (Vs30/760)^v(f) · (R′/10)^−near / 10 up to the hinge, then ∝ R′^−far, and R′^−distant past 100 km",
+        "shakefit; S(f) is the amplification of Boore (2016) for 760 m/s",
+        "R′ = √(R² + h²), where the log of the saturation depth h is linear in magnitude. The slope v is linear in "
+        "log f between 0.3, 1, 3 and 10 Hz. Vs30 counts up to 1500 m/s.",
+    ),
+)
 
 
 class BruneRvt(SourceModel):
     title, citation, look = "Brune RVT", f"Brune (1970) and {PAPER}", Look(1)
-    equations = (_SPECTRUM, CORNER)
+    equations: tuple[Formula, ...] = (_SPECTRUM, CORNER)
 
     @property
     def constants(self) -> rvt.RvtModel:
@@ -78,7 +94,7 @@ class Calibrated(BruneRvt):
 
     title, look = "Calibrated", Look(2, twin=HELD_OUT, phrase="the calibrated model")
     columns, stated_range, at_reference_stress_drop = ("closest_km", "corner_frequency_hz"), StatedRange(), False
-    equations = (
+    equations: tuple[Formula, ...] = (
         _SPECTRUM,
         Formula(
             "Spreading and site of the calibrated model",
@@ -91,6 +107,8 @@ class Calibrated(BruneRvt):
     def __init__(self, fitted: rvt.RvtModel, settings: PredictorSettings, max_distance_km: float = math.inf) -> None:
         super().__init__(CALIBRATED, settings)
         self.fitted, self.max_distance_km = fitted, max_distance_km
+        if fitted.site_varies_with_frequency:
+            self.equations = (_SPECTRUM, *_ACROSS_THE_SPECTRUM)
 
     @property
     def constants(self) -> rvt.RvtModel:
@@ -124,9 +142,10 @@ class HeldOut(Predictor):
 
     title, citation = "Calibrated, held out", Calibrated.citation
     look = Look(3, phrase="the calibrated model on held-out events")
+    known_as = HELD_OUT
 
     def __init__(self, whole: Calibrated, medians: ByMeasure) -> None:
-        super().__init__(HELD_OUT, whole.settings)
+        super().__init__(self.known_as, whole.settings)
         self.whole, self.medians, self.measures = whole, medians, tuple(medians)
 
     def predict(self, records: Records, measures: Sequence[Measure]) -> Prediction:
@@ -134,3 +153,17 @@ class HeldOut(Predictor):
 
     def lacking(self, records: Records) -> dict[str, BoolArray]:
         return self.whole.lacking(records)
+
+
+class StationHeldOut(HeldOut):
+    """With the station terms that the other events gave."""
+
+    title, known_as = "Calibrated, held out, with station terms", STATION_HELD_OUT
+    look = Look(3, dashed=True, phrase="the calibrated model with station terms on held-out events")
+
+
+class SpatialHeldOut(HeldOut):
+    """With the station terms, and the fields over hypocentres and paths, that the other events gave."""
+
+    title, known_as = "Calibrated, held out, with spatial terms", SPATIAL_HELD_OUT
+    look = Look(2, dashed=True, phrase="the calibrated model with spatial terms on held-out events")

@@ -5,6 +5,7 @@ from typing import Any
 from shakefit.questions.accelerograms import AccelerogramsQuestion
 from shakefit.questions.asperities import AsperitiesQuestion
 from shakefit.questions.b_value import BValueQuestion
+from shakefit.questions.event_sources import EventSourcesQuestion
 from shakefit.questions.explorer import ExplorerQuestion
 from shakefit.questions.implied_stress_drop import ImpliedStressDropQuestion
 from shakefit.questions.moment_magnitude import MomentMagnitudeQuestion
@@ -19,6 +20,7 @@ from shakefit.questions.stress_drops import StressDropsQuestion
 QUESTIONS: list[Question[Any]] = [
     RecordModelQuestion(),
     ExplorerQuestion(),
+    EventSourcesQuestion(),
     ImpliedStressDropQuestion(),
     RegressionsQuestion(),
     AccelerogramsQuestion(),

@@ -55,12 +55,12 @@ def fit_nonlinear(
         # Each parameter is counted in its prior's standard deviations, which makes the prior's precision 1.
         jacobian = _jacobian(model, parameters, y - residual, prior)
         if scatter is None or gain > SETTLED:
-            scatter = structure.fit(residual, _informative(jacobian), start=scatter)
+            scatter = structure.fit(residual, informative_design(jacobian), start=scatter)
         weighted = _weigh(structure, scatter, np.column_stack([jacobian, residual]))
         offset = (parameters - prior.centre) / prior.spread
         information = jacobian.T @ weighted[:, :-1] + np.eye(len(parameters))
         downhill = jacobian.T @ weighted[:, -1] - offset
-        step = _bounded_step(information, downhill, parameters, prior)
+        step = bounded_step(information, downhill, parameters, prior)
         gain = float(step @ downhill)
         if gain < TOLERANCE:
             break
@@ -82,7 +82,7 @@ def uncertainty(fit: NonlinearFit, structure: CrossedStructure, prior: Prior) ->
 
     It is a sandwich, so it holds even where the fit weighed its rows by fewer effects than `structure` has.
     """
-    scatter = structure.fit(fit.residual, _informative(fit.jacobian))
+    scatter = structure.fit(fit.residual, informative_design(fit.jacobian))
     identity = np.eye(len(fit.parameters))
     filling = identity + max(scatter.phi_ss, LEAST_SCATTER) ** 2 * fit.weighted.T @ fit.weighted
     for factor, deviation in ((structure.event, scatter.tau), (structure.station, scatter.phi_s2s)):
@@ -102,18 +102,19 @@ def _jacobian(model: Model, parameters: FloatArray, predicted: FloatArray, prior
     return np.reshape(columns, (len(parameters), len(predicted))).T
 
 
-def _informative(jacobian: FloatArray) -> FloatArray:
+def informative_design(jacobian: FloatArray) -> FloatArray:
     """A full-rank design for REML: the directions in which the prior leaves the model room to move the fit."""
     squares, directions = np.linalg.eigh(jacobian.T @ jacobian)
     count = int(np.clip((squares > 1).sum(), 1, max(len(jacobian) // 2, 1)))
     return jacobian @ directions[:, -count:] if squares.sum() > 1e-6 else np.ones((len(jacobian), 1))
 
 
-def _bounded_step(information: FloatArray, downhill: FloatArray, parameters: FloatArray, prior: Prior) -> FloatArray:
+def bounded_step(information: FloatArray, downhill: FloatArray, parameters: FloatArray, prior: Prior) -> FloatArray:
+    bounds = (prior.low - parameters) / prior.spread, (prior.high - parameters) / prior.spread
+    step = np.asarray(np.linalg.solve(information, downhill))
+    if ((bounds[0] <= step) & (step <= bounds[1])).all():
+        return step
     from scipy.optimize import lsq_linear
 
-    if not parameters.size:
-        return parameters
     root = np.linalg.cholesky((information + information.T) / 2)
-    bounds = (prior.low - parameters) / prior.spread, (prior.high - parameters) / prior.spread
     return np.asarray(lsq_linear(root.T, np.linalg.solve(root, downhill), bounds, method="bvls").x)

@@ -62,8 +62,8 @@ def test_intervals_hold_the_planted_values_and_trade_offs_are_named(noisy):
     intervals = results.summary["calibration"]["intervals"]
     assert sum(low <= PLANTED[name] <= high for name, (low, high) in intervals.items()) >= 9
     assert all(PARAMETERS[name].low <= low < high <= PARAMETERS[name].high for name, (low, high) in intervals.items())
-    assert "Not fixed by the data" in results.cautions[-1]
-    assert "Trading off" in results.cautions[-1]
+    assert "These records cannot determine" in results.cautions[-1]
+    assert "fits about as well" in results.cautions[-1]
 
 
 def test_the_summarys_parameters_give_the_runs_predictions(noisy):
@@ -84,7 +84,7 @@ def test_an_events_own_records_do_not_move_its_held_out_prediction(noisy):
         return np.log(new["predicted"] / old["predicted"]).mean()
 
     assert moved("calibrated") > 0.2
-    assert abs(moved("calibrated_held_out")) < 0.02
+    assert moved("calibrated_held_out") == moved("calibrated_station_held_out") == 0
 
 
 def test_the_components_of_a_recording_count_once(noisy):
@@ -106,7 +106,7 @@ def test_the_reports_curves_run_through_the_records():
     assert curves["magnitude_from"].unique().tolist() == [3, 5, 7.5]
     for _, panel in curves.groupby("magnitude_from"):
         points, line = (
-            np.log(panel.loc[panel["series"] == name, ["distance_km", "value_cm_s2"]]).to_numpy().T
+            np.log(panel.loc[panel["series"] == name, ["distance_km", "value"]]).to_numpy().T
             for name in ("recorded", "calibrated")
         )
         assert np.interp(points[0], *line) == pytest.approx(points[1], abs=0.02)

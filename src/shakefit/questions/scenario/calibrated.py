@@ -11,7 +11,7 @@ from shakefit.models.rvt import RvtModel
 from shakefit.predictors.predictor import Span, StatedRange
 from shakefit.predictors.random_vibration import Calibrated
 from shakefit.predictors.settings import PredictorSettings
-from shakefit.questions.record_model.settings import PARAMETERS
+from shakefit.questions.record_model.settings import SPECTRAL_PARAMETERS
 
 _ABOVE_ZERO = ("spreading_hinge_km", "falloff", "density_g_cm3", "shear_velocity_km_s", "f_max_hz")
 _WAY_OUT = "Give the summary.json that 'shakefit run' wrote for a catalog of records, as results/NAME/summary.json."
@@ -71,7 +71,11 @@ def _fault(name: str, value: Any) -> str | None:
         return None
     if not _is_number(value):
         return f"is {value!r} and should be a number."
-    low, high = (PARAMETERS[name].low, PARAMETERS[name].high) if name in PARAMETERS else (0, math.inf)
+    low, high = (
+        (SPECTRAL_PARAMETERS[name].low, SPECTRAL_PARAMETERS[name].high)
+        if name in SPECTRAL_PARAMETERS
+        else (0, math.inf)
+    )
     # A value fitted on a log scale can pass its bound by a rounding error.
     if not low - 1e-9 <= value <= high * (1 + 1e-9):
         return f"is {value:g} and should lie between {low:g} and {high:g}."

@@ -7,21 +7,42 @@ import pandas as pd
 from shakefit.models.rvt import RvtModel
 from shakefit.questions.result import Csv, Result, Summarised
 
+ESTIMATED, UNFIXED, AT_BOUND = "estimated", "not fixed by the data", "at a physical bound"
+TERMS = NO_TERMS, STATION_TERMS, SPATIAL_TERMS = "none", "station", "spatial"
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """An rms error over the reference's, as the mean over so many `measures`, with its 95% interval."""
+
+    ratio: float | None
+    low: float | None
+    high: float | None
+    measures: int
+
 
 @dataclass(frozen=True)
 class HeldOutScore:
-    """Errors in natural logs, all on the same rows. Each other model is spared its own mean bias."""
+    """Errors in natural logs, all on the same rows. Each other model is spared its own mean bias.
+
+    `ratios` is by model and kind of terms, against the model `reference` with no terms. The rest is of one measure.
+    """
 
     folds: int
     n: int
     rmse: float
     mean_error: float
     rmse_without_bias: dict[str, float]
+    reference: str
+    ratios: dict[str, dict[str, Ratio]]
 
 
 @dataclass(frozen=True)
 class CalibrationSummary:
+    """`measures` were fitted, and `measure` leads. `station_parameters` is the fit that goes with station terms."""
+
     measure: str
+    measures: list[str]
     n: int
     parameters: RvtModel
     intervals: dict[str, tuple[float, float]]
@@ -34,7 +55,17 @@ class CalibrationSummary:
     rows_with_rupture_distance: int
     rows_with_vs30: int
     weigh_by_station: bool
+    station_parameters: RvtModel | None = None
     held_out: HeldOutScore | None = None
+
+
+@dataclass(frozen=True)
+class Fields(Result):
+    """The spatial terms, learnt from all events."""
+
+    spatial_sigma: Csv
+    source_field: Csv
+    unlocated_events: int
 
 
 @dataclass(frozen=True)
@@ -43,3 +74,7 @@ class Calibration(Result):
     calibration_parameters: Csv
     calibration_trade_offs: Csv
     curves: pd.DataFrame | None
+    terms: pd.DataFrame | None
+    calibration_station_parameters: Csv | None = None
+    held_out_scores: Csv | None = None
+    fields: Fields | None = None

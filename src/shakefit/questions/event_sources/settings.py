@@ -1,0 +1,8 @@
+"""The sections that the calibration reads, and those of the stress drops."""
+
+from shakefit.questions.record_model import settings as record_model
+from shakefit.questions.stress_drops.settings import StressDropSettings
+
+
+class Settings(record_model.Settings):
+    stress_drops: StressDropSettings = StressDropSettings()

@@ -1,0 +1,100 @@
+"""The events' sources, and then the stress-drop question's own view of them."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from shakefit.core.phrases import counted
+from shakefit.questions.event_sources import result as statuses
+from shakefit.questions.event_sources.result import ESTIMATED, EventSources, SourcesSummary
+from shakefit.questions.record_model.calibration.phrases import listed
+from shakefit.questions.stress_drops import view as stress_drops
+from shakefit.report.blocks import Figure, Panel, Points, Section, Table
+from shakefit.report.wording import with_interval
+
+_REASONS = {
+    statuses.BELOW_BAND: "a corner frequency below the usable band",
+    statuses.ABOVE_BAND: "a corner frequency above the usable band",
+    statuses.UNFIXED: f"a corner frequency that the records do not fix to within a factor {statuses.WIDEST_FACTOR}",
+    statuses.TOO_FEW: (
+        f"fewer than {statuses.FEWEST_RECORDINGS} recordings within reach at {statuses.FEWEST_PERIODS} periods"
+    ),
+    statuses.NO_MOMENT: "no magnitude or moment",
+}
+
+
+def view(result: EventSources) -> list[Section]:
+    about, table = result.event_source_fit, result.event_sources
+    estimated = table[table["status"] == ESTIMATED]
+    own = Section(
+        "Stress drop of each event",
+        text=_method(about),
+        figures=[_figure(estimated)] if len(estimated) else [],
+        tables=[_table(table)],
+    )
+    if result.distribution is None:
+        return [own]
+    first, *others = stress_drops.view(result.distribution)
+    lead = (
+        f"Each event's own spectrum gives its stress drop, as a number within the calibrated model. {first.findings[0]}"
+    )
+    return [own, replace(first, findings=[lead, *first.findings[1:]]), *others]
+
+
+def _method(about: SourcesSummary) -> list[str]:
+    held = "path, site and station terms" if about.with_station_terms else "path and site"
+    counts = (
+        f"With the calibrated {held} held fixed, each event's seismic moment M0 and corner frequency f0 were refitted "
+        f"to its own spectrum. That gives a stress drop for {about.events.get(ESTIMATED, 0):,} of "
+        f"{counted(sum(about.events.values()), 'event')}."
+    )
+    if left := [f"{count:,} with {_REASONS[status]}" for status, count in about.events.items() if status != ESTIMATED]:
+        counts += (
+            f" The others are marked in event_sources.csv and left out of every finding: {listed(left)}. Leaving out "
+            "events by their corner frequency can narrow the distribution and bend its trend with size."
+        )
+    return [
+        counts,
+        f"The stress drop is Δσ = (7/16) M0 (f0/kβ)³, with Brune's k = {about.k:.3f} and a shear-wave speed β of "
+        f"{about.shear_velocity_km_s:g} km/s. Its level is a number within this model: another crustal amplification "
+        "or attenuation would move every event together, by a factor 2 or more. The intervals leave that shared error "
+        "out, so they serve to compare these events with each other.",
+    ]
+
+
+def _figure(events: pd.DataFrame) -> Figure:
+    def panel(x: str, x_label: str, y: str, unit: str, y_label: str) -> Panel:
+        value, low, high = (events[f"{y}{bound}_{unit}"] for bound in ("", "_low", "_high"))
+        points = Points(events[x], value, y_low=low, y_high=high, names=list(events["event_id"]))
+        return Panel(x_label, y_label, [points], x_log=x == "moment_nm", y_log=True)
+
+    panels = [
+        panel("moment_nm", "Refitted moment (N·m)", "corner_frequency", "hz", "Corner frequency (Hz)"),
+        panel("magnitude", "The catalog's magnitude", "stress_drop", "mpa", "Stress drop (MPa)"),
+    ]
+    return Figure(
+        "event_sources",
+        "The source of each event",
+        "Each mark is an event, with its 95% interval. If stress drop does not change with size, the corner frequency "
+        "falls by a factor 10 for each factor 1,000 in moment.",
+        panels,
+    )
+
+
+def _table(events: pd.DataFrame) -> Table:
+    def shown(name: str, unit: str) -> list[str]:
+        return list(map(with_interval, *(events[f"{name}{bound}_{unit}"] for bound in ("", "_low", "_high"))))
+
+    frame = pd.DataFrame(
+        {
+            "Event": events["event_id"],
+            "Magnitude": events["magnitude"],
+            "Recordings": events["recordings"],
+            "Moment (N·m)": shown("moment", "nm"),
+            "Corner frequency (Hz)": shown("corner_frequency", "hz"),
+            "Stress drop (MPa)": shown("stress_drop", "mpa"),
+            "Status": events["status"],
+        }
+    )
+    caption = "With 95% intervals. The file event_sources.csv can be run as a catalog of stress drops."
+    return Table("Source of each event", frame, caption, source="event_sources")

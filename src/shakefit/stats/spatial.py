@@ -1,0 +1,209 @@
+"""Event and station terms that vary smoothly with the event's place.
+
+y = event term + source field(event) + station term + path field(event; one for each station) + remainder.
+Both fields have the correlation exp(−distance / length). Their sizes and lengths are estimated from the terms of a
+crossed fit. Given those, the prediction is exact: the covariance is a block for each station plus a term whose rank is
+the number of events, so Woodbury's identity solves it.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from shakefit.core.arrays import FloatArray, IntArray, as_floats
+from shakefit.core.errors import NotEstimableError
+from shakefit.stats.crossed import CrossedFit
+from shakefit.stats.nonlinear import LEAST_SCATTER
+
+MOST_EVENTS, MOST_PAIRS = 1500, 10_000_000
+"""Time grows with the cube of the events, and memory with the pairs of rows that share a station."""
+SOURCE_LENGTHS, PATH_LENGTHS = 2.0 ** np.arange(9), 2.0 ** np.arange(-1, 8.5, 0.5)
+SHARES = np.linspace(0, 0.9, 19)
+LEAST_GAIN = 2.0
+"""In log-likelihood, for a field to be kept: Akaike's price for its size and its length."""
+_BIN_EDGES = 2.0 ** np.arange(-3, 14, 0.25)
+
+
+@dataclass(frozen=True)
+class Field:
+    """One that the data do not show has no variance and no length."""
+
+    variance: float = 0.0
+    length: float | None = None
+
+    def covariance(self, separation: FloatArray) -> FloatArray:
+        return self.variance * np.exp(-separation / (self.length or 1.0))
+
+
+@dataclass(frozen=True)
+class Variances:
+    event: float
+    source: Field
+    station: float
+    path: Field
+    remainder: float
+
+
+@dataclass(frozen=True)
+class Kriged:
+    """`source_field` has a value for every event, and `weights` is V⁻¹y summed by station and event."""
+
+    variances: Variances
+    separation: FloatArray
+    source_field: FloatArray
+    weights: sparse.csr_array
+
+    def predict(self, event: IntArray, station: IntArray) -> FloatArray:
+        """All but the event's own term and the remainder."""
+        events, columns = np.unique(event, return_inverse=True)
+        local = self.variances.station + self.variances.path.covariance(self.separation[:, events])
+        return as_floats(self.source_field[event] + (self.weights @ local)[station, columns])
+
+
+def require_affordable(events: int, station: IntArray) -> None:
+    pairs = int((np.bincount(station).astype(np.int64) ** 2).sum())
+    if events > MOST_EVENTS or pairs > MOST_PAIRS:
+        raise NotEstimableError(
+            f"The exact solution is limited to {MOST_EVENTS:,} events and {MOST_PAIRS:,} pairs of records that share a "
+            f"station, and there are {events:,} events and {pairs:,} pairs."
+        )
+
+
+class _Kernel(NamedTuple):
+    sizes: FloatArray
+    directions: FloatArray
+    mean_correlation: float
+
+
+class Places:
+    """`separation` is between all events, those to be predicted too, and is infinite where a place is unknown."""
+
+    def __init__(self, separation: FloatArray) -> None:
+        self.separation, self.bins = separation, np.searchsorted(_BIN_EDGES, separation)
+        self._events, self._kernels = np.empty(0, dtype=np.intp), list[_Kernel]()
+
+    def kernels(self, events: IntArray) -> list[_Kernel]:
+        """The correlation among `events` at each of `SOURCE_LENGTHS`, decomposed. The last ones are kept."""
+        if not np.array_equal(events, self._events):
+            self._events, self._kernels, count = events, [], len(events)
+            for length in SOURCE_LENGTHS:
+                kernel = np.exp(-self.separation[np.ix_(events, events)] / length)
+                self._kernels.append(_Kernel(*np.linalg.eigh(kernel), (kernel.sum() - count) / (count * (count - 1))))
+        return self._kernels
+
+
+class Network:
+    """The rows that are learnt from. `stations` counts those to be predicted too."""
+
+    def __init__(self, event: IntArray, station: IntArray, places: Places, stations: int) -> None:
+        require_affordable(len(places.separation), station)
+        self.event, self.station, self.stations = event, station, stations
+        self.places, self.separation = places, places.separation
+
+    def variances(self, crossed: CrossedFit) -> Variances:
+        """Split each variance of a crossed fit to these rows into its smooth part and the rest."""
+        between, by_station = (crossed.tau or 0.0) ** 2, (crossed.phi_s2s or 0.0) ** 2
+        source, event = self._source_field(crossed.event_terms.by_row, between)
+        within = crossed.station_terms.by_row + crossed.remainder
+        path, station, remainder = self._path_field(within, by_station, max(crossed.phi_ss, LEAST_SCATTER) ** 2)
+        return Variances(event, source, station, path, remainder)
+
+    def krige(self, y: FloatArray, variances: Variances) -> Kriged:
+        """`y` has a mean of zero."""
+        events = len(self.separation)
+        local = (variances.station + variances.path.covariance(self.separation)).ravel()
+        inverses = [
+            np.linalg.inv(local[cells] + variances.remainder * np.eye(rows.shape[1])) for rows, cells in self._blocks
+        ]
+
+        def within_stations(values: FloatArray) -> FloatArray:
+            solved = np.empty(len(values))
+            for (rows, _), inverse in zip(self._blocks, inverses, strict=True):
+                solved[rows] = np.einsum("sij,sj->si", inverse, values[rows])
+            return solved
+
+        precision = np.zeros(events**2)
+        for (_, cells), inverse in zip(self._blocks, inverses, strict=True):
+            np.add.at(precision, cells.ravel(), inverse.ravel())
+        smooth = variances.source.covariance(self.separation)
+        shared = smooth + variances.event * np.eye(events)
+        by_event = np.linalg.solve(
+            np.eye(events) + precision.reshape(events, events) @ shared,
+            np.bincount(self.event, within_stations(y), events),
+        )
+        weights = within_stations(y - (shared @ by_event)[self.event])
+        table = sparse.csr_array((weights, (self.station, self.event)), shape=(self.stations, events))
+        return Kriged(variances, self.separation, smooth @ by_event, table)
+
+    @cached_property
+    def _blocks(self) -> list[tuple[IntArray, IntArray]]:
+        """For the stations with each number of rows: those rows, and each pair's place in a table of events."""
+        order, counts = np.argsort(self.station, kind="stable"), np.bincount(self.station)
+        starts, blocks = np.cumsum(counts) - counts, []
+        for size in np.unique(counts[counts > 0]):
+            rows = order[starts[counts == size, None] + np.arange(size)]
+            blocks.append((rows, self.event[rows][:, :, None] * len(self.separation) + self.event[rows][:, None, :]))
+        return blocks
+
+    def _source_field(self, terms_by_row: FloatArray, variance: float) -> tuple[Field, float]:
+        """By the likelihood of the event terms. With it, the variance that is left to each event."""
+        events, first_rows = np.unique(self.event, return_index=True)
+        terms = terms_by_row[first_rows]
+        if variance == 0 or not terms.any():
+            return Field(), variance
+        deviances, kernels = [], self.places.kernels(events)
+        for sizes, directions, _ in kernels:
+            precisions = 1 / (1 + SHARES[:, None] * (sizes - 1))
+            rotated, ones = terms @ directions, directions.sum(axis=0)
+            of_mean = precisions @ ones**2
+            squares = precisions @ rotated**2 - (precisions @ (rotated * ones)) ** 2 / of_mean
+            deviances.append((len(terms) - 1) * np.log(squares) - np.log(precisions).sum(axis=1) + np.log(of_mean))
+        place, share = _best(np.array(deviances))
+        total = variance / (1 - share * kernels[place].mean_correlation)
+        return Field(share * total, float(SOURCE_LENGTHS[place])) if share else Field(), (1 - share) * total
+
+    @cached_property
+    def _pairs(self) -> tuple[IntArray, IntArray, IntArray, FloatArray]:
+        """Each pair of rows that share a station and have two known places, its bin, and each bin's mean distance."""
+        sides = np.hstack(
+            [rows[:, np.triu_indices(rows.shape[1], 1)].transpose(1, 0, 2).reshape(2, -1) for rows, _ in self._blocks]
+        )
+        first, second = self.event[sides]
+        distance = self.separation[first, second]
+        apart = np.isfinite(distance) & (first != second)
+        bins = self.places.bins[first, second][apart]
+        bins = (np.cumsum(np.bincount(bins) > 0) - 1)[bins]
+        return sides[0, apart], sides[1, apart], bins, np.bincount(bins, distance[apart]) / np.bincount(bins)
+
+    def _path_field(self, within: FloatArray, by_station: float, variance: float) -> tuple[Field, float, float]:
+        """By the likelihood of differences between two events at one station, in which the station's term cancels.
+
+        With it, the variances that are left to each station and to each row.
+        """
+        first, second, bins, distances = self._pairs
+        pairs, squares = np.bincount(bins), np.bincount(bins, (within[first] - within[second]) ** 2)
+        if not squares.sum() > 0:
+            return Field(), by_station, variance
+        kernels = np.exp(-distances / PATH_LENGTHS[:, None])
+        shapes = 1 - SHARES[:, None] * kernels[:, None, :]
+        # Pairs overlap, so they count only for as many differences as are independent.
+        independent = len(within) - len(np.unique(self.station))
+        deviances = independent * (np.log((1 / shapes) @ squares) + np.log(shapes) @ pairs / pairs.sum())
+        common = SHARES * (kernels @ pairs / pairs.sum())[:, None]
+        totals = variance / (1 - common)
+        # What a station's paths have in common is part of its term in the crossed fit, and cannot exceed that.
+        place, share = _best(np.where(totals * common <= by_station, deviances, np.inf))
+        if not share:
+            return Field(), by_station, variance
+        total = float(totals[place, np.searchsorted(SHARES, share)])
+        return Field(share * total, float(PATH_LENGTHS[place])), by_station - (total - variance), (1 - share) * total
+
+
+def _best(deviances: FloatArray) -> tuple[int, float]:
+    """From deviances by length and share: the length's place, and the share, which is 0 unless it pays its way."""
+    place, column = np.unravel_index(np.argmin(deviances), deviances.shape)
+    pays = deviances[0, 0] - deviances[place, column] > 2 * LEAST_GAIN
+    return int(place), float(SHARES[column]) if pays else 0.0
