@@ -26,7 +26,7 @@ REAL_FILES = [
     "formats/20190706031952.CJ.T001230.HNE.sac",
     "formats/SL.KOGS..HNE__20200322T052358Z__20200322T052533Z.mseed",
     "knet_aomori_2018/AOM0051801241951.EW",
-    "agencies/csmip_v1/ce23583r_HESPERIA.RAW",
+    pytest.param("agencies/csmip_v1/ce23583r_HESPERIA.RAW", marks=pytest.mark.slow),
     "agencies/geonet/20180212_211557_WPWS_20.V2A",
     "agencies/cwb/2-EGF.dat",
     "agencies/bhrc/5526-1.V1",
@@ -36,8 +36,8 @@ REAL_FILES = [
 ]
 MORE_HEADERS = [
     "agencies/usc/017m30cc.y0a",
-    "agencies/unam/CUP50401.012",
-    "agencies/afad_nsmn/20170720223109_0921.txt",
+    pytest.param("agencies/unam/CUP50401.012", marks=pytest.mark.slow),
+    pytest.param("agencies/afad_nsmn/20170720223109_0921.txt", marks=pytest.mark.slow),
     "agencies/smc_uneven/891018_1.sma-1.0444a.smc",
     "agencies/asdf/workspace.h5",
 ]
