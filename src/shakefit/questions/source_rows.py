@@ -10,6 +10,7 @@ from shakefit.questions.result import ALL, Log
 
 _MOST_GROUPS = 100
 _ROWS_NAMED = 5
+_NAMING_HEADERS = (("event name", "earthquake name", "name", "location", "place"), ("date", "year", "time"))
 
 
 def positive_column(table: pd.DataFrame, name: str) -> pd.Series:
@@ -39,6 +40,19 @@ def named_rows(rows: pd.DataFrame) -> str:
     more = f" and {len(names) - _ROWS_NAMED:,} more" if len(names) > _ROWS_NAMED else ""
     noun = ("event" if by_id else "file row") + "s" * (len(names) > 1)
     return f"{noun} {', '.join(names[:_ROWS_NAMED])}{more}"
+
+
+def earthquake_names(table: pd.DataFrame) -> pd.Series:
+    """What a reader would call each row's earthquake: its id, or else its place and year where the id is a number."""
+    ids = text_column(table, "event_id")
+    headers = {name.lower().replace("_", " "): name for name in table}
+    place, date = (
+        text_column(table, next((headers[word] for word in words if word in headers), "")) for words in _NAMING_HEADERS
+    )
+    described = place + (" " + date.str.extract(r"(\d{4})")[0].astype("str")).fillna("")
+    numbered = ids.str.fullmatch(r"\d+").fillna(False).astype(bool)
+    unnamed = ("event " + ids).fillna("row " + table["source_row"].astype("str"))
+    return ids.mask(numbered).fillna(described).fillna(unnamed)
 
 
 def group_names(table: pd.DataFrame, reserved: Collection[str] = ()) -> pd.Series:

@@ -60,9 +60,9 @@ def test_inconsistent_rows_are_flagged_and_kept(scholz):
     assert flagged["event_id"].tolist() == ["3", "6", "8"]
     assert flagged["implied_rigidity_gpa"].tolist() == pytest.approx([20, 72, 43], abs=0.5)
     assert results.summary["scaling"]["all"]["n"] == 26
-    assert any("events 3, 6, 8" in caution for caution in results.cautions)
-    assert "1.23 (0.890 to 1.71) for strike-slip" in sections[0].findings[0]
-    assert "Scholz (1982) has 1.25 and 2" in sections[0].findings[0]
+    assert any("(San Francisco 1906; " in caution for caution in results.cautions)
+    assert "strike-slip rupture slips 1.23 (0.890 to 1.71) cm" in sections[0].findings[0]
+    assert "Scholz (1982) has 1.25 cm and 2 cm" in sections[0].findings[0]
 
 
 def test_models_of_the_1906_earthquake(scholz):
@@ -85,7 +85,7 @@ def test_srcmod_is_clustered_by_earthquake(data):
     results, _ = run_pipeline(data / "ruptures" / "srcmod_summary.csv")
     entry = results.summary["scaling"]["all"]
     assert (entry["n"], entry["intercept"], entry["slope"]) == pytest.approx((152, -1.441, 0.750), abs=6e-4)
-    assert 80 <= entry["events"] <= 86
+    assert entry["events"] == 83
     assert entry["slope_se"] > 1.3 * 0.0595  # What independent rows would give.
     assert {"strike_slip", "thrust", "normal"} <= set(results.summary["scaling"])
 
@@ -140,3 +140,19 @@ def test_degenerate_catalogs_say_what_was_skipped(run, columns, reason):
     assert any(reason in each for each in results.skipped.values())
     assert sections[0].findings
     assert "nan" not in " ".join(sections[0].findings + sections[0].text).split()
+
+
+def test_the_line_through_the_origin_covers_the_mean_slip_per_length(data):
+    path = data / "cases" / "statistics" / "slip_origin.csv"
+    alpha = fit(run_pipeline(path)[0], "all", "through_origin", "alpha")
+    rows = pd.read_csv(path)
+    scatter = np.log(rows["slip_m"] / rows["length_km"]).std()
+    # The planted median is 1.5e-5, and the mean lies above it.
+    assert alpha.low < 1.5e-5 < 1.5e-5 * np.exp(scatter**2 / 2) < alpha.high
+
+
+def test_marks_are_named_by_their_earthquake(scholz):
+    layers = [layer for each in scholz[1][:3] for figure in each.figures for p in figure.panels for layer in p.layers]
+    names = {name for layer in layers for name in getattr(layer, "names", None) or ()}
+    assert {"San Francisco 1906", "SE Alaska 1958"} <= names
+    assert not any(name.startswith(("row", "event")) or name.isdigit() for name in names)

@@ -5,22 +5,25 @@ import pandas as pd
 from shakefit.ingest.catalog import Catalog
 from shakefit.questions.estimates import Estimates, GroupLog
 from shakefit.questions.result import ALL, Log, finite
+from shakefit.questions.slip_length.aspect_ratio import fit_aspect_ratio
+from shakefit.questions.slip_length.laws import assumed_width_km, earthquake_means, judge_growth, law_curves, rank_laws
 from shakefit.questions.slip_length.length_or_width import (
-    fit_aspect_ratio,
     fit_moment_scaling,
     weigh_length_against_width,
 )
 from shakefit.questions.slip_length.refit import FEWEST_EVENTS, refit_slip_on_length
 from shakefit.questions.slip_length.result import Scaling, SlipLength
-from shakefit.questions.slip_length.ruptures import cautions, rupture_table, slip_profiles
+from shakefit.questions.slip_length.ruptures import cautions, rupture_table, slip_profiles, trimming_caution
+from shakefit.questions.slip_length.scatter import fit_scatter_between_models
 from shakefit.questions.slip_length.settings import Settings
 from shakefit.questions.source_rows import split, stacked
 
 
 def fit(catalog: Catalog, settings: Settings, log: Log) -> SlipLength:
     ruptures = rupture_table(catalog.table, settings)
-    log.cautions.extend(cautions(ruptures, settings.scaling))
-    scaling, fits, bands, influence, scores, lines = {}, {}, {}, {}, {}, {}
+    log.cautions.extend([*trimming_caution(catalog.table), *cautions(ruptures, settings.scaling)])
+    width_km, rigidity_gpa = assumed_width_km(ruptures, settings.scaling), settings.scaling.rigidity_gpa
+    scaling, fits, bands, influence, scores, lines, rankings, growth = {}, {}, {}, {}, {}, {}, {}, {}
     for name, rows in ({ALL: ruptures} | split(ruptures, "mechanism", log) | split(ruptures, "group", log)).items():
         group, preferred = GroupLog(log, "slip_length", name), "undecided"
         with_slip = rows.dropna(subset=["length_km", "slip_m"])
@@ -29,9 +32,29 @@ def fit(catalog: Catalog, settings: Settings, log: Log) -> SlipLength:
             scores[name], preferred = weigh_length_against_width(group, with_slip.dropna(subset="width_km"))
             lines[name] = fit_moment_scaling(group, rows.dropna(subset=["length_km", "width_km", "moment_nm"]))
             fit_aspect_ratio(group, rows.dropna(subset=["aspect_ratio", "stress_drop_mpa"]))
+            events = earthquake_means(rows, width_km)
+            rankings[name], growth[name] = rank_laws(group, events, rigidity_gpa), judge_growth(group, events)
+        if name == ALL:
+            fit_scatter_between_models(group, rows)
         scaling[name], fits[name] = _summary(group, with_slip, preferred), group.fits
-    tables = map(stacked, (bands, influence, scores, lines))
-    return SlipLength(scaling, Estimates(fits), ruptures, slip_profiles(ruptures), *tables)
+    earthquakes = earthquake_means(ruptures, width_km).join(
+        ruptures.groupby("event")[["earthquake", "mechanism"]].first()
+    )
+    return SlipLength(
+        scaling=scaling,
+        estimates=Estimates(fits),
+        rupture_scaling=ruptures,
+        slip_profiles=slip_profiles(ruptures),
+        slip_bands=stacked(bands),
+        slip_influence=stacked(influence),
+        length_or_width=stacked(scores),
+        moment_scaling_lines=stacked(lines),
+        slip_laws=stacked(rankings),
+        slip_growth=growth,
+        earthquakes=earthquakes,
+        law_curves=law_curves(rankings.get(ALL), earthquakes, rigidity_gpa),
+        assumed_width_km=width_km,
+    )
 
 
 def _summary(group: GroupLog, rows: pd.DataFrame, preferred: str) -> Scaling:

@@ -1,4 +1,4 @@
-"""Whether slip follows a rupture's length or its width: by prediction, by moment and by aspect ratio."""
+"""Whether slip follows a rupture's length or its width, by prediction and by moment."""
 
 from itertools import permutations
 
@@ -10,9 +10,9 @@ from shakefit.questions.estimates import GroupLog
 from shakefit.questions.result import ALL
 from shakefit.questions.source_rows import stacked
 from shakefit.stats.model_scores import ModelScore, beats, score_model
-from shakefit.stats.regression import Estimate, fit_line, require_variation, t_estimate
+from shakefit.stats.regression import fit_line, fit_mean, require_variation
 
-_FEWEST_EVENTS = 5
+FEWEST_TO_COMPARE = 5
 _SIZE_EXPONENTS = {"lw2_on_moment": (1, 2), "l2w_on_moment": (2, 1)}
 _FREE_MODELS = {"free_length": ["length_km"], "free_width": ["width_km"], "free_both": ["length_km", "width_km"]}
 _PROPORTIONAL_MODELS = {"l_model": "length_km", "w_model": "width_km"}
@@ -24,9 +24,9 @@ def weigh_length_against_width(group: GroupLog, rows: pd.DataFrame) -> tuple[pd.
         return None, "undecided"
     events = np.log10(rows[["length_km", "width_km", "slip_m"]]).groupby(rows["event"]).mean()
     with group.attempt("L against W scaling"):
-        if len(events) < _FEWEST_EVENTS:
+        if len(events) < FEWEST_TO_COMPARE:
             raise NotEstimableError(
-                f"It needs {_FEWEST_EVENTS} earthquakes with a slip, a length and a width, and has {len(events)}."
+                f"It needs {FEWEST_TO_COMPARE} earthquakes with a slip, a length and a width, and has {len(events)}."
             )
         slip = events["slip_m"].to_numpy()
         scores = {name: score_model(slip, [], events[size].to_numpy()) for name, size in _PROPORTIONAL_MODELS.items()}
@@ -37,9 +37,14 @@ def weigh_length_against_width(group: GroupLog, rows: pd.DataFrame) -> tuple[pd.
                 table.append(_row(name, score, dict(zip(sizes, score.slopes, strict=True))))
         frame = pd.DataFrame(table)
         frame["aic_above_best"] = frame["aic"] - frame["aic"].min()
-        winners = (first for first, second in permutations(scores) if beats(scores[first], scores[second]))
+        winners = (first for first, second in permutations(scores) if clearly_beats(scores[first], scores[second]))
         return frame, next(winners, "undecided")
     return None, "undecided"
+
+
+def clearly_beats(first: ModelScore, second: ModelScore) -> bool:
+    """Either model could have won, so the paired test of their held-out errors has two sides."""
+    return beats(first, second) and fit_mean(second.held_out_errors**2 - first.held_out_errors**2).intercept.low > 0
 
 
 def _row(model: str, score: ModelScore, exponents: dict[str, float]) -> dict[str, object]:
@@ -73,23 +78,3 @@ def fit_moment_scaling(group: GroupLog, rows: pd.DataFrame) -> pd.DataFrame | No
     if len(rigidity_gpa := rows["implied_rigidity_gpa"].dropna()):
         group.add("median", "implied_rigidity_gpa", rigidity_gpa.median(), len(rigidity_gpa))
     return stacked(lines, "method")
-
-
-def fit_aspect_ratio(group: GroupLog, rows: pd.DataFrame) -> None:
-    """If ū = αL, the stress drop of eq 2 is proportional to L/W (eq 6)."""
-    if rows.empty:
-        return
-    with group.attempt("Stress drop against aspect ratio"):
-        line = fit_line(rows["aspect_ratio"], rows["stress_drop_mpa"], rows["event"])
-        require_variation(rows["stress_drop_mpa"], "stress drop")
-        correlation = float(np.copysign(np.sqrt(max(line.r_squared, 0)), line.slope.value))
-        method = "stress_drop_on_aspect_ratio"
-        group.add(method, "slope_mpa", line.slope, line.n)
-        group.add(method, "correlation", _with_fisher_interval(correlation, line.independent), line.n)
-
-
-def _with_fisher_interval(correlation: float, events: int) -> Estimate | float:
-    if not (events > 3 and abs(correlation) < 1):
-        return correlation
-    z = t_estimate(np.arctanh(correlation), (events - 3) ** -0.5, np.inf)
-    return Estimate(correlation, (1 - correlation**2) * z.se, float(np.tanh(z.low)), float(np.tanh(z.high)))

@@ -85,6 +85,7 @@ def _influence(rows: pd.DataFrame) -> pd.DataFrame:
         alpha_geometric_without=10**log_alpha,
         slope_without=line.slope_without,
         cooks_distance=line.cooks_distance,
+        earthquake=rows["earthquake"].array[first],
     )
 
 

@@ -27,7 +27,22 @@ class Scaling:
 
 
 @dataclass(frozen=True)
+class Growth:
+    """Of one group's long ruptures. `verdict` is "keeps_growing", "levels_off" or "undecided".
+
+    `length_power` is the slope of log ū/W on log L/W, and `levelling_power` what a constant stress drop would give.
+    """
+
+    verdict: str
+    long_events: int
+    length_power: float | None
+    levelling_power: float | None
+
+
+@dataclass(frozen=True)
 class SlipLength(Result):
+    """`earthquakes` has the geometric means of each one's rows. `assumed_width_km` stands in where none has a width."""
+
     scaling: Summarised[dict[str, Scaling]]
     estimates: Estimates
     rupture_scaling: Csv
@@ -36,6 +51,11 @@ class SlipLength(Result):
     slip_influence: Csv | None
     length_or_width: Csv | None
     moment_scaling_lines: Csv | None
+    slip_laws: Csv | None
+    slip_growth: Summarised[dict[str, Growth]]
+    earthquakes: pd.DataFrame
+    law_curves: pd.DataFrame | None
+    assumed_width_km: float | None
 
     @property
     def fitted(self) -> list[str]:

@@ -8,10 +8,12 @@ import pandas as pd
 from shakefit.core.units import M_PER_KM
 from shakefit.models import scholz
 from shakefit.questions.slip_length.settings import ScalingSettings, Settings
-from shakefit.questions.source_rows import group_names, moment_columns, named_rows, positive_column, text_column
+from shakefit.questions.source_rows import earthquake_names, group_names, moment_columns, positive_column, text_column
 from shakefit.stats.regression import cluster_codes
 
 _ROCK_RIGIDITY_GPA = (5, 150)
+_ROWS_NAMED = 3
+_NOTABLE_GAIN = 1.1
 _SD_PER_MAD = 1.4826
 _OUTLYING_SDS = 3
 _FEWEST_FOR_A_MEDIAN = 3
@@ -41,6 +43,8 @@ def rupture_table(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     _add_static_stress_drops(rows, settings.scaling)
     _add_rigidity(rows, settings.scaling.rigidity_tolerance)
     _add_slip_histories(rows, settings)
+    rows["earthquake"] = earthquake_names(table).array
+    rows["author"] = text_column(table, "author").array
     return rows
 
 
@@ -49,8 +53,8 @@ def cautions(ruptures: pd.DataFrame, scaling: ScalingSettings) -> Iterator[str]:
     incomplete = ruptures["slip_per_length"].isna()
     if incomplete.any() and not incomplete.all():
         yield (
-            f"The slip-length fits leave out {incomplete.sum():,} of {total:,} rows, for want of a slip or a length "
-            f"above zero ({named_rows(ruptures[incomplete])})."
+            f"The fits of slip against length leave out {incomplete.sum():,} of {total:,} rows, because they have no "
+            f"slip or no length above zero ({_named(ruptures[incomplete])})."
         )
     if derived := ruptures["slip_from_moment"].sum():
         yield (
@@ -60,13 +64,13 @@ def cautions(ruptures: pd.DataFrame, scaling: ScalingSettings) -> Iterator[str]:
     rigidity_gpa = ruptures["implied_rigidity_gpa"].dropna()
     if len(rigidity_gpa) and not _ROCK_RIGIDITY_GPA[0] <= rigidity_gpa.median() <= _ROCK_RIGIDITY_GPA[1]:
         yield (
-            f"Moment over length, width and slip gives a median rigidity of {rigidity_gpa.median():.3g} GPa, where "
-            "rock has about 30 to 70. Check the units of those columns."
+            f"The moment divided by length, width and slip gives a median rigidity of {rigidity_gpa.median():.3g} "
+            "GPa, where rock has about 30 to 70 GPa. Check the units of those columns."
         )
     if (flagged := ruptures["rigidity_inconsistent"]).any():
         yield (
             f"In {flagged.sum():,} of {total:,} rows the moment, size and slip imply a rigidity unlike that of the "
-            f"other ruptures of the same mechanism ({named_rows(ruptures[flagged])}). They stay in the fits."
+            f"other ruptures of the same mechanism ({_named(ruptures[flagged])}). They stay in the fits."
         )
     if small := ruptures["large"].eq(False).sum():
         yield (
@@ -75,13 +79,30 @@ def cautions(ruptures: pd.DataFrame, scaling: ScalingSettings) -> Iterator[str]:
         )
 
 
+def trimming_caution(table: pd.DataFrame) -> Iterator[str]:
+    """How much slip per length owes to the rule that trimmed a catalog of slip models."""
+    slip_m, length_km, grid_slip_m, grid_length_km = (
+        positive_column(table, name) for name in ("slip_m", "length_km", "untrimmed_slip_m", "untrimmed_length_km")
+    )
+    if (gain := np.exp(np.log(slip_m / length_km / (grid_slip_m / grid_length_km)).mean())) > _NOTABLE_GAIN:
+        yield (
+            f"Trimming the slip models' grids makes slip per length {gain:.2g} times as large on average, so that "
+            "figure depends on the rule. To compare rules, set slip_trimming to somerville, mai_beroza or none."
+        )
+
+
+def _named(rows: pd.DataFrame) -> str:
+    names = rows["earthquake"].unique().tolist()
+    return "; ".join(names[:_ROWS_NAMED]) + f"; and {len(names) - _ROWS_NAMED:,} more" * (len(names) > _ROWS_NAMED)
+
+
 def slip_profiles(ruptures: pd.DataFrame) -> pd.DataFrame:
     """Quasi-dynamic surface slip of the median and longest ruptures and one between, each with its own mean slip."""
     ordered = ruptures.dropna(subset=["length_km", "slip_m"]).sort_values("length_km", kind="stable")
     ranks = sorted({round(share * (len(ordered) - 1)) for share in (0.5, 0.8, 1.0) if len(ordered)})
     along = np.sin(np.linspace(-np.pi / 2, np.pi / 2, 61)) / 2  # Closer at the ends, where the slip is steep.
     shape = scholz.quasi_dynamic_slip(along) / scholz.quasi_dynamic_mean_slip()
-    chosen = ordered.iloc[ranks][["source_row", "length_km", "slip_m"]]
+    chosen = ordered.iloc[ranks][["source_row", "earthquake", "length_km", "slip_m"]]
     points = chosen.merge(pd.DataFrame({"along": along, "shape": shape}), how="cross")
     return points.assign(
         distance_km=points["along"] * points["length_km"], surface_slip_m=points["shape"] * points["slip_m"]

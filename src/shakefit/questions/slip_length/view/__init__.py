@@ -20,6 +20,20 @@ _SCALING_EQUATIONS = [
         "M0 follows LW² if the stress drop is constant, and L²W if α is.",
     ),
 ]
+_LAW_EQUATIONS = [
+    Equation(
+        "Shaw's square-root law",
+        "ū = c √(L W)",
+        "Shaw, as used in UCERF3",
+        "UCERF3 takes the constant c as 5.69×10⁻⁵.",
+    ),
+    Equation(
+        "Shaw's law of constant stress drop",
+        "ū = (Δσ / μ) / (7 / (3 L) + 1 / (2 W))",
+        "Shaw, as used in UCERF3",
+        "UCERF3 takes the stress drop Δσ as 4.54 MPa, and the rigidity μ as 30 GPa.",
+    ),
+]
 _MODEL_EQUATIONS = [
     Equation(
         "Quasi-dynamic slip",
@@ -54,4 +68,13 @@ def view(result: SlipLength) -> list[Section]:
         tables=[tables.slip_histories(result)],
         equations=_MODEL_EQUATIONS,
     )
-    return [scaling, models]
+    if result.law_curves is None:
+        return [scaling, models]
+    laws = Section(
+        "Does slip keep growing with length?",
+        text=findings.laws(result),
+        figures=[figures.slip_laws(result, result.law_curves)],
+        tables=tables.law_tables(result),
+        equations=_LAW_EQUATIONS,
+    )
+    return [scaling, laws, models]

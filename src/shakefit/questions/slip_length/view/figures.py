@@ -5,19 +5,21 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from shakefit.core.phrases import counted
 from shakefit.core.units import M_PER_KM
 from shakefit.models.scholz import PRINTED_ALPHA
+from shakefit.models.shaw import CROSSOVER_ASPECT_RATIO
 from shakefit.questions.result import ALL
 from shakefit.questions.slip_length.result import SlipLength
-from shakefit.questions.slip_length.view.shown import ALPHA_METHODS, ALPHA_SCALE, SLOPE_METHODS, words
+from shakefit.questions.slip_length.view.shown import ALPHA_METHODS, ALPHA_SCALE, LAWS, SLOPE_METHODS, words
 from shakefit.questions.source_rows import part_of
 from shakefit.report.blocks import Band, Colour, Figure, Guide, Layer, Line, Panel, Points
-from shakefit.report.wording import number
 
 _LENGTH = "Rupture length L (km)"
 _SLIP = "Mean slip ū (m)"
 _MOMENT = "Seismic moment (N·m)"
 _MECHANISM_COLOURS = {"strike_slip": 0, "thrust": 1, "normal": 2, "oblique": 3}
+_LAW_STYLES: tuple[Literal["dashed", "dotted", "dashdot", "solid"], ...] = ("dashed", "dotted", "dashdot", "solid")
 _MOST_PANELS = 6
 _MOST_COMPARED = 12
 _MOST_NAMED = 5
@@ -39,8 +41,9 @@ def _slip_on_length(result: SlipLength) -> Figure:
     return Figure(
         "slip_against_length",
         "Mean slip against rupture length",
-        "If slip is proportional to length, the free fit runs parallel to the other lines. Scholz's line should lie "
-        "in the darker band, which bounds the fit, and 95% of ruptures in the wider one.",
+        "Each mark is a rupture. The solid line is fitted with a free slope, and runs parallel to the other lines if "
+        "slip is proportional to length. The darker band is its 95% interval, and the wider band should hold 95% of "
+        "ruptures.",
         [_slip_panel(result, group) for group in groups],
         columns=2 if len(groups) in (1, 2, 4) else 3,
         panel_height_in=4.2 if len(groups) == 1 else 3.4,
@@ -66,7 +69,10 @@ def _slip_panel(result: SlipLength, group: str) -> Panel:
     for name in [group] if group in PRINTED_ALPHA else PRINTED_ALPHA:
         slip_m = PRINTED_ALPHA[name] * ends_km * M_PER_KM
         layers.append(Line(ends_km, slip_m, f"Scholz (1982), {words(name)}", colour=_colour_of(name), style="dashed"))
-    title, limits = f"{words(group)} (n = {len(rows):,})", (rows["slip_m"].min() / 4, rows["slip_m"].max() * 4)
+    title, limits = (
+        f"{words(group)}: {counted(len(rows), 'rupture')}",
+        (rows["slip_m"].min() / 4, rows["slip_m"].max() * 4),
+    )
     return Panel(_LENGTH, _SLIP, layers, title=title, x_log=True, y_log=True, y_limits=limits)
 
 
@@ -85,8 +91,9 @@ def _estimators(result: SlipLength) -> Figure:
     return Figure(
         "slip_estimators",
         "The estimators side by side",
-        "Bars are 95% intervals. A result that holds for every estimator does not hang on the method. Errors in "
-        "length flatten a least-squares slope, which the errors-in-both fit corrects.",
+        "The panels show α, the mean slip per length, and the power of length that slip follows, each with its 95% "
+        "interval. A result that holds for every estimator does not depend on the method. Errors in length flatten a "
+        "least-squares slope, and the errors-in-both fit corrects for that.",
         panels,
         panel_height_in=2.8,
     )
@@ -99,9 +106,9 @@ def _other_tests(result: SlipLength) -> Figure:
     return Figure(
         "length_or_width",
         "Length or width",
-        "With a constant stress drop, slip follows width, LW² has a slope of 1 on moment, and stress drop ignores "
-        "L/W. With ū = αL it is L²W that has the slope of 1, and stress drop rises with L/W. A stress drop worked out "
-        "from ū/W shares W with L/W, which alone gives some correlation.",
+        "If slip follows the width W, then LW² is proportional to the moment and the stress drop does not depend on "
+        "L/W. If it follows the length L, then L²W is proportional to the moment and the stress drop rises with L/W. "
+        "A stress drop worked out from slip over width shares W with L/W, and that alone gives some correlation.",
         _log_panels(
             ("Rupture width W (km)", _SLIP, _points(rows, "width_km", "slip_m")),
             ("Aspect ratio L/W", "Static stress drop (MPa)", _points(rows, "aspect_ratio", "stress_drop_mpa")),
@@ -140,34 +147,52 @@ def _doubtful_rows(result: SlipLength) -> Figure:
         layers = [
             Points(events["length_km"], events["cooks_distance"], "Earthquakes", colour=6, names=_names_of(events)),
             Points(most["length_km"], most["cooks_distance"], colour=6, names=_names_of(most), annotate=True),
-            Guide("y", 4 / len(events), "4 / n"),
+            Guide("y", 4 / len(events), "4 / earthquakes"),
         ]
         room_for_names = events["length_km"].agg(["min", "max"]) * [0.8, 4]
         panels.append(Panel(_LENGTH, "Cook's distance", layers, x_log=True, x_limits=tuple(room_for_names)))
     return Figure(
         "rigidity_and_influence",
         "Rows to look at twice",
-        "A rigidity far from the others' means that a row's moment, size and slip do not belong together. An "
-        "earthquake whose Cook's distance is well above 4 / n moves the pooled free fit more than its share.",
+        "A rigidity far from the others' means that a row's moment, size and slip do not belong together. "
+        "Cook's distance measures how far one earthquake moves the line of slip on length. One that lies well above 4 "
+        "divided by the number of earthquakes moves it more than its share.",
         panels,
         panel_height_in=2.9,
     )
 
 
+def slip_laws(result: SlipLength, curves: pd.DataFrame) -> Figure:
+    events = result.earthquakes
+    layers = _points(events.assign(y=events["slip_m"] / events["width_km"]), "aspect_ratio", "y")
+    for name, style in zip(LAWS, _LAW_STYLES, strict=True):
+        curve = part_of(curves, law=name)
+        layers.append(Line(curve["aspect_ratio"], curve["slip_m_per_km"], LAWS[name], style=style))
+    layers.append(Guide("x", CROSSOVER_ASPECT_RATIO, "Long ruptures begin"))
+    return Figure(
+        "slip_laws",
+        "Four laws of slip, refitted",
+        "Each mark is one earthquake, at the geometric mean of its rows. Dividing slip and length by the width puts "
+        "narrow and wide faults on the same curves. If slip levels off, the marks flatten to the right of the "
+        "vertical line.",
+        _log_panels(("Length over width, L/W", "Mean slip over width, ū/W (m per km)", layers)),
+        columns=1,
+        panel_height_in=4.2,
+    )
+
+
 def slip_models(result: SlipLength) -> Figure:
-    ruptures = result.slip_profiles.groupby(["source_row", "length_km", "slip_m"], sort=False)
+    ruptures = result.slip_profiles.groupby(["source_row", "earthquake"], sort=False)
     profiles: list[Layer] = [
-        Line(
-            rows["distance_km"], rows["surface_slip_m"], f"L {number(length)} km, ū {number(slip)} m", colour=2 + place
-        )
-        for place, ((_, length, slip), rows) in enumerate(ruptures)
+        Line(rows["distance_km"], rows["surface_slip_m"], str(name), colour=2 + place)
+        for place, ((_, name), rows) in enumerate(ruptures)
     ]
     return Figure(
         "slip_models",
         "What the two models predict for these ruptures",
-        "Left: the L model's surface slip for a median, a long and the longest rupture, each with its own mean slip. "
-        "Where the two models' points part, recorded rise times or slip velocities could tell them apart. All of "
-        "this is modelled from ū, L and W; none of it is observed.",
+        "The first panel shows the surface slip that the L model gives a rupture of median length, a long one and the "
+        "longest. Where the two models part in the other panels, recorded rise times or slip velocities could tell "
+        "them apart. All of this is modelled from mean slip, length and width, and none of it is observed.",
         [
             Panel("Distance from the centre (km)", "Surface slip (m)", profiles),
             *_log_panels(
@@ -194,7 +219,9 @@ def _colour_of(mechanism: str) -> Colour:
 
 
 def _names_of(rows: pd.DataFrame) -> list[str]:
-    return list(rows["event_id"].fillna("row " + rows["source_row"].astype("str")).tolist())
+    """Each row's earthquake, and the author of its model where that is known."""
+    names = rows["earthquake"]
+    return list((names + ", " + rows["author"]).fillna(names) if "author" in rows else names)
 
 
 def _points(rows: pd.DataFrame, x: str, y: str) -> list[Layer]:

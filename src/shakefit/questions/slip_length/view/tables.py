@@ -2,10 +2,20 @@
 
 import pandas as pd
 
+from shakefit.models import shaw
 from shakefit.models.scholz import PRINTED_ALPHA
 from shakefit.questions.slip_length.result import SlipLength
-from shakefit.questions.slip_length.view.shown import ALPHA_METHODS, ALPHA_SCALE, SLOPE_METHODS, words
+from shakefit.questions.slip_length.view.shown import (
+    ALPHA_METHODS,
+    ALPHA_SCALE,
+    LAWS,
+    SLOPE_METHODS,
+    VERDICTS,
+    factor,
+    words,
+)
 from shakefit.report.blocks import Table
+from shakefit.report.wording import ABSENT, number
 
 _MODELS = {
     "l_model": "ū ∝ L (L model)",
@@ -14,8 +24,9 @@ _MODELS = {
     "free_width": "ū ∝ a power of W",
     "free_both": "ū ∝ powers of both",
 }
-_VERDICTS = {"l_model": "L model", "w_model": "W model", "undecided": "cannot tell"}
-_ROW_HEADERS = {"source_row": "File row", "event_id": "Event", "length_km": "L (km)", "width_km": "W (km)"}
+_MODEL_NAMES = {"l_model": "L model", "w_model": "W model", "undecided": "cannot tell"}
+_PUBLISHED = {"root_area": shaw.SLIP_PER_ROOT_AREA, "constant_stress_drop": shaw.STRESS_DROP_MPA}
+_ROW_HEADERS = {"source_row": "File row", "earthquake": "Earthquake", "length_km": "L (km)", "width_km": "W (km)"}
 
 
 def fit_tables(result: SlipLength) -> list[Table]:
@@ -30,6 +41,53 @@ def fit_tables(result: SlipLength) -> list[Table]:
     return [table for table in candidates if len(table.frame)]
 
 
+def law_tables(result: SlipLength) -> list[Table]:
+    if result.slip_laws is None:
+        return []
+    ranked = []
+    for row in result.slip_laws[result.slip_laws["group"].isin(result.fitted)].to_dict("records"):
+        group, law = row["group"], row["law"]
+        scale, unit = (1.0, "MPa") if law == "constant_stress_drop" else (ALPHA_SCALE, "cm/km")
+        printed = _PUBLISHED.get(law, PRINTED_ALPHA.get(group) if law == "l_model" else None)
+        ranked.append(
+            {
+                "Group": words(group),
+                "Rank": row["rank"],
+                "Law": LAWS[law],
+                "Refitted constant": f"{result.estimates.text(group, law, row['parameter'], 3, scale)} {unit}",
+                "Published": f"{number(printed * scale)} {unit}" if printed else ABSENT,
+                "Typical miss (factor)": factor(result.estimates.by_group[group][law, "held_out_rms_log10"]),
+                "Clearly worse than the best": row["worse_than_best"],
+            }
+        )
+    long = [
+        {
+            "Group": words(group),
+            "Long ruptures": growth.long_events,
+            "Power of length": result.estimates.text(group, "long_ruptures", "length_power", 2),
+            "Power at a constant stress drop": number(growth.levelling_power, 2),
+            "Verdict": VERDICTS[growth.verdict],
+        }
+        for group, growth in result.slip_growth.items()
+        if group in result.fitted
+    ]
+    return [
+        Table(
+            "Four laws, ranked on earthquakes held out",
+            pd.DataFrame(ranked),
+            "Each earthquake's slip is predicted from a law fitted to all the others. The typical miss is the root "
+            "mean square of those errors, as a factor. Brackets hold 95% intervals.",
+            "slip_laws",
+        ),
+        Table(
+            "Growth of slip on long ruptures",
+            pd.DataFrame(long),
+            "The power is the slope of log ū/W on log L/W. Slip levels off if its 95% interval lies below 0.5, and "
+            "keeps growing if that lies above the power at a constant stress drop.",
+        ),
+    ]
+
+
 def slip_histories(result: SlipLength) -> Table:
     headers = _ROW_HEADERS | {"quasi_dynamic_peak_slip_m": "Peak surface slip, L model (m)"}
     quantities = {
@@ -39,7 +97,7 @@ def slip_histories(result: SlipLength) -> Table:
         "peak_velocity_gain": "Peak velocity gain, {}",
     }
     for name, header in quantities.items():
-        headers |= {f"{model}_{name}": header.format(_VERDICTS[model]) for model in ("l_model", "w_model")}
+        headers |= {f"{model}_{name}": header.format(_MODEL_NAMES[model]) for model in ("l_model", "w_model")}
     caption = "The gain is the peak slip velocity over that of a square rupture of the same width."
     return Table(
         "The L and W models, rupture by rupture", _headed(result.rupture_scaling, headers), caption, "rupture_scaling"
@@ -63,7 +121,10 @@ def _proportions(result: SlipLength) -> Table:
         }
         for group in result.fitted
     ]
-    caption = "With 95% intervals; 1 cm/km is an α of 10⁻⁵. The dynamic stress drop is 2μα, from the geometric mean."
+    caption = (
+        "α is the mean slip per length, with its 95% interval. The dynamic stress drop is twice the rigidity times "
+        "the geometric mean α."
+    )
     return Table("α in ū = αL, beside Scholz's", pd.DataFrame(rows), caption)
 
 
@@ -78,7 +139,10 @@ def _slopes(result: SlipLength) -> Table:
         for group in result.fitted
         if result.scaling[group].slope is not None
     ]
-    caption = "With 95% intervals. Scholz's law has a slope of 1. The test and the intercept are of least squares."
+    caption = (
+        "Scholz's law has a slope of 1. The test of that slope and the intercept come from least squares, and "
+        "brackets hold 95% intervals."
+    )
     return Table("Slope of log ū on log L", pd.DataFrame(rows), caption)
 
 
@@ -92,7 +156,7 @@ def _other_tests(result: SlipLength) -> Table:
     rows = [
         {
             "Group": words(group),
-            "ū ∝ L or ū ∝ W": _VERDICTS[result.scaling[group].preferred],
+            "ū ∝ L or ū ∝ W": _MODEL_NAMES[result.scaling[group].preferred],
             **{header: result.estimates.text(group, *key) for header, key in columns.items()},
         }
         for group in result.fitted or result.scaling
@@ -116,7 +180,10 @@ def _models(result: SlipLength) -> list[Table]:
         "aic_above_best": "AIC above the best",
     }
     frame = _headed(_of_fitted_groups(result, scores).assign(model=scores["model"].map(_MODELS)), headers)
-    caption = "Lower is better. A verdict needs a lead of 4 in AIC and a significantly lower leave-one-out error."
+    caption = (
+        "A lower error and a lower AIC (Akaike's information criterion) are better. A verdict needs a lead of 4 in "
+        "AIC, and a significantly lower error on earthquakes left out of the fit."
+    )
     return [Table("Models of log slip", frame, caption, "length_or_width")]
 
 
@@ -128,14 +195,14 @@ def _influence(result: SlipLength) -> list[Table]:
     events[alphas] *= ALPHA_SCALE
     headers = {
         "group": "Group",
-        "event_id": "Event",
+        "earthquake": "Earthquake",
         "source_row": "First file row",
         "cooks_distance": "Cook's distance",
         "slope_without": "Slope without it",
         alphas[0]: "α through 0 without it (cm/km)",
         alphas[1]: "Geometric mean α without it (cm/km)",
     }
-    caption = "Each group's fits with one earthquake left out, the most influential first."
+    caption = "Each row gives a group's fits with one earthquake left out. The most influential come first."
     return [Table("Influence of each earthquake", _headed(events, headers), caption, "slip_influence")]
 
 
@@ -149,7 +216,7 @@ def _rows(result: SlipLength) -> Table:
         "rigidity_inconsistent": "Rigidity flagged",
     }
     rows = result.rupture_scaling.sort_values("rigidity_inconsistent", ascending=False, kind="stable")
-    return Table("Ruptures", _headed(rows, headers), "Flagged rows come first.", "rupture_scaling")
+    return Table("Ruptures", _headed(rows, headers), "Rows whose rigidity is flagged come first.", "rupture_scaling")
 
 
 def _of_fitted_groups(result: SlipLength, table: pd.DataFrame) -> pd.DataFrame:

@@ -1,0 +1,33 @@
+"""Shaw's two laws of mean slip, with the constants used in UCERF3."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from shakefit.core.arrays import FloatArray, as_floats, as_positive
+from shakefit.core.units import M_PER_KM
+from shakefit.models.scholz import RIGIDITY_GPA
+
+SLIP_PER_ROOT_AREA = 5.69e-5
+STRESS_DROP_MPA = 4.54
+CROSSOVER_ASPECT_RATIO = 14 / 3
+"""The L/W at which slip at a constant stress drop has half of its limit, and grows as √L."""
+_MPA_PER_GPA = 1e3
+
+
+def root_area_slip_m(
+    length_km: ArrayLike, width_km: ArrayLike, slip_per_root_area: float = SLIP_PER_ROOT_AREA
+) -> FloatArray:
+    """ū = c √(L W), which grows without limit."""
+    area_km2 = as_positive(length_km, "length_km") * as_positive(width_km, "width_km")
+    return as_floats(slip_per_root_area * M_PER_KM * np.sqrt(area_km2))
+
+
+def constant_stress_drop_slip_m(
+    length_km: ArrayLike,
+    width_km: ArrayLike,
+    stress_drop_mpa: float = STRESS_DROP_MPA,
+    rigidity_gpa: float = RIGIDITY_GPA,
+) -> FloatArray:
+    """ū = (Δσ / μ) / (7 / 3L + 1 / 2W), which grows with L and levels off at 2 W Δσ / μ."""
+    per_km = 7 / (3 * as_positive(length_km, "length_km")) + 1 / (2 * as_positive(width_km, "width_km"))
+    return as_floats(stress_drop_mpa / (rigidity_gpa * _MPA_PER_GPA) * M_PER_KM / per_km)
