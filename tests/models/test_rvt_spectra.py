@@ -5,6 +5,8 @@ import pytest
 
 from shakefit.core.measures import A_RMS, PGA, PGV, Measure
 from shakefit.models import rvt
+from shakefit.models.rvt_slopes import ln_peaks_with_slopes
+from shakefit.questions.record_model.settings import SPECTRAL_PARAMETERS
 from shakefit.models.source import moment_from_magnitude_nm
 
 PERIODS_S = np.array([0.01, 0.04, 0.1, 0.3, 1, 3, 10])
@@ -58,3 +60,19 @@ def test_each_row_keeps_its_own_instrument_and_an_unknown_source_stays_unknown()
 def test_a_measure_with_no_peak_is_refused(measure):
     with pytest.raises(ValueError, match="is not PGA, PGV, or PSA between"):
         rvt.peak_motions([measure], 1e16, 20, REGIONAL)
+
+
+@pytest.mark.parametrize("name", SPECTRAL_PARAMETERS)
+def test_the_chain_rule_agrees_with_differences(name):
+    model = replace(REGIONAL, vs30_slope_0p3hz=-0.9, vs30_slope_3hz=-0.5, saturation_slope=0.3)
+    path = MEASURES, moment_from_magnitude_nm(MAGNITUDES), np.array([2, 150, 70, 1, 190, 30.0])
+    known = {
+        "vs30_m_s": np.array([200, 400, np.nan, 1800, 300, 500]),
+        "corner_frequency_hz": np.array([np.nan, 4, np.nan, np.nan, np.nan, np.nan]),
+        "depth_km": np.array([2, 5, 30, np.nan, 15, 8]),
+    }
+    value, step = getattr(model, name), 1e-7
+    nudged = replace(model, **{name: value * np.exp(step) if SPECTRAL_PARAMETERS[name].log else value + step})
+    before, slopes = ln_peaks_with_slopes(*path, model, **known)
+    differences = (np.log(rvt.peak_motions(*path, nudged, **known)) - before) / step
+    assert differences == pytest.approx(np.broadcast_to(slopes[name], before.shape), rel=1e-3, abs=1e-4)

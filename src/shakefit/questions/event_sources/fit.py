@@ -12,7 +12,7 @@ from shakefit.models import source
 from shakefit.models.rvt import RvtModel
 from shakefit.predictors.records import labels_of, records_of
 from shakefit.questions.event_sources import result
-from shakefit.questions.event_sources.inversion import Sources, invert
+from shakefit.questions.event_sources.inversion import invert
 from shakefit.questions.event_sources.result import EventSources, SourcesSummary
 from shakefit.questions.event_sources.settings import Settings
 from shakefit.questions.record_model.calibration.recordings import Recordings, gather, within_reach
@@ -37,7 +37,7 @@ def fit(catalog: Catalog, calibration: CalibrationSummary, settings: Settings, l
     with log.attempt("Stress drop of each event from its spectrum"):
         if periods < result.FEWEST_PERIODS:
             raise NotEstimableError(f"It needs PSA at {result.FEWEST_PERIODS} periods or more, and has {periods}.")
-        table = _sources_table(catalog, measures, model, settings)
+        table = sources_table(catalog, measures, model, settings)
     if table is None:
         return None
     events = {str(status): int(count) for status, count in table["status"].value_counts().items()}
@@ -50,7 +50,7 @@ def fit(catalog: Catalog, calibration: CalibrationSummary, settings: Settings, l
     return EventSources(table, about, distribution)
 
 
-def _sources_table(catalog: Catalog, measures: Sequence[Measure], model: RvtModel, settings: Settings) -> pd.DataFrame:
+def sources_table(catalog: Catalog, measures: Sequence[Measure], model: RvtModel, settings: Settings) -> pd.DataFrame:
     """A row for every named event of the catalog. One that is not estimated has its reason, and no stress drop."""
     records, labels = records_of(catalog.table, settings.physics), labels_of(catalog.table)
     if not (named := labels["event_id"].notna().to_numpy()).any():
@@ -61,14 +61,16 @@ def _sources_table(catalog: Catalog, measures: Sequence[Measure], model: RvtMode
     recordings = recordings.take(sized & within_reach(recordings.records, settings.calibration))
     if not len(recordings):
         raise NotEstimableError("No named event within reach has a magnitude or a moment.")
-    table = table.join(_estimates(invert(recordings, measures, model), recordings, measures, model))
+    table = table.join(estimates(recordings, measures, model))
     table["status"] = table["status"].fillna(result.TOO_FEW).where(has_moment, result.NO_MOMENT)
     table["recordings"] = table["recordings"].fillna(0).astype(int)
     first = ["event_id", "status", "moment_nm", "corner_frequency_hz", "stress_drop_mpa"]
     return table[first + [name for name in table if name not in first]].reset_index(drop=True)
 
 
-def _estimates(found: Sources, recordings: Recordings, measures: Sequence[Measure], model: RvtModel) -> pd.DataFrame:
+def estimates(recordings: Recordings, measures: Sequence[Measure], model: RvtModel) -> pd.DataFrame:
+    """A row for each event of `recordings`, by its number."""
+    found = invert(recordings, measures, model)
     moment_nm, corner_hz = np.exp(found.ln_values).T
     medium = source.Medium(shear_velocity_km_s=model.shear_velocity_km_s)
     powers = np.array([[1, 0], [0, 1], [1, 3]])  # Δσ goes as M0 f0³.
