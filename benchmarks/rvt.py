@@ -9,10 +9,12 @@ import time
 import numpy as np
 from pyrvt.motions import RvtMotion, SourceTheoryMotion, log_spaced_values
 
+from shakefit.core.measures import Measure
 from shakefit.models import rvt
 from shakefit.models.source import moment_from_magnitude_nm
+from shakefit.predictors.records import USUAL_PERIODS_S
 
-SCENARIOS, PEER_SCENARIOS, CHECKED = 20_000, 500, 200
+SCENARIOS, PEER_SCENARIOS, PEER_SPECTRA, CHECKED = 20_000, 500, 50, 200
 MODELS = {
     "the papers' spectrum": rvt.RvtModel(),
     "cut at 25 Hz": rvt.RvtModel(f_max_hz=25),
@@ -68,6 +70,17 @@ def main():
     print("\n| PGA | µs a scenario | times shakefit's |\n|---|---|---|")
     for name, each in timings.items():
         print(f"| {name} | {each:.1f} | {each / own:.0f} |")
+
+    spectrum, oscillators_hz = [Measure("psa", period) for period in USUAL_PERIODS_S], 1 / np.array(USUAL_PERIODS_S)
+
+    def peer_spectra():
+        for scenario in zip(magnitude[:PEER_SPECTRA], distance_km[:PEER_SPECTRA], strict=True):
+            SourceTheoryMotion(*scenario, "wna", peak_calculator="V75").calc_osc_accels(oscillators_hz)
+
+    own = microseconds_each(lambda: rvt.peak_motions(spectrum, moment_nm, distance_km, model), SCENARIOS)
+    theirs = microseconds_each(peer_spectra, PEER_SPECTRA)
+    print(f"\n| PSA at {len(spectrum)} periods | µs a scenario | times shakefit's (target 300) |\n|---|---|---|")
+    print(f"| shakefit, {SCENARIOS:,} at once | {own:.1f} | 1 |\n| pyRVT | {theirs:.0f} | {theirs / own:.0f} |")
 
 
 if __name__ == "__main__":

@@ -23,8 +23,8 @@ from shakefit.stats.nonlinear import (
     informative_design,
 )
 
-JointModel = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
-"""From parameters to values by series and row, and their slopes by series, row and parameter."""
+JointModel = Callable[[FloatArray], tuple[FloatArray, Sequence[FloatArray]]]
+"""From parameters to values by series and row, and for each parameter the slopes, which broadcast to that shape."""
 
 
 class Scatter(NamedTuple):
@@ -94,6 +94,7 @@ class JointProblem:
                 break
             for halvings in range(MOST_HALVINGS):
                 trial = np.clip(parameters + self.prior.spread * step / 2**halvings, self.prior.low, self.prior.high)
+                columns.clear()  # They are the largest thing in memory.
                 columns = self._linearised(trial)
                 moved = self._normal_equations(trial, columns, scatter)
                 if moved[-1, -1] < system[-1, -1] - 0.1 * gain / 2**halvings:
@@ -140,9 +141,10 @@ class JointProblem:
     def _linearised(self, parameters: FloatArray) -> list[FloatArray]:
         """For each series, its slopes by the prior's standard deviations, and last its residuals."""
         values, slopes = self.model(parameters)
+        parts = [np.broadcast_to(each, self.y.shape) for each in (*slopes, self.y - values)]
+        scales = np.append(self.prior.spread, 1.0)
         return [
-            np.column_stack([slopes[series][rows] * self.prior.spread, (self.y[series] - values[series])[rows]])
-            for series, rows in enumerate(~np.isnan(self.y))
+            np.array([each[series] for each in parts]).T[rows] * scales for series, rows in enumerate(~np.isnan(self.y))
         ]
 
     def _normal_equations(

@@ -22,7 +22,9 @@ def planted():
     moment_nm = 10 ** (1.5 * table["magnitude"] + 9.05)
     truth = pd.Series(own.stress_drop_at_mpa(moment_nm, table["depth_km"])[::8])
     options = {"fixed": PLANTED, "folds": 2}
-    return analysed(table.iloc[6:].reset_index(drop=True), residuals={"models": ["brune_rvt"]}, calibration=options), truth
+    return analysed(
+        table.iloc[6:].reset_index(drop=True), residuals={"models": ["brune_rvt"]}, calibration=options
+    ), truth
 
 
 def test_planted_stress_drops_come_back_and_the_rest_are_marked(planted):

@@ -164,7 +164,9 @@ def test_a_bad_fixed_value_is_refused(fixed, message):
 )
 def test_held_out_error_against_bssa14(data, file, allowed):
     table = shakefit.read_catalog(data / "records" / file).query("hypocentral_km < 300")
-    results = analysed(table, calibrate=True, residuals={"models": ["joyner_1981"], "compare": ["BSSA14"], "measures": ["pga"]})
+    results = analysed(
+        table, calibrate=True, residuals={"models": ["joyner_1981"], "compare": ["BSSA14"], "measures": ["pga"]}
+    )
     ours, theirs = (part(results, "residuals", "pga", model) for model in ("calibrated_held_out", "BSSA14"))
     rmse = np.sqrt((ours["residual_ln"] ** 2).mean())
     assert rmse <= allowed * theirs.loc[theirs["record"].isin(ours["record"]), "residual_ln"].std(ddof=0)

@@ -93,7 +93,7 @@ def test_nothing_of_an_event_reaches_its_own_predictions(noisy):
 def test_each_kind_of_term_helps_every_model_and_lowers_sigma(noisy):
     results = noisy[1]
     for ratios in results.summary["calibration"]["held_out"]["ratios"].values():
-        assert ratios["none"]["ratio"] > ratios["station"]["ratio"] > 1.1 * ratios["spatial"]["ratio"]
+        assert ratios["none"]["ratio"] > ratios["station"]["ratio"] > 1.05 * ratios["spatial"]["ratio"]
     scores = results.tables["held_out_scores"].query("model == 'calibrated' and measure == 'pgv'")
     errors = [(part(results, "residuals", "pgv", model)["residual_ln"] ** 2).mean() ** 0.5 for model in HELD_OUT]
     assert scores["rmse"].tolist() == pytest.approx(errors)

@@ -42,7 +42,7 @@ def calibrate_spectrum(
     freedom = Freedom.of(SPECTRAL_PARAMETERS, crust, records.take(known), options)
     distance_km = Calibrated.distance_km(records)
 
-    def ln_model(scaled: FloatArray) -> tuple[FloatArray, FloatArray]:
+    def ln_model(scaled: FloatArray) -> tuple[FloatArray, list[FloatArray]]:
         values, slopes = ln_peaks_with_slopes(
             fitted,
             records.moment_nm,
@@ -54,10 +54,7 @@ def calibrate_spectrum(
         )
         if not np.isfinite(values).all():
             raise NotEstimableError("The model has no value for some records: check their magnitudes and distances.")
-        jacobian = np.empty((len(fitted), len(freedom.free), len(records)))
-        for column, name in enumerate(freedom.free):
-            jacobian[:, column] = slopes[name]
-        return values, jacobian.transpose(0, 2, 1)
+        return values, [slopes[name] for name in freedom.free]
 
     weight = min(INDEPENDENT_MEASURES / len(fitted), 1.0)
     problem = JointProblem(ln_model, ln_observed, recordings.grouping, by_station, freedom.prior, weight)
