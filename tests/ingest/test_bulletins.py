@@ -53,6 +53,16 @@ def test_the_isc_bulletin_agrees_with_obspy(data):
         assert row.magnitude in (moment or prime or [each.mag for each in event.magnitudes])
 
 
+@pytest.mark.parametrize(("name", "opening"), [("gcmt_full.ndk", "PDE"), ("isc_bulletin.isf", "Event ")])
+def test_an_event_that_lost_its_opening_line_is_counted(read, data, name, opening):
+    lines = (data / "seismicity" / name).read_text().splitlines()[-50:]
+    starts = [at for at, line in enumerate(lines) if line.startswith(opening)]
+    whole = read("\n".join(lines[starts[0] :]), name).table
+    catalog = read("\n".join(lines[starts[0] : starts[1]] + lines[starts[1] + 1 :]), name)
+    assert catalog.excluded["source_row"].tolist() == [2]
+    pd.testing.assert_frame_equal(catalog.table, whole.drop(index=1).reset_index(drop=True))
+
+
 def test_isf_takes_the_marked_origin_and_no_bound(read):
     def origin(second, number):
         return f"2031/02/03 04:05:{second}".ljust(36) + " 11.2000   21.4000".ljust(79) + f"ke ABC       {number:>8}"

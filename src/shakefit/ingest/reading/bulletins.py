@@ -5,7 +5,7 @@ ObsPy reads both, but builds dozens of objects for each event where a catalog ne
 
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import TypeVar
 
@@ -77,16 +77,23 @@ def _instant(line: str, later_s: float = 0.0) -> str:
     return (datetime(year, month, day) + since_midnight).isoformat(timespec="milliseconds")
 
 
+def _events(text: str, opening: re.Pattern[str], mark: re.Pattern[bytes]) -> Iterator[str]:
+    """Each event's text. It has one `mark`, so a further one is of an event that lost its opening line: that is ""."""
+    for at, part in enumerate(opening.split(text.replace("\N{NO-BREAK SPACE}", " "))):
+        content = part.encode()
+        unopened = [found.start() for found in mark.finditer(content)][bool(at) :]
+        if at:
+            yield content[: unopened[0]].decode() if unopened else part
+        yield from [""] * len(unopened)
+
+
 def _read_ndk(text: str, name: str) -> RawTable:
     note = "Each event gives its centroid, and the Mw of its scalar moment to 0.01."
-    before, *events = _NDK_EVENT.split(text)
-    return event_table(name, [before] * ("CENTROID:" in before) + events, _ndk_event, "Global CMT ndk", note)
+    return event_table(name, _events(text, _NDK_EVENT, _NDK_CENTROID), _ndk_event, "Global CMT ndk", note)
 
 
 def _ndk_event(text: str) -> Cells:
     lines = [line for line in text.split("\n") if line.strip()]
-    if sum(line.startswith("CENTROID:") for line in lines) > 1:
-        raise UnusableEventError("it runs into the next event, whose first line is damaged")
     try:
         reference, title, centroid, tensor, axes = lines[:5]
         if not centroid.startswith("CENTROID:") or len(axes) < _NDK_LINE_LENGTH:
@@ -105,7 +112,7 @@ def _read_isf(text: str, name: str) -> RawTable:
         "Each event gives its prime origin. The format marks no preferred magnitude, so an Mw is taken where there is "
         "one, then the first magnitude of the prime origin, then the first listed."
     )
-    table = event_table(name, _ISF_EVENT.split(text)[1:], _isf_event, "ISF bulletin", note)
+    table = event_table(name, _events(text, _ISF_EVENT, _ISF_ORIGINS), _isf_event, "ISF bulletin", note)
     if not re.search(r"^STOP\b", text, re.MULTILINE):
         table.cautions.append("The bulletin lacks its closing STOP line, so it may have been cut short.")
     return table
@@ -145,5 +152,5 @@ def _prime_origin(block: Sequence[str]) -> str:
         elif origin and "#PRIME" in line.upper():
             break
     if origin is None:
-        raise UnusableEventError("it has no origin")
+        raise UnusableEventError("it has no origin, or its opening line is damaged")
     return origin
