@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from shakefit.core.arrays import FloatArray, IntArray, as_floats
 from shakefit.core.errors import NotEstimableError
-from shakefit.stats.regression import ROUNDING, Estimate, cluster_codes, t_estimate, varies
+from shakefit.stats.regression import ROUNDING, Estimate, cluster_codes, fit_line, t_estimate, varies
 
 HUBER_THRESHOLD = 1.345
 """In robust standard deviations; it keeps 95% of least squares' efficiency on normal errors."""
@@ -52,11 +52,11 @@ class _Moments:
 
 
 def fit_robust(x: ArrayLike, y: ArrayLike, clusters: ArrayLike | None = None) -> Coefficients:
-    """Huber's M-estimate of y = a + b x, with sandwich errors summed over clusters."""
+    """Huber's M-estimate of y = a + b x, with the errors of a least-squares line through its pseudo-values."""
     from statsmodels.robust.norms import HuberT
     from statsmodels.robust.robust_linear_model import RLM
 
-    x, y, codes, count = _prepared(x, y, clusters)
+    x, y, codes, _ = _prepared(x, y, clusters)
     design = np.column_stack([np.ones_like(x), x])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # A scale of zero, which is refused below.
@@ -65,11 +65,16 @@ def fit_robust(x: ArrayLike, y: ArrayLike, clusters: ArrayLike | None = None) ->
     inside = np.abs(fitted.resid) <= reach
     if not reach > ROUNDING * np.abs(y).max() or not varies(x[inside]):
         raise NotEstimableError("Most rows lie exactly on one line, so there is no scatter to judge outliers by.")
-    pulls = np.clip(fitted.resid, -reach, reach)
-    scores = np.column_stack([np.bincount(codes, pulls * column) for column in design.T])
-    shifts = scores @ np.linalg.inv(design[inside].T @ design[inside])
-    errors = np.sqrt((shifts**2).sum(axis=0) * count / (count - 2))
-    return Coefficients(*(t_estimate(*pair, count - 2) for pair in zip(fitted.params, errors, strict=True)))
+    line = fit_line(x, huber_pseudo_values(fitted.fittedvalues, fitted.resid, fitted.scale, 2), codes)
+    return Coefficients(line.intercept, line.slope)
+
+
+def huber_pseudo_values(predicted: FloatArray, residuals: FloatArray, scale: float, coefficients: int) -> FloatArray:
+    """Values whose least-squares fit is Huber's, and whose scatter gives its errors, with his small-sample factor."""
+    reach = HUBER_THRESHOLD * scale
+    inside = float(np.mean(np.abs(residuals) <= reach))
+    factor = 1 + coefficients / residuals.size * (1 - inside) / inside
+    return as_floats(predicted + np.clip(residuals, -reach, reach) * factor / inside)
 
 
 def fit_errors_in_both(

@@ -41,7 +41,7 @@ def test_planted_rms_stress_is_recovered_from_the_large_events_alone():
     spectra = {"size_model": 2, "asperity_area_km2": 25}
     result, log = analysed("stress_drops", spectra, magnitude=magnitude, stress_drop_mpa=stress_mpa)
     assert vars(result.asperities.rms_stress) == pytest.approx(
-        {"n": (count >= 2).sum(), "geometric_mpa": 7, "origin_mpa": 7}
+        {"n_in_paper_range": 19, "n": (count >= 2).sum(), "geometric_mpa": 7, "origin_mpa": 7}
     )
     assert next(row for row in log.fits if row.parameter == "growth_power").estimate == pytest.approx(0.5)
 
@@ -97,3 +97,14 @@ def test_poor_catalogs_give_reasons_and_no_traceback(kind, columns, section_coun
 
 def test_histograms_are_passed_over_quietly():
     assert analysed("stress_drops", lower_mpa=[0.0], upper_mpa=[2.0], count=[4]) == (None, Log())
+
+
+def test_comparisons_beyond_trifunacs_range_stay_off_the_first_screen():
+    def section(magnitudes):
+        stresses_mpa = 3 * 10 ** np.random.default_rng(0).normal(0, 0.3, 30)
+        table = pd.DataFrame({"source_row": range(30), "magnitude": magnitudes, "stress_drop_mpa": stresses_mpa})
+        return view(fit(Catalog("stress_drops", table, pd.DataFrame(), 30), Settings(), Log()))[0]
+
+    inside, beyond = section(np.linspace(4, 6.8, 30)), section(np.linspace(6.5, 9, 30))
+    assert (len(inside.findings), beyond.findings) == (2, [])
+    assert "from 3 to 7, leaves out" in beyond.text[0]

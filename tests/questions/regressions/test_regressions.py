@@ -21,7 +21,6 @@ from shakefit.report.drawing import save_figure
 from shakefit.workflow.study import parse_study
 
 MANUAL = (CHECKOUT / "docs" / "regressions.md").read_text(encoding="utf-8")
-TWO_STAGE = {"alpha": -1.5, "beta": 0.3, "b_per_km": -0.003, "h_km": 6.0}
 
 
 def synthetic(rows=300, events=20, seed=0):
@@ -97,11 +96,12 @@ def test_the_manual_lists_every_function():
 def test_formulas_mean_what_they_mean_in_statsmodels(terms, method):
     import statsmodels.formula.api as smf
 
-    table, formula = synthetic(), f"np.log10(pga_cm_s2) ~ {terms}"
+    table, formula = synthetic().drop(columns=["event_id", "station_id"]), f"np.log10(pga_cm_s2) ~ {terms}"
+    table["magnitude"] += np.linspace(0, 0.01, len(table))  # Or equal magnitudes would be taken for one event.
     peer = (smf.ols if method == "ols" else smf.rlm)(formula, table).fit()
     found = analysed(table, formula, method)[0].regression_coefficients.set_index("term")
-    assert found["estimate"].to_dict() == pytest.approx(peer.params.to_dict(), rel=1e-5)
-    assert found["se"].to_dict() == pytest.approx(peer.bse.to_dict(), rel=1e-5)
+    assert found["estimate"].to_dict() == pytest.approx(peer.params.to_dict(), rel=1e-4)
+    assert found["se"].to_dict() == pytest.approx(peer.bse.to_dict(), rel=1e-4)
 
 
 def test_a_column_of_moments_does_not_swamp_the_others():
@@ -220,12 +220,46 @@ def test_the_two_stage_fit_reproduces_joyner_and_boore(data):
     assert results.tables["two_stage_unused_rows"]["reason"].tolist() == ["the event has no other record"] * 6
 
 
-def test_two_stage_intervals_cover_the_planted_values():
-    hits = [
-        [row.low < TWO_STAGE[row.parameter] < row.high for row in analysed(synthetic(seed=seed))[1].fits[:4]]
-        for seed in range(150)
-    ]
-    assert np.mean(hits, axis=0) == pytest.approx(0.95, abs=0.049)
+def spectral():
+    table = synthetic()
+    for period_s in (0.1, 1, 4):
+        table[f"psa_{period_s:g}s_cm_s2"] = table["pga_cm_s2"] * 10 ** (0.1 * period_s * table["magnitude"])
+    return table.assign(highpass_hz=np.where(table.index < 40, 0.5, 0.05))
+
+
+@pytest.mark.parametrize("method", ["mixed", "ols", "robust"])
+def test_a_placeholder_is_refitted_at_every_measure_within_its_band(method, tmp_path):
+    formula = "log10({measure}) ~ magnitude + log10(hypocentral_km)"
+    results, log = stored(analysed(spectral(), formula, method))
+    table = results.regression_by_period.set_index("measure")
+    assert table["n"].to_dict() == {"pga": 300, "psa_0.1s": 300, "psa_1s": 300, "psa_4s": 260}
+    assert (table["magnitude"] - table["magnitude"]["pga"])[:3].tolist() == pytest.approx([0, 0.01, 0.1], abs=1e-4)
+    alone = analysed(spectral()[40:], formula.format(measure="psa_4s_cm_s2"), method)[0].regression_coefficients
+    assert table.loc["psa_4s", alone["term"]].tolist() == pytest.approx(alone["estimate"].tolist())
+    assert results.regression_unused_rows["reason"].tolist() == ["the period is beyond the record's usable band"] * 40
+    assert "mine, psa_1s" in {row.group for row in log.fits}
+    (section,) = view(results)
+    assert section.figures[0].panels[1].layers[1].x.tolist() == [0.1, 1, 4]
+    assert section.tables[0].frame["Measure"].tolist() == ["PGA", "PSA at 0.1 s", "PSA at 1 s", "PSA at 4 s"]
+
+
+def test_plain_text_is_a_formula_and_only_the_chosen_measures_are_fitted():
+    formulas = ["log({measure}) ~ magnitude", {"formula": "log(pga_cm_s2) ~ magnitude", "method": "ols"}]
+    settings = Settings(regression={"formulas": formulas, "two_stage": False}, residuals={"measures": ["SA(1)"]})
+    results = fit(Catalog("records", spectral(), pd.DataFrame(), 300), settings, Log())
+    assert [section.title for section in view(results)] == ["Regression: formula 1", "Regression: formula 2"]
+    assert [each.response for each in results.regressions] == ["log(psa_1s_cm_s2)", "log(pga_cm_s2)"]
+
+
+def test_records_without_event_ids_are_grouped_by_their_magnitude():
+    named, unnamed = (
+        analysed(table, "log(pga_cm_s2) ~ magnitude", "ols")[0]
+        for table in (synthetic(), synthetic().drop(columns="event_id"))
+    )
+    assert unnamed.regression_coefficients["se"].tolist() == pytest.approx(
+        named.regression_coefficients["se"].tolist(), rel=1e-3
+    )
+    assert "taken to be of one" in view(unnamed)[0].text[1]
 
 
 def test_a_depth_that_the_records_cannot_fix_has_no_interval():

@@ -1,5 +1,6 @@
 """Trifunac's (1997) strain drop, asperities and slip curves, set against a catalog of ruptures or stress drops."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +21,8 @@ from shakefit.stats.regression import fit_line, fit_mean, fit_through_origin, re
 # sqrt(ln N) vanishes at N = 1, where a stress drop does not.
 _FEWEST_ASPERITIES = 2
 _CURVE_POINTS = 40
+_LARGEST_MAGNITUDE = 8.0
+"""Where Trifunac's source sizes and stresses end."""
 _SUMMARISED = (
     "stress_mpa",
     "static_stress_from_slip_mpa",
@@ -52,7 +55,7 @@ def fit(catalog: Catalog, settings: Settings, log: Log, stress_drops: StressDrop
     if slips is None and not has_stresses:
         return None
     return Asperities(
-        asperities=Refits(strain_drop, rms_stress, None if slips is None else _slip_ratio(slips)),
+        asperities=Refits(strain_drop, rms_stress, None if slips is None else _slip_ratio(slips, group)),
         fits=group.fits,
         kind=catalog.kind,
         spectra=settings.spectra,
@@ -105,12 +108,19 @@ def _refit_rms_stress(events: pd.DataFrame, group: GroupLog) -> tuple[RmsStress,
             require_variation(rows["stress_mpa"], "stress drop")
             power = fit_line(np.log(growth**2), np.log(rows["stress_mpa"]), ids).slope
             group.add("least_squares", "growth_power", power, len(rows), "power of ln N; eq 19 has 0.5")
-    return RmsStress(len(rows), median, mean.value), pd.DataFrame({"asperities": count, **curve})
+    inside = int((rows["moment_magnitude"] <= _LARGEST_MAGNITUDE).sum())
+    return RmsStress(len(rows), median, mean.value, inside), pd.DataFrame({"asperities": count, **curve})
 
 
-def _slip_ratio(slips: pd.DataFrame) -> Slip | None:
-    log_ratio = np.log(slips["slip_m"] / slips["trifunac_slip_m"]).dropna()
-    return Slip(len(log_ratio), np.exp(log_ratio.mean())) if len(log_ratio) else None
+def _slip_ratio(slips: pd.DataFrame, group: GroupLog) -> Slip | None:
+    rows = slips.dropna(subset="trifunac_slip_m")
+    if rows.empty:
+        return None
+    log_ratio = np.log10(rows["slip_m"] / rows["trifunac_slip_m"])
+    with suppress(NotEstimableError):  # One earthquake has a ratio, but no interval.
+        ratio = fit_mean(log_ratio, rows.get("event_id")).intercept.antilog()
+        group.add("geometric_mean", "slip_ratio", ratio, len(rows), "slip over Trifunac's at the same length")
+    return Slip(len(rows), 10 ** log_ratio.mean())
 
 
 def _spread(events: pd.DataFrame) -> pd.DataFrame:

@@ -22,6 +22,7 @@ class RmsStress:
     n: int
     geometric_mpa: float
     origin_mpa: float
+    n_in_paper_range: int
 
 
 @dataclass(frozen=True)

@@ -45,34 +45,47 @@ _EQUATIONS = [
 def view(result: Asperities) -> list[Section]:
     figures = [figure for figure in (_stress_figure(result), _slip_figure(result)) if figure]
     title = "Strain drop and asperities"
-    return [Section(title, list(_findings(result)), _text(result), figures, list(_tables(result)), _EQUATIONS)]
+    comparisons = dict(_comparisons(result))
+    # A catalog of ruptures opens with slip against length, and nothing opens with an extrapolation.
+    findings = [sentence for sentence, in_range in comparisons.items() if in_range and result.kind != "ruptures"]
+    text = [sentence for sentence in comparisons if sentence not in findings] + _text(result)
+    return [Section(title, findings, text, figures, list(_tables(result)), _EQUATIONS)]
 
 
 def _interval(fit: Fit, digits: int = 2) -> str:
     return with_interval(fit.estimate, fit.low, fit.high, digits)
 
 
-def _findings(result: Asperities) -> Iterator[str]:
+def _comparisons(result: Asperities) -> Iterator[tuple[str, bool]]:
+    """Each in words, and whether all its rows lie within Trifunac's range."""
     if strain := result.asperities.strain_drop:
-        slope, rows, inside = result.fits["least_squares", "strain_drop_slope"], strain.n, strain.n_in_paper_range
+        slope, outside = result.fits["least_squares", "strain_drop_slope"], strain.n - strain.n_in_paper_range
         verdict = "in line with" if interval_holds(slope, STRAIN_DROP_SLOPE) else "unlike"
-        yield (
-            f"Strain drop goes as moment to the power {_interval(slope)}, "
-            f"{verdict} the {STRAIN_DROP_SLOPE} of {_PAPER}"
-            + (f", though only {inside:,} of {rows:,} rows lie within his M 3 to 7." if 2 * inside < rows else ".")
+        text = (
+            f"Strain drop, the stress drop over the rigidity, goes as moment to the power {_interval(slope)}, "
+            f"{verdict} the {STRAIN_DROP_SLOPE} of {_PAPER}."
         )
+        yield text + _outside(outside, strain.n, "from 3 to 7"), not outside
     if rms := result.asperities.rms_stress:
-        falls = (growth := result.fits.get(_GROWTH)) and growth.high is not None and growth.high < 0
-        yield (
-            f"The rms stress of asperities is {_interval(result.fits['geometric_mean', 'rms_stress_mpa'])} MPa, from "
-            f"{counted(rms.n, 'stress drop')}, where {_PAPER} has {RMS_STRESS_MPA:g}."
-            + (" His model does not fit: stress drop falls with fault area, and should grow." if falls else "")
+        text = (
+            f"If each stress drop is the largest among a fault's asperities, their rms stress is "
+            f"{_interval(result.fits['geometric_mean', 'rms_stress_mpa'])} MPa, from {counted(rms.n, 'stress drop')}. "
+            f"{_PAPER} has {RMS_STRESS_MPA:g} MPa."
         )
+        if (growth := result.fits.get(_GROWTH)) and growth.high is not None and growth.high < 0:
+            text += " His model does not fit, because stress drop falls with fault area where it should grow."
+        yield text + _outside(rms.n - rms.n_in_paper_range, rms.n, "up to 8"), rms.n == rms.n_in_paper_range
     if slip := result.asperities.slip:
-        yield (
-            f"Slip is {number(slip.ratio_to_trifunac, 2)} times that of {_PAPER} at the same length, "
-            f"over the {counted(slip.n, 'rupture')} within his range of lengths."
+        ratio = result.fits.get(("geometric_mean", "slip_ratio"))
+        text = (
+            f"Slip is {_interval(ratio) if ratio else number(slip.ratio_to_trifunac, 2)} times that of {_PAPER} at the "
+            f"same length, over the {counted(slip.n, 'rupture')} within his range of lengths."
         )
+        yield text, True
+
+
+def _outside(outside: int, rows: int, magnitudes: str) -> str:
+    return f" His range of magnitudes, {magnitudes}, leaves out {outside:,} of these {rows:,} rows." if outside else ""
 
 
 def _text(result: Asperities) -> list[str]:
@@ -179,7 +192,13 @@ def _tables(result: Asperities) -> Iterator[Table]:
         if (fit := result.fits.get(key))
     ]
     if rows:
-        yield (Table("Refits beside Trifunac's values", pd.DataFrame(rows), "Intervals are clustered by event."))
+        yield (
+            Table(
+                "Refits beside Trifunac's values",
+                pd.DataFrame(rows),
+                "In the intervals, the rows of one event count as one.",
+            )
+        )
     if (spread := result.stress_summary) is not None:
         headers = {"quantity": "Quantity", "median": "Median", "p16": "16%", "p84": "84%", "n": "Rows"}
         frame = spread.replace({"quantity": _QUANTITIES})[list(headers)].rename(columns=headers)
@@ -196,6 +215,6 @@ def _tables(result: Asperities) -> Iterator[Table]:
         "magnitude_frequency_slope": "Magnitude-frequency slope",
     }
     whole = curves.loc[(curves["size_model"] == size_model) & (curves["magnitude"] % 1 == 0), list(headers)]
-    caption = "The paper's model, not a fit. The slope is that of eq 24, before the reduction of eq 26."
+    caption = "This is the paper's model, and not a fit. The slope is that of eq 24, before the reduction of eq 26."
     title = f"Trifunac's source-size model {size_model}"
     yield Table(title, whole.rename(columns=headers), caption, "source_size_models")

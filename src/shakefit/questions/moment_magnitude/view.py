@@ -6,7 +6,7 @@ from shakefit.core.phrases import counted
 from shakefit.questions.moment_magnitude.result import MomentMagnitude
 from shakefit.questions.result import Fit
 from shakefit.report.blocks import Band, Equation, Figure, Layer, Line, Panel, Points, Section, Table
-from shakefit.report.wording import number, with_interval
+from shakefit.report.wording import with_interval
 
 _MOST_PANELS = 4
 _EQUATION = Equation(
@@ -21,17 +21,18 @@ def view(result: MomentMagnitude) -> list[Section]:
     scales = result.moment_magnitude
     ranked = sorted(scales, key=lambda scale: -scales[scale].n)
     slope, _, offset = result.fits[ranked[0]]
+    ratio, low, high = (None if each is None else 10**each for each in (offset.estimate, offset.low, offset.high))
     finding = (
-        f"Over {counted(scales[ranked[0]].n, 'event')}, log10 M0 grows by {_interval(slope)} for each "
-        f"unit of {ranked[0]}; Trifunac (1973) has 1.45 for ML and Ms. Moments are on average "
-        f"{number(10**offset.estimate, 2)} times his line's."
+        f"Over {counted(scales[ranked[0]].n, 'event')}, log10 of the moment grows by {_interval(slope)} for each unit "
+        f"of the magnitude {ranked[0]}, where Trifunac (1973) has 1.45 for ML and Ms. The moments are on average "
+        f"{with_interval(ratio, low, high, 2)} times those of his line."
     )
     text = ["Each event counts once. A magnitude that was computed from the moment, as Mw is, is not fitted."]
     if result.moment_from_mw:
         text.append("Where the catalog gives Mw and no moment, the moment is that of Mw.")
     if left_out := sum(scale.n_left_out for scale in scales.values()):
         text.append(
-            f"Left out, as more than 3 units from the moment magnitude: {counted(left_out, 'value')}. "
+            f"The fits leave out {counted(left_out, 'value')} more than 3 units from the moment magnitude. "
             "The table of events marks each as not used."
         )
     figure = Figure(
@@ -52,7 +53,7 @@ def view(result: MomentMagnitude) -> list[Section]:
         for scale in ranked
         for slope, intercept, offset in [result.fits[scale]]
     ]
-    caption = "Least squares, for predicting a moment."
+    caption = "The lines are fitted by least squares, and serve to predict a moment from a magnitude."
     table = Table("log10 M0 on magnitude", pd.DataFrame(rows), caption, "moment_magnitude_events")
     return [Section("Moment and magnitude", [finding], text, [figure], [table], [_EQUATION])]
 

@@ -7,7 +7,7 @@ import pandas as pd
 from shakefit.ingest.catalog import Catalog
 from shakefit.questions.recorded_spectra.brune import compare_displacements, compare_source_spectra, response_limits
 from shakefit.questions.recorded_spectra.recordings import recordings_of
-from shakefit.questions.recorded_spectra.regression import compare_with_regression
+from shakefit.questions.recorded_spectra.regression import compare_with_regression, mean_interval
 from shakefit.questions.recorded_spectra.result import Bias, Overall, PeakRatio, RecordedSpectra
 from shakefit.questions.recorded_spectra.settings import Settings
 from shakefit.questions.result import Log, finite
@@ -21,7 +21,8 @@ def fit(catalog: Catalog, curves: Mapping[str, pd.DataFrame], settings: Settings
     with log.attempt("Fourier spectra against Trifunac (1997)"):
         regression = compare_with_regression(recorded, log)
         record, residual = (regression.fourier_residuals[name] for name in ("record", "residual_log10"))
-        bias = Bias(record.nunique(), residual.mean(), finite(residual.std()))
+        low, high = mean_interval(regression.fourier_residuals)
+        bias = Bias(record.nunique(), residual.mean(), finite(residual.std()), finite(low), finite(high))
     with log.attempt("Fourier spectra against Trifunac (1973)"):
         source = compare_source_spectra(recorded)
     with log.attempt("Peak displacement against Trifunac (1973)"):

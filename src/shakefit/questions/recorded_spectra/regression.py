@@ -12,9 +12,10 @@ from shakefit.models.trifunac_1997.attenuation import ExtendedSource, approximat
 from shakefit.questions.recorded_spectra.recordings import Recordings, amplitudes_at, long_table
 from shakefit.questions.recorded_spectra.result import AgainstRegression
 from shakefit.questions.result import Fit, Log
-from shakefit.stats.regression import Estimate, fit_mean, fit_through_origin, t_estimate
+from shakefit.stats.regression import Estimate, cluster_codes, fit_through_origin, t_estimate
+from shakefit.stats.shared_errors import least_squares_with_shared_errors
 
-_FEWEST_EVENT_CLUSTERS = 5
+_FEWEST_LEVELS = 4
 _FEWEST_DEGREES_OF_FREEDOM = 4
 _LEAST_LOG_DISTANCE_SD = 0.05
 _MOST_STEPS, _SETTLED = 60, 1e-5
@@ -49,22 +50,33 @@ def compare_with_regression(recorded: Recordings, log: Log) -> AgainstRegression
         residual_log10=np.log10(observed / predicted),
         in_paper_range=(records.hypocentral_km <= regression.MAX_DISTANCE_KM)[:, None],
     )
-    cluster = "event" if residuals["event_id"].nunique() >= _FEWEST_EVENT_CLUSTERS else "station"
-    periods, refit = _by_period(residuals, f"{cluster}_id"), None
+    periods, refit = _by_period(residuals), None
     with log.attempt("Refit of the attenuation A0(T)"):
         refit = _refit_attenuation(residuals, recorded, log)
-    return AgainstRegression(residuals, periods, refit, left_out, cluster, recorded.site_columns, recorded.settings)
+    return AgainstRegression(residuals, periods, refit, left_out, recorded.site_columns, recorded.settings)
 
 
-def _by_period(residuals: pd.DataFrame, cluster: str) -> pd.DataFrame:
+def mean_interval(rows: pd.DataFrame) -> tuple[float, float]:
+    """Of the mean residual, allowing for shared events and stations; NaN where either are too few."""
+    # A component counts once, however many periods it has.
+    each = rows.groupby("record").agg({"residual_log10": "mean", "event_id": "first", "station_id": "first"})
+    events, stations = (cluster_codes(each[name], len(each)) for name in ("event_id", "station_id"))
+    if each["event_id"].notna().any() and min(events.max(), stations.max()) + 1 >= _FEWEST_LEVELS:
+        with suppress(NotEstimableError):
+            y, level = each["residual_log10"].to_numpy(), rows["residual_log10"].mean()
+            (mean,) = least_squares_with_shared_errors(y, np.ones((y.size, 1)), events, stations).coefficients
+            return level + mean.low - mean.value, level + mean.high - mean.value
+    return np.nan, np.nan
+
+
+def _by_period(residuals: pd.DataFrame) -> pd.DataFrame:
     levels = [regression.sigma_log10(), *map(regression.residual_quantile_log10, (0.1, 0.9))]
     values, period_s = residuals["residual_log10"], residuals["period_s"]
     paper = pd.DataFrame(np.transpose(levels), regression.periods_s(), ["sigma", "p10", "p90"]).loc[period_s]
     paper, grouped = paper.set_axis(values.index), values.groupby(period_s)
     table = pd.DataFrame({"n": grouped.size(), "mean_log10": grouped.mean(), "mean_low": np.nan, "mean_high": np.nan})
     for at, rows in residuals.groupby("period_s"):
-        with suppress(NotEstimableError):
-            table.loc[at, ["mean_low", "mean_high"]] = fit_mean(rows["residual_log10"], rows[cluster]).intercept[2:]
+        table.loc[at, ["mean_low", "mean_high"]] = mean_interval(rows)
     return table.assign(
         sd_log10=grouped.std(),
         paper_sigma_log10=paper["sigma"].groupby(period_s).first(),

@@ -13,6 +13,8 @@ class Bias:
     n_records: int
     bias_log10: float
     sd_log10: float | None
+    bias_low_log10: float | None
+    bias_high_log10: float | None
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,6 @@ class AgainstRegression(Result):
     fourier_residuals_by_period: Csv
     attenuation_refit: Csv | None
     left_out: dict[str, int]
-    clustered_by: str
     site_columns: list[str]
     default_site: SpectraSettings
 

@@ -48,10 +48,14 @@ def view(result: RecordedSpectra) -> list[Section]:
 
 def _regression_section(found: AgainstRegression, bias: Bias) -> Section:
     periods, refit = found.fourier_residuals_by_period, found.attenuation_refit
+    logs = bias.bias_log10, bias.bias_low_log10, bias.bias_high_log10
+    ratio, low, high = (None if each is None else 10**each for each in logs)
     finding = (
-        f"Recorded Fourier spectra are on average {number(10**bias.bias_log10, 2)} times Trifunac's (1997) "
-        f"regression ({counted(bias.n_records, 'component')})."
+        f"The Fourier spectra of {counted(bias.n_records, 'component')} are on average "
+        f"{with_interval(ratio, low, high, 2)} times those of Trifunac's (1997) regression."
     )
+    if low is None:
+        finding += " There are too few named earthquakes or stations to give that an interval."
     if periods["sd_log10"].notna().any():
         finding += (
             f" Their scatter at one period is typically {number(periods['sd_log10'].median(), 2)} in log10, "
@@ -63,7 +67,7 @@ def _regression_section(found: AgainstRegression, bias: Bias) -> Section:
         panels.append(_attenuation_panel(refit))
         caption += " On the right, a refit above the dashed line means that amplitudes decay more slowly than assumed."
     figure = Figure("fourier_residuals", "Fourier spectra against the regression", caption, panels)
-    title, table = "Fourier spectra against Trifunac (1997)", _table(periods, refit, found.clustered_by)
+    title, table = "Fourier spectra against Trifunac (1997)", _table(periods, refit)
     return Section(title, [finding], _text(found), [figure], [table], _REGRESSION_EQUATIONS)
 
 
@@ -81,7 +85,7 @@ def _text(found: AgainstRegression) -> list[str]:
         text.append(f"The regression holds to about 100 km; {counted(beyond, 'component')} in the figure lie beyond.")
     if found.left_out:
         counts = "; ".join(f"{count:,} ({reason})" for reason, count in found.left_out.items())
-        text.append(f"Pairs of a component and a period that are left out: {counts}.")
+        text.append(f"These numbers of pairs of a component and a period are left out: {counts}.")
     return text
 
 
@@ -110,7 +114,7 @@ def _intervals(rows: pd.DataFrame) -> list[str]:
     return [with_interval(value, low, high, 2) for value, low, high in rows.itertuples(index=False)]
 
 
-def _table(periods: pd.DataFrame, refit: pd.DataFrame | None, clustered_by: str) -> Table:
+def _table(periods: pd.DataFrame, refit: pd.DataFrame | None) -> Table:
     frame = pd.DataFrame(
         {
             "Period (s)": periods["period_s"],
@@ -126,7 +130,10 @@ def _table(periods: pd.DataFrame, refit: pd.DataFrame | None, clustered_by: str)
         refit = refit.set_index("period_s").reindex(periods["period_s"])
         frame["A0 approximated"] = approximate_exponent(periods["period_s"])
         frame["A0 refitted (95%)"] = _intervals(refit[["refitted", "low", "high"]])
-    caption = f"log10 of recorded over regression. The mean's interval is clustered by {clustered_by}."
+    caption = (
+        "A residual is log10 of the recorded amplitude over the regression's. The mean's interval allows for shared "
+        "earthquakes and stations, and needs four of each."
+    )
     return Table("Fourier residuals by period", frame, caption, "fourier_residuals")
 
 
@@ -134,8 +141,8 @@ def _source_section(result: RecordedSpectra) -> Section | None:
     findings, text, figures = [], [], []
     if peak := result.recorded_spectra.peak_displacement:
         findings.append(
-            f"The median peak displacement is {number(peak.median_ratio, 2)} times that of Trifunac's (1973) "
-            f"S pulse ({counted(peak.n, 'component')})."
+            f"Over {counted(peak.n, 'component')}, the median peak displacement is {number(peak.median_ratio, 2)} "
+            "times that of the S pulse in Trifunac's (1973) source model."
         )
     if source := result.source:
         figures = [_examples(source.examples), _residuals(source.source_spectra_residuals)]
@@ -154,8 +161,9 @@ def _source_section(result: RecordedSpectra) -> Section | None:
 
 def _examples(examples: list[pd.DataFrame]) -> Figure:
     caption = (
-        "The nearest record, and one at the median distance. The 1997 regression stops at its cut-off period, where "
-        "its two extensions take over. The 1973 curves are for the whole S wave, about 2.4 times one component."
+        "The panels show the nearest record, and one at the median distance. The 1997 regression stops at its "
+        "cut-off period, where its two extensions take over. The 1973 curves are for the whole S wave, about 2.4 "
+        "times one component."
     )
     return Figure(
         "model_spectra", "Two records under the models' spectra", caption, list(map(_example_panel, examples))
@@ -199,8 +207,9 @@ def _residuals(spreads: pd.DataFrame) -> Figure:
                 layers += _median_layers(rows, "frequency_hz", label, colour)
         panels.append(Panel("Frequency (Hz)", "log10 (recorded / model)", layers, title=title, x_log=True))
     caption = (
-        "Medians with their 16% to 84% bands. A form that fits lies level at the dashed line. A rise with frequency "
-        "means that Q is too low. The near-field form has no geometric spreading, and so fails beyond 1 radius."
+        "Lines are medians, and bands hold the middle 68% of the components. A form that fits lies level at the "
+        "dashed line. A rise with frequency means that Q is too low. The near-field form has no geometric spreading, "
+        "and so fails beyond 1 radius."
     )
     return Figure("source_spectra_residuals", "Recorded spectra against Brune's near and far field", caption, panels)
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import patsy
 
-from shakefit.core.arrays import FloatArray
+from shakefit.core.arrays import BoolArray, FloatArray
 from shakefit.core.errors import InputError, NotEstimableError
 from shakefit.ingest.catalog import Catalog
 from shakefit.questions.regressions.expressions import Evaluator
@@ -28,9 +28,12 @@ class Design:
 
 
 class ParsedFormula:
-    """A formula checked against a catalog. `unused` has the source_row and reason of each row that it cannot use."""
+    """A formula checked against a catalog. `unused` has the source_row and reason of each row that it cannot use.
 
-    def __init__(self, formula: str, catalog: Catalog) -> None:
+    `beyond_band` marks rows whose value of the measure is not to be used.
+    """
+
+    def __init__(self, formula: str, catalog: Catalog, beyond_band: BoolArray | None = None) -> None:
         try:
             description = patsy.ModelDesc.from_formula(formula)
         except patsy.PatsyError as error:
@@ -43,6 +46,8 @@ class ParsedFormula:
         self._terms = [[factor.code for factor in term.factors] for term in description.rhs_termlist]
         self._factors = list(dict.fromkeys(code for term in self._terms for code in term))
         evaluator = Evaluator(catalog.table, {column.source: column.name for column in catalog.columns})
+        if beyond_band is not None:
+            evaluator.reasons[beyond_band] = "the period is beyond the record's usable band"
         for code in (self.response, *self._factors):
             evaluator.evaluated(code)
         usable = evaluator.reasons == ""

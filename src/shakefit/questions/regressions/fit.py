@@ -15,7 +15,7 @@ def fit(catalog: Catalog, settings: Settings, log: Log) -> RegressionsResult:
         # Late, because most studies have no formula and need not load patsy.
         from shakefit.questions.regressions.formulas import fit_formulas
 
-        result = fit_formulas(catalog, settings.regression.formulas, log)
+        result = fit_formulas(catalog, settings, log)
     if settings.regression.two_stage and "pga_cm_s2" in catalog.table:
         with log.attempt("Joyner and Boore's two-stage fit"):
             result = replace(result, two_stage=fit_two_stage(catalog.table, settings.physics, log))

@@ -18,6 +18,9 @@ _OPERATORS = (
     *(ast.Eq, ast.NotEq, ast.Lt, ast.LtE, ast.Gt, ast.GtE),
 )
 _QUOTED = r"""("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')"""
+MEASURE = "{measure}"
+"""In a formula it stands for each analysed measure's column in turn."""
+MEASURE_COLUMN = "each_measure__"
 _LONGEST = 4000
 _DEEPEST = 200
 
@@ -25,7 +28,7 @@ _DEEPEST = 200
 def check_formula(formula: str) -> None:
     """Raise ValueError, naming the formula, unless it is `response ~ terms` and holds only what is allowed."""
     # With ":" as a product and "~" as a comma, a formula is a pair of Python expressions.
-    pieces = re.split(_QUOTED, formula)
+    pieces = re.split(_QUOTED, formula.replace(MEASURE, MEASURE_COLUMN))
     bare = "".join(pieces[::2])
     pieces[::2] = [piece.replace(":", "*").replace("~", ",") for piece in pieces[::2]]
     try:
@@ -37,7 +40,7 @@ def check_formula(formula: str) -> None:
         for side in sides.elts:
             _check(side, 0)
     except ValueError as fault:
-        raise ValueError(f"in the formula '{formula}', {fault}") from None
+        raise ValueError(f"in the formula '{formula}', {fault}".replace(MEASURE_COLUMN, MEASURE)) from None
 
 
 def parse_expression(text: str) -> ast.expr:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from shakefit.core.measures import Measure
 from shakefit.questions.regressions.settings import Formula
 from shakefit.questions.result import Csv, Fit, Parquet, Result
 
@@ -13,6 +14,8 @@ Scatter = dict[str, tuple[float, float | None, float | None]]
 
 @dataclass(frozen=True)
 class Regression:
+    """One fit. A formula with the placeholder has one for each `measure`."""
+
     asked: Formula
     response: str
     unused: dict[str, int]
@@ -20,6 +23,8 @@ class Regression:
     scatter: Scatter
     notes: list[str]
     quantiles: pd.DataFrame | None
+    n: int
+    measure: Measure | None
 
 
 @dataclass(frozen=True)
@@ -39,11 +44,12 @@ class TwoStage(Result):
 
 @dataclass(frozen=True)
 class RegressionsResult(Result):
-    """Each table holds the rows of every formula, told apart by the column `name`."""
+    """Each table holds the rows of every formula, told apart by the column `name`, and by `measure` if it has one."""
 
     regressions: list[Regression]
     regression_unused_rows: Csv | None = None
     regression_coefficients: Csv | None = None
     regression_residuals: Parquet | None = None
     regression_terms: Csv | None = None
+    regression_by_period: Csv | None = None
     two_stage: TwoStage | None = None

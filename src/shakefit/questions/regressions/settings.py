@@ -1,11 +1,11 @@
 """The user's own regressions."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
 from shakefit.core.config.base import Section
-from shakefit.core.config.physics import Physics
+from shakefit.predictors.settings import PredictorSettings
 from shakefit.questions.regressions.grammar import check_formula
 
 
@@ -13,7 +13,9 @@ class Formula(Section):
     """One regression."""
 
     name: str = Field(min_length=1, description="What the report and the tables call it.")
-    formula: str = Field(description="In statsmodels' syntax, over the catalog's columns.")
+    formula: str = Field(
+        description="In statsmodels' syntax, over the catalog's columns. {measure} is each measure in turn."
+    )
     method: Literal["mixed", "ols", "robust"] = Field(
         "mixed", description="With event and station effects, by ordinary least squares, or with Huber's weights."
     )
@@ -32,10 +34,21 @@ class RegressionSettings(Section):
 
     formulas: list[Formula] = Field(
         [],
-        description="Your own, each with a name, a formula and a method (mixed, ols or robust), such as "
+        description="Your own, as plain text or with a name, a formula and a method (mixed, ols or robust), such as "
         '{name: simple, formula: "log(pga_cm_s2) ~ magnitude + log(hypocentral_km)", method: mixed}.',
     )
     two_stage: bool = Field(True, description="Refit Joyner and Boore's PGA relation by their two-stage method.")
+
+    @field_validator("formulas", mode="before")
+    @classmethod
+    def _numbered_if_unnamed(cls, formulas: Any) -> Any:
+        if not isinstance(formulas, list | tuple):
+            return [{"name": "formula 1", "formula": formulas}] if isinstance(formulas, str) else formulas
+        entries = [{"formula": entry} if isinstance(entry, str) else entry for entry in formulas]
+        return [
+            {"name": f"formula {place}", **entry} if isinstance(entry, dict) else entry
+            for place, entry in enumerate(entries, 1)
+        ]
 
     @field_validator("formulas")
     @classmethod
@@ -47,6 +60,5 @@ class RegressionSettings(Section):
         return formulas
 
 
-class Settings(Section):
-    physics: Physics = Physics()
+class Settings(PredictorSettings):
     regression: RegressionSettings = RegressionSettings()

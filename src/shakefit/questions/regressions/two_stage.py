@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.optimize import minimize_scalar
+from scipy.optimize import brentq, minimize_scalar
 
-from shakefit.core.arrays import FloatArray
+from shakefit.core.arrays import FloatArray, IntArray
 from shakefit.core.config.physics import Physics
 from shakefit.core.errors import NotEstimableError
 from shakefit.core.units import GRAVITY_CM_S2
@@ -21,7 +21,8 @@ from shakefit.questions.regressions.result import TwoStage
 from shakefit.questions.result import Fit, Log
 from shakefit.stats.crossed.factors import Factor
 from shakefit.stats.design import orthonormal_basis
-from shakefit.stats.regression import Estimate, t_estimate, varies
+from shakefit.stats.regression import Estimate, cluster_codes, t_estimate, varies
+from shakefit.stats.sandwich import variance_parts
 
 DISTANCES = ("joyner_boore_km", "rupture_km", "epicentral_km", "hypocentral_km")
 NEARLY_AS_FULL = 0.8
@@ -44,9 +45,10 @@ class FirstStage:
     h_km: float
     constants: FloatArray
     sigma: float
-    freedom: int
+    freedom: float
     covariance: FloatArray
     sensitivity: FloatArray
+    h_limits_km: tuple[float, float]
 
 
 def fit_two_stage(table: pd.DataFrame, physics: Physics, log: Log) -> TwoStage | None:
@@ -66,7 +68,9 @@ def fit_two_stage(table: pd.DataFrame, physics: Physics, log: Log) -> TwoStage |
         )
     y, distance_km = np.log10(numbers(table, "pga_cm_s2")[used] / GRAVITY_CM_S2), numbers(table, distance)[used]
     magnitudes = event.sums(magnitude[used]) / event.counts
-    first = _first_stage(y, distance_km, event)
+    first = _first_stage(
+        y, distance_km, event, cluster_codes(table["station_id"][used] if "station_id" in table else None, len(y))
+    )
     alpha, beta, between = _second_stage(first, magnitudes)
     scatter = {"sigma_within": first.sigma, "sigma_between": between, "sigma": float(np.hypot(first.sigma, between))}
     estimates = {"alpha": alpha, "beta": beta, **_decay_estimates(first)}
@@ -100,7 +104,7 @@ def _reasons(table: pd.DataFrame, distance: str, magnitude: FloatArray) -> NDArr
     return np.array(["", *lacking], dtype=np.object_).take(first)
 
 
-def _first_stage(y: FloatArray, distance_km: FloatArray, event: Factor) -> FirstStage:
+def _first_stage(y: FloatArray, distance_km: FloatArray, event: Factor, stations: IntArray) -> FirstStage:
     def within(values: FloatArray) -> FloatArray:
         return values - event.spread(event.sums(values) / event.counts)
 
@@ -119,17 +123,44 @@ def _first_stage(y: FloatArray, distance_km: FloatArray, event: Factor) -> First
     slopes = [slant_km, (b_per_km - np.log10(np.e) / slant_km) / (2 * slant_km)]
     if not TRIAL_DEPTHS_KM[0] + 1e-3 < h_km < TRIAL_DEPTHS_KM[-1] - 1e-3:
         del slopes[1]
-    root = orthonormal_basis(np.column_stack([within(slope) for slope in slopes]), ["b", "h"])[1]
+    basis, root = orthonormal_basis(np.column_stack([within(slope) for slope in slopes]), ["b", "h"])
     freedom = len(y) - event.size - len(slopes)
+    residuals = within(y - decay(distance_km, b_per_km, h_km))
+    inflation, error_freedom = _shared_stations(basis, residuals, stations, freedom)
+    covariance = squares / freedom * root @ inflation @ root.T
+    # The misfit is far from a parabola in h, so h's limits are where it has risen by enough.
+    rise = t_estimate(0, 1, error_freedom).high ** 2 * covariance[-1, -1] / (root[-1] @ root[-1])
+
+    def limit_km(end_km: float, otherwise: float) -> float:
+        if len(slopes) == 1 or at_depth(end_km)[0] <= squares + rise:
+            return otherwise
+        return float(brentq(lambda trial_km: at_depth(trial_km)[0] - squares - rise, h_km, end_km, xtol=1e-3))
+
     return FirstStage(
+        h_limits_km=(limit_km(TRIAL_DEPTHS_KM[0], 0.0), limit_km(TRIAL_DEPTHS_KM[-1], np.inf)),
         b_per_km=b_per_km,
         h_km=h_km,
         constants=event.sums(y - decay(distance_km, b_per_km, h_km)) / event.counts,
         sigma=float(np.sqrt(squares / freedom)),
-        freedom=freedom,
-        covariance=squares / freedom * root @ root.T,
+        freedom=error_freedom,
+        covariance=covariance,
         sensitivity=-event.sums(np.column_stack(slopes)) / event.counts[:, None],
     )
+
+
+def _shared_stations(
+    basis: FloatArray, residuals: FloatArray, stations: IntArray, freedom: int
+) -> tuple[FloatArray, float]:
+    """How station terms widen the covariance of the basis's coefficients, and the degrees of freedom then left."""
+    count, independent = int(stations.max()) + 1, np.eye(basis.shape[1])
+    if not 1 < count < stations.size or not residuals.any():
+        return independent, freedom
+    between, within = variance_parts(residuals, stations)
+    share = between / (between + within)
+    sums = np.column_stack([np.bincount(stations, column) for column in basis.T])
+    shared, own = share * sums.T @ sums, (1 - share) * independent
+    weight = np.trace(shared) / np.trace(shared + own)
+    return shared + own, float(1 / (weight**2 / max(count - 1 - len(own), 1) + (1 - weight) ** 2 / freedom))
 
 
 def _second_stage(first: FirstStage, magnitudes: FloatArray) -> tuple[Estimate, Estimate, float]:
@@ -149,7 +180,7 @@ def _decay_estimates(first: FirstStage) -> dict[str, tuple[float, float | None, 
     b_per_km = t_estimate(first.b_per_km, errors[0], first.freedom)
     if len(errors) == 1:
         return {"b_per_km": b_per_km, "h_km": (first.h_km, None, None, None)}
-    low, high = np.sqrt(np.maximum(t_estimate(first.h_km**2, errors[1], first.freedom)[2:], 0))
+    low, high = first.h_limits_km
     return {"b_per_km": b_per_km, "h_km": (first.h_km, errors[1] / (2 * first.h_km), low, high)}
 
 

@@ -2,12 +2,13 @@
 
 import pandas as pd
 
+from shakefit.core.measures import PGA, Measure
 from shakefit.core.phrases import counted
 from shakefit.questions.record_model.terms.view.normality import quantile_panel
 from shakefit.questions.record_model.terms.view.partition import MEANINGS, SYMBOLS
 from shakefit.questions.regressions.result import Regression, RegressionsResult, TwoStage
-from shakefit.report.blocks import Equation, Figure, Guide, Line, Panel, Points, Section, Table
-from shakefit.report.wording import number, percent
+from shakefit.report.blocks import Equation, Figure, Guide, Layer, Line, Panel, Points, Section, Table
+from shakefit.report.wording import number, percent, with_interval
 
 METHODS = {
     "mixed": "with event and station effects (REML)",
@@ -16,6 +17,8 @@ METHODS = {
 }
 ESTIMATE_HEADERS = {"estimate": "Estimate", "se": "Standard error", "low": "95% from", "high": "95% to"}
 MOST_FINDINGS = 3
+MOST_PANELS = 18
+LONGEST_TITLE = 34
 DISTANCES = {
     "joyner_boore_km": "Joyner–Boore distance",
     "rupture_km": "rupture distance",
@@ -40,49 +43,116 @@ TWO_STAGE_EQUATION = Equation(
 
 
 def view(result: RegressionsResult) -> list[Section]:
-    formulas = [_formula(place, fit, result) for place, fit in enumerate(result.regressions, 1)]
+    by_name: dict[str, list[Regression]] = {}
+    for fit in result.regressions:
+        by_name.setdefault(fit.asked.name, []).append(fit)
+    formulas = [
+        _formula(place, fits[0], result) if len(fits) == 1 else _against_period(place, fits, result)
+        for place, fits in enumerate(by_name.values(), 1)
+    ]
     return formulas + ([_two_stage(result.two_stage)] if result.two_stage else [])
 
 
 def _formula(place: int, fit: Regression, result: RegressionsResult) -> Section:
-    name, scatter = fit.asked.name, fit.scatter
-    residuals = _named(result.regression_residuals, name)
-    deviations = [(f"{SYMBOLS[key]}, scatter {MEANINGS[key]}", *values) for key, values in scatter.items()]
-    rows = [_named(result.regression_coefficients, name)]
-    if deviations:
-        rows.append(pd.DataFrame(deviations, columns=["term", "estimate", "low", "high"]))
+    name, residuals = fit.asked.name, _rows_of(result.regression_residuals, fit)
     headers = {"term": "Term", **ESTIMATE_HEADERS, "p_value": "p"}
     table = Table(
         f"Coefficients of '{name}'",
-        pd.concat(rows)[list(headers)].rename(columns=headers),
-        f"In the units of {fit.response}.",
+        _estimates(fit, result)[list(headers)].rename(columns=headers),
+        f"The coefficients and the scatter are in the units of {fit.response}.",
         "regression_coefficients",
-    )
-    finding = f"Your regression '{name}' on {counted(len(residuals), 'row')} " + (
-        f"explains {percent(max(fit.r_squared, 0))} of the variance of {fit.response}, and leaves a scatter "
-        f"of {number(scatter['sigma'][0])}."
-        if "sigma" in scatter and fit.r_squared is not None
-        else "leaves no scatter."
     )
     fitted = f"It was fitted {METHODS[fit.asked.method]} to {counted(len(residuals), 'row')}."
     account = " ".join([fitted, *_left_out(fit.unused, "regression_unused_rows"), *fit.notes])
     return Section(
         f"Regression: {name}",
-        findings=[finding] if place <= MOST_FINDINGS else [],
+        findings=[_finding(fit)] if place <= MOST_FINDINGS else [],
         text=[fit.asked.formula, account],
         figures=[_residual_figure(place, fit, residuals)],
         tables=[table],
     )
 
 
-def _named(frame: pd.DataFrame | None, name: str) -> pd.DataFrame:
+def _finding(fit: Regression) -> str:
+    text = f"Your regression '{fit.asked.name}', fitted to {counted(fit.n, 'row')}, "
+    if "sigma" not in fit.scatter or fit.r_squared is None:
+        return f"{text}leaves no scatter."
+    return (
+        f"{text}explains {percent(max(fit.r_squared, 0))} of the variance of {fit.response}, and leaves a standard "
+        f"deviation of {with_interval(*fit.scatter['sigma'])} in its units."
+    )
+
+
+def _against_period(place: int, fits: list[Regression], result: RegressionsResult) -> Section:
+    """A formula that was fitted to several measures. The residuals shown are PGA's, or else the first measure's."""
+    asked, by_measure = fits[0].asked, {fit.measure: fit for fit in fits if fit.measure}
+    shown = by_measure.get(PGA, fits[0])
+    estimates = pd.concat([_estimates(fit, result).assign(at=at) for at, fit in enumerate(fits)], ignore_index=True)
+    wide = estimates.pivot(index="at", columns="term", values="estimate")[estimates["term"].unique()]
+    wide.insert(0, "Measure", [measure.title for measure in by_measure], allow_duplicates=True)
+    wide.insert(1, "Rows", [fit.n for fit in fits], allow_duplicates=True)
+    caption = "Each row is a fit of its own. The intervals are in the figure and in tables/regression_coefficients.csv."
+    table = Table(f"Coefficients of '{asked.name}' by measure", wide, caption, "regression_by_period")
+    finding = f"Your regression '{asked.name}' was fitted to each of {len(fits)} measures."
+    sigmas = [(fit.scatter["sigma"], each.title) for each, fit in by_measure.items() if "sigma" in fit.scatter]
+    sigmas.sort(key=lambda found: found[0][0])
+    if len(sigmas) > 1:
+        least, most = (f"{with_interval(*sigma)} for {title}" for sigma, title in (sigmas[0], sigmas[-1]))
+        finding += f" The standard deviation that it leaves runs from {least} to {most}, in the response's units."
+    text = [
+        f"It was fitted {METHODS[asked.method]}, to the rows that have each measure within their usable band.",
+        *(["Rows that were left out are in tables/regression_unused_rows.csv."] * any(fit.unused for fit in fits)),
+        *shown.notes,
+    ]
+    figures = [
+        _coefficient_figure(place, asked.name, estimates, list(by_measure)),
+        _residual_figure(place, shown, _rows_of(result.regression_residuals, shown)),
+    ]
+    findings = [finding] if place <= MOST_FINDINGS else []
+    return Section(f"Regression: {asked.name}", findings, [asked.formula, " ".join(text)], figures, [table])
+
+
+def _estimates(fit: Regression, result: RegressionsResult) -> pd.DataFrame:
+    """Its coefficients, and then its standard deviations."""
+    rows = [_rows_of(result.regression_coefficients, fit)]
+    if deviations := [(f"{SYMBOLS[key]}, scatter {MEANINGS[key]}", *values) for key, values in fit.scatter.items()]:
+        rows.append(pd.DataFrame(deviations, columns=["term", "estimate", "low", "high"]))
+    return pd.concat(rows).astype({"low": float, "high": float})
+
+
+def _coefficient_figure(place: int, name: str, estimates: pd.DataFrame, measures: list[Measure]) -> Figure:
+    periods_s = pd.Series([measure.period_s for measure in measures], dtype=float)
+    titles, spectral, panels = [measure.title for measure in measures], periods_s.count() > 1, []
+    for term, rows in estimates.groupby("term", sort=False):
+        rows = rows.assign(x=rows["at"].map(periods_s) if spectral else rows["at"]).dropna(subset="x")
+        names = [titles[at] for at in rows["at"]]
+        points = Points(rows["x"], rows["estimate"], y_low=rows["low"], y_high=rows["high"], names=names)
+        layers: list[Layer] = [Line(rows["x"], rows["estimate"], colour=0, width=1), points] if spectral else [points]
+        title = term if len(term) <= LONGEST_TITLE else f"{term[: LONGEST_TITLE - 1]}…"
+        axes = "Period (s)" if spectral else "", "Estimate"
+        if len(rows):
+            panels.append(Panel(*axes, layers, title=title, x_log=spectral, x_categories=None if spectral else titles))
+    caption = (
+        "Bars are 95% intervals. A coefficient should change smoothly with period: a jump often marks where records "
+        "drop out of their usable band. Measures without a period are in the table."
+        if spectral
+        else "Bars are 95% intervals."
+    )
+    if len(panels) > MOST_PANELS:
+        caption += f" The first {MOST_PANELS} of {len(panels)} estimates are drawn."
+    title = f"Coefficients of '{name}' against {'period' if spectral else 'the measure'}"
+    return Figure(f"regression_{place}_by_period", title, caption, panels[:MOST_PANELS], columns=3, panel_height_in=2.4)
+
+
+def _rows_of(frame: pd.DataFrame | None, fit: Regression) -> pd.DataFrame:
     assert frame is not None
-    return frame[frame["name"] == name]
+    rows = frame[frame["name"] == fit.asked.name]
+    return rows[rows["measure"] == fit.measure.name] if fit.measure else rows
 
 
 def _left_out(unused: dict[str, int], table: str) -> list[str]:
     reasons = "; ".join(f"{counted(count, 'row')} where {reason}" for reason, count in unused.items())
-    return [f"Left out, and listed in tables/{table}.csv: {reasons}."] if unused else []
+    return [f"These rows were left out, and are listed in tables/{table}.csv: {reasons}."] if unused else []
 
 
 def _residual_figure(place: int, fit: Regression, rows: pd.DataFrame) -> Figure:
@@ -90,8 +160,12 @@ def _residual_figure(place: int, fit: Regression, rows: pd.DataFrame) -> Figure:
     by_event = "tau" in fit.scatter
     within = rows["residual"] - rows["event_term"] if by_event else rows["residual"]
 
+    names = "row " + rows["source_row"].astype("str")
+
     def panel(x: pd.Series, y: pd.Series, x_label: str, y_label: str, x_log: bool = False) -> Panel:
-        return Panel(x_label, f"{y_label} ({unit})", [Guide("y", 0), Points(x, y)], x_log=x_log)
+        return Panel(
+            x_label, f"{y_label} ({unit})", [Guide("y", 0), Points(x, y, names=names[x.index].tolist())], x_log=x_log
+        )
 
     panels = [panel(rows["predicted"], rows["residual"], f"Predicted {fit.response}", "Residual")]
     if "magnitude" in rows and rows["magnitude"].nunique() > 1:
@@ -105,7 +179,7 @@ def _residual_figure(place: int, fit: Regression, rows: pd.DataFrame) -> Figure:
         panels.append(quantile_panel({"": fit.quantiles}))
     return Figure(
         f"regression_{place}",
-        f"Residuals of '{fit.asked.name}'",
+        f"Residuals of '{fit.asked.name}'" + (f" for {fit.measure.title}" if fit.measure else ""),
         "A formula that suits the data leaves even bands about zero. A curve asks for another term, and a fan for "
         "another scale. Points on the line of the quantile plot are normal.",
         panels,
@@ -119,16 +193,20 @@ def _two_stage(result: TwoStage) -> Section:
     events = counted(len(result.two_stage_events), "event")
     signed = {name: f"{'−' if value < 0 else '+'} {number(abs(value))}" for name, value in found.items()}
     text = [
-        f"Refitted to {counted(len(result.records), 'record')} of {events}, with d the {distance}: log10 PGA[g] = "
-        f"{number(found['alpha'])} {signed['beta']} M − log10 r {signed['b_per_km']} r, with h "
+        f"The relation was refitted to {counted(len(result.records), 'record')} of {events}, with d the {distance}: "
+        f"log10 PGA[g] = {number(found['alpha'])} {signed['beta']} M − log10 r {signed['b_per_km']} r, with h "
         f"{number(found['h_km'])} km and a scatter of {number(found['sigma'], 2)} in log10.",
         *_left_out(result.unused, "two_stage_unused_rows"),
     ]
     if result.h_at_bound:
-        text.append("h lies at an end of the range searched, so these records do not fix it and it has no interval.")
+        text.append(
+            "The depth term h lies at an end of the range searched, so these records do not fix it and it has no "
+            "interval."
+        )
     if found["b_per_km"] > 0:
         text.append(
-            "b is above zero, which is not attenuation: PGA here decays more slowly than 1/r. Do not extrapolate."
+            "The coefficient b is above zero, which is not attenuation: PGA here decays more slowly than 1/r. Do not "
+            "extrapolate."
         )
     shown = fits.assign(
         parameter=fits["parameter"].map(TWO_STAGE_PARAMETERS), printed=fits["parameter"].map(result.printed)
@@ -138,7 +216,7 @@ def _two_stage(result: TwoStage) -> Section:
         "The two-stage fit",
         shown[list(headers)].rename(columns=headers),
         "The paper fitted the larger horizontal component, from M 5 to 7.7 in western North America. "
-        "The errors allow for records that share an event, but not for those that share a station.",
+        "The intervals allow for records that share an event or a station.",
     )
     figure = _two_stage_figure(result, distance)
     return Section("Joyner and Boore's two-stage fit", [], [" ".join(text)], [figure], [table], [TWO_STAGE_EQUATION])
@@ -173,5 +251,5 @@ def _two_stage_figure(result: TwoStage, distance: str) -> Figure:
     )
     caption = "Points that bend away from the solid line show where this simple form fails the catalog."
     if at_zero:
-        caption += f" At the left edge: {counted(at_zero, 'record')} at zero distance."
+        caption += f" The left edge holds {counted(at_zero, 'record')} at zero distance."
     return Figure("two_stage", "The two stages", caption, [decay, size], panel_height_in=3.0)

@@ -34,14 +34,19 @@ def levels_at_rates_cm_s2(rates_per_year: FloatArray, model: HazardModel) -> Flo
     return np.where(exists, low, np.nan)
 
 
+def rate_band(model: HazardModel, levels_cm_s2: FloatArray, rng: np.random.Generator) -> FloatArray:
+    """The low and the high rate at each level. Weibull's quantiles hold 95% however few the draws are."""
+    draws = [model.rate_per_year(levels_cm_s2, drawn) for drawn in model.drawn_populations(rng)]
+    return as_floats(np.quantile(draws, _BAND_QUANTILES, axis=0, method="weibull"))
+
+
 def hazard_curve(model: HazardModel, also_at_cm_s2: FloatArray, rng: np.random.Generator) -> pd.DataFrame:
     population = model.population()
     levels = _levels_cm_s2(model.largest_a_rms_cm_s2, also_at_cm_s2)
     rate = model.rate_per_year(levels, population)
     low = high = np.full(levels.shape, np.nan)
     if any(parameter and parameter.se for parameter in (model.nu, model.alpha, model.rate)):
-        draws = [model.rate_per_year(levels, drawn) for drawn in model.drawn_populations(rng)]
-        low, high = np.quantile(draws, _BAND_QUANTILES, axis=0)
+        low, high = rate_band(model, levels, rng)
     return pd.DataFrame(
         {
             "a_rms_cm_s2": levels,

@@ -1,0 +1,66 @@
+"""Moment against magnitude, strain drop and asperities."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from planted.harness import Check, Interval
+from shakefit.ingest.catalog import Catalog
+from shakefit.models.trifunac_1997 import stresses
+from shakefit.questions.asperities.fit import fit as fit_asperities
+from shakefit.questions.moment_magnitude.fit import fit as fit_moments
+from shakefit.questions.recorded_spectra.settings import Settings
+from shakefit.questions.result import Log
+
+LN_SD = 0.7
+
+
+def fits_of(fit, kind, columns, settings):
+    table = pd.DataFrame(columns).assign(source_row=lambda rows: rows.index + 2)
+    fit(Catalog(kind, table, pd.DataFrame(), len(table)), settings, log := Log())
+    return {(row.method, row.parameter): row for row in log.fits}
+
+
+def moments(count, rng):
+    magnitude = (3 + rng.exponential(0.6, count)).round(1)
+    columns = {"magnitude": magnitude, "moment_nm": 10 ** (1.45 * magnitude + 9.2 + rng.normal(0, 0.3, count))}
+    fits = fits_of(fit_moments, "stress_drops", columns, 16.05)
+    truths = {("least_squares", "slope"): 1.45, ("least_squares", "intercept"): 16.2, ("mean", "offset_log10"): 0.2}
+    return {f"moment on magnitude: {key[1]}": Interval.of(fits.get(key), truth) for key, truth in truths.items()}
+
+
+def asperities(sizes, rng):
+    """Stress drops follow eq 19 and strain drops are constant. An event's rows share most of their error."""
+    event = np.repeat(np.arange(len(sizes)), sizes)
+
+    def scatter():
+        return np.exp(LN_SD * (0.8 * rng.normal(size=len(sizes))[event] + 0.6 * rng.normal(size=event.size)))
+
+    length_km = (20 * 10 ** rng.uniform(0, 1.3, len(sizes)))[event]
+    count = stresses.asperity_count(length_km * 15, Settings().spectra.asperity_area_km2)
+    columns = {
+        "event_id": event.astype(str),
+        "length_km": length_km,
+        "width_km": 15.0,
+        "slip_m": scatter(),
+        "moment_nm": 3e16 * length_km * 15,
+        "stress_drop_mpa": stresses.expected_peak_stress_mpa(count, 10.0) * scatter(),
+    }
+    fits = fits_of(fit_asperities, "ruptures", columns, Settings(spectra={"shape_factor": "circular"}))
+    return {
+        "slope of strain drop on moment": Interval.of(fits["least_squares", "strain_drop_slope"], 0),
+        "rms stress, geometric mean": Interval.of(fits["geometric_mean", "rms_stress_mpa"], 10, ratio=True),
+        "rms stress, through the origin": Interval.of(
+            fits["through_origin", "rms_stress_mpa"], 10 * np.exp(LN_SD**2 / 2), ratio=True
+        ),
+        "power of ln N": Interval.of(fits["least_squares", "growth_power"], 0.5),
+    }
+
+
+CHECKS = [
+    Check("8 events", partial(moments, 8), 500),
+    Check("500 events", partial(moments, 500), 500, 0),
+    Check("9 earthquakes of 1 to 8 rows", partial(asperities, (8, 4, 2, 2, 1, 1, 1, 1, 1)), 400, 0),
+    Check("120 earthquakes of 1 to 5 rows", partial(asperities, (1, 1, 2, 5) * 30), 400, 0),
+]
