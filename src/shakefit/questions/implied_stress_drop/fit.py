@@ -38,7 +38,7 @@ def fit(catalog: Catalog, modelled: RecordModel, settings: Settings, log: Log) -
     compared, with_terms = (
         each.groupby(["measure", "model"], observed=True).indices for each in (residuals, all_terms)
     )
-    all_terms = all_terms.set_index("event_id")[["term", "se"]]
+    all_terms = all_terms.set_index("event_id")[["with_bias_low", "with_bias_high", "term"]]
     summary: dict[str, dict[str, Implied]] = {}
     by_record, by_event = [], []
     for model in _source_models(modelled, settings):
@@ -114,7 +114,7 @@ def _of_events(
     by_station, event_of_pair = group_means(pair_of_row, residual_ln[named]), pairs // span
     freedom, apart = np.bincount(event_of_pair) - 1, by_station - group_means(event_of_pair, by_station)[event_of_pair]
     reach = stdtrit(freedom, UPPER_QUANTILE) * np.sqrt(group_means(event_of_pair, apart**2) / np.maximum(freedom, 1))
-    term, se = terms.reindex(names).to_numpy().T
+    low, high, term = terms.reindex(names).to_numpy().T
     response, mean_ln = response.averaged(events), group_means(events, residual_ln)
     below, above = (response.stress_drop_mpa(mean_ln + step) for step in (-_STEP, _STEP))
     return {
@@ -124,5 +124,5 @@ def _of_events(
         "magnitude": pd.Series(each["magnitude"][named]).groupby(events[named]).median().to_numpy(),
         "n": np.bincount(events[named]),
         **_solved(response, mean_ln, reach),
-        **_solved(response, statistics.bias + term, Z_95 * se, prefix="term_"),
+        **_solved(response, statistics.bias + term, (high - low) / 2, prefix="term_"),
     }, np.log(above / below) / (2 * _STEP)

@@ -101,8 +101,9 @@ def _as_rotd50(
 ) -> tuple[FloatArray, BoolArray, BoolArray]:
     """The values to compare, the first row of each recording that has a RotD50, and the other rows of those."""
     known, first = np.flatnonzero((rotd50 > 0) & (observed > 0)), np.zeros(len(observed), dtype=bool)
-    first[known[np.unique(recording[known], return_index=True)[1]]] = True
-    return np.where(first, rotd50, observed), first, np.isin(recording, recording[first]) & ~first
+    # Two sensors of one station share its number for an event, but not their RotD50.
+    first[known[np.unique(recording[known] + 1j * rotd50[known], return_index=True)[1]]] = True
+    return np.where(first, rotd50, observed), first, (rotd50 > 0) & ~first
 
 
 def _own(deviations: ByMeasure, measure: Measure, rows: IntArray) -> FloatArray:

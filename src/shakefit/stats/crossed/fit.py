@@ -1,7 +1,7 @@
 """One fit with crossed effects, and what it reports."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,7 @@ class Terms:
     `se` is the error of prediction, the uncertainty of the coefficients included. `by_row` is each row's term.
     A factor that was dropped has no levels, and zeros by row. `se` takes the factor's standard deviation as known,
     and so is zero where that is; `full_se` allows for its uncertainty too, and is the one to make intervals from.
+    `se_with_mean` is the like error of a term plus the mean of the fixed effects: the level's own mean.
     """
 
     levels: NDArray[Any]
@@ -37,11 +38,8 @@ class Terms:
     values: FloatArray
     se: FloatArray
     by_row: FloatArray
-    widening: FloatArray | float = 0.0
-
-    @property
-    def full_se(self) -> FloatArray:
-        return as_floats(self.se + self.widening)
+    full_se: FloatArray = field(default_factory=lambda: np.empty(0))
+    se_with_mean: FloatArray = field(default_factory=lambda: np.empty(0))
 
     def __len__(self) -> int:
         return len(self.levels)
@@ -64,6 +62,8 @@ class CrossedFit:
         95% limits of "tau", "phi_s2s", "phi_ss" and "sigma", for those that were estimated.
     phi_interval
         Those of `phi`.
+    remainder_freedom
+        The degrees of freedom of `phi_ss`.
     notes
         What was dropped or deserves care, in sentences.
     """
@@ -80,6 +80,7 @@ class CrossedFit:
     intervals: dict[str, tuple[float, float]]
     notes: tuple[str, ...]
     phi_interval: tuple[float, float] | None = None
+    remainder_freedom: float = np.inf
 
     @property
     def n(self) -> int:
@@ -112,32 +113,49 @@ class CrossedFit:
         return np.asarray(2 * stdtr(self.degrees_of_freedom, -np.abs(self.coefficients / errors)))
 
 
+class Design:
+    """A fixed-effects matrix, with all about it that does not depend on y. The default is an intercept."""
+
+    def __init__(self, crossing: Crossing, usable: BoolArray, matrix: ArrayLike | None) -> None:
+        rows = len(crossing.large.codes)
+        given = np.ones((rows, 1)) if matrix is None else as_floats(matrix)
+        basis, self.to_design = orthonormal_basis(_checked(given[:, None] if given.ndim == 1 else given, rows, 2))
+        self.crossing, self.basis = crossing, np.asfortranarray(basis)
+        self.free, self.dropped = _estimable(crossing, usable, basis)
+        self.held = crossing.reduced.held(basis) if crossing.reduced else None
+
+    def beside(self, residual: FloatArray) -> FloatArray:
+        """The likelihood's columns for a `residual` that is orthogonal to the design; rotated, where that pays."""
+        if self.held is None or (reduced := self.crossing.reduced) is None:
+            return np.column_stack([self.basis, residual])
+        lengths = np.append(np.ones(len(self.to_design)), np.linalg.norm(residual))
+        return reduced.completed(np.hstack([self.held, reduced.held(residual[:, None])]), lengths)
+
+
 def estimate(
     crossing: Crossing,
     usable: BoolArray,
     notes: tuple[str, ...],
     y: ArrayLike,
-    design: ArrayLike | None,
+    design: ArrayLike | Design | None,
     start: CrossedFit | None,
     terms: bool = True,
     tolerance: float = 0.0,
 ) -> CrossedFit:
-    values, matrix = _checked(y, design, len(crossing.large.codes))
-    basis, to_design = orthonormal_basis(matrix)
+    values = _checked(as_floats(y), len(crossing.large.codes), 1)
+    design = design if isinstance(design, Design) else Design(crossing, usable, design)
+    basis, to_design, free = design.basis, design.to_design, design.free
     ordinary = basis.T @ values
     residual = values - basis @ ordinary
     if np.linalg.norm(residual) <= 1e-12 * np.linalg.norm(values):
         return _without_scatter(to_design @ ordinary, len(values))
-    free, dropped = _estimable(crossing, usable, basis)
     if start is None or start.phi_ss == 0:
         ratios = starting_ratios(crossing, residual)
     else:
         ratios = np.minimum((np.array([start.tau or 0.0, start.phi_s2s or 0.0]) / start.phi_ss) ** 2, 100.0)
-    ratios, columns = ratios * free, np.column_stack([basis, residual])
+    ratios, columns = ratios * free, design.beside(residual)
     if crossing.settled and np.allclose(ratios, crossing.settled[0], rtol=1e-12, atol=0):
         ratios = crossing.settled[0]
-    if crossing.reduced:
-        columns = crossing.reduced.rotated(columns)
     best, converged = maximise(Likelihood(crossing, columns, ratios, bool(crossing.reduced)), free, tolerance)
     if not converged:
         raise NotEstimableError("The event and station variances did not converge: the records barely constrain them.")
@@ -150,7 +168,7 @@ def estimate(
         for k in np.flatnonzero(free).tolist():
             uncertain = limits[NAMES[k]][1] > POORLY_KNOWN * np.sqrt(best.ratios[k] * best.variance)
             others = intervals.plausible_ratios(best, covariance, k) if uncertain else ()
-            found[k] = _terms(best, k, precisions[k], others)
+            found[k] = _terms(best, k, precisions[k], others, basis.mean(axis=0))
             remainder -= found[k].by_row
     return CrossedFit(
         tau=tau,
@@ -163,21 +181,21 @@ def estimate(
         station_terms=found[1],
         remainder=remainder,
         intervals=limits,
+        remainder_freedom=2 * best.variance**2 / covariance[2, 2],
         phi_interval=intervals.satterthwaite_interval(best.variance * (1 + best.ratios[1]), covariance[1:, 1:].sum()),
-        notes=(*notes, *dropped, *_at_bounds(best, free)),
+        notes=(*notes, *design.dropped, *_at_bounds(best, free)),
     )
 
 
-def _checked(y: ArrayLike, design: ArrayLike | None, rows: int) -> tuple[FloatArray, FloatArray]:
-    values = as_floats(y)
-    matrix = np.ones((rows, 1)) if design is None else as_floats(design)
-    matrix = matrix[:, None] if matrix.ndim == 1 else matrix
-    if values.shape != (rows,) or matrix.ndim != 2 or len(matrix) != rows:
-        raise ValueError(f"There are {rows} labels, but y has shape {values.shape} and the design {matrix.shape}.")
-    bad = ~(np.isfinite(values) & np.isfinite(matrix).all(axis=1))
-    if bad.any():
-        raise ValueError(f"y and the design must be finite, but row {bad.argmax()} is not. Leave such rows out.")
-    return values, matrix
+def _checked(values: FloatArray, rows: int, dimensions: int) -> FloatArray:
+    if values.ndim != dimensions or len(values) != rows:
+        raise ValueError(
+            f"There are {rows} labels, but {('y', 'the design')[dimensions - 1]} has shape {values.shape}."
+        )
+    if not (finite := np.isfinite(values)).all():
+        row = finite.reshape(rows, -1).all(axis=1).argmin()
+        raise ValueError(f"y and the design must be finite, but row {row} is not. Leave such rows out.")
+    return values
 
 
 def _estimable(crossing: Crossing, usable: BoolArray, basis: FloatArray) -> tuple[BoolArray, list[str]]:
@@ -198,25 +216,33 @@ def _estimable(crossing: Crossing, usable: BoolArray, basis: FloatArray) -> tupl
     return free, notes
 
 
-def _terms(best: Likelihood, index: int, precisions: FloatArray, other_ratios: Iterable[float]) -> Terms:
-    """The full error is the rms, over `other_ratios`, of what the error would be if that ratio were the true one."""
+def _terms(
+    best: Likelihood, index: int, precisions: FloatArray, other_ratios: Iterable[float], mean_row: FloatArray
+) -> Terms:
+    """The full errors are the rms, over `other_ratios`, of what the error would be if that ratio were the true one."""
     factor, squares = best.crossing.factors[index], []
-    values, variances = _predicted(best, index, precisions, best.variance)
+    values, variances = _predicted(best, index, precisions, mean_row)
     for ratio in other_ratios:
         other = best.at(np.where(np.arange(2) == index, ratio, best.ratios))
-        moved, its_variances = _predicted(other, index, other.level_precisions()[index], best.variance)
-        squares.append(its_variances + (moved - values) ** 2)
-    se, named = np.sqrt(variances), slice(len(factor.names))
-    widening = np.maximum(np.sqrt(np.mean(squares, axis=0)) - se, 0.0)[named] if squares else 0.0
-    return Terms(factor.names, factor.counts[named], values[named], se[named], factor.spread(values), widening)
+        moved, its_variances = _predicted(other, index, other.level_precisions()[index], mean_row)
+        squares.append(best.variance * its_variances + (moved - values) ** 2)
+    variances, named = best.variance * variances, slice(len(factor.names))
+    full = np.sqrt(np.maximum(np.mean(squares, axis=0), variances) if squares else variances)[:, named]
+    se = np.sqrt(variances[0, named])
+    return Terms(factor.names, factor.counts[named], values[0, named], se, factor.spread(values[0]), *full)
 
 
-def _predicted(at: Likelihood, index: int, precisions: FloatArray, variance: float) -> tuple[FloatArray, FloatArray]:
-    """Each level's term, and the variance of its error."""
-    factor, ratio = at.crossing.factors[index], at.ratios[index]
+def _predicted(
+    at: Likelihood, index: int, precisions: FloatArray, mean_row: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """A row for each level's term, and one for that plus the mean; and their errors' variances over the remainder's."""
+    ratio, counts = at.ratios[index], at.crossing.factors[index].counts
     # No term is known better than if all the others were known; sampled precisions could imply it.
-    unexplained = np.clip(1 - ratio * precisions, 1 / (1 + ratio * factor.counts), 1.0)
-    return ratio * at.remainder_sums[index], variance * ratio * unexplained
+    alone = ratio / (1 + ratio * counts)
+    variances, with_mean = np.clip(ratio * (1 - ratio * precisions), alone, ratio), at.coefficient_covariance @ mean_row
+    of_sum = np.maximum(variances + mean_row @ with_mean - 2 * ratio * (at.design_sums[index] @ with_mean), alone)
+    values = ratio * at.remainder_sums[index]
+    return np.array([values, values + mean_row @ at.coefficients]), np.array([variances, of_sum])
 
 
 def _no_terms(rows: int) -> Terms:

@@ -49,7 +49,7 @@ class _Smaller:
     length: int
 
     def sums(self, values: FloatArray) -> FloatArray:
-        return as_floats(self.matrix.T @ values[: len(self.matrix)])
+        return _times(self.matrix.T, values[: len(self.matrix)])
 
     def spread(self, per_level: FloatArray) -> FloatArray:
         return np.concatenate([self.matrix @ per_level, np.zeros(self.length - len(self.matrix))])
@@ -74,13 +74,16 @@ class Reduction:
         self.basis = _weight_basis(self.distinct)
         self.grams = _grams(self.matrix, by_count, self.basis)
 
-    def rotated(self, columns: FloatArray) -> FloatArray:
-        """Columns with a row for each record, in the new coordinates. All their inner products are kept."""
+    def held(self, columns: FloatArray) -> FloatArray:
+        """The part of some columns, with a row for each record, that the two factors span: in the new coordinates."""
         of_large = self.large.sums(columns) / self.roots[:, None]
-        left = self.small.sums(columns) - self.matrix[: self.large.size].T @ of_large
-        within = solve_triangular(self.triangle, left[self.pivots], trans="T", check_finite=False)
-        held = np.vstack([of_large, within])
-        squares, directions = np.linalg.eigh(columns.T @ columns - held.T @ held)
+        left = self.small.sums(columns) - _times(self.matrix[: self.large.size].T, of_large)
+        return np.vstack([of_large, solve_triangular(self.triangle, left[self.pivots], trans="T", check_finite=False)])
+
+    @staticmethod
+    def completed(held: FloatArray, lengths: FloatArray) -> FloatArray:
+        """Orthogonal columns of these `lengths`, whole: rows are added that restore all their inner products."""
+        squares, directions = np.linalg.eigh(np.diag(lengths**2) - held.T @ held)
         return np.vstack([held, np.sqrt(np.maximum(squares, 0))[:, None] * directions.T])
 
     def factors_for(self, columns: FloatArray) -> tuple[Grouping, Grouping]:
@@ -108,8 +111,8 @@ class ReducedCovariance:
     def solve(self, columns: FloatArray) -> FloatArray:
         matrix, shrinkage = self.reduction.matrix, self.shrinkage[:, None]
         solved, held = columns.copy(), columns[: len(matrix)]
-        of_small = self.small_ratio * lapack.dpotrs(self.cholesky, matrix.T @ (shrinkage * held), lower=1)[0]
-        solved[: len(matrix)] = shrinkage * (held - matrix @ of_small)
+        of_small = self.small_ratio * lapack.dpotrs(self.cholesky, _times(matrix.T, shrinkage * held), lower=1)[0]
+        solved[: len(matrix)] = shrinkage * (held - _times(matrix, of_small))
         return solved
 
     @cached_property
@@ -133,6 +136,13 @@ class ReducedCovariance:
         gram = ((self.by_count @ reduction.basis) @ reduction.grams).reshape(self._root.shape)
         of_small = np.einsum("ij,ij->j", self._root @ gram, self._root)
         return (of_small, of_large) if reduction.large_index else (of_large, of_small)
+
+
+def _times(matrix: FloatArray, columns: FloatArray) -> FloatArray:
+    """For a few columns, BLAS is quicker with one at a time."""
+    if columns.shape[1] > 3:
+        return matrix @ columns
+    return np.array([matrix @ column for column in np.ascontiguousarray(columns.T)]).T
 
 
 def _weight_basis(counts: FloatArray) -> FloatArray:

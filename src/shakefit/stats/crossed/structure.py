@@ -1,5 +1,7 @@
 """Which rows share an event or a station, and what that allows to be estimated."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,7 +9,7 @@ from shakefit.core.arrays import FloatArray, as_floats
 from shakefit.core.errors import NotEstimableError
 from shakefit.stats.crossed.covariance import Covariance, Crossing
 from shakefit.stats.crossed.factors import Factor
-from shakefit.stats.crossed.fit import NOUNS, SYMBOLS, CrossedFit, estimate
+from shakefit.stats.crossed.fit import NOUNS, SYMBOLS, CrossedFit, Design, estimate
 
 
 class CrossedStructure:
@@ -41,16 +43,18 @@ class CrossedStructure:
     def fit(
         self,
         y: ArrayLike,
-        design: ArrayLike | None = None,
+        design: ArrayLike | Design | None = None,
         *,
         start: CrossedFit | None = None,
         terms: bool = True,
         within_se: float = 0.0,
     ) -> CrossedFit:
-        """As `fit_crossed`, with three ways to save time.
+        """As `fit_crossed`, with ways to save time.
 
         Parameters
         ----------
+        design
+            May come from `prepared`.
         start
             A similar fit, whose variances are the first guess.
         terms
@@ -58,7 +62,16 @@ class CrossedStructure:
         within_se
             Stop once the variances are within this many standard errors of their best values.
         """
+        design = self._intercept if design is None else design
         return estimate(self.crossing, self.usable, self.notes, y, design, start, terms, within_se**2)
+
+    def prepared(self, design: ArrayLike | None) -> Design:
+        """A design that several fits on these rows will share."""
+        return Design(self.crossing, self.usable, design)
+
+    @cached_property
+    def _intercept(self) -> Design:
+        return self.prepared(None)
 
     def solve(self, values: ArrayLike, tau: float | None, phi_s2s: float | None, phi_ss: float) -> FloatArray:
         """V⁻¹ times a vector or a matrix, where V is the rows' covariance. A dropped term counts as zero."""

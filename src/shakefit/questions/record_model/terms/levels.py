@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
+from scipy.special import ndtri, stdtrit
 
 from shakefit.core.arrays import FloatArray
-from shakefit.questions.record_model.terms.samples import Labels, Rows, Sample
+from shakefit.questions.record_model.terms.samples import FEWEST_LEVELS, Labels, Rows, Sample
 from shakefit.questions.record_model.terms.splitting import Split
 from shakefit.stats.crossed import Terms
-from shakefit.stats.regression import UPPER_QUANTILE, Z_95
+from shakefit.stats.regression import UPPER_QUANTILE
 
 # The columns that describe a level, and the catalog's columns that they come from.
 EVENT_COLUMNS = {
@@ -42,25 +42,33 @@ class TermTable:
             return
         se = np.full(len(terms), np.nan) if self.kind in split.recordings.too_few else terms.full_se
         score, counts = scores(terms, deviation), self.labels.counts(sample.rows)[1:]
+        reach = stdtrit(freedom := max(fit.remainder_freedom, FEWEST_LEVELS), UPPER_QUANTILE) * se
         self.parts[sample] = {
             "level": terms.levels,
             "n": counts[counts > 0],
             "term": terms.values,
             "se": se,
-            "low": terms.values - Z_95 * se,
-            "high": terms.values + Z_95 * se,
+            "low": terms.values - reach,
+            "high": terms.values + reach,
             "score": score,
             # Beyond what chance gives the most extreme of this many levels, 19 times in 20.
             "stands_out": np.abs(score) > -ndtri((1 - UPPER_QUANTILE) / len(terms)),
         }
+        if self.kind == "event":
+            # The part of this error that the bias brings is known only as well as the bias is.
+            share = np.minimum((fit.standard_errors[0] / terms.se_with_mean) ** 2, 1.0)
+            freedom = 1 / (share**2 / fit.degrees_of_freedom[0] + (1 - share) ** 2 / freedom)
+            reach = np.nan if split.recordings.too_few else stdtrit(freedom, UPPER_QUANTILE) * terms.se_with_mean
+            level = split.bias + terms.values
+            self.parts[sample] |= {"with_bias_low": level - reach, "with_bias_high": level + reach}
 
     def frame(self) -> pd.DataFrame:
-        parts, about = self.parts.values(), (EVENT_COLUMNS, EVENT_NAME)
-        described = _described(
-            self.rows, self.labels, *about if self.kind == "event" else (STATION_COLUMNS, STATION_NAME)
-        )
+        parts, about, types = self.parts.values(), (STATION_COLUMNS, STATION_NAME), _TYPES
+        if self.kind == "event":
+            about, types = (EVENT_COLUMNS, EVENT_NAME), _TYPES | {"with_bias_low": float, "with_bias_high": float}
+        described = _described(self.rows, self.labels, *about)
         columns = {
-            name: np.concatenate([np.empty(0, kind), *(part[name] for part in parts)]) for name, kind in _TYPES.items()
+            name: np.concatenate([np.empty(0, kind), *(part[name] for part in parts)]) for name, kind in types.items()
         }
         levels, owner = columns.pop("level"), np.repeat(np.arange(len(parts)), [len(part["n"]) for part in parts])
         keys = {
@@ -69,7 +77,8 @@ class TermTable:
         places = described.index.get_indexer(levels)
         known = {name: described[name].array.take(places) for name in described}
         known["period_s"] = np.array([each.measure.period_s or np.nan for each in self.parts])[owner]
-        return pd.DataFrame(keys | {f"{self.kind}_id": self.labels.named(levels)} | columns | known)
+        last = {name: columns.pop(name) for name in types if name not in _TYPES}
+        return pd.DataFrame(keys | {f"{self.kind}_id": self.labels.named(levels)} | columns | known | last)
 
 
 def scores(terms: Terms, deviation: float | None) -> FloatArray:

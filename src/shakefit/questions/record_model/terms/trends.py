@@ -6,6 +6,7 @@ share events and stations. So each slope and each bin's mean is a fixed effect o
 
 from dataclasses import dataclass
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from scipy.special import stdtrit
 from shakefit.core.arrays import FloatArray, IntArray, as_floats
 from shakefit.core.errors import NotEstimableError
 from shakefit.questions.record_model.terms.samples import Sample, stacked, with_periods
-from shakefit.questions.record_model.terms.splitting import Split, Splitter
+from shakefit.questions.record_model.terms.splitting import Recordings, Split, Splitter
 from shakefit.questions.result import Fit, Log
 from shakefit.stats.crossed import CrossedFit, CrossedStructure
 from shakefit.stats.regression import UPPER_QUANTILE, varies
@@ -22,8 +23,8 @@ from shakefit.stats.regression import UPPER_QUANTILE, varies
 MOST_BINS = 8
 FEWEST_UNITS = 4
 LINE_POINTS = 15
-CLOSE_ENOUGH_SE = 0.05
-"""For a trend that is not drawn, variances this near their best move a slope's interval by under 1% of its width."""
+CLOSE_ENOUGH = 0.01
+"""A trend that is not drawn stops once its standard deviations, and so its interval, are within this share of best."""
 
 Columns = dict[str, Any]
 
@@ -46,6 +47,22 @@ VARIABLES = (
 )
 
 
+class _Against:
+    """One variable on one set of recordings: what the trends of all measures and models there share."""
+
+    def __init__(self, recordings: Recordings, by_row: FloatArray, variable: Variable) -> None:
+        structure = recordings.structure
+        if variable.part == "event" and not len(structure.event.names):
+            raise NotEstimableError("Nothing says which records are of one earthquake. Give a column of event ids.")
+        self.x, self.units = recordings.means(by_row), _units(structure, variable)
+        if (count := self.units.max() + 1) < FEWEST_UNITS or not varies(self.x):
+            noun = "records" if variable.part == "within_event" else f"{variable.part}s"
+            raise NotEstimableError(f"It needs at least {FEWEST_UNITS} {noun} with differing values, and has {count}.")
+        self.design = structure.prepared(np.column_stack([np.ones_like(self.x), self.x]))
+        self.middle_range = np.ptp(np.quantile(self.x, [0.05, 0.95]))
+        self.close_enough_se = CLOSE_ENOUGH * np.sqrt(2 * min(structure.event.size, structure.station.size))
+
+
 class TrendTables:
     """The slopes, and the lines and binned means that show some of them, gathered split by split."""
 
@@ -53,19 +70,21 @@ class TrendTables:
         self.splitter, self.log = splitter, log
         self.slopes: list[Columns] = []
         self.curves: list[pd.DataFrame] = []
+        self.prepared: WeakKeyDictionary[Recordings, dict[Variable, _Against]] = WeakKeyDictionary()
         self.values = {}
         for variable in VARIABLES:
             x = splitter.rows.numbers(variable.column)
             self.values[variable] = np.log(np.where(x > 0, x, np.nan)) if variable.logarithmic else x
 
     def add(self, sample: Sample, split: Split, drawn: bool) -> None:
+        rows = sample.rows
         for variable, values in self.values.items():
-            x = values[sample.rows]
+            x = values[rows]
             if not varies(x[np.isfinite(x)]) or split.fit.phi_ss == 0:
                 continue
             what = "some spectral" if sample.measure.period_s else sample.measure.title
             with self.log.attempt(f"Trend of {what} residuals with {variable.noun}"):
-                slope, curve = _trend(sample, split, x, variable, self.splitter, drawn)
+                slope, curve = self._trend(rows, split, x, variable, drawn)
                 key = {**sample.key, "predictor": variable.column}
                 self.slopes.append({**key, "part": variable.part, "logarithmic": variable.logarithmic, **slope})
                 self.curves += [pd.DataFrame(key | curve)] if drawn else []
@@ -76,38 +95,33 @@ class TrendTables:
     def frames(self) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
         return with_periods(pd.DataFrame(self.slopes)) if self.slopes else None, stacked(self.curves)
 
-
-def _trend(
-    sample: Sample, split: Split, by_row: FloatArray, variable: Variable, splitter: Splitter, drawn: bool
-) -> tuple[Columns, Columns]:
-    known, recordings, residuals = np.isfinite(by_row), split.recordings, split.residuals
-    if not known.all():
-        recordings, by_row, residuals = splitter.recordings(sample.rows[known]), by_row[known], residuals[known]
-    if variable.part == "event" and not len(recordings.structure.event.names):
-        raise NotEstimableError("Nothing says which records are of one earthquake. Give a column of event ids.")
-    x, y = recordings.means(by_row), recordings.means(residuals) - split.bias
-    units = _units(recordings.structure, variable)
-    if (count := units.max() + 1) < FEWEST_UNITS or not varies(x):
-        noun = "records" if variable.part == "within_event" else f"{variable.part}s"
-        raise NotEstimableError(f"It needs at least {FEWEST_UNITS} {noun} with differing values, and has {count}.")
-    design, within_se = np.array([np.ones_like(x), x]).T, 0.0 if drawn else CLOSE_ENOUGH_SE
-    fit = recordings.structure.fit(y, design, start=split.fit, terms=False, within_se=within_se)
-    low, high = fit.coefficient_intervals[1]
-    slope = {
-        "n": int(known.sum()),
-        "slope": fit.coefficients[1],
-        "se": fit.standard_errors[1],
-        "low": low,
-        "high": high,
-        "degrees_of_freedom": fit.degrees_of_freedom[1],
-        "p_value": fit.p_values[1],
-        "change_over_range": fit.coefficients[1] * np.ptp(np.quantile(x, [0.05, 0.95])),
-    }
-    if not drawn:
-        return slope, {}
-    line, bins = _line(fit, x), _bins(recordings.structure, fit, x, y, units)
-    curve = {name: np.concatenate([line[name], bins[name]]) for name in line}
-    return slope, curve | {"x": np.exp(curve["x"])} if variable.logarithmic else curve
+    def _trend(
+        self, rows: IntArray, split: Split, by_row: FloatArray, variable: Variable, drawn: bool
+    ) -> tuple[Columns, Columns]:
+        known, recordings, residuals = np.isfinite(by_row), split.recordings, split.residuals
+        if not known.all():
+            recordings, by_row, residuals = self.splitter.recordings(rows[known]), by_row[known], residuals[known]
+        if variable not in (prepared := self.prepared.setdefault(recordings, {})):
+            prepared[variable] = _Against(recordings, by_row, variable)
+        against, y = prepared[variable], recordings.means(residuals) - split.bias
+        within_se = 0.0 if drawn else min(against.close_enough_se, 0.3)
+        fit = recordings.structure.fit(y, against.design, start=split.fit, terms=False, within_se=within_se)
+        low, high = fit.coefficient_intervals[1]
+        slope = {
+            "n": len(by_row),
+            "slope": fit.coefficients[1],
+            "se": fit.standard_errors[1],
+            "low": low,
+            "high": high,
+            "degrees_of_freedom": fit.degrees_of_freedom[1],
+            "p_value": fit.p_values[1],
+            "change_over_range": fit.coefficients[1] * against.middle_range,
+        }
+        if not drawn:
+            return slope, {}
+        line, bins = _line(fit, against.x), _bins(recordings.structure, fit, against.x, y, against.units)
+        curve = {name: np.concatenate([line[name], bins[name]]) for name in line}
+        return slope, curve | {"x": np.exp(curve["x"])} if variable.logarithmic else curve
 
 
 def _units(structure: CrossedStructure, variable: Variable) -> IntArray:

@@ -38,26 +38,29 @@ def by_period(result: Terms) -> Figure | None:
     return Figure("residuals_by_period", "Bias and scatter against period", caption, panels, panel_height_in=2.9)
 
 
+def _joined(
+    result: Terms, model: str, periods_s: pd.Series, values: pd.Series, limits: pd.DataFrame | None = None
+) -> list[Layer]:
+    title, colour = result.models[model].title, colours(result.models)[model]
+    low, high = (None, None) if limits is None else limits.to_numpy().T
+    names = [f"{title}, {period_s:g} s" for period_s in periods_s]
+    return [
+        Line(periods_s, values, colour=colour, width=1.3),
+        Points(periods_s, values, title, colour=colour, y_low=low, y_high=high, names=names),
+    ]
+
+
 def _part_panel(result: Terms, curves: dict[str, pd.DataFrame], part: str) -> Panel | None:
     layers: list[Layer] = []
     colour_of = colours(result.models)
-    for place, (name, curve) in enumerate(curves.items()):
+    for name, curve in curves.items():
         if not len(curve := curve.dropna(subset=part)):
             continue
-        title, colour = result.models[name].title, colour_of[name]
-        # Set a little apart, so that the bars of one model do not hide another's.
-        periods_s = curve["period_s"] * 1.025 ** (place - (len(curves) - 1) / 2)
-        low, high, names = (
-            curve[f"{part}_low"],
-            curve[f"{part}_high"],
-            [f"{title}, {each:g} s" for each in curve["period_s"]],
-        )
-        layers += [
-            Line(periods_s, curve[part], colour=colour, width=1.3),
-            Points(periods_s, curve[part], title, colour=colour, y_low=low, y_high=high, names=names),
-        ]
+        layers += _joined(result, name, curve["period_s"], curve[part], curve[[f"{part}_low", f"{part}_high"]])
         if part != "bias" and curve[f"model_{part}"].notna().any():
-            layers.append(Line(curve["period_s"], curve[f"model_{part}"], colour=colour, style="dashed", width=1.1))
+            layers.append(
+                Line(curve["period_s"], curve[f"model_{part}"], colour=colour_of[name], style="dashed", width=1.1)
+            )
     if not layers:
         return None
     title, label = _PARTS[part]
@@ -71,11 +74,10 @@ def _score_panel(result: Terms, names: list[str]) -> Panel | None:
     table = table[table["rows"] == (ASKED if (table["rows"] == ASKED).any() else ALL)]
     if table["model"].nunique() < 2:
         return None
-    layers: list[Layer] = [
-        Line(curve["period_s"], curve["llh"], result.models[name].title, colour=colours(result.models)[name])
-        for name in names
-        if len(curve := table[table["model"] == name])
-    ]
+    layers: list[Layer] = []
+    for name in names:
+        if len(curve := table[table["model"] == name]):
+            layers += _joined(result, name, curve["period_s"], curve["llh"])
     return Panel(PERIOD, "LLH (bits a record)", layers, title="Score, where lower is better", x_log=True)
 
 
