@@ -2,6 +2,7 @@
 
 Each tool runs in a process of its own. Its time is the best of a few fits, from a table in memory to the estimates.
 shakefit's also covers intervals and the standard error of every term; the peers are asked for neither.
+A second table shows what the fits of one catalog, 23 measures by 4 models, save by sharing their structure.
 """
 
 import os
@@ -11,6 +12,7 @@ import sys
 import tempfile
 import time
 from importlib.util import find_spec
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -100,6 +102,43 @@ def measure(tool, path, repeats):
     return seconds, np.array(deviations), usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
+def many_fits(measures=23, models=4):
+    """On a catalog of Ridgecrest's shape. As in a spectrum, each measure's residuals are much like the last one's."""
+    from shakefit.stats.crossed import CrossedStructure, fit_crossed
+
+    records, generator = synthetic_records(22_375, 131, 968), np.random.default_rng(1)
+    event, station = records["event"].to_numpy(), records["station"].to_numpy()
+
+    def drawn():
+        terms = generator.normal(0, 0.35, 131)[event] + generator.normal(0, 0.4, 968)[station]
+        return terms + generator.normal(0, 0.5, len(event))
+
+    spectrum = list(accumulate(range(measures - 1), lambda last, _: 0.95 * last + 0.31 * drawn(), initial=drawn()))
+    errors = [0.3 * drawn() for _ in range(models)]
+
+    def apart():
+        return [fit_crossed(y + error, event, station).tau for error in errors for y in spectrum]
+
+    def shared():
+        structure, taus = CrossedStructure(event, station), []
+        for error in errors:
+            fit = None
+            taus += [(fit := structure.fit(y + error, start=fit)).tau for y in spectrum]
+        return taus
+
+    found = {}
+    for name, work in (("each on its own", apart), ("sharing one structure", shared)):
+        started = time.process_time()
+        found[name] = np.array(work()), time.process_time() - started
+    reference, one_s = found["each on its own"][0], found["each on its own"][1] / (measures * models)
+    print(
+        f"\n| {measures * models} fits of 22,375 records | CPU seconds | × one fit on its own | largest change in τ |"
+    )
+    print("|---|--:|--:|--:|")
+    for name, (taus, seconds) in found.items():
+        print(f"| {name} | {seconds:.2f} | {seconds / one_s:.0f} | {np.abs(taus - reference).max():.0e} |")
+
+
 def main():
     print("| records, events, stations | tool | seconds | × shakefit | τ | φ_S2S | φ_SS | from exact REML | peak MB |")
     print("|---|---|--:|--:|--:|--:|--:|--:|--:|")
@@ -116,6 +155,7 @@ def main():
                 cells = [f"{seconds:.3f}", f"{seconds / found['shakefit'][0]:.1f}"]
                 cells += [*(f"{value:.5f}" for value in deviations), error, f"{memory_mb:.0f}"]
             print("|", " | ".join([", ".join(map(str, size)), tool, *cells]), "|", flush=True)
+    many_fits()
 
 
 if __name__ == "__main__":

@@ -38,13 +38,7 @@ def fit(catalog: Catalog, settings: Settings, log: Log) -> RecordModel:
         return RecordModel(inputs)
     named = _predictors(settings)
     able = [each for each in named if any(map(each.supports, measures))]
-    calibrated, fitted = calibration.fit(
-        records,
-        labels,
-        {each: each.predict(records, [m for m in measures[:2] if each.supports(m)]) for each in able},
-        settings,
-        log,
-    )
+    calibrated, fitted = calibration.fit(records, labels, able, settings, log)
     predictors = [*able, *fitted]
     residuals = ResidualTable(records, len(records) * sum(sum(map(each.supports, measures)) for each in predictors))
     assumed: dict[str, list[str]] = {}

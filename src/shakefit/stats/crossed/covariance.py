@@ -24,6 +24,7 @@ class Crossing:
         cells = (np.ones(len(self.large.codes)), (self.large.codes, self.small.codes))
         self.table = sparse.csr_array(cells, shape=(self.large.size, self.small.size))
         self.table.sum_duplicates()
+        self.transposed = self.table.T
         self.settled: tuple[FloatArray, Covariance | reduction.ReducedCovariance] | None = None
 
     @cached_property
@@ -49,7 +50,7 @@ class Covariance:
 
     def __init__(self, crossing: Crossing, ratios: FloatArray) -> None:
         self.table, self.large_index = crossing.table, crossing.large_index
-        self.large, self.small = crossing.large, crossing.small
+        self.large, self.small, self.transposed = crossing.large, crossing.small, crossing.transposed
         self.large_ratio, self.small_ratio = map(float, ratios[::-1] if crossing.large_index else ratios)
         self.shrinkage = 1 / (1 + self.large_ratio * crossing.large.counts)
         self.system = crossing.solver.system(self.large_ratio, self.small_ratio)
@@ -64,7 +65,7 @@ class Covariance:
         large, small, table = self.large, self.small, self.table
         weights = (self.large_ratio * self.shrinkage)[:, None]
         of_large = weights * large.sums(columns)
-        of_small = self.small_ratio * self.system.solve(small.sums(columns) - table.T @ of_large)
+        of_small = self.small_ratio * self.system.solve(small.sums(columns) - self.transposed @ of_large)
         of_large -= weights * (table @ of_small)
         return columns - large.spread(of_large) - small.spread(of_small)
 

@@ -23,8 +23,12 @@ _ROUNDING = 1e-14
 
 
 def pays(large: Factor, small: Factor) -> bool:
-    cells = (large.size + small.size) * small.size
-    return small.size <= MOST_LEVELS and cells <= min(MOST_CELLS, MOST_CELLS_A_ROW * len(large.codes))
+    rows, levels = len(large.codes), large.size + small.size
+    return (
+        small.size <= MOST_LEVELS
+        and 1.5 * levels <= rows
+        and levels * small.size <= min(MOST_CELLS, MOST_CELLS_A_ROW * rows)
+    )
 
 
 @dataclass(frozen=True, eq=False)

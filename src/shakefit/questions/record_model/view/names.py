@@ -8,11 +8,23 @@ from shakefit.core.measures import Measure
 from shakefit.core.units import BAR_PER_MPA
 from shakefit.predictors import CALIBRATED, HELD_OUT, PREDICTORS
 from shakefit.predictors.predictor import Predictor
-from shakefit.predictors.random_vibration import Calibrated, HeldOut
+from shakefit.predictors.random_vibration import (
+    SPATIAL_HELD_OUT,
+    STATION_HELD_OUT,
+    Calibrated,
+    HeldOut,
+    SpatialHeldOut,
+    StationHeldOut,
+)
 from shakefit.report.blocks import Colour
 from shakefit.report.wording import number
 
-_FITTED: dict[str, type[Predictor]] = {CALIBRATED: Calibrated, HELD_OUT: HeldOut}
+_FITTED: dict[str, type[Predictor]] = {
+    CALIBRATED: Calibrated,
+    HELD_OUT: HeldOut,
+    STATION_HELD_OUT: StationHeldOut,
+    SPATIAL_HELD_OUT: SpatialHeldOut,
+}
 _PUBLISHED_COLOUR = 7
 
 
@@ -21,7 +33,7 @@ def measure_name(measure: str) -> str:
 
 
 def class_of(model: str) -> type[Predictor]:
-    """A model that is not built in has the base class's title and look."""
+    """For views that have no result's `Model` at hand. One that is not built in has the base class's title and look."""
     found: type[Predictor] = resolve_name(PREDICTORS[model]) if model in PREDICTORS else _FITTED.get(model, Predictor)
     return found
 
