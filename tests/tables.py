@@ -4,6 +4,7 @@ import textwrap
 
 import pandas as pd
 import pytest
+from advice import follow_advice
 
 from shakefit.core.errors import InputError
 from shakefit.ingest import load_catalog
@@ -26,8 +27,10 @@ def load(path, **options):
 
 
 def refusal(path, **options):
+    """The message, each of whose flags is first tried."""
     with pytest.raises(InputError) as caught:
         load(path, **options)
+    follow_advice(str(caught.value), options, lambda changed: load(path, **changed))
     return str(caught.value)
 
 

@@ -17,7 +17,8 @@ TWO_SHOCKS = """
 @pytest.mark.parametrize(("unit", "warned"), [("N.m", False), ("dyne-cm", True)])
 def test_a_moment_in_the_wrong_unit_shows_against_the_magnitude(read, unit, warned):
     catalog = read(f"Mw,Mo ({unit}),fc\n3,3.5e13,5\n3.2,7e13,4\n3.4,1.4e14,3\n")
-    assert ("gives a median Mw of -1.5 where the magnitudes give 3.2" in said(catalog)) == warned
+    assert values(catalog, "moment_nm") == pytest.approx([3.5e13, 7e13, 1.4e14])
+    assert ("The moment is read in N.m, and not in dyn.cm" in said(catalog)) == warned
     assert len(catalog.cautions) == warned
 
 

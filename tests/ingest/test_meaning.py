@@ -57,9 +57,9 @@ def test_a_unit_is_converted_once_even_with_the_same_flags(read, tmp_path):
 @pytest.mark.parametrize(
     ("text", "flag"),
     [
-        (records("PGA", "0.3", "0.02"), "pga=g"),
+        (records("PGA", "0.06", "0.02"), "pga=g"),
         (records("PGA", "300", "20"), "pga=cm/s2"),
-        (records("PGA (furlongs)", "0.3"), "pga=g"),
+        (records("PGA (furlongs)", "0.04"), "pga=g"),
         (records("Rhyp", "25000"), "hypocentral=m"),
         ("Mw,stress drop\n5,3e6\n", "stress_drop=Pa"),
         ("Mw,stress drop\n5,30\n", "stress_drop=MPa"),

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _WIDTH = 110
 _REASONS_SHOWN = 10
 _OTHER_COLUMNS_SHOWN = 12
+_PERIODS_SHOWN = 5
 _CSV_ROWS_AT_ONCE = 100_000
 
 
@@ -105,6 +106,8 @@ def describe(source: "Catalog | Survey") -> Iterator[str]:
 
 
 def _account(catalog: "Catalog") -> Iterator[str]:
+    from shakefit.ingest.vocabulary import period_of
+
     table = catalog.table
     facts = [
         ("Kind", catalog.kind),
@@ -118,6 +121,10 @@ def _account(catalog: "Catalog") -> Iterator[str]:
     columns = [
         (one.name, one.unit, f"{table[one.name].count():,}", one.source) for one in catalog.columns if one.name in table
     ]
+    if len(spectrum := [row for row in columns if period_of(row[0])]) > _PERIODS_SHOWN:
+        periods = f"{len(spectrum) - 2} periods between"
+        first, last = columns.index(spectrum[0]), columns.index(spectrum[-1])
+        columns[first + 1 : last] = [("psa_…", "", "", periods)]
     yield from _block("Columns", [("name", "unit in file", "values", "from"), *columns])
     others = list(table.columns[table.columns.get_loc("source_row") + 1 :])
     if others:

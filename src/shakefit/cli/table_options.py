@@ -37,6 +37,10 @@ _FLAGS: dict[str, Any] = {
     "keep_columns": Annotated[list[str] | None, _option("--keep-column", "HEADER", "Read this from a huge table too.")],
     "assumed_depth_km": Annotated[float | None, _option("--assumed-depth", "KM", "Depth where none is given (10).")],
     "slip_from_moment": Annotated[bool | None, _option("--slip-from-moment", None, "Fill missing slip from moment.")],
+    "slip_trimming": Annotated[
+        str | None,
+        _option("--slip-trimming", "RULE", "Trim slip models by somerville (the default), mai_beroza or none."),
+    ],
     "filters": Annotated[list[str] | None, _row_option("--filter", "CONDITION", "Such as 'magnitude >= 4'.")],
     "exclude_stations": Annotated[list[str] | None, _row_option("--exclude-station", "ID", "A station to set aside.")],
     "exclude_events": Annotated[list[str] | None, _row_option("--exclude-event", "ID", "An event to set aside.")],

@@ -12,14 +12,15 @@ from shakefit.core.config.base import Kind
 from shakefit.core.errors import InputError
 from shakefit.core.phrases import counted
 from shakefit.ingest import cells, labels
-from shakefit.ingest.amplitudes import implied_unit
 from shakefit.ingest.catalog import ColumnOrigin
 from shakefit.ingest.conversion import Converted, Converter, UnstatedUnitError
 from shakefit.ingest.dates import read_times
+from shakefit.ingest.expectations import implied_unit
 from shakefit.ingest.headers import meanings
 from shakefit.ingest.ledger import Ledger
-from shakefit.ingest.matching import DISTANCES, MEASURES, Matches, Source, amplitudes, is_spectral
+from shakefit.ingest.matching import DISTANCES, MEASURES, Matches, amplitudes, is_spectral
 from shakefit.ingest.reading.table import Column, RawTable, shorten
+from shakefit.ingest.sources import Source
 from shakefit.ingest.vocabulary import PSA, key_of, period_of, quantities
 
 _ZONE = re.compile(r"(?<![A-Za-z])(?:(?!GMT)[A-Z]{1,3}[SDE]T|(?:UTC|GMT) ?[+-][\d:]+|(?i:local time))(?![A-Za-z])")
@@ -39,6 +40,7 @@ def canonical_columns(matches: Matches, kind: Kind, converter: Converter) -> pd.
     """A column for each match that can be read. One that the catalog can do without is left out with a caution."""
     ledger, options = converter.ledger, converter.options
     table = pd.DataFrame(index=pd.RangeIndex(len(ledger.rows)))
+    converter = replace(converter, known=table)
     windowed = options.start_time or options.end_time or any(re.search(r"\btime\b", text) for text in options.filters)
     main = {*_MAIN[kind], *(["time"] if windowed else [])}
     if "magnitude" not in matches or options.slip_from_moment:
@@ -58,7 +60,7 @@ def canonical_columns(matches: Matches, kind: Kind, converter: Converter) -> pd.
             failed |= {family} if isinstance(error, UnstatedUnitError) else set()
             if name not in main and not sources[0].chosen and not {name, family} & converter.units.keys():
                 what = "The spectrum" if PSA in failed and family == PSA else sources[0].label
-                ledger.cautions.append(f"{what} is not used. {error}")
+                ledger.cautions += [] if quantities()[name].spare else [f"{what} is not used. {error}"]
             elif isinstance(error, UnstatedUnitError):
                 unstated.append(error)
             else:
@@ -77,6 +79,8 @@ def _add(table: pd.DataFrame, name: str, sources: list[Source], converter: Conve
         table[name] = cells.read_ids(column, options) if is_key else cells.read_text(column, options, name in _IDS)
         for part in further:
             table[name] += (" " + cells.read_text(part, options, as_id=True)).fillna("")
+        for source in sources[1:] if name == "magnitude_type" else ():
+            table[name] = table[name].fillna(cells.read_text(source.columns[0], options))
         converter.ledger.origins[name] = ColumnOrigin(name, sources[0].label)
     elif quantities()[name].form == "flag":
         text, layout = cells.read_text(sources[0].columns[0], converter.options), converter.layout
@@ -89,29 +93,27 @@ def _add(table: pd.DataFrame, name: str, sources: list[Source], converter: Conve
                 f"{converter.ledger.name}, column '{sources[0].label}' does not say yes or no, as {name} must. "
                 "Write 1 and 0, or measured and inferred."
             )
-    elif is_spectral(name):
-        _add_spectral(table, name, sources, converter)
+    elif is_spectral(name) or name == "moment_nm":
+        _add_in_implied_unit(table, name, sources, converter)
     else:
         _add_numbers(table, name, sources, converter)
 
 
-def _add_spectral(table: pd.DataFrame, name: str, sources: list[Source], converter: Converter) -> None:
-    """PGV, or PSA at one period. The shortest period comes first, and settles the unit of all."""
+def _add_in_implied_unit(table: pd.DataFrame, name: str, sources: list[Source], converter: Converter) -> None:
+    """Moment, PGV, or PSA at one period. The shortest period comes first, and settles the unit of all."""
     ledger, quantity = converter.ledger, quantities()[name]
     try:
         _add_numbers(table, name, sources, converter)
     except UnstatedUnitError:
-        if "pga_cm_s2" not in table:
-            raise
-        as_written = {quantity.family: "cm/s2" if period_of(name) else "cm/s"}
+        as_written = {quantity.family: {PSA: "cm/s2", "pgv_cm_s": "cm/s", "moment_nm": "N.m"}[quantity.family]}
         trial = replace(converter, ledger=Ledger(ledger.name, ledger.rows), implied=as_written)
-        pga_unit = converter.implied.get("pga_cm_s2") or ledger.origins["pga_cm_s2"].unit
-        if not (unit := implied_unit(name, trial.convert(quantity, sources[0]).values, table, pga_unit)):
+        pga_unit = converter.implied.get("pga_cm_s2") or ledger.origins.get("pga_cm_s2", ColumnOrigin("", "")).unit
+        if not (found := implied_unit(name, trial.convert(quantity, sources[0]).values, table, pga_unit)):
             raise
-        converter.implied[quantity.family] = unit
+        converter.implied[quantity.family], evidence = found
         ledger.notes.append(
-            f"{quantity.short.upper()} states no unit and is taken in {unit}, which agrees with the PGA of the same "
-            f"records. If it is in another, add --unit {quantity.short}=UNIT."
+            f"{'The spectrum' if period_of(name) else sources[0].label} states no unit and is taken in {found[0]}, "
+            f"which agrees with {evidence}. If it is in another, add --unit {quantity.short}=UNIT."
         )
         _add_numbers(table, name, sources, converter)
 
@@ -176,6 +178,7 @@ def _add_numbers(table: pd.DataFrame, name: str, sources: list[Source], converte
         return
     table[name] = values
     every_fault = pd.concat(faults) if len(faults) > 1 else faults[0]
+    every_fault = every_fault[:0] if quantities()[name].spare else every_fault
     ledger.faults[name] = every_fault[~every_fault.index.duplicated() & (taken_from < 0)[every_fault.index]]
     shown = [sources[position] for position in used] or sources[:1]
     spelled = [f"{quantities()[name].combine} of {one.label}" if len(one.columns) == 2 else one.label for one in shown]

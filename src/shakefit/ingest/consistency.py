@@ -10,10 +10,8 @@ from shakefit.ingest.ledger import Ledger
 from shakefit.ingest.matching import Matches
 from shakefit.ingest.reading.table import RawTable, shorten
 from shakefit.ingest.requirements import lists_accelerograms
-from shakefit.models import source
 
-# No magnitude scale is this far from Mw, and dyn.cm taken for N.m is 4.7 away.
-_LARGEST_MAGNITUDE_GAP = 2.0
+_FEWEST_SITES = 3
 # What the records of one event share: the spread that rounding or a second agency explains, and the way out.
 _OF_AN_EVENT = {
     "magnitude": (0.25, "If they are different earthquakes, tell them apart, as in --column event_id=Name,Date."),
@@ -23,23 +21,6 @@ _OF_AN_EVENT = {
         "If that is a filter's corner or the site's frequency, leave it out with --column corner_frequency=.",
     ),
 }
-
-
-def report_moment_against_magnitude(table: pd.DataFrame, ledger: Ledger) -> None:
-    if "moment_nm" not in table or "magnitude" not in table:
-        return
-    both = table.loc[ledger.kept, ["moment_nm", "magnitude"]].dropna()
-    if both.empty:
-        return
-    from_moment = source.moment_magnitude(both["moment_nm"].to_numpy())
-    if abs(np.median(from_moment - both["magnitude"])) > _LARGEST_MAGNITUDE_GAP:
-        moment = ledger.origins["moment_nm"]
-        ledger.cautions.insert(
-            0,
-            f"Unit warning: {moment.source}, read in {moment.unit}, gives a median Mw of {np.median(from_moment):.1f} "
-            f"where the magnitudes give {both['magnitude'].median():.1f}. Check its unit (--unit moment=UNIT, such as "
-            "N.m, dyn.cm or '1e17 N.m').",
-        )
 
 
 def report_events(table: pd.DataFrame, matches: Matches, ledger: Ledger) -> None:
@@ -76,3 +57,21 @@ def refuse_counts_of_events(table: pd.DataFrame, raw: RawTable) -> None:
                 f"{raw.name} seems to count earthquakes by magnitude, in column '{shorten(counts[0])}'. A b-value "
                 "needs one row for each earthquake: repeat each magnitude by its count, and drop that column."
             )
+
+
+def refuse_points_along_ruptures(table: pd.DataFrame, ledger: Ledger) -> None:
+    """Rows that share an earthquake, its size and its time, and lie in different places, are sites of measurement."""
+    shared = [name for name in ("magnitude", "length_km", "time") if name in table]
+    if not shared or not {"event_id", "latitude", "longitude"} <= set(table):
+        return
+    rows = table[ledger.kept]
+    events = rows["event_id"].nunique()
+    if not 0 < _FEWEST_SITES * events <= rows["event_id"].count():
+        return
+    places, sizes = (len(rows[["event_id", *names]].drop_duplicates()) for names in (["latitude", "longitude"], shared))
+    if sizes == events and places >= _FEWEST_SITES * events:
+        raise InputError(
+            f"{ledger.name} is not a table of earthquakes: its {len(rows):,} rows seem to be sites along the ruptures "
+            f"of {counted(events, 'earthquake')}. Give each earthquake one row, with its rupture's length and its "
+            "mean slip."
+        )

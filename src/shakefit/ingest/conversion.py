@@ -12,23 +12,26 @@ from shakefit.core.config.table import TableOptions
 from shakefit.core.errors import InputError
 from shakefit.core.phrases import counted
 from shakefit.ingest import cells
+from shakefit.ingest.decorations import with_minus_signs, without_units
+from shakefit.ingest.expectations import usual_size, usual_units
 from shakefit.ingest.headers import stated_unit
 from shakefit.ingest.ledger import Ledger
-from shakefit.ingest.matching import Source, is_spectral
+from shakefit.ingest.matching import is_spectral
 from shakefit.ingest.reading.table import Column, shorten
+from shakefit.ingest.sources import Source
 from shakefit.ingest.units import Unit, parse_unit, unit_names
 from shakefit.ingest.vocabulary import Layout, Quantity
 
 # Only to suggest a unit: a common size of a catalog's larger values, in the canonical unit.
 _USUAL_SIZE_AND_UNITS = {
-    "acceleration": (100.0, ["g", "cm/s2"]),
     "stress": (10.0, ["Pa"]),  # Sizes cannot tell MPa from bar.
-    "slip": (3.0, ["m", "cm"]),
     "density": (2.7, ["g/cm3", "kg/m3"]),
     "wave_speed": (3.5, ["km/s", "m/s"]),
     "distance": (50.0, ["km", "m"]),
     "speed": (700.0, ["m/s", "km/s"]),
 }
+# Papers also put an uncertain value in brackets, so a negative one must be likely.
+_LOWEST_IN_BRACKETS = {"magnitude": -2.5, "depth_km": -5.0}
 _NARROWER = {"larger": np.fmax, "smaller": np.fmin}
 _LARGEST_MOMENT_NM = 3e23
 _LARGEST_PEAK_CM_S2 = 5_000.0
@@ -49,7 +52,10 @@ class Converted:
 
 @dataclass(frozen=True)
 class Converter:
-    """`units` are the user's, by canonical name; `implied` are those that follow from other columns."""
+    """`units` are the user's, by canonical name; `implied` are those that follow from other columns.
+
+    `known` holds the canonical columns that have been read so far.
+    """
 
     options: TableOptions
     units: dict[str, str]
@@ -57,6 +63,7 @@ class Converter:
     ledger: Ledger
     own: bool
     implied: dict[str, str] = field(default_factory=dict)
+    known: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def convert(self, quantity: Quantity, source: Source) -> Converted:
         """Two horizontals give their geometric mean, or the narrower of their bands."""
@@ -72,8 +79,17 @@ class Converter:
         return Converted(np.sqrt(first.values * others[0].values), first.unit, faults[~faults.index.duplicated()])
 
     def _column(self, quantity: Quantity, source: Source, column: Column) -> Converted:
-        numbers = cells.read_numbers(column, self.options, self.ledger.name, hemispheres=quantity.form == "angle")
-        raw, header = numbers.values, shorten(column.header)
+        is_angle, header = quantity.form == "angle", shorten(column.header)
+        bare, in_cells, scales = without_units(column, None if is_angle else quantity.dimension)
+        signed, bracketed = with_minus_signs(
+            bare, _LOWEST_IN_BRACKETS.get(quantity.name, 0 if quantity.positive else -np.inf)
+        )
+        if bracketed:
+            self.ledger.notes.append(
+                f"A number in brackets is read as negative in {counted(bracketed, 'cell')} of {header}."
+            )
+        numbers = cells.read_numbers(signed, self.options, self.ledger.name, hemispheres=is_angle)
+        raw = numbers.values * scales
         if numbers.unreadable.sum() > np.count_nonzero(~np.isnan(raw)):
             at = int(numbers.unreadable.argmax())
             raise InputError(
@@ -83,7 +99,7 @@ class Converter:
             )
         unmarked = ~np.isnan(raw)
         unmarked[raw < 0] = ~np.isin(raw[raw < 0], cells.SENTINELS)
-        unit = self._unit(quantity, source, column, raw[unmarked])
+        unit = self._unit(quantity, source, column, raw[unmarked], in_cells)
         values = unit.convert(raw)
         values[_missing_marks(quantity, raw, values, unit)] = np.nan
         if quantity.combine in _NARROWER:
@@ -135,19 +151,21 @@ class Converter:
         )
         return pd.concat([faults, zeros])
 
-    def _unit(self, quantity: Quantity, source: Source, column: Column, values: FloatArray) -> Unit:
+    def _unit(self, quantity: Quantity, source: Source, column: Column, values: FloatArray, in_cells: str) -> Unit:
         """The user's unit, else the file's, else the layout's, else the only one that the field uses."""
         dimension, logarithm = quantity.dimension, source.meaning.logarithm
         if dimension is None:
             return Unit("")
         header = shorten(column.header)
-        stated = stated_unit(column.header, quantity.name) or source.meaning.unit or column.unit
+        stated = in_cells or stated_unit(column.header, quantity.name) or source.meaning.unit or column.unit
         in_file = parse_unit(f"{logarithm} {stated}", dimension)
         if given := self.units.get(quantity.name) or self.units.get(quantity.family):
             return self._given_unit(quantity, given, logarithm, column, in_file)
         if in_file:
             return in_file
         fixed = self.layout.units.get(quantity.family) if self.layout and source.usual else None
+        if quantity.name == "moment_nm" and not stated and not logarithm:
+            fixed = fixed or self.implied.get(quantity.name)
         if is_spectral(quantity.name):
             # A user who corrects the layout's unit of PGA has another table.
             fixed = self.implied.get(quantity.family) or (None if "pga_cm_s2" in self.units else fixed)
@@ -164,7 +182,7 @@ class Converter:
             return Unit("")
         if logarithm == "log":
             raise UnstatedUnitError(_base_advice(quantity, header, stated))
-        raise UnstatedUnitError(_unit_advice(quantity, header, stated, values[:0] if logarithm else values))
+        raise UnstatedUnitError(_unit_advice(quantity, header, stated, values[:0] if logarithm else values, self.known))
 
     def _given_unit(self, quantity: Quantity, given: str, logarithm: str, column: Column, in_file: Unit | None) -> Unit:
         dimension = quantity.dimension or ""
@@ -190,17 +208,33 @@ def _base_advice(quantity: Quantity, header: str, unit: str) -> str:
     return f"Column '{header}' holds logarithms and does not state their base. Add {flag}, or ln in place of log10."
 
 
-def _unit_advice(quantity: Quantity, header: str, stated: str, values: FloatArray) -> str:
+def _unit_advice(quantity: Quantity, header: str, stated: str, values: FloatArray, known: pd.DataFrame) -> str:
     names = unit_names(quantity.dimension or "")
     problem = f"is in '{shorten(stated)}', which is no known unit of {quantity.short}" if stated else "states no unit"
-    likely = _likely_unit(quantity.dimension or "", values) if len(values) else None
+    likely = _likely_unit(quantity, values, known) if len(values) else None
+    # The example must be a unit in which the values can be true.
+    names.sort(key=lambda name: _often_impossible(quantity, values, name))
     flag = f"--unit {shlex.quote(f'{quantity.short}={likely or names[0]}')}"
     hint = f"Values up to {np.abs(values).max():.3g} look like {likely}: if so," if likely else f"If it is {names[0]},"
     others = ", ".join(name for name in names if name != (likely or names[0]))
     return f"Column '{header}' {problem}. {hint} add {flag} (other units: {others})."
 
 
-def _likely_unit(dimension: str, values: FloatArray) -> str | None:
+def _often_impossible(quantity: Quantity, values: FloatArray, name: str) -> bool:
+    converted = (parse_unit(name, quantity.dimension or "") or Unit(name)).convert(np.abs(values))
+    return 10 * int((_impossible(quantity, converted) & (values != 0) | (converted > quantity.ceiling)).sum()) > len(
+        values
+    )
+
+
+def _likely_unit(quantity: Quantity, values: FloatArray, known: pd.DataFrame) -> str | None:
+    dimension = quantity.dimension or ""
+    if (expected := usual_size(quantity.name, known)) and (sizes := np.abs(values[values != 0])).size:
+        errors = {
+            one.text: abs(np.log10(np.median(sizes) * one.factor / expected)) for one in usual_units(quantity.name)
+        }
+        first, second = sorted(errors, key=lambda name: errors[name])[:2]
+        return first if errors[first] < min(0.8, errors[second] - 0.2) else None
     large = float(np.quantile(np.abs(values), 0.9))
     if dimension == "moment":
         return "dyn.cm" if large > _LARGEST_MOMENT_NM else None

@@ -1,5 +1,7 @@
 """The usual spellings of dates and times to instants in UTC."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -8,6 +10,7 @@ import pyarrow.compute as pc
 from shakefit.core.arrays import FloatArray, as_floats
 from shakefit.core.config.table import TableOptions
 from shakefit.core.errors import InputError
+from shakefit.core.phrases import counted
 from shakefit.ingest import cells
 from shakefit.ingest.ledger import Ledger
 from shakefit.ingest.reading.table import Column, shorten
@@ -25,10 +28,19 @@ _RESPELLINGS = (
     (r"(\d)(?:st|nd|rd|th)\b", r"\1"),
     (r"[年月]", "-"),
     (r"日", ""),
+    (r": (\d)", r":\1"),
+    (r":$", ""),
     (r"^(\d{4})(\d\d)(\d\d)[t_ .-]?(\d\d)(\d\d)(\d\d)", r"\1-\2-\3 \4:\5:\6"),
     (r"^(\d{4})(\d\d)(\d\d)($|[t_ ])", r"\1-\2-\3\4"),
     (r"^(\d{4}-\d\d-\d\d)[t ](\d\d)(\d\d)(\d\d)", r"\1 \2:\3:\4"),
 )
+_UNKNOWN = r"(?:0+|99|-1|\?+|xx|XX|--)"
+_PARTIAL_DATES = (
+    (rf"^(\d{{3,4}})(?:[-/]{_UNKNOWN}(?:[-/]{_UNKNOWN})?([T ].*)?)?$", r"\1-01-01\2"),
+    (rf"^(\d{{3,4}})[-/](\d\d?)(?:[-/]{_UNKNOWN}([T ].*)?)?$", r"\1-\2-01\3"),
+    (r"^00?[-/.]00?[-/.](\d{4})$", r"\1-01-01"),
+)
+_OF_A_DATE = re.compile(r"(?i)date|day|origin|event")
 # Numbers that can only be a time in one way: (lowest, highest, microseconds in one).
 _EPOCHS = ((1e8, 5e9, 1e6), (1e11, 5e12, 1e3))
 
@@ -37,7 +49,8 @@ def read_times(columns: tuple[Column, ...], options: TableOptions, ledger: Ledge
     """Instants from one column or from a time's parts, and the text of those that could not be read."""
     if len(columns) == 1 and (direct := _as_iso(columns[0].cells)) is not None:
         return pd.Series(direct.to_pandas()), pd.Series([], dtype="str")
-    text = _joined([cells.read_text(column, options, as_id=True) for column in columns])
+    parts = [cells.read_text(column, options, as_id=True) for column in columns]
+    text = _with_whole_dates(_joined(_from_serial_days(parts, columns[0].header, ledger)), columns, ledger)
     as_arrow = pa.table({"text": text})["text"]
     direct = _as_iso(as_arrow.cast(pa.string()))
     if direct is not None:
@@ -66,10 +79,50 @@ def _as_iso(column: pa.ChunkedArray) -> pa.ChunkedArray | None:
     return None
 
 
+def _from_serial_days(parts: list[pd.Series], header: str, ledger: Ledger) -> list[pd.Series]:
+    """A spreadsheet counts days from 30 December 1899, and writes the time of day as a fraction."""
+    numbers = [
+        part.str.replace(",", ".").astype(float) if part.dropna().str.fullmatch(r"\d*[.,]?\d+").all() else None
+        for part in parts[:2]
+    ]
+    days, fraction = numbers[0], numbers[1] if len(parts) == 2 else None
+    if fraction is not None and fraction.max() < 1 and (fraction > 0).any():
+        parts = [parts[0], pd.to_datetime((fraction * 86_400e3).round(), unit="ms").dt.strftime("%H:%M:%S.%f")]
+    if (
+        days is None
+        or not _OF_A_DATE.search(header)
+        or not (days.min() > 0 and 2200 <= days.median() <= days.max() < 80_000)
+    ):
+        return parts
+    ledger.notes.append(f"The numbers in {shorten(header)} are read as a spreadsheet's days since 30 December 1899.")
+    instants = pd.to_datetime((days * 86_400e3).round(), unit="ms", origin="1899-12-30")
+    return [instants.dt.strftime("%Y-%m-%d" if parts[1:] else "%Y-%m-%d %H:%M:%S.%f").astype("str"), *parts[1:]]
+
+
+def _with_whole_dates(text: pd.Series, columns: tuple[Column, ...], ledger: Ledger) -> pd.Series:
+    """A date with no day, or no month, stands at the start of its month or year."""
+    if text.dropna().str.fullmatch(r"\d+([.,]\d*)?").all():
+        return text
+    whole = text
+    for pattern, replacement in _PARTIAL_DATES:
+        whole = whole.str.replace(pattern, replacement, regex=True)
+    if partial := int((text.notna() & (whole != text)).sum()):
+        ledger.notes.append(
+            f"{counted(partial, 'date')} in {shorten(columns[0].header)} with no day or no month "
+            f"{'is' if partial == 1 else 'are'} placed at the start of the month or year."
+        )
+    return whole
+
+
 def _joined(parts: list[pd.Series]) -> pd.Series:
     """Year, month and day, or a date, with whatever of the time of day follows."""
-    in_parts = len(parts) > 2 and parts[0].dropna().str.fullmatch(r"\d{1,4}").all()
-    text, clock = (parts[0] + "-" + parts[1] + "-" + parts[2], parts[3:]) if in_parts else (parts[0], parts[1:])
+    is_month = len(parts) == 2 and parts[1].dropna().str.fullmatch(r"\d\d?([.,]0*)?").all()
+    text, clock = parts[0], parts[1:]
+    if (len(parts) > 2 or is_month) and text.dropna().str.fullmatch(r"\d{1,4}([.,]\d*)?").all():
+        # Programs write every part with decimals, and a decimal year repeats what the month and day say.
+        text = text.str.replace(r"[.,]\d*$", "", regex=True)
+        month, *clock = [part.str.replace(r"[.,]0*$", "", regex=True) for part in parts[1:]]
+        text += "-" + month.fillna("0") + "-" + (clock.pop(0).fillna("0") if clock else "0")
     for mark, part in zip(" ::", clock, strict=False):
         text = text + (mark + part).fillna("")
     return text
@@ -81,7 +134,7 @@ def _from_numbers(text: pd.Series) -> FloatArray | None:
         return None
     numbers = text.str.replace(",", ".").astype(float).to_numpy()
     lowest, highest = np.nanmin(numbers), np.nanmax(numbers)
-    if lowest >= 1000 and highest < 2200:
+    if lowest >= 100 and np.nanmedian(numbers) >= 1000 and highest < 2200:
         start, end = (_microseconds(np.floor(numbers) + step, np.ones(1), np.ones(1)) for step in (0, 1))
         return as_floats(np.round(start + numbers % 1 * (end - start)))
     return next((np.round(numbers * size) for low, high, size in _EPOCHS if low <= lowest and highest < high), None)

@@ -13,12 +13,15 @@ from shakefit.ingest.vocabulary import PSA, key_of, layouts, quantities, words
 
 # Quantities that a file may give once for each component.
 BY_COMPONENT: tuple[str, ...] = ("pga_cm_s2", "a_rms_cm_s2", "arias_m_s", "duration_5_95_s", "pgv_cm_s", PSA)
-BY_COMPONENT += ("highpass_hz", "lowpass_hz", "lowest_usable_hz")
+BY_COMPONENT += ("highpass_hz", "lowpass_hz", "lowest_usable_hz", "cav_cm_s")
 
 _LONGEST_HEADER = 120
 _BRACKETS = re.compile(r"[(\[{](.*)[)\]}]")
 _INNER_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _BOUNDARY = re.compile(r"[\s_/,.:-]+|(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[a-z%])")
+_WORD_GAP = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])")
+_GLUED_PREFERENCE = re.compile(r"(preferred|pref)(m.*)|(m.*)(preferred|pref)")
+RANK_OF_A_REWORDING = 100
 _LOGARITHM = re.compile(r"(?i)(ln|log10|log)[\s_]*(?:\(([^()]*)\)|(?=[a-zΔ]))")
 _NOT_OBSERVED = re.compile(r"(?i)sig|std|sd\b|σ|tau|phi|err|unc|res|pred|model")
 _LOGARITHM_WORD = re.compile(r"(?i)^(ln|log10|log)|(?<![a-z])(ln|log10|log)(?![a-z])")
@@ -36,22 +39,61 @@ class Meaning:
     scale: str = ""
     component: str = ""
     kind: str | None = None
+    preferred: bool = False
+
+
+def _aliases() -> Iterator[tuple[str, Meaning]]:
+    for name, quantity in quantities().items():
+        for rank, alias in enumerate([*quantity.aliases, *quantity.vague]):
+            yield alias, Meaning(name, rank, vague=alias in quantity.vague)
+    for scale, aliases in words()["magnitude_scales"].items():
+        for rank, alias in enumerate(aliases):
+            yield alias, Meaning("magnitude", rank, scale=scale)
+    for kind, entries in words()["vague_by_kind"].items():
+        for name, aliases in entries.items():
+            for rank, alias in enumerate(aliases, start=len(quantities()[name].aliases)):
+                yield alias, Meaning(name, rank, vague=True, kind=kind)
 
 
 @cache
 def _index() -> dict[str, list[Meaning]]:
     index: dict[str, list[Meaning]] = defaultdict(list)
-    for name, quantity in quantities().items():
-        for rank, alias in enumerate([*quantity.aliases, *quantity.vague]):
-            index[key_of(alias)].append(Meaning(name, rank, vague=alias in quantity.vague))
-    for scale, aliases in words()["magnitude_scales"].items():
-        for rank, alias in enumerate(aliases):
-            index[key_of(alias)].append(Meaning("magnitude", rank, scale=scale))
-    for kind, entries in words()["vague_by_kind"].items():
-        for name, aliases in entries.items():
-            for rank, alias in enumerate(aliases, start=len(quantities()[name].aliases)):
-                index[key_of(alias)].append(Meaning(name, rank, vague=True, kind=kind))
+    for alias, meaning in _aliases():
+        index[key_of(alias)].append(meaning)
     return dict(index)
+
+
+@cache
+def _full_words() -> dict[str, str]:
+    return {short: word for word, shorts in words()["spellings"].items() for short in shorts}
+
+
+def _words_of(name: str) -> tuple[str, ...]:
+    """The words of a name, spelt in full and sorted."""
+    parts = [key for part in _WORD_GAP.split(name) if (key := key_of(part)) and key != "of"]
+    if len(parts) == 1 and (glued := _GLUED_PREFERENCE.fullmatch(parts[0])):
+        parts = [part for part in glued.groups() if part]
+    return tuple(sorted(_full_words().get(part, part) for part in parts))
+
+
+@cache
+def _index_by_words() -> dict[tuple[str, ...], list[Meaning]]:
+    index: dict[tuple[str, ...], list[Meaning]] = defaultdict(list)
+    for alias, meaning in _aliases():
+        # A lone letter changes its meaning with its place: "s time" is not "time s".
+        if alias == "m" or (min(map(len, alias.split())) > 1 and (meaning.kind or not meaning.vague)):
+            index[_words_of(alias)].append(replace(meaning, rank=meaning.rank + RANK_OF_A_REWORDING))
+    return dict(index)
+
+
+@lru_cache(maxsize=20_000)
+def _reworded(name: str) -> list[Meaning]:
+    """The meanings of a name whose words come in another order or spelling, or beside words that change nothing."""
+    every = _words_of(name)
+    bare = tuple(word for word in every if word not in words()["qualifiers"])
+    preferred = "preferred" in every
+    found = _index_by_words().get(every) or _index_by_words().get(bare, [])
+    return [replace(one, preferred=preferred) for one in found if preferred or bare != ("m",)]
 
 
 @cache
@@ -66,7 +108,7 @@ def _component_keys() -> dict[str, tuple[str, str]]:
 def _lookup(name: str) -> list[Meaning]:
     key = key_of(name)
     if key in _index() or key not in _component_keys():
-        return _index().get(key, [])
+        return _index().get(key) or _reworded(name)
     measure, mark = _component_keys()[key]
     return [replace(meaning, component=mark) for meaning in _index()[measure]]
 
@@ -105,6 +147,9 @@ def _named(header: str) -> tuple[Meaning, ...]:
             dimension, key = quantities()[meaning.quantity].dimension, (meaning.quantity, meaning.kind)
             if dimension and parse_unit(unit, dimension):
                 found.setdefault(key, replace(meaning, unit=unit.strip(" .")))
+            elif bracketed and any(one.quantity == meaning.quantity for one in _lookup(unit)):
+                # The brackets hold a symbol, as in "Moment (Mo)".
+                found.setdefault(key, meaning)
             elif bracketed and dimension and len(key_of(name)) > 1:
                 doubtful.setdefault(key, replace(meaning, unit=unit.strip()))
             elif bracketed and not dimension and not is_unit(unit):

@@ -10,11 +10,14 @@ from shakefit.core.arrays import BoolArray
 from shakefit.core.config.base import Kind
 from shakefit.core.config.table import TableOptions
 from shakefit.core.phrases import counted
+from shakefit.ingest import cells
 from shakefit.ingest.ledger import Ledger
-from shakefit.ingest.reading.table import shorten
+from shakefit.ingest.matching import Matches
+from shakefit.ingest.reading.table import RawTable, shorten
 from shakefit.ingest.vocabulary import Layout, horizontal_called, key_of, words
 
 _MOMENT_MAGNITUDE = re.compile(r"mw.*|w|moment.*")
+_BAND = ("highpass_hz", "lowpass_hz", "lowest_usable_hz")
 _NO_TYPE = ("unk", "un", "n", "u", "unknown", "na", "none")
 _SEED_VERTICAL = re.compile(r"[a-z]{2}z")
 
@@ -29,6 +32,20 @@ def tally(text: pd.Series, most: int = 5) -> str:
     return "; ".join(
         [f"{shorten(name)}: {count:,}" for name, count in counts.head(most).items()] + ["…"] * (len(counts) > most)
     )
+
+
+def fill_stations(table: pd.DataFrame, raw: RawTable, options: TableOptions, ledger: Ledger) -> None:
+    """A station with a name and no number has the number that its name has in other rows, or else goes by its name."""
+    named = [one for one in raw.columns if key_of(one.header) in ("stationname", "staname", "sitename", "stationcode")]
+    if not named or "station_id" not in table or not table["station_id"].hasnans:
+        return
+    ids, names = table["station_id"], cells.read_ids(named[0], options)
+    if (gaps := ids.isna() & names.notna()).any():
+        by_name = ids.groupby(names + " " + table["network"].fillna("") if "network" in table else names)
+        numbers = by_name.transform("first").where(by_name.transform("nunique") == 1)
+        table["station_id"] = ids.fillna(numbers).fillna(names)
+        ledger.derived("station_id", shorten(named[0].header))
+        ledger.notes.append(f"In {counted(int(gaps.sum()), 'row')} the station has no id, and is known by its name.")
 
 
 def name_stations(table: pd.DataFrame, ledger: Ledger) -> None:
@@ -61,7 +78,9 @@ def report_doubtful_ids(table: pd.DataFrame, ledger: Ledger) -> None:
             )
 
 
-def type_magnitudes(table: pd.DataFrame, ledger: Ledger) -> None:
+def type_magnitudes(table: pd.DataFrame, layout: Layout | None, ledger: Ledger) -> None:
+    if layout and layout.magnitude_types and "magnitude_type" in table:
+        table["magnitude_type"] = table["magnitude_type"].replace(layout.magnitude_types)
     if "_scale" in table:
         scales = table.pop("_scale")
         table["magnitude_type"] = scales.fillna(table["magnitude_type"]) if "magnitude_type" in table else scales
@@ -95,7 +114,7 @@ def report_magnitude_types(table: pd.DataFrame, kind: Kind, ledger: Ledger) -> N
         (ledger.cautions if matters else ledger.notes).append(f"{sentence}; they are used as they stand.")
 
 
-def name_horizontals(table: pd.DataFrame, layout: Layout | None, ledger: Ledger) -> None:
+def name_horizontals(table: pd.DataFrame, matches: Matches, layout: Layout | None, ledger: Ledger) -> None:
     if "_horizontal" not in table:
         return
     found = table.pop("_horizontal")
@@ -105,6 +124,9 @@ def name_horizontals(table: pd.DataFrame, layout: Layout | None, ledger: Ledger)
         # Rows of the vertical are set aside later.
         called = {word: "as_recorded" if name == "vertical" else name for word, name in called.items()}
         found = found.mask(unstated & table["component"].notna(), table["component"].map(called))
+    elif unstated.any() and {matches[name][0].horizontal for name in _BAND if name in matches} == {"vertical"}:
+        found = found.mask(unstated, "vertical")
+        ledger.notes.append("The measures are taken to be of the vertical, since the file gives only its filters.")
     elif unstated.any() and layout:
         patterns = words()["horizontals"]["in_file_name"].items()
         if name := next((name for name, pattern in patterns if re.search(pattern, ledger.name.lower())), None):

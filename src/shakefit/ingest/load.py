@@ -15,10 +15,11 @@ from shakefit.core.config.table import TableOptions
 from shakefit.core.errors import InputError, suggestion
 from shakefit.core.files import sha256_of
 from shakefit.core.phrases import counted
-from shakefit.ingest import cells, consistency, geometry, labels, matching, mechanisms, requirements
+from shakefit.ingest import cells, consistency, geometry, labels, matching, mechanisms, physics, requirements
 from shakefit.ingest.canonical import add_measured_vs30, canonical_columns, with_other_columns
 from shakefit.ingest.catalog import Catalog
 from shakefit.ingest.conversion import Converter
+from shakefit.ingest.doubts import report_doubts
 from shakefit.ingest.identity import name_earthquakes
 from shakefit.ingest.joining import join
 from shakefit.ingest.ledger import Ledger, exclusions
@@ -78,15 +79,17 @@ def table_options(path: str | Path, entry: dict[str, Any]) -> TableOptions:
         raise InputError(f"{key}: {fault['msg'].removeprefix('Value error, ')}.") from None
 
 
-def load_catalog(options: TableOptions, frame: pd.DataFrame | None = None) -> Catalog:
+def load_catalog(options: TableOptions, frame: pd.DataFrame | None = None, predictions: bool = False) -> Catalog:
     """The catalog that `options` describe, with the account of how it was read and of every row set aside.
 
-    With a `frame`, that is read in place of the file at `options.path`.
+    With a `frame`, that is read in place of the file at `options.path`. A table of `predictions` of ground motion
+    needs no magnitude or distance.
     """
     try:
         raw, sources = _read_joined(options, frame)
         own = _adopt_own_rows(raw, options)
         kind, layout, matches = _recognise(raw, options, own)
+        requirements.require_columns(set(matches), kind, raw, options, predictions)
     except InputError as error:
         raise NoCatalogError(str(error)) from None
     if not len(raw.rows):
@@ -102,15 +105,19 @@ def load_catalog(options: TableOptions, frame: pd.DataFrame | None = None) -> Ca
         warnings.simplefilter("ignore", pd.errors.PerformanceWarning)
         canonical = canonical_columns(matches, kind, converter).copy()
     add_measured_vs30(canonical, raw, converter)
-    requirements.require_columns(set(canonical), kind, raw, options)
+    requirements.require_columns(set(canonical), kind, raw, options, predictions)
     if kind == "seismicity":
         consistency.refuse_counts_of_events(canonical, raw)
     _report_assumptions(canonical, kind, matches, raw, converter)
-    _interpret(canonical, kind, converter)
+    physics.check_units(canonical, raw, matches, converter)
+    if kind == "records" and not own and not any(source.chosen for source in matches.get("station_id", ())):
+        labels.fill_stations(canonical, raw, options, ledger)
+    _interpret(canonical, kind, matches, converter)
     if kind == "ruptures" and not own:
         name_earthquakes(canonical, raw, options, ledger)
     table = choose_rows(with_other_columns(canonical, raw, kind, matches, converter), options, ledger)
-    _screen(canonical, kind, matches, options, ledger)
+    _screen(canonical, kind, matches, options, ledger, predictions)
+    report_doubts(table, ledger)
 
     unreadable = exclusions(list(raw.unreadable), list(raw.unreadable.values()), None)
     excluded = pd.concat([unreadable, ledger.excluded()]).sort_values("source_row", kind="stable", ignore_index=True)
@@ -138,7 +145,6 @@ def _recognise(raw: RawTable, options: TableOptions, own: bool) -> tuple[Kind, L
     kind = stated or (layout.kind if layout else matching.infer_kind(_own_part(raw) if own else raw, chosen))
     layout = layout if layout and layout.kind == kind else None
     matches = matching.match_columns(raw, kind, chosen, layout, own)
-    requirements.require_columns(set(matches), kind, raw, options)
     return kind, layout, matches
 
 
@@ -228,30 +234,34 @@ def _report_assumptions(table: pd.DataFrame, kind: Kind, matches: Matches, raw: 
             sentences.append(f"'{source.label}' is taken as {name}. If it is something else, {way_out}.")
 
 
-def _interpret(table: pd.DataFrame, kind: Kind, converter: Converter) -> None:
+def _interpret(table: pd.DataFrame, kind: Kind, matches: Matches, converter: Converter) -> None:
     """Add what follows from the file's columns."""
     ledger, options = converter.ledger, converter.options
     geometry.fill_longest_period(table, ledger)
     labels.name_stations(table, ledger)
     labels.report_doubtful_ids(table, ledger)
-    labels.type_magnitudes(table, ledger)
+    labels.type_magnitudes(table, converter.layout, ledger)
     mechanisms.name_mechanisms(table, converter.layout, ledger)
-    labels.name_horizontals(table, converter.layout, ledger)
+    labels.name_horizontals(table, matches, converter.layout, ledger)
     if kind == "records":
         geometry.fill_hypocentral(table, options, ledger)
     if kind == "ruptures":
         geometry.fill_slip(table, options, ledger)
 
 
-def _screen(table: pd.DataFrame, kind: Kind, matches: Matches, options: TableOptions, ledger: Ledger) -> None:
+def _screen(
+    table: pd.DataFrame, kind: Kind, matches: Matches, options: TableOptions, ledger: Ledger, predictions: bool
+) -> None:
     """Set aside the rows that cannot be used, and describe the rest."""
     labels.set_aside_other_events(table, options, ledger)
     if not requirements.lists_accelerograms(table):
         labels.set_aside_verticals(table, ledger)
-    requirements.require_values(table, kind, ledger)
+    physics.set_aside_impossible(table, ledger)
+    requirements.require_values(table, kind, ledger, predictions)
+    if kind in ("seismicity", "ruptures") and not options.drop_duplicates:
+        consistency.refuse_points_along_ruptures(table, ledger)
     requirements.report_duplicates(table, kind, options, ledger)
     labels.report_magnitude_types(table, kind, ledger)
     geometry.report_distances(table, options, ledger)
     if kind == "records":
         consistency.report_events(table, matches, ledger)
-    consistency.report_moment_against_magnitude(table, ledger)

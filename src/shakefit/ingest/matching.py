@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from shakefit.core.config.base import Kind
 from shakefit.core.errors import InputError, suggestion
@@ -11,37 +11,18 @@ from shakefit.core.measures import Measure
 from shakefit.ingest.headers import BY_COMPONENT, Meaning, logarithm_in, meanings, stated_unit
 from shakefit.ingest.periods import ordinate_in
 from shakefit.ingest.reading.table import Column, RawTable, shorten
+from shakefit.ingest.sources import Source, best_sources, sources_like_pga
+from shakefit.ingest.time_columns import clock_among, has_clock, has_date, instants_among, time_parts
 from shakefit.ingest.units import parse_unit
-from shakefit.ingest.vocabulary import PSA, Layout, horizontal_called, key_of, period_of, quantities, words
+from shakefit.ingest.vocabulary import PSA, Layout, key_of, period_of, quantities
 
 MEASURES = ("pga_cm_s2", "a_rms_cm_s2", "arias_m_s", "a_rms_stress_drop_mpa")
 DISTANCES = ("hypocentral_km", "epicentral_km", "rupture_km", "joyner_boore_km")
 _PLACES = {"latitude": "event_latitude", "longitude": "event_longitude"}
-_DATED = re.compile(r"\d[-/.]\d\d?[-/.]\d{2,4}(?!\d)|(?<![.\d])\d{8}|[A-Za-z]{3}.*\d{4}")
 _SCALE = re.compile(r"m([wlsbdj][a-z]{0,3})?")
 _OF_ANY_EVENT = ("magnitude", "magnitude_type", "event_id", "event_type", "depth_km", "group")
 _OF_A_STATION: tuple[str, ...] = ("station_id", "network", "station_latitude", "station_longitude", "vs30_m_s")
 _OF_A_STATION += ("vs30_measured", "z1p0_km", "z2p5_km")
-
-
-@dataclass(frozen=True)
-class Source:
-    """One column, a pair of horizontals, or the parts of a time. `usual` is false for a header of no known meaning."""
-
-    columns: tuple[Column, ...]
-    meaning: Meaning
-    usual: bool = True
-    chosen: bool = False
-
-    @property
-    def label(self) -> str:
-        return (" and " if len(self.columns) == 2 else ", ").join(shorten(one.header, 60) for one in self.columns)
-
-    @property
-    def horizontal(self) -> str:
-        if len(self.columns) == 2:
-            return "geometric_mean"
-        return horizontal_called(self.meaning.component)
 
 
 # A quantity's sources fill each other's gaps, row by row, in order.
@@ -129,7 +110,9 @@ def infer_kind(table: RawTable, chosen: Matches) -> Kind:
     has |= {one.quantity for one in found if one.quantity == "stress_drop_mpa" and parse_unit(one.unit, "stress")}
     has = (has | set(chosen)) - {name for name, sources in chosen.items() if not sources}
     has_distance = bool(has & {*DISTANCES, "station_latitude"})
-    located = bool(has & {"time", "latitude"} or time_parts(table.columns))
+    located = bool(
+        has & {"time", "latitude"} or time_parts(table.columns, year_suffices=True) or instants_among(table.columns)
+    )
     if amplitudes(has):
         return "records"
     if "length_km" in has and has & {"slip_m", "width_km", "moment_nm", "magnitude"} and not has_distance:
@@ -154,20 +137,6 @@ def infer_kind(table: RawTable, chosen: Matches) -> Kind:
         else f"{table.name}: its columns ({table.header_list()}) do not say what kind of catalog it is. Give --kind "
         "(records, ruptures, stress_drops or seismicity) and name its columns with --column NAME=HEADER."
     )
-
-
-def time_parts(columns: list[Column]) -> list[Column]:
-    """A date's column, or those of year, month and day, then those of the hour, minute and second that exist."""
-    found: dict[str, Column] = {}
-    for part, aliases in words()["time_parts"].items():
-        named = [one for one in columns if key_of(one.header) in aliases and one not in found.values()]
-        # "Mo" is also a moment, so the month is the one nearest the year.
-        if named:
-            found[part] = min(named, key=lambda one: abs(one.number - found.get("year", named[0]).number))
-    day = [found[part] for part in ("year", "month", "day") if part in found]
-    day = day if len(day) == 3 else [found["date"]] if "date" in found else []
-    clock = [found[part] for part in ("hour", "minute", "second") if part in found]
-    return day + (clock if day and "hour" in found and ("minute" in found or "second" not in found) else [])
 
 
 def match_columns(table: RawTable, kind: Kind, chosen: Matches, layout: Layout | None, own: bool) -> Matches:
@@ -288,14 +257,40 @@ def _by_spelling(
     for name, place in _PLACES.items():
         if _is_vague(candidates, place) and f"station_{name}" not in {*candidates, *settled}:
             candidates[place] = [source for source in candidates[place] if not source.meaning.vague]
-    matches = {name: _best(table, name, found) for name, found in candidates.items() if found and not is_spectral(name)}
+    matches = {
+        name: best_sources(table, name, found) for name, found in candidates.items() if found and not is_spectral(name)
+    }
     liked = liked or [source.horizontal for source in (matches | settled).get("pga_cm_s2", [])]
-    matches |= {name: _like_pga(table, name, found, liked) for name, found in candidates.items() if is_spectral(name)}
-    clock = matches.get("time", [])
-    if parts and not any(map(_has_date, clock)):
-        of_day = clock[0].columns if clock and len(parts) in (1, 3) else ()
-        matches["time"] = [Source((*parts, *of_day), Meaning("time", 0))]
+    matches |= {
+        name: sources_like_pga(table, name, found, liked) for name, found in candidates.items() if is_spectral(name)
+    }
+    if "time" not in settled:
+        _match_time(table, columns, kind, parts, matches, settled)
     return matches
+
+
+def _match_time(
+    table: RawTable, columns: list[Column], kind: Kind, parts: list[Column], matches: Matches, settled: Matches
+) -> None:
+    named = list(matches["time"][0].columns) if "time" in matches else []
+    if parts and not any(map(has_date, named)):
+        found = parts + (named if len(parts) in (1, 3) else [])
+    elif named and (has_date(named[0]) or not has_clock(named[0])):
+        found = named
+    elif instants := instants_among(columns):
+        found = [instants, *named]
+        repeats = len(instants.cells.unique()) < len(instants.cells)
+        if kind == "records" and repeats and has_clock(instants) and "event_id" not in matches | settled:
+            matches["event_id"] = [Source((instants,), Meaning("event_id", 0))]
+        if kind == "seismicity" or any(one.columns == (instants,) for one in matches.get("event_id", ())):
+            table.notes.append(f"'{shorten(instants.header)}' holds dates, and is taken as the earthquake's time.")
+    else:
+        found = named or time_parts(columns, year_suffices=kind == "seismicity")
+    is_day = found and (len(found) == 3 if parts == found and len(found) > 1 else len(found) == 1)
+    if is_day and not has_clock(found[0]) and (clock := clock_among(columns)):
+        found = [*found, clock]
+    if found and found != named:
+        matches["time"] = [Source(tuple(found), Meaning("time", 0))]
 
 
 def _coded_periods(table: RawTable) -> dict[str, str]:
@@ -310,62 +305,3 @@ def _coded_periods(table: RawTable) -> dict[str, str]:
         f"{periods_s[padded[0]]:g} s. If this is wrong, write the headers as SA(0.3)."
     )
     return {header: Measure("psa", period_s).column for header, period_s in periods_s.items()}
-
-
-def _like_pga(table: RawTable, name: str, sources: list[Source], liked: Iterable[str]) -> list[Source]:
-    """The same horizontal measures as PGA's, in its order; failing those the best, but no vertical beside them."""
-    found = []
-    for horizontal in dict.fromkeys(liked):
-        alike = [one for one in [*_pairs(sources), *sources] if one.horizontal == horizontal]
-        found += _best(table, name, alike)[:1] if alike else []
-    best = _best(table, name, sources)
-    if len(best[0].columns) == 1 and best[0].label == name:
-        return best
-    return found or ([] if liked and best[0].horizontal == "vertical" else best)
-
-
-def _has_date(source: Source) -> bool:
-    """Whether a column called time holds more than the time of day."""
-    first = source.columns[0].cells.drop_null().slice(0, 1).to_pylist()
-    return any(_DATED.search(str(cell)) for cell in first)
-
-
-def _best(table: RawTable, name: str, sources: list[Source]) -> list[Source]:
-    dimension = quantities()[name].dimension
-    horizontals = [*words()["horizontals"]["single"]]
-    horizontals.insert(-1, "as_recorded")
-
-    def order(source: Source) -> tuple[object, ...]:
-        meaning = source.meaning
-        stated = bool(dimension and parse_unit(meaning.unit or source.columns[0].unit, dimension))
-        inexact = key_of(source.columns[0].header) != key_of(name)
-        doubtful = bool(meaning.unit) and not stated
-        return inexact, doubtful, meaning.vague, horizontals.index(source.horizontal), meaning.rank, not stated
-
-    ranked = sorted([*_pairs(sources), *sources], key=order)
-    twins = [source.columns[0] for source in sources if source.columns[0].header == ranked[0].columns[0].header]
-    twins = list(dict.fromkeys(twins))
-    if len(twins) > 1 and not ranked[0].meaning.vague and not twins[0].cells.equals(twins[1].cells):
-        raise InputError(
-            f"{table.name} has '{shorten(twins[0].header)}' in columns {twins[0].number} and {twins[1].number}. "
-            f"Choose one by number, as in --column {quantities()[name].short}={twins[0].number}."
-        )
-    if name != "magnitude":
-        return ranked[:1]
-    scales = [*words()["magnitude_scales"]]
-    scales.insert(1, "")
-    # The file's own choice of magnitude comes after Mw and before the other scales.
-    plain = [source for source in ranked if not source.meaning.scale][:1]
-    scaled = [source for source in ranked if source.meaning.scale]
-    return sorted(plain + scaled, key=lambda source: scales.index(source.meaning.scale))
-
-
-def _pairs(sources: list[Source]) -> list[Source]:
-    by_mark = {(source.meaning.rank, source.meaning.component): source for source in reversed(sources)}
-    by_mark = {key: source for key, source in by_mark.items() if len(source.columns) == 1}
-    return [
-        Source((*by_mark[rank, first].columns, *by_mark[rank, second].columns), by_mark[rank, first].meaning)
-        for first, second in words()["horizontals"]["pairs"]
-        for rank, mark in by_mark
-        if mark == first and (rank, second) in by_mark
-    ]

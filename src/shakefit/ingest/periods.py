@@ -19,6 +19,7 @@ _SPELLINGS = tuple(
 )
 # T5_95 is the time between two percentages of the Arias intensity, as T90 is.
 _PERCENTAGES = re.compile(r"(0?5|10|15|20)\D(75|80|85|90|95)")
+_OTHER_DAMPING = re.compile(r"\d ?%(?! ?g)")
 _LONGEST_WHOLE_PERIOD_S = 20
 
 
@@ -40,7 +41,7 @@ class Ordinate:
 def ordinate_in(header: str) -> Ordinate | None:
     """SA or PSA beside a period or a frequency, or T before a period."""
     found = next(filter(None, (spelling.search(header) for spelling in _SPELLINGS)), None)
-    if found is None:
+    if found is None or _OTHER_DAMPING.search(header.replace(found[0], " ")):
         return None
     text, unit = found["number"], (found["unit"] or "").lower()
     number, named = float(re.sub("[_pP,]", ".", text)), found.re is not _SPELLINGS[-1]

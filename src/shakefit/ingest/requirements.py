@@ -32,13 +32,13 @@ def lists_accelerograms(columns: Iterable[str]) -> bool:
     return "file" in names and not amplitudes(names)
 
 
-def _lacking_columns(has: set[str], kind: Kind) -> dict[str, str]:
+def _lacking_columns(has: set[str], kind: Kind, predictions: bool) -> dict[str, str]:
     """What is lacking, and the flags that would supply it."""
     needs: dict[str, tuple[bool, str]] = {}
     sized = bool(has & set(_SIZES))
     if kind == "records" and not lists_accelerograms(has):
         needs["PGA, PGV, PSA, a_rms or Arias intensity"] = bool(amplitudes(has)), "--column pga=HEADER --unit pga=UNIT"
-        if "a_rms_stress_drop_mpa" not in has:
+        if "a_rms_stress_drop_mpa" not in has and not predictions:
             needs["magnitude or moment"] = sized, "--column magnitude=HEADER"
             needs["distance"] = bool(has & set(DISTANCES)) or has >= set(COORDINATES), "--column hypocentral=HEADER"
     elif kind == "ruptures":
@@ -55,13 +55,16 @@ def _lacking_columns(has: set[str], kind: Kind) -> dict[str, str]:
     return {what: flags for what, (met, flags) in needs.items() if not met}
 
 
-def require_columns(has: set[str], kind: Kind, raw: RawTable, options: TableOptions) -> None:
-    if lacking := _lacking_columns(has, kind):
+def require_columns(has: set[str], kind: Kind, raw: RawTable, options: TableOptions, predictions: bool) -> None:
+    if lacking := _lacking_columns(has, kind, predictions):
         other_ways = [] if options.kind else ["if it is not a catalog of that kind, give --kind"]
         if kind == "records" and "magnitude or moment" in lacking:
             other_ways.append("events in another file are joined with --event-table FILE")
         if "slip" in lacking:
-            other_ways.insert(0, "or name columns of moment and width, and add --slip-from-moment")
+            flags = [
+                f"--column {quantities()[name].short}=HEADER" for name in ("moment_nm", "width_km") if name not in has
+            ]
+            other_ways.insert(0, f"or, to work it out from moment and width, {' '.join(flags)} --slip-from-moment")
         raise InputError(
             f"{raw.name} is read as {kind} but has no column for {', nor for '.join(lacking)}. "
             f"Its columns are: {raw.header_list()}. Add {'; '.join([' '.join(lacking.values()), *other_ways])}."
@@ -74,13 +77,13 @@ def has_any(table: pd.DataFrame, *names: str) -> BoolArray:
     return np.asarray(np.any(found, axis=0)) if found else np.zeros(len(table), dtype=bool)
 
 
-def require_values(table: pd.DataFrame, kind: Kind, ledger: Ledger) -> None:
+def require_values(table: pd.DataFrame, kind: Kind, ledger: Ledger, predictions: bool) -> None:
     """Set aside the rows that no analysis can use, and list the values that the other rows lose."""
     listed: tuple[str, ...] = ()
     if kind == "records" and lists_accelerograms(table):
         ledger.set_aside(~has_any(table, "file"), "no file")
     elif kind == "records":
-        listed = _require_of_records(table, ledger)
+        listed = _require_of_records(table, ledger, predictions)
     elif kind == "ruptures":
         listed = ("slip_m",)
         ledger.set_aside(~has_any(table, "length_km"), "no length", ("length_km",))
@@ -107,7 +110,7 @@ def require_values(table: pd.DataFrame, kind: Kind, ledger: Ledger) -> None:
             ledger.lose_value(np.isin(np.arange(len(table)), faults.index), short, f"no {short}", (name,))
 
 
-def _require_of_records(table: pd.DataFrame, ledger: Ledger) -> tuple[str, ...]:
+def _require_of_records(table: pd.DataFrame, ledger: Ledger, predictions: bool) -> tuple[str, ...]:
     empty = [name for name in MEASURES if name in table and table[name].isna().all() and not len(ledger.faults[name])]
     if has_any(table, *MEASURES).any():
         for name in empty:
@@ -122,7 +125,7 @@ def _require_of_records(table: pd.DataFrame, ledger: Ledger) -> tuple[str, ...]:
     spectrum = tuple(filter(period_of, table))
     ledger.set_aside(~has_any(table, *amplitudes(table)), lack(present), (*present, *spectrum[:1]))
     # A published stress drop gives the ratio of record to model by itself.
-    modelled = ~has_any(table, "a_rms_stress_drop_mpa")
+    modelled = ~has_any(table, "a_rms_stress_drop_mpa") & (not predictions)
     if "a_rms_stress_drop_mpa" not in table or {*_SIZES, "hypocentral_km"} & set(table):
         ledger.set_aside(modelled & ~has_any(table, *_SIZES), "no magnitude", _SIZES)
         ledger.set_aside(modelled & ~has_any(table, "hypocentral_km"), "no distance", (*DISTANCES, *COORDINATES))
@@ -161,7 +164,12 @@ def report_duplicates(table: pd.DataFrame, kind: Kind, options: TableOptions, le
         keys, identity = list(table.columns), []
     else:
         return
-    compared = np.flatnonzero(np.all([ledger.kept, *(has_any(table, name) for name in identity)], axis=0))
+    dated = ledger.kept
+    if not identity and kind != "records" and "time" in table:
+        # Two earthquakes of one size may well share a year or a month, and a partial date stands at its start.
+        times = table["time"]
+        dated = dated & (times.notna() & ((times.dt.day != 1) | (times != times.dt.normalize()))).to_numpy()
+    compared = np.flatnonzero(np.all([dated, *(has_any(table, name) for name in identity)], axis=0))
     earliest = compared[_first_alike(table[keys], compared)]
     repeated = compared[earliest != compared]
     if not len(repeated):

@@ -88,6 +88,7 @@ def _needed(table: pd.DataFrame, names: tuple[str, ...], purpose: str, ledger: L
 
 
 def _exclude(table: pd.DataFrame, what: str, unwanted: list[str], ledger: Ledger) -> None:
+    before = int(ledger.kept.sum())
     for name in unwanted:
         ids = _needed(table, (f"{what}_id",), f"excluding {what} '{name}'", ledger)
         found = (ids == name).to_numpy()
@@ -101,6 +102,13 @@ def _exclude(table: pd.DataFrame, what: str, unwanted: list[str], ledger: Ledger
             hint = f"Did you mean '{shorten(spellings[nearest[0]])}'?" if nearest else "Check its spelling, or drop it."
             raise InputError(f"{ledger.name} has no {what} '{name}' to exclude. {hint}")
         ledger.set_aside(found, f"{what} {name} is excluded")
+    if lost := before - int(ledger.kept.sum()):
+        *others, last = [shorten(name) for name in unwanted]
+        names = f"{what}s {shorten(', '.join(others), 200)} and {last} are" if others else f"{what} {last} is"
+        ledger.cautions.append(
+            f"The {names} left out by name, which sets aside {counted(lost, 'row')}. The results hold for the other "
+            f"{what}s only, and may change if every {what} is used."
+        )
 
 
 def _keep_window(table: pd.DataFrame, options: TableOptions, ledger: Ledger) -> None:

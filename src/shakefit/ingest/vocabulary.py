@@ -37,12 +37,14 @@ class Quantity:
     kinds: list[str] | None = None
     vague: list[str] = field(default_factory=list)
     range: tuple[float, float] = (-math.inf, math.inf)
+    ceiling: float = math.inf
     positive: bool = False
     signed: bool = False
     customary: tuple[str, float, float] | None = None
     otherwise: tuple[str, float, float] | None = None
     combine: str = "geometric mean"
     late: bool = False
+    spare: bool = False
 
     @property
     def dimension(self) -> str | None:
@@ -93,6 +95,7 @@ class Layout:
     units: dict[str, str] = field(default_factory=dict)
     ignore: list[str] = field(default_factory=list)
     mechanisms: dict[str, str] = field(default_factory=dict)
+    magnitude_types: dict[str, str] = field(default_factory=dict)
     measured_vs30: list[str] = field(default_factory=list)
     flags: dict[str, bool] = field(default_factory=dict)
     conventions: dict[str, Any] = field(default_factory=dict)

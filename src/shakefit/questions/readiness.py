@@ -12,6 +12,7 @@ from shakefit.ingest.catalog import Catalog
 from shakefit.ingest.headers import meanings
 from shakefit.ingest.labels import is_moment_magnitude
 from shakefit.ingest.requirements import has_any
+from shakefit.ingest.vocabulary import PSA, period_of
 from shakefit.questions.b_value.settings import BValueSettings
 from shakefit.questions.record_model import settings as calibration
 
@@ -22,8 +23,11 @@ _COLUMNS = {
     "a distance": ("hypocentral_km",),
     "PGA": ("pga_cm_s2",),
     "a_rms or Arias intensity": ("a_rms_cm_s2", "arias_m_s", "a_rms_stress_drop_mpa"),
+    "PGA or a_rms": ("pga_cm_s2", "a_rms_cm_s2", "arias_m_s", "a_rms_stress_drop_mpa"),
+    "PGV": ("pgv_cm_s",),
+    "PSA": (PSA,),
     "PGA, a_rms or Arias intensity": ("pga_cm_s2", "a_rms_cm_s2", "arias_m_s"),
-    "an amplitude": ("pga_cm_s2", "a_rms_cm_s2", "arias_m_s", "a_rms_stress_drop_mpa"),
+    "an amplitude": ("pga_cm_s2", "a_rms_cm_s2", "arias_m_s", "a_rms_stress_drop_mpa", "pgv_cm_s", PSA),
     "event ids": ("event_id",),
     "station ids": ("station_id",),
     "Vs30": ("vs30_m_s",),
@@ -58,7 +62,9 @@ def _analyses(kind: Kind) -> dict[str, tuple[int, list[str]]]:
         "records": {
             "a_rms against the models": (1, ["a_rms or Arias intensity"]),
             "PGA against the models": (1, ["PGA", *source_and_path]),
-            "Implied stress drops": (1, ["an amplitude"]),
+            "PGV against the models": (1, ["PGV", *source_and_path]),
+            "Spectra against the models": (1, ["PSA", *source_and_path]),
+            "Implied stress drops": (1, ["PGA or a_rms"]),
             "Event terms": (line, ["an amplitude", "event ids"]),
             "Station terms": (line, ["an amplitude", "station ids"]),
             "Trend with Vs30": (line, ["an amplitude", "Vs30"]),
@@ -105,7 +111,7 @@ def readiness(catalog: Catalog) -> list[Readiness]:
 def _rows_with(table: pd.DataFrame, need: str) -> BoolArray:
     any_of = partial(has_any, table)
     if need in _COLUMNS:
-        return any_of(*_COLUMNS[need])
+        return any_of(*_COLUMNS[need], *(filter(period_of, table) if PSA in _COLUMNS[need] else ()))
     is_mw = is_moment_magnitude(table["magnitude_type"]) if "magnitude_type" in table else any_of()
     if need == _MOMENT:
         return any_of("moment_nm") | (any_of("magnitude") & is_mw)

@@ -1,7 +1,7 @@
 """Text whose columns are lined up with spaces."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import replace
 from itertools import combinations
 
@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from shakefit.core.errors import InputError
 from shakefit.core.phrases import counted
-from shakefit.ingest.headers import is_known, meanings
+from shakefit.ingest.headers import RANK_OF_A_REWORDING, is_known, meanings
 from shakefit.ingest.reading import grid
 from shakefit.ingest.reading.grid import Row
 from shakefit.ingest.reading.table import RawTable, Request
@@ -27,6 +27,7 @@ _WORD_AND_UNIT = re.compile(r"[^\s(\[]*(?:\s?[(\[][^)\]]*[)\]])+|\S+")
 _CLOCK = r"(\d{4}[-/]\d\d[-/]\d\d) (\d\d?:\d\d)"
 _MEASURED_LINES = 20_000
 _MOST_WORDS = 100
+_WAYS_KEPT = 20
 _MOST_WORDS_IN_A_NAME = 4
 
 
@@ -47,7 +48,8 @@ def read_aligned(text: bytes, sample: list[str], request: Request) -> RawTable:
         count = Counter(len(line.split()) for line in data).most_common(1)[0][0]
         raise InputError(
             f"{request.name}: its header has {counted(len(header.split()), 'word')} and its rows {count}, and they do "
-            "not line up. Put two spaces between names, or give columns by number: --header-row 0 --column magnitude=3."
+            "not line up. Put two spaces between names, or give columns by number, as in "
+            "--header-row 0 --kind seismicity --column magnitude=3."
         )
     names, columns, fits = cut
     heading = replace(heading, names=names, units=_units(unit_line, header, names))
@@ -84,18 +86,36 @@ def _names(header: str, count: int) -> list[str] | None:
 
 
 def _known_phrases(words: list[str], count: int) -> list[str] | None:
-    """`words` as `count` names, if there is just one way to join some of them into names of known meaning."""
+    """`words` as `count` names, if the most sensible ways of joining them agree on where the known ones are."""
     if not count < len(words) <= _MOST_WORDS:
         return None
-    # By the words used and the names made: two of the ways to get there, which is enough to show a doubt.
-    ways: dict[tuple[int, int], list[list[str]]] = defaultdict(list, {(0, 0): [[]]})
+    # By the words used and the names made: the best score, and some of the ways that reach it.
+    ways: dict[tuple[int, int], tuple[int, list[list[str]]]] = {(0, 0): (0, [[]])}
     for start, end in combinations(range(len(words) + 1), 2):
-        name = " ".join(words[start:end])
-        if end - start == 1 or (end - start <= _MOST_WORDS_IN_A_NAME and is_known(name)):
-            for made in range(count):
-                ways[end, made + 1] += [[*names, name] for names in ways[start, made][:2]]
-    found = ways[len(words), count]
-    return found[0] if len(found) == 1 else None
+        if end - start > _MOST_WORDS_IN_A_NAME or (gain := _sense_of(words[start:end])) is None:
+            continue
+        for made in range(count):
+            if (start, made) in ways:
+                score, earlier = ways[start, made]
+                found = [[*names, " ".join(words[start:end])] for names in earlier]
+                best, others = ways.get((end, made + 1), (-1, []))
+                if score + gain >= best:
+                    ways[end, made + 1] = score + gain, (others * (score + gain == best) + found)[:_WAYS_KEPT]
+    _, found = ways.get((len(words), count), (0, []))
+    placings = {tuple(name if _is_sure(name) else "" for name in names) for names in found}
+    return found[0] if len(placings) == 1 and len(found) < _WAYS_KEPT else None
+
+
+def _is_sure(name: str) -> bool:
+    return is_known(name) and not (meanings(name) and all(meaning.vague for meaning in meanings(name)))
+
+
+def _sense_of(words: list[str]) -> int | None:
+    """How much sense `words` make as one name. None if a unit or a known word parts them."""
+    if _is_sure(name := " ".join(words)):
+        return 2 * len(words) - any(meaning.rank >= RANK_OF_A_REWORDING for meaning in meanings(name))
+    apart = any(map(_is_sure, words)) or any(word.endswith((")", "]")) for word in words[:-1])
+    return None if len(words) > 1 and apart else 0
 
 
 def _split(lines: pa.Array, pattern: str | None, names: list[str]) -> Cut:

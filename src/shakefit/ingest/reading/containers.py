@@ -20,6 +20,10 @@ _XML = re.compile(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*<(\?xml|!|html|(\w+:)?q
 _REFUSED = {
     re.compile(rb"\xd0\xcf\x11\xe0"): "an old or locked Excel workbook. Save it as xlsx, with no password, or as CSV",
     re.compile(rb"%PDF"): "a PDF. Copy its table into a CSV file",
+    re.compile(rb'(?s)(\xef\xbb\xbf)?\s*\{.{0,20000}?"(station_type|intensity_flag|pga_stddev)"'): (
+        "a ShakeMap station list, which holds the peaks of one earthquake and not its magnitude. Save a CSV with a row "
+        "for each seismic station and the columns station, magnitude, Rhyp (km), PGA (%g) and PGV (cm/s)"
+    ),
     re.compile(rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"'): "JSON. Export the catalog as CSV or QuakeML",
     re.compile(rb"version https://git-lfs"): "a Git LFS pointer, and not the data. Fetch it with git lfs pull",
 }

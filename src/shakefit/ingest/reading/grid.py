@@ -20,8 +20,9 @@ Row = Sequence[str]
 
 SAMPLE_ROWS = 300
 COMMENT_MARKS = ("#", "%", "//", "!", "```")
-_NUMBER = re.compile(r"[+−-]?(\d+([.,]\d*)?|[.,]\d+)([eEdD][+−-]?\d+)?")
-_RULE = re.compile(r"[-=_:+*~\s]{3,}")
+_NUMBER = re.compile(r"[+−-]?(\d+([.,]\d*)?|[.,]\d+)([eEdD][+−-]?\d+)?|\(\d+[.,]\d+\)|\d+([.,]\d+)?-")
+_RULE = re.compile(r"[-=_:+*~\s]{3,}|(\s*</?(?i:pre|html|body)>)+\s*")
+_LITTLE_WORD = re.compile(r"(?i)an?|the|and|for|its?|in|is|are|was|were|has|have|of|each|every|this|that|with|from|by")
 _TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|mean|average|median)\W*")
 _NOTE = re.compile(r"(?i)[*†‡§(]|\w\)|(notes?|sources?)\b|.*:")
 _SURE_DECIMAL = {mark: re.compile(rf"[+−-]?(?![1-9]\d{{0,2}}[{mark}]\d{{3}}$)\d+[{mark}]\d+([eE].*)?") for mark in ".,"}
@@ -104,6 +105,7 @@ def find_header(rows: Sequence[Row], request: Request) -> int | None:
     wide = [at for at, row in enumerate(rows[: data + 10]) if 2 * filled_count(row) >= min(width, len(row) + 1)]
     wide = [at for at in wide if 2 * len(rows[at]) > width]
     known = {at: known_count(rows[at], request) for at in wide}
+    wide = [at for at in wide if not _is_prose(rows[at], known[at], width)]
     # Rows of data hold words such as "Mw" too, so from the first of them on it takes more to be a header.
     named = [at for at in wide if known[at] > (0 if at < data else max(1, number_count(rows[at]) // 20))]
     named = [at for at in named if at < data or known[at] >= min(3, filled_count(rows[at]))]
@@ -114,6 +116,15 @@ def find_header(rows: Sequence[Row], request: Request) -> int | None:
     plain = [at for at in wide if at < data and filled_count(rows[at]) >= width and not is_unit_row(rows[at])]
     plain = [at for at in plain if not _RULE.fullmatch("".join(rows[at]))]
     return (plain[-1] if data < len(rows) else plain[0]) if plain else None
+
+
+def _is_prose(row: Row, known: int, width: int) -> bool:
+    """Whether a comment or a title is a sentence, which may hold "earthquake" and yet name no column."""
+    words = " ".join(row).split()
+    is_sentence = bool(words) and words[-1].endswith((".", ":"))
+    is_cut_up = len(words) == len(row) and (len(row) != width or is_sentence)
+    little = sum(bool(_LITTLE_WORD.fullmatch(word)) for word in words)
+    return (is_comment(row) or is_cut_up) and little >= max(2, len(words) / 6) and 3 * known < len(row)
 
 
 def _require_one_table(rows: Sequence[Row], request: Request) -> None:

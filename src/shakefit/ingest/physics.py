@@ -1,0 +1,206 @@
+"""Units checked by physics: columns that must agree are compared, by group of rows where a file has several sources."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from shakefit.core.arrays import BoolArray, FloatArray
+from shakefit.core.phrases import counted
+from shakefit.ingest import cells
+from shakefit.ingest.conversion import Converter
+from shakefit.ingest.expectations import Expectation, expectation_of, usual_units
+from shakefit.ingest.headers import stated_unit
+from shakefit.ingest.ledger import Ledger
+from shakefit.ingest.matching import Matches
+from shakefit.ingest.reading.table import RawTable, shorten
+from shakefit.ingest.units import parse_unit
+from shakefit.ingest.vocabulary import period_of, quantities
+
+_SOURCE_HEADER = re.compile(
+    r"(?i)(orig(inal)?|data|source)?[\W_]*(db|database|dataset|source|provider|agency|owner)[\W_]*(name)?"
+)
+_TITLES = {"pgv_cm_s": "PGV", "arias_m_s": "Arias intensity", "moment_nm": "the moment", "slip_m": "the slip"}
+_FEWEST_ROWS = 3
+_MOST = 0.8
+"""The share of a group's rows that must agree on a verdict."""
+_NEAR_THE_REST = 5.0
+"""A corrected group's median must come within this factor of that of the rows which were right."""
+
+
+@dataclass(frozen=True)
+class _Group:
+    """Rows that contradict an expectation, and the one unit in which they would not, if there is just one."""
+
+    rows: BoolArray
+    where: str
+    unit: str | None
+    factor: float
+
+
+def check_units(table: pd.DataFrame, raw: RawTable, matches: Matches, converter: Converter) -> None:
+    """Correct a unit that the other columns contradict, where just one reading fits. Otherwise ask."""
+    names = [*filter(period_of, table)][:1] + [
+        one for one in ("pgv_cm_s", "arias_m_s", "moment_nm", "slip_m") if one in table
+    ]
+    expected = {name: found for name in names if (found := expectation_of(name, table))}
+    for name in list(expected):
+        # An earlier correction, of the moment say, changes what is expected.
+        expected[name] = expectation = expectation_of(name, table) or expected[name]
+        ledger, quantity = converter.ledger, quantities()[name]
+        ratios = table[name].to_numpy() / expectation.scale
+        column = matches[name][0].columns[0]
+        stated = bool(column.unit or stated_unit(column.header, name))
+        for group in _contradicted(name, ratios, expectation, _groupings(table, raw, converter), ledger):
+            witnesses = [
+                _agrees(table, other, expected[other], group.rows)
+                for other in expected
+                if other != name and (other == "moment_nm") == (name == "slip_m") and name != "moment_nm"
+            ]
+            # The column compared with may be the wrong one, unless a third column or other rows vouch for it.
+            vouched = name == "moment_nm" or True in witnesses or bool(group.where) or not stated
+            fixed = converter.own or not {name, quantity.family}.isdisjoint(converter.units)
+            if group.unit and vouched and False not in witnesses and (group.where or not fixed):
+                _correct(table, name, group, expectation, ledger)
+            else:
+                _ask(name, group, ratios, expectation, ledger)
+
+
+def _agrees(table: pd.DataFrame, name: str, expectation: Expectation, rows: BoolArray) -> bool | None:
+    ratios = table[name].to_numpy() / expectation.scale
+    known = rows & ~np.isnan(ratios)
+    return bool(expectation.holds(ratios)[known].mean() > 0.5) if known.any() else None
+
+
+def _groupings(table: pd.DataFrame, raw: RawTable, converter: Converter) -> Iterator[tuple[str, pd.Series]]:
+    """Ways in which the rows may fall into sources, coarsest first."""
+    for column in raw.columns:
+        if _SOURCE_HEADER.fullmatch(column.header):
+            yield shorten(column.header), cells.read_text(column, converter.options)
+    for name in ("group", "network", "event_id"):
+        if name in table:
+            yield name, table[name]
+    yield "", pd.Series("", table.index)
+
+
+def _contradicted(
+    name: str, ratios: FloatArray, expectation: Expectation, groupings: Iterator[tuple[str, pd.Series]], ledger: Ledger
+) -> list[_Group]:
+    """The groups of the grouping that explains the most rows, merged by the unit that fits them."""
+    known = ~np.isnan(ratios)
+    wrong = known & ~expectation.holds(ratios)
+    read = parse_unit(ledger.origins[name].unit, quantities()[name].dimension or "")
+    if wrong.sum() < min(_FEWEST_ROWS, max(known.sum(), 1)) or read is None:
+        return []
+    right = known & ~wrong
+    # Rows that were right show what to expect far more closely than the bounds do.
+    centre = np.median(ratios[right]) if right.sum() >= max(_FEWEST_ROWS, (1 - _MOST) * known.sum()) else np.nan
+    factors = {unit.text: unit.factor / read.factor for unit in usual_units(name) if unit.factor != read.factor}
+    mended = {text: expectation.holds(ratios * factor) for text, factor in factors.items()}
+    best: list[_Group] = []
+    for header, labels in groupings:
+        codes, values = pd.factorize(labels, use_na_sentinel=False)
+        sizes, errors = np.bincount(codes, known), np.bincount(codes, wrong)
+        by_unit: dict[str | None, list[int]] = {}
+        for code in np.flatnonzero((sizes >= (_FEWEST_ROWS if header else 1)) & (errors >= _MOST * sizes)):
+            rows = known & (codes == code)
+            median = np.median(ratios[rows])
+            fitting = [
+                text
+                for text, factor in factors.items()
+                if mended[text][rows].mean() >= _MOST
+                and not abs(np.log(median * factor / centre)) > np.log(_NEAR_THE_REST)
+            ]
+            unit = fitting[0] if len(fitting) == 1 and rows.sum() >= _FEWEST_ROWS else None
+            # One event or network may be odd for reasons of its own.
+            if unit or header not in ("network", "event_id"):
+                by_unit.setdefault(unit, []).append(int(code))
+        found = []
+        for unit, chosen in by_unit.items():
+            rows = known & np.isin(codes, chosen)
+            named = ", ".join(f"'{shorten(str(values[code]))}'" for code in chosen[:3]) + ", …" * (len(chosen) > 3)
+            where = (
+                ""
+                if rows.sum() == known.sum()
+                else f" in the {counted(int(rows.sum()), 'row')} whose {header} is {named}"
+            )
+            found.append(_Group(rows, where, unit, factors.get(unit or "", 1.0)))
+        best = max(
+            best, found, key=lambda groups: sum(int((one.rows & wrong).sum()) * (1 + bool(one.unit)) for one in groups)
+        )
+    if len(best) == 1 and (mixed := best[0]).unit and mixed.where:
+        # Once a file is known to mix two units, a row that stands alone can be told by its value.
+        near = np.abs(np.log(ratios * mixed.factor / centre)) < np.log(_NEAR_THE_REST)
+        if (more := wrong & ~mixed.rows & mended[mixed.unit] & near).any():
+            where = f"{mixed.where} and {counted(int(more.sum()), 'other row')}, from row {ledger.rows[more.argmax()]}"
+            return [replace(mixed, rows=mixed.rows | more, where=where)]
+    if not best and wrong.sum() >= max(2 * _FEWEST_ROWS, (1 - _MOST) * known.sum()):
+        return [
+            _Group(wrong, f" in {counted(int(wrong.sum()), 'row')}, from row {ledger.rows[wrong.argmax()]}", None, 1.0)
+        ]
+    return best
+
+
+def _title(name: str) -> str:
+    return "PSA" if period_of(name) else _TITLES[name]
+
+
+def _correct(table: pd.DataFrame, name: str, group: _Group, expectation: Expectation, ledger: Ledger) -> None:
+    quantity, read, title = quantities()[name], ledger.origins[name].unit, _title(name)
+    ledger.cautions.append(
+        f"{title[0].upper()}{title[1:]} is read in {group.unit}{group.where}, and not in {read}, because only that "
+        f"agrees with {expectation.against}."
+        + (
+            ""
+            if group.where
+            else f" If {read} is right after all, add --unit {quantity.short}={read.replace(' ', '')}."
+        )
+    )
+    for each in filter(period_of, list(table)) if period_of(name) else [name]:
+        table[each] = np.where(group.rows, table[each] * group.factor, table[each])
+        if not group.where:
+            ledger.origins[each] = replace(ledger.origins[each], unit=group.unit or read)
+
+
+def _ask(name: str, group: _Group, ratios: FloatArray, expectation: Expectation, ledger: Ledger) -> None:
+    short, read = quantities()[name].short, ledger.origins[name].unit
+    centres = np.sqrt(expectation.lowest * expectation.highest)
+    factor = float(np.exp(np.median(np.log(ratios / centres)[group.rows])))
+    times = float(f"{max(factor, 1 / factor):.1g}")
+    size = f"about {times:,.0f}" if times < 1e9 else "over a billion"
+    way_out = (
+        "Put all rows in one unit" if group.where else f"Give the right one with --unit {short}={group.unit or 'UNIT'}"
+    )
+    ledger.cautions.insert(
+        0,
+        f"Unit warning: {_title(name)}, read in {read}, is {size} times too "
+        f"{'large' if factor > 1 else 'small'} for {expectation.against}{group.where}. Which of them has the wrong "
+        f"unit? The values are used as they stand. {way_out}, or correct the other column.",
+    )
+
+
+def set_aside_impossible(table: pd.DataFrame, ledger: Ledger) -> None:
+    """A few values beyond what the Earth can do are slips of the pen. Many are a wrong unit, which is said instead."""
+    for name in quantities().among(table):
+        quantity = quantities()[name]
+        if (
+            quantity.ceiling == np.inf
+            or not ((beyond := table[name].to_numpy() > quantity.ceiling) & ledger.kept).any()
+        ):
+            continue
+        origin, first = ledger.origins[name], int((beyond & ledger.kept).argmax())
+        unit = parse_unit(origin.unit, quantity.dimension or "")
+        value = (
+            f"{table[name].iloc[first] / unit.factor:.4g} {unit.text}" if unit and not unit.log_base else "too large"
+        )
+        fact = (
+            f"{origin.source} is beyond any earthquake in {counted(int(beyond.sum()), 'row')}, such as row "
+            f"{ledger.rows[first]} ({value})"
+        )
+        if beyond.sum() <= max(1, (1 - _MOST) * table[name].count()) < table[name].count():
+            ledger.set_aside(beyond, f"{origin.source} is too large to be true")
+            ledger.cautions.append(f"{fact}. Such rows are set aside.")
+        elif not any(caution.startswith("Unit warning") for caution in ledger.cautions):
+            ledger.cautions.insert(0, f"Unit warning: {fact}. Check its unit (--unit {quantity.short}=UNIT).")
