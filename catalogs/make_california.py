@@ -24,7 +24,7 @@ COLUMNS = """
     window_s a_rms_cm_s2 a_rms_shorter_cm_s2 a_rms_longer_cm_s2 a_rms_whole_cm_s2 a_rms_energy_cm_s2 table1_window_s
     table1_window_rms_cm_s2 pga_cm_s2 arias_m_s duration_5_95_s kurtosis gaussian_distance spectral_slope band_low_hz
     band_high_hz omega0_cm_s fitted_corner_hz kappa_s falloff spectral_moment_nm spectral_stress_drop_mpa
-    spectral_fit_note flags
+    spectral_fit_note flags flag_evidence decay_kappa_s
 """.split()  # noqa: SIM905
 # No response spectrum is kept, so one period will do.
 SETTINGS = Settings.model_validate({"physics": {"moment_constant": 16.0}, "waveforms": {"periods_s": [1.0]}})

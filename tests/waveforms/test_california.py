@@ -62,5 +62,12 @@ def test_each_event_has_both_stress_drops_and_filtered_spectra_get_a_caution():
     assert event["stress_drop_mpa"] == pytest.approx(np.sqrt(catalog["spectral_stress_drop_mpa"].prod()))
     # Record over model is 0.738 there, and a_rms goes as Δσ^(5/6).
     assert event["a_rms_stress_drop_mpa"] == pytest.approx(10 * 0.738 ** (6 / 5), rel=0.005)
+    table = results.catalog.table
+    moment_nm = table["moment_nm"].fillna(10 ** (1.5 * table["magnitude"] + 9.05))
+    sound = table[(table["spectral_moment_nm"] >= moment_nm / 4) & table["flags"].isna()]
+    by_station = np.log(sound["spectral_stress_drop_mpa"]).groupby([sound["event_id"], sound["station_id"]]).mean()
+    fits = results.summary["accelerograms"]["spectral_fits"]
+    assert fits["n"] == len(sound) < table["spectral_moment_nm"].count()
+    assert fits["geometric_mean_mpa"] == pytest.approx(np.exp(by_station.groupby("event_id").mean().mean()))
     assert any("under a quarter of their earthquake's moment" in caution for caution in results.cautions)
     assert "magnitude 5.3 to 7.5" in page_of("california", results).subject

@@ -86,6 +86,14 @@ def test_what_the_stationxml_rules_out(tmp_path, entry, words):
     assert words in found.reason
 
 
+@pytest.mark.parametrize(("stage_gain", "flags"), [(4.1e5, ""), (8e5, "response_conflict")])
+def test_a_sensitivity_that_is_not_the_product_of_its_stages_is_used_and_flagged(tmp_path, stage_gain, flags):
+    component = outcome(saved(tmp_path, trace_of(COUNTS)), inventories=inventory(tmp_path, stage_gain=stage_gain))
+    assert_ground_motion(component)
+    assert component.row["flags"] == flags
+    assert ("0.5 times as large" in (component.row["flag_evidence"] or "")) == bool(flags)
+
+
 def test_a_gap_is_flagged_and_keeps_later_samples_in_their_place(tmp_path):
     path = saved(tmp_path, trace_of(COUNTS[:400]), trace_of(COUNTS[500:], start_s=5))
     component = outcome(path, inventories=inventory(tmp_path))

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import signal
 from synthetic_accelerograms import DT_S, START_S, cosmos, earthquake, esm, noise, outcome, peer, smc, written
 
 from shakefit.waveforms.channel import Event
@@ -61,12 +62,35 @@ def test_an_s_time_past_the_end_is_refused(tmp_path):
 
 
 FILLED = np.where((np.arange(QUAKE.size) // 100) == 17, 0, QUAKE)
+TIME_S = np.arange(QUAKE.size) * DT_S
+RAMPED = np.where(abs(TIME_S - 18) < 0.5, np.interp(TIME_S, [17.5, 18.5], QUAKE[[1750, 1850]]), QUAKE)
+BURST = np.where(abs(TIME_S - 25) < 0.03, 900 * np.cos(np.pi * 70 * TIME_S), 0)
+PULSE = np.where(abs(TIME_S - 16) < 0.75, 600 * np.sin(2 * np.pi * (TIME_S - 16) / 1.5), 0)
+SQUARE = sum(50.0 * (abs(TIME_S - at) < 0.6) for at in (20, 30, 40)) + 0.1 * noise(QUAKE.size)
+# As a digitiser does it: clipped at eight times the rate, then filtered, which leaves no two samples equal.
+RUNG = signal.resample_poly(
+    signal.resample_poly(np.convolve(QUAKE, np.hanning(12), "same"), 8, 1).clip(-200, 200), 1, 8
+)
 STEADY_START = np.append(50 * noise(300), QUAKE[1500:].repeat(2))
 FLAGGED = {
     "sound": (esm(QUAKE), {"origin_time": ORIGIN_S}, []),
     "clipped": (esm(QUAKE.clip(-70, 70)), {}, ["clipped"]),
     "clipped on one side": (esm(QUAKE.clip(None, 80)), {}, ["clipped"]),
     "a gap filled with zeros": (esm(FILLED), {}, ["gaps"]),
+    "a gap filled with a slope": (esm(RAMPED), {}, ["gaps"]),
+    "clipped before the digitiser's filter": (esm(RUNG), {}, ["clipped"]),
+    "a spike in the coda": (esm(QUAKE + 300 * (TIME_S == 40)), {}, ["spike"]),
+    "a spike amid the strongest shaking": (esm(QUAKE - 400 * (TIME_S == 16)), {}, ["spike"]),
+    "a burst of spikes": (esm(QUAKE + BURST), {}, ["spike"]),
+    "a near-fault pulse": (esm(QUAKE + PULSE), {}, []),
+    "a step in the coda": (esm(QUAKE + 10 * (TIME_S > 45.3), PROCESSING="none"), {}, ["step"]),
+    "a step amid the shaking": (esm(QUAKE - 10 * (TIME_S > 16), PROCESSING="none"), {}, ["step"]),
+    "square test pulses": (esm(SQUARE), {}, ["step"]),
+    "a steady drift": (esm(QUAKE + TIME_S, PROCESSING="none"), {}, []),
+    "ends in the shaking": (esm(QUAKE[:2000]), {}, ["cut_short"]),
+    "ends in the shaking, and is filled up": (esm(QUAKE * (TIME_S < 20)), {}, ["cut_short"]),
+    "ends in the coda": (esm(QUAKE[:3000]), {}, []),
+    "noisy, with no clock": (esm(earthquake(background=40)), {}, ["low_snr"]),
     "noisy": (esm(earthquake(background=40)), {"origin_time": ORIGIN_S}, ["low_snr"]),
     "starts in the S wave": (esm(QUAKE[1550:]), {}, ["late_trigger"]),
     "raw, and starts in the S wave": (esm(STEADY_START + 300, PROCESSING="none"), {}, ["late_trigger"]),
@@ -88,6 +112,14 @@ FLAGGED = {
 def test_each_fault_raises_its_own_flag_and_no_other(tmp_path, case):
     text, row, flags = FLAGGED[case]
     assert outcome(written(tmp_path, text), **SOURCE | row).row["flags"] == ";".join(flags)
+
+
+def test_a_lone_spike_is_replaced_and_told(tmp_path):
+    row = row_of(tmp_path, QUAKE + 900 * (TIME_S == 40))
+    assert row["pga_cm_s2"] == pytest.approx(np.abs(QUAKE).max())
+    assert row["flag_time_s"] == 40
+    assert "lone spikes replaced" in row["processing"]
+    assert row["flag_evidence"].startswith("One sample at 40.00 s")
 
 
 def test_of_several_events_on_a_record_the_largest_is_taken(tmp_path):

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import reduce
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
-from shakefit.core.arrays import BoolArray, FloatArray, IntArray, as_floats, as_positive
+from shakefit.core.arrays import FloatArray, IntArray, as_floats, as_positive
+from shakefit.models._peaks import DIRECTIONS, peak_between_samples, peaks_of_samples, peaks_on_the_hull
 
 _Singles = NDArray[np.float32]
 _Complexes = NDArray[np.complex128]
@@ -21,29 +20,8 @@ _RATES = np.array([3, 4, 6, 8, 12, 20, 32])
 _KEPT_SHARE = 0.8
 """Of the Nyquist frequency at a response's rate."""
 _LARGEST_LOSS = 0.01
-# Up to half the Nyquist frequency, the sample nearest to the true peak has at least cos(π/4) of its height.
-_CANDIDATE_SHARE = 0.6
-_TAPS = np.arange(-6, 7)
-_LAGS = np.linspace(-1, 1, 33)[:, np.newaxis] - _TAPS
-_INTERPOLATOR = (np.sinc(_LAGS) * np.i0(8 * np.sqrt(1 - (_LAGS / 7) ** 2)) / np.i0(8)).astype(np.float32)
 _SAMPLES_AT_ONCE = 100_000
-_NEGLIGIBLE, _TINY = 1e-5, np.float32(1e-30)
-DIRECTIONS = np.column_stack([np.cos(np.radians(np.arange(180))), np.sin(np.radians(np.arange(180)))])
-_SINGLE_DIRECTIONS = DIRECTIONS.astype(np.float32)
-_COARSE_DIRECTIONS = _SINGLE_DIRECTIONS[::30].copy()
-_COARSE_ROWS = np.arange(len(_COARSE_DIRECTIONS))
-_TO_NEXT_CORNER = (np.eye(6, k=-1) - np.eye(6) - np.eye(6, k=5)).astype(np.float32)
-"""Turns half a polygon's corners into its sides. The last side ends at the mirror image of the first corner."""
-_QUARTER_TURN = np.array([-1, 1], np.float32)
-_BETWEEN = [
-    _INTERPOLATOR[16:17],
-    *(_INTERPOLATOR[8 + step // 2 : 24 : step] for step in (8, 4, 2)),
-    _INTERPOLATOR[8:24],
-]
-"""Interpolators to 1, 2, 4, 8 and 16 points about a sample."""
-_SHARPEST_BENDS = 8 * 0.001 * np.array([1, 2, 4, 8]) ** 2
-"""The second differences, over the peak, at which each of those misses a peak by 0.1%."""
-_POINTS_AT_ONCE = 512
+_NEGLIGIBLE = 1e-5
 
 
 def spectral_displacement_cm(
@@ -60,7 +38,7 @@ def spectral_displacement_cm(
         Share of critical damping, above 0 and below 1.
     """
     records = as_floats(acceleration_cm_s2)[np.newaxis]
-    return _peaks_cm(records, dt_s, period_s, damping, np.ones((1, 1)), _peak_between_samples)[:, 0]
+    return _peaks_cm(records, dt_s, period_s, damping, np.ones((1, 1)), peak_between_samples)[:, 0]
 
 
 def rotated_spectral_displacement_cm(
@@ -75,15 +53,12 @@ def rotated_spectral_displacement_cm(
     horizontals_cm_s2
         Two rows: components at right angles, on one clock. Directions count from the first towards the second.
     """
-    return _peaks_cm(_two_rows(horizontals_cm_s2), dt_s, period_s, damping, DIRECTIONS, _peaks_on_the_hull)
+    return _peaks_cm(_two_rows(horizontals_cm_s2), dt_s, period_s, damping, DIRECTIONS, peaks_on_the_hull)
 
 
 def rotated_peaks(horizontals: ArrayLike) -> FloatArray:
     """The largest sample of a motion, given as two rows, along each of 180 directions a degree apart."""
-    motion = _two_rows(horizontals)
-    scale = float(np.abs(motion).max()) or 1.0
-    orbit = (motion / scale).astype(np.float32)
-    return as_floats(scale * _furthest(orbit[:, _reach(orbit[np.newaxis])[0] >= 0.999]))
+    return peaks_of_samples(_two_rows(horizontals))
 
 
 def _two_rows(horizontals: ArrayLike) -> FloatArray:
@@ -204,83 +179,3 @@ def _first_swing(amplitude: _Complexes, pole: _Complexes) -> FloatArray:
     """Size of the first extreme of a free vibration."""
     time = np.mod(np.pi / 2 - np.angle(amplitude * pole), np.pi) / pole.imag
     return as_floats(np.abs((amplitude * np.exp(pole * time)).real))
-
-
-def _peak_between_samples(responses: _Singles) -> FloatArray:
-    response = responses[:, 0]
-    size = np.abs(response)
-    peak = size.max(axis=1)
-    flat, count = size.ravel(), size.shape[1]
-    at = np.flatnonzero(size >= _CANDIDATE_SHARE * peak[:, np.newaxis])
-    at = at[flat[at] >= np.maximum(flat[at - 1], flat.take(at + 1, mode="clip"))]
-    at = at[(at + _TAPS[-1]) % count >= 2 * _TAPS[-1]]
-    between = _INTERPOLATOR @ response.take(at + _TAPS[:, np.newaxis])
-    np.maximum.at(peak, at // count, np.abs(between).max(axis=0))
-    return as_floats(peak[:, np.newaxis])
-
-
-def _reach(orbits: _Singles) -> _Singles:
-    """How far out each sample lies: under 1 is inside the convex hull of the motion and its mirror image.
-
-    The furthest sample, the one furthest from that one's line, and their mirror images make a parallelogram inside
-    the hull. Nothing inside that can be a peak in any direction.
-    """
-    rows, power = np.arange(len(orbits)), np.einsum("pcn,pcn->pn", orbits, orbits)
-    first = orbits[rows, :, power.argmax(axis=1)]
-    normal = first[:, ::-1] * _QUARTER_TURN
-    across = np.abs(normal[:, np.newaxis] @ orbits)[:, 0]
-    widest = across.argmax(axis=1)
-    area, length = across[rows, widest, np.newaxis], power.max(axis=1, keepdims=True) + _TINY
-    # Motion along one line has no parallelogram, and its ends are all that matter.
-    thin = area <= _NEGLIGIBLE * length
-    per_area = np.where(thin, 0, 1 / (area + _TINY))
-    along = np.where(thin, first / length, orbits[rows, :, widest][:, ::-1] * _QUARTER_TURN * per_area)
-    across *= per_area
-    across += np.abs(along[:, np.newaxis] @ orbits)[:, 0]
-    return np.asarray(across, np.float32)
-
-
-def _peaks_on_the_hull(orbits: _Singles) -> FloatArray:
-    """Each oscillator's peak in every direction, from the few samples that can lie on or beside its hull."""
-    reach, count = _reach(orbits), orbits.shape[2]
-    flat, at = orbits.ravel(), np.flatnonzero(reach >= _CANDIDATE_SHARE)
-    # Where the two components of each such sample lie in `flat`.
-    places = at + at // count * count + np.array([[0], [count]])
-    bend = flat.take(places - 1, mode="clip") + flat.take(places + 1, mode="clip") - 2 * flat[places]
-    peaks, edges = np.zeros((len(orbits), len(DIRECTIONS))), np.searchsorted(at, count * np.arange(len(orbits) + 1))
-    bend_size, points = np.hypot(*bend), flat[places]
-    for row, (start, end) in enumerate(pairwise(edges)):
-        if start == end:
-            continue
-        own = points[:, start:end]
-        # An eighth of the second difference is how far the path bulges between samples; a fifth leaves room.
-        near = start + np.flatnonzero(_outside_polygon(own, bend_size[start:end] / 5))
-        sharpest = bend_size[near].max() / (np.abs(own).max() + _TINY)
-        steps = _BETWEEN[int(np.searchsorted(_SHARPEST_BENDS, sharpest))]
-        taps = flat.take(places[:, np.newaxis, near] + _TAPS[:, np.newaxis], mode="clip")
-        inside = (at[near] + _TAPS[-1]) % count >= 2 * _TAPS[-1]
-        peaks[row] = _furthest(np.where(inside, steps @ taps, points[:, np.newaxis, near]).reshape(2, -1))
-    return peaks
-
-
-def _outside_polygon(points: _Singles, margin: _Singles) -> BoolArray:
-    """Which points lie outside the polygon of the extremes in a few directions, or within their margin of it."""
-    along = _COARSE_DIRECTIONS @ points
-    extreme = np.abs(along).argmax(axis=1)
-    corners = points[:, extreme] * np.sign(along[_COARSE_ROWS, extreme])
-    sides = corners @ _TO_NEXT_CORNER
-    normals = sides[::-1].T * -_QUARTER_TURN
-    offsets = np.abs(np.einsum("kc,ck->k", normals, corners))[:, np.newaxis]
-    beyond = np.abs(normals @ points) + np.hypot(*sides)[:, np.newaxis] * margin > offsets
-    kept: BoolArray = beyond.any(axis=0)
-    kept[extreme] = True
-    return kept
-
-
-def _furthest(points: _Singles) -> _Singles:
-    parts = (
-        _SINGLE_DIRECTIONS @ points[:, at : at + _POINTS_AT_ONCE] for at in range(0, points.shape[1], _POINTS_AT_ONCE)
-    )
-    return reduce(
-        np.maximum, (np.abs(part, out=part).max(axis=1) for part in parts), np.zeros(len(DIRECTIONS), np.float32)
-    )

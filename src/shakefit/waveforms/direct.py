@@ -24,7 +24,17 @@ from shakefit.waveforms.settings import WaveformSettings
 from shakefit.waveforms.survey import Entry, checked_unit, listed_entries, printable, walk
 from shakefit.waveforms.turning import ROW_TYPES, Turner, row_of, turned_late
 
-_ADDED = (PGV.column, "highpass_hz", "lowpass_hz", "signal_start_s", "signal_end_s", "flag_evidence", "flag_time_s")
+_ADDED = (
+    "off_surface",
+    PGV.column,
+    "highpass_hz",
+    "lowpass_hz",
+    "signal_start_s",
+    "signal_end_s",
+    "decay_kappa_s",
+    "flag_evidence",
+    "flag_time_s",
+)
 """These follow the columns that earlier releases printed, which so keep their places."""
 
 
@@ -41,7 +51,7 @@ def measure_paths(
     channels = _table([_row(name, component, spectral) for name, _, _, component in found], spectral)
     sorting.paired(channels)
     measured = [name for name in MEASURED_COLUMNS if name not in _ADDED and not name.startswith("psa_")]
-    described = [name for name in COLUMNS if name not in MEASURED_COLUMNS]
+    described = [name for name in COLUMNS if name not in (*MEASURED_COLUMNS, *_ADDED)]
     columns = ["file", "component", *measured, "orientation", *described, *_ADDED, *(each.column for each in spectral)]
     return channels[list(dict.fromkeys(columns))], faults, others
 

@@ -8,17 +8,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from shakefit.core.arrays import BoolArray, FloatArray, IntArray, as_floats
+from shakefit.core.arrays import BoolArray, FloatArray, IntArray
 from shakefit.waveforms.motion import Motion
 
-_FEWEST_LEVELS = 100
+_FEWEST_LEVELS, _FEWEST_LASTING = 100, 16
 _FLAT_TOP_SAMPLES, _LEVEL_PEAKS = 3, 6
 _RAIL_BAND, _RAIL_BANDS, _BANDS_BELOW, _PILE_UP, _FEWEST_AT_RAIL, _FEWEST_VISITS = 0.025, 10, 4, 6, 12, 3
-_LONGEST_AT_RAIL_S = 0.5
+_STEEP_STEPS, _STEEP_SHARE, _LONGEST_AT_RAIL_S = 5, 0.02, 0.5
 _SPIKE_SHARE, _LONE_NEIGHBOURS, _LONE_RATIO = 0.5, 25, 4
-_BURST_S, _AROUND_BURST, _BURST_RATIO = 0.05, 20, 8
+_BURST_S, _AROUND_BURST_S, _BURST_RATIO = 0.05, 1.0, 10
 _STEP_SHARE, _STEP_BLOCK_S, _LEVEL_BLOCKS, _STEP_OVER_RANGE, _STEP_OVER_SCATTER = 0.02, 1.0, 4, 5, 10
-_DEAD_S, _FEWEST_DEAD_SAMPLES, _ROUGHER_BESIDE = 0.25, 12, 10
+_DEAD_S, _FEWEST_DEAD_SAMPLES, _ROUGHER_BESIDE, _STRONG_BESIDE = 0.25, 12, 10, 0.1
 
 
 @dataclass(frozen=True)
@@ -41,15 +41,26 @@ def held_at_a_level(samples: FloatArray, dt_s: float) -> tuple[Fault | None, Fau
         if top < 0.5 * largest:
             continue
         near = side >= 0.99 * top
-        level = np.count_nonzero(side == top) >= _FLAT_TOP_SAMPLES or len(runs(near)) >= _LEVEL_PEAKS
+        level = _has_flat_top(side, top) or len(runs(near)) >= _LEVEL_PEAKS
         held = near if level else _piled_up(side, top)
         if held is not None and _is_finely_resolved(samples):
             count, rail = np.count_nonzero(held), np.median(side[held])
             fault = Fault(f"{count:,} samples are held at about {rail:,.4g} cm/s².", int(np.argmax(held)) * dt_s)
             is_slow = np.median(np.diff(runs(side > rail / 2))) * dt_s > _LONGEST_AT_RAIL_S
             is_square = np.count_nonzero(side > 0.9 * rail) > 0.8 * np.count_nonzero(np.abs(side) > rail / 2)
-            return (None, fault) if is_slow and is_square else (fault, None)
+            if is_slow and is_square:
+                return None, Fault(f"Square pulses hold the record at about {rail:,.3g} cm/s².", fault.time_s)
+            return fault, None
     return None, None
+
+
+def _has_flat_top(side: FloatArray, top: float) -> bool:
+    """A rounded peak repeats its value too where the steps are coarse, but it leaves that value gently."""
+    at_top = side == top
+    if np.count_nonzero(at_top) < _FLAT_TOP_SAMPLES:
+        return False
+    beside = side[(runs(at_top) - [1, 0]).clip(0, side.size - 1)]
+    return bool(top - np.median(beside) > max(_STEEP_STEPS * _resolution(side), _STEEP_SHARE * top))
 
 
 def _piled_up(side: FloatArray, top: float) -> BoolArray | None:
@@ -85,10 +96,13 @@ def without_lone_spikes(samples: FloatArray, dt_s: float) -> tuple[FloatArray, F
     around = sliding_window_view(np.pad(kink, _LONE_NEIGHBOURS), 2 * _LONE_NEIGHBOURS + 1)
     at = at[np.argsort(-kink[at])[:1000]]
     beside = np.delete(around[at], _LONE_NEIGHBOURS + np.arange(-1, 2), axis=1).max(axis=1)
-    at = at[(kink[at] > _LONE_RATIO * beside) & (size[at] >= sliding_window_view(np.pad(size, 1), 3)[at].max(axis=1))]
+    padded = np.pad(samples, 1, mode="reflect")
+    # The edge of a step is as sharp, but is level with one of its neighbours.
+    stands_out = np.abs(padded[at + 2] - padded[at]) < kink[at]
+    at = at[(kink[at] > _LONE_RATIO * beside) & stands_out]
     if not at.size:
         return samples, None
-    mended, padded = samples.copy(), np.pad(samples, 1, mode="reflect")
+    mended = samples.copy()
     mended[at] = (padded[at] + padded[at + 2]) / 2
     left = np.abs(mended - mended.mean()).max()
     if left < 1e-9 * size.max():
@@ -108,18 +122,22 @@ def spike_burst(samples: FloatArray, dt_s: float) -> Fault | None:
     times the usual peaks of the second that follows it, and takes several samples to rise.
     """
     width = max(round(_BURST_S / dt_s), 4)
-    if samples.size < 2 * _AROUND_BURST * width:
+    around = max(round(_AROUND_BURST_S / (width * dt_s)), 8)
+    if samples.size < 2 * around * width:
         return None
     centred = samples - samples.mean()
     peaks = np.maximum.reduceat(np.abs(centred), np.arange(0, samples.size, width))
-    padded = np.pad(peaks, _AROUND_BURST, mode="reflect")
+    padded = np.pad(peaks, around, mode="reflect")
     for at in sorted(np.flatnonzero(peaks >= _SPIKE_SHARE * peaks.max()), key=lambda at: -peaks[at]):
         stretch = centred[max(at * width - 1, 0) : (at + 1) * width + 1]
         if np.abs(np.diff(stretch)).max() < _SPIKE_SHARE * peaks[at]:
             continue
-        before, after = padded[at : at + _AROUND_BURST], padded[at + _AROUND_BURST + 1 : at + 2 * _AROUND_BURST + 1]
+        before, after = padded[at : at + around], padded[at + around + 1 : at + 2 * around + 1]
         usual = max(np.median(before), np.median(after))
-        if peaks[at] > _BURST_RATIO * usual:
+        # A simulation's ideal pulse has no coda either, but lies on a smooth curve, which no recording does.
+        later = centred[(at + around // 2) * width : (at + around) * width]
+        is_ideal = later.size > 2 and bool(np.all(np.diff(later) > 0) or np.all(np.diff(later) < 0))
+        if peaks[at] > _BURST_RATIO * usual and not is_ideal:
             time_s = at * width * dt_s
             evidence = f"A burst at {time_s:.1f} s reaches {peaks[at]:,.4g} cm/s², among peaks of {usual:,.3g} cm/s²."
             return Fault(evidence, time_s)
@@ -164,24 +182,32 @@ def filled_gap(samples: FloatArray, motion: Motion) -> Fault | None:
         return None
     # Rounding to the last digit or count bends a straight line by up to two of them.
     bend, rounding = np.abs(np.diff(shaking, 2)), max(2.01 * _resolution(shaking), 1e-6 * np.ptp(shaking))
-    straight = runs(bend <= rounding)
-    gaps = []
-    for start, end in straight[np.diff(straight)[:, 0] >= shortest - 1]:
-        beside = bend[max(start - shortest, 0) : start], bend[end : end + shortest]
-        if all(np.median(side) > _ROUGHER_BESIDE * rounding for side in beside if side.size):
-            gaps.append((end - start, start))
-    level = runs(np.diff(shaking) == 0)
-    if not gaps and np.diff(level).max(initial=0) >= shortest and _is_finely_resolved(samples):
-        gaps = [(end - start, start) for start, end in level if end - start >= shortest]
+    straight, level = runs(bend <= rounding), runs(np.diff(shaking) == 0)
+    gaps = {}
+    for stretches, must_be_rough in ((straight, True), (level, False)):
+        for start, end in stretches[np.diff(stretches)[:, 0] >= shortest - 1]:
+            sides = slice(max(start - shortest, 0), start), slice(end + 1, end + 1 + shortest)
+            # Weak motion in coarse steps is often straight. Strong motion beside it cannot be.
+            if max(np.ptp(shaking[side]) if shaking[side].size else 0 for side in sides) < _STRONG_BESIDE * np.ptp(
+                shaking
+            ):
+                continue
+            rough = [
+                bend[side].size == shortest and np.median(bend[side]) > _ROUGHER_BESIDE * rounding for side in sides
+            ]
+            if any(rough) if must_be_rough else _is_finely_resolved(samples):
+                gaps[start] = (end - start, start)
     if not gaps:
         return None
-    length_s, time_s = max(gaps)[0] * motion.dt_s, (first + max(gaps)[1]) * motion.dt_s
-    others = f", and in {len(gaps) - 1:,} more of the shaking's stretches" if len(gaps) > 1 else ""
+    length_s, time_s = max(gaps.values())[0] * motion.dt_s, (first + max(gaps.values())[1]) * motion.dt_s
+    others = f", and this happens {len(gaps):,} times amid the shaking" if len(gaps) > 1 else ""
     return Fault(f"The samples lie on a straight line for {length_s:.2g} s from {time_s:.1f} s{others}.", time_s)
 
 
 def _resolution(samples: FloatArray) -> float:
-    return float(np.diff(as_floats(np.unique(samples))).min())
+    """The step between levels. Resampling puts values between them, but only the true ones last two samples."""
+    lasting = np.unique(samples[1:][samples[1:] == samples[:-1]])
+    return float(np.diff(lasting if lasting.size >= _FEWEST_LASTING else np.unique(samples)).min())
 
 
 def _is_finely_resolved(samples: FloatArray) -> bool:

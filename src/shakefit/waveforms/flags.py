@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, get_args
 
+import numpy as np
+
 from shakefit.waveforms import faults, quality
 from shakefit.waveforms.channel import Channel
 from shakefit.waveforms.faults import Fault
@@ -31,7 +33,9 @@ def faults_of(channel: Channel, motion: Motion, window: Window | None, noise_sam
     }
     # Noise does not die away, and neither does a step.
     if not (known.get("low_snr") or found["step"]):
-        found["cut_short"] = quality.strong_end(untapered)
+        # Some agencies fill a file up with one value after the recorder has stopped.
+        recorded = max(samples.size - int(np.argmax(samples[::-1] != samples[-1])), 2)
+        found["cut_short"] = quality.strong_end(Motion(untapered.acceleration_cm_s2[:recorded], dt_s))
     if window and (missing := window.start + window.count - len(motion)) > 0:
         found["short_record"] = Fault(f"It ends {missing * dt_s:.2g} s before its window does.", motion.duration_s)
     for flag in (*channel.flags, *channel.evidence, *(window.flags if window else ())):

@@ -21,7 +21,7 @@ from shakefit.waveforms.motion import Motion
 from shakefit.waveforms.processing import Corners, integral
 from shakefit.waveforms.scenario import Scenario
 from shakefit.waveforms.settings import DEFAULT_HIGHPASS_HZ, WaveformSettings
-from shakefit.waveforms.spectra import Spectrum, log_slope, usable_spectrum
+from shakefit.waveforms.spectra import Spectrum, decay_kappa_s, log_slope, usable_spectrum
 from shakefit.waveforms.window import Window, noise_samples, s_window
 
 DEFAULT_PERIODS_S = np.geomspace(0.01, 10, 100)
@@ -44,6 +44,7 @@ COLUMNS: dict[str, str] = {
     **dict.fromkeys(("spectral_moment_nm", "spectral_stress_drop_mpa"), "float64"),
     **dict.fromkeys(("spectral_fit_note", "flags", "processing"), "str"),
     "flag_evidence": "str",
+    "decay_kappa_s": "float64",
     **dict.fromkeys(("flag_time_s", "signal_start_s", "signal_end_s", "highpass_hz", "lowpass_hz"), "float64"),
     **{measure.column: "float64" for measure in (PGV, *intensity.spectral_measures())},
 }
@@ -90,7 +91,7 @@ def measure(channel: Channel, scenario: Scenario, settings: WaveformSettings) ->
     window, shares = None, np.empty(0)
     if corner_hz := scenario.corner_frequency_hz:
         window = s_window(wide, scenario, 1 / corner_hz)
-        values |= _of_window(motion, window, 1 / corner_hz)
+        values |= _of_window(motion, window, 1 / corner_hz) | {"decay_kappa_s": decay_kappa_s(spectrum, corner_hz)}
         samples = motion.acceleration_cm_s2[window.start : window.start + window.count]
         if samples.size >= _FEWEST_AMPLITUDES and np.ptp(samples) > 0:
             ordered = np.sort(samples) / values["a_rms_cm_s2"]

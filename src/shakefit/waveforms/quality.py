@@ -62,7 +62,7 @@ def strong_end(motion: Motion) -> Fault | None:
     """
     stretch = _stretch(motion, _LAST_S)
     running = motion.running_rms_cm_s2(stretch)
-    if (share := running[-1] / running.max()) < _STRONG_SHARE or np.argmax(running) < running.size / 2:
+    if (share := running[-1] / (running.max() or 1)) < _STRONG_SHARE or np.argmax(running) < running.size / 2:
         return None
     evidence = f"The rms of its last {stretch * motion.dt_s:.2g} s is still {share:.0%} of its greatest."
     return Fault(evidence, motion.duration_s)

@@ -18,6 +18,7 @@ FILTER_MARGIN = 1.25
 _FAINTEST_SHARE = 0.05
 SHORTEST_NOISE_S = 2.0
 _FEWEST_SLOPE_POINTS = 7
+_LOWEST_DECAY_HZ, _DECAY_OVER_CORNER = 3.0, 3.0
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,15 @@ def usable_spectrum(
         usable &= amplitude > min_snr * over_the_record * smoothed_amplitude_cm_s(noise, motion.dt_s, frequency)
     band = slice(*max(runs(usable).tolist(), key=np.ptp, default=[0]))
     return Spectrum(frequency[band], amplitude[band])
+
+
+def decay_kappa_s(spectrum: Spectrum, corner_hz: float) -> float | None:
+    """Anderson & Hough's κ, from the slope of ln amplitude on frequency. It needs an octave well above the corner."""
+    band = spectrum.frequency_hz >= max(_LOWEST_DECAY_HZ, _DECAY_OVER_CORNER * corner_hz)
+    if np.count_nonzero(band) < _FEWEST_SLOPE_POINTS:
+        return None
+    centred = spectrum.frequency_hz[band] - spectrum.frequency_hz[band].mean()
+    return float(-(centred @ np.log(spectrum.amplitude_cm_s[band])) / (np.pi * centred @ centred))
 
 
 def log_slope(window: FloatArray, dt_s: float, frequency_hz: FloatArray) -> float | None:

@@ -7,24 +7,26 @@ import pandas as pd
 from scipy.special import ndtri
 
 from shakefit.core.arrays import FloatArray, IntArray, as_floats
+from shakefit.core.measures import A_RMS
 from shakefit.models import rvt
 from shakefit.models.hanks import HANKS_MCGUIRE_1981
 from shakefit.models.heterogeneity import displacement_spectrum_shape
 from shakefit.models.spectral_fit import CornerSpectrum
 from shakefit.predictors.records import Records, labels_of, numbers, records_of
-from shakefit.questions.accelerograms.result import Accelerograms, Examples, Overall, SpectralFits, Spread
-from shakefit.questions.result import ALL, Fit, Log, finite
-from shakefit.stats.regression import cluster_codes, t_estimate
+from shakefit.questions.accelerograms.result import Accelerograms, Examples, Overall, Spread, Thumbnails
+from shakefit.questions.accelerograms.stress_drops import SOLVED, stress_drops
+from shakefit.questions.result import Log, finite
 from shakefit.waveforms.settings import Measuring as Settings
 
 Curves = Mapping[str, pd.DataFrame]
 
 _STRETCHES = {name: f"a_rms_{name}_cm_s2" for name in ("shorter", "longer", "energy")}
-_SOLVED = ["spectral_stress_drop_mpa", "spectral_moment_nm", "fitted_corner_hz"]
-_MEASURES = [*_STRETCHES.values(), *_SOLVED, "omega0_cm_s", "kappa_s", "falloff", "band_low_hz", "band_high_hz"]
+_MEASURES = [*_STRETCHES.values(), *SOLVED, "omega0_cm_s", "kappa_s", "falloff", "band_low_hz", "band_high_hz"]
+_MEASURES += ["decay_kappa_s", "flag_time_s"]
 _MEASURES += ["a_rms_cm_s2", "duration_5_95_s", "window_s", "kurtosis", "gaussian_distance", "spectral_slope"]
 _SLOPE_POINTS = 20
-_LEAST_MOMENT_SHARE = 0.25
+_NOTABLE_KAPPA_RATIO = 1.5
+"""Enough to lower the stress drop by a fifth, as that goes as κ to the power −0.6."""
 
 
 def fit(
@@ -43,17 +45,21 @@ def fit(
     # In a user's table these columns have not been checked.
     measures = table.reindex(columns=_MEASURES).apply(pd.to_numeric, errors="coerce").astype(float)
     table = table.assign(**measures.where(np.isfinite(measures)), flags=table["flags"].astype("str").fillna(""))
-    flagged = labels.assign(flags=table["flags"]).query("flags != ''")
+    evidence = table.reindex(columns=["flag_evidence"])["flag_evidence"].astype("str")
+    flagged = labels.assign(flags=table["flags"], flag_evidence=evidence).query("flags != ''")
     flags = _counts(flagged["flags"].str.split(";").explode())
     if flags:
-        kinds = ", ".join(f"{flag.replace('_', ' ')} {count:,}" for flag, count in flags.items())
-        log.cautions.append(f"Flagged, and kept: {len(flagged):,} of {len(table):,} components ({kinds}).")
-    ratios = {name: table[column] / table["a_rms_cm_s2"] for name, column in _STRETCHES.items()}
+        log.cautions.append(_flag_caution(len(flagged), len(table), flags))
+    ratios = {name: table[column] / table[A_RMS.column] for name, column in _STRETCHES.items()}
     windows = table[["kurtosis", "spectral_slope"]].assign(
-        shaking=table["duration_5_95_s"] / table["window_s"], **ratios
+        name=table.reindex(columns=["file", "component"]).astype("str").fillna("").agg(" ".join, axis="columns"),
+        shaking=table["duration_5_95_s"] / table["window_s"],
+        **ratios,
     )
     from_a_rms = _of_1981_a_rms(event_stress_drops, "event_id", "stress_drop_mpa")
-    fits, events = _stress_drops(table.assign(**labels), records.moment_nm, from_a_rms, log)
+    fits, events = stress_drops(table.assign(**labels), records.moment_nm, from_a_rms, log)
+    if len(from_a_rms) and (caution := _kappa_caution(table, records)):
+        log.cautions.append(caution)
     overall = Overall(
         n=len(table),
         flagged=len(flagged),
@@ -68,7 +74,10 @@ def fit(
     fourier, response = curves.get("fourier_spectra"), curves.get("response_spectra")
     scores = _normal_scores(curves["window_amplitudes"]) if curves else None
     examples = _examples(table, records, curves, residuals, settings) if curves else None
-    return Accelerograms(overall, flagged, events, fourier, response, catalog_table, windows, scores, examples)
+    thumbnails = _thumbnails(table, curves, settings.waveforms.records_shown) if curves else None
+    return Accelerograms(
+        overall, flagged, events, fourier, response, catalog_table, windows, scores, examples, thumbnails
+    )
 
 
 def _counts(texts: pd.Series | None) -> dict[str, int]:
@@ -83,7 +92,7 @@ def _spread(values: pd.Series | FloatArray) -> Spread:
 def _of_1981_a_rms(rows: pd.DataFrame | None, key: str, column: str) -> pd.Series:
     if rows is None:
         return pd.Series(dtype=float)
-    return rows[(rows["measure"] == "a_rms") & (rows["model"] == HANKS_MCGUIRE_1981.name)].set_index(key)[column]
+    return rows[(rows["measure"] == A_RMS.name) & (rows["model"] == HANKS_MCGUIRE_1981.name)].set_index(key)[column]
 
 
 def _normal_scores(amplitudes: pd.DataFrame) -> pd.DataFrame:
@@ -105,55 +114,25 @@ def _model_slopes(table: pd.DataFrame, records: Records) -> FloatArray:
     return as_floats(((np.log(source) - np.pi * frequency * travel_s) * centred).sum(axis=0) / (centred**2).sum(axis=0))
 
 
-def _stress_drops(
-    table: pd.DataFrame, moment_nm: FloatArray, from_a_rms: pd.Series, log: Log
-) -> tuple[SpectralFits, pd.DataFrame | None]:
-    """Each event's stress drop from its spectra, beside the one from its a_rms."""
-    solved, not_fitted = (table[_SOLVED] > 0).all(axis="columns"), _counts(table.get("spectral_fit_note"))
-    if not solved.any():
-        reason = "No component has both a distance and a corner inside its usable band."
-        log.skipped["Stress drop from the spectra"] = reason
-        return SpectralFits(0, not_fitted), None
-    shares = (table["spectral_moment_nm"] / moment_nm)[solved]
-    if too_small := (shares < _LEAST_MOMENT_SHARE).sum():
-        log.cautions.append(
-            f"{too_small:,} of {len(shares):,} fitted spectra show under a quarter of their earthquake's moment. "
-            "If a filter has taken the long periods, their corner and the stress drop from spectra are too high."
-        )
-    fits = table.assign(station=cluster_codes(table["station_id"], len(table)))[solved]
-    events = pd.DataFrame([_of_event(part) for _, part in fits.groupby("event_id", dropna=False)])
-    components = table.groupby("event_id", dropna=False).size()
-    events.insert(1, "components", components.reindex(events["event_id"]).to_numpy())
-    events["a_rms_stress_drop_mpa"] = events["event_id"].map(from_a_rms.to_dict()).astype(float)
-    mean, low, high = _geometric_mean(events["stress_drop_mpa"])
-    if len(events) == 1:
-        low, high = map(finite, events[["low_mpa", "high_mpa"]].iloc[0])
-    row = Fit("spectral_stress_drop", ALL, "geometric mean", "stress_drop_mpa", mean, None, low, high, len(events))
-    log.fits.append(row)
-    to_a_rms = events["stress_drop_mpa"] / events["a_rms_stress_drop_mpa"]
-    share, ratio = (finite(np.exp(np.log(values).mean())) for values in (shares, to_a_rms))
-    overall = SpectralFits(len(shares), not_fitted, share, len(events), mean, low, high, ratio)
-    return overall, events.astype({"event_id": "str", "low_mpa": float, "high_mpa": float})
+def _flag_caution(flagged: int, total: int, flags: dict[str, int]) -> str:
+    kinds = ", ".join(f"{flag.replace('_', ' ')} {count:,}" for flag, count in flags.items())
+    return (
+        f"A check has flagged {flagged:,} of {total:,} components ({kinds}). They stay in the residuals until "
+        "waveforms.exclude_flags names their flag."
+    )
 
 
-def _of_event(fits: pd.DataFrame) -> dict[str, object]:
-    """Geometric means over stations, as a station's two components are far from independent."""
-    stations = np.exp(np.log(fits[_SOLVED]).groupby(fits["station"]).mean())
-    stress_drop, moment, corner = (_geometric_mean(stations[name]) for name in _SOLVED)
-    return {
-        "event_id": fits["event_id"].iloc[0],
-        "fitted": len(fits),
-        **dict(zip(("stress_drop_mpa", "low_mpa", "high_mpa"), stress_drop, strict=True)),
-        "moment_nm": moment[0],
-        "corner_frequency_hz": corner[0],
-        **fits[["kappa_s", "falloff"]].median(),
-    }
-
-
-def _geometric_mean(values: pd.Series) -> tuple[float, float | None, float | None]:
-    """With its 95% interval."""
-    mean = t_estimate(np.log(values).mean(), np.log(values).sem(), len(values) - 1)
-    return float(np.exp(mean.value)), finite(np.exp(mean.low)), finite(np.exp(mean.high))
+def _kappa_caution(table: pd.DataFrame, records: Records) -> str | None:
+    """The closed form cuts the spectrum off at f_max, which stands for a decay with κ = 1 / (π f_max)."""
+    recorded, allowed = table["decay_kappa_s"].where(table["flags"] == ""), 1 / (np.pi * records.f_max_hz)
+    known = (recorded / allowed).notna()
+    if not known.any() or (recorded / allowed).median() < _NOTABLE_KAPPA_RATIO:
+        return None
+    return (
+        f"The stress drop from a_rms is lowered by κ, the decay of the spectrum at high frequencies. These records "
+        f"have a median κ of {recorded.median():.2g} s, where Hanks & McGuire's formula allows for "
+        f"{np.median(allowed[known]):.2g} s and takes the further loss for a weaker source."
+    )
 
 
 def _examples(
@@ -176,6 +155,16 @@ def _examples(
         frequency, of.moment_nm, of.hypocentral_km, brune, corner_frequency_hz=of.measured_corner_hz
     )
     return Examples(rows.iloc[shown], traces, spectra.assign(model_cm_s=model, fitted_cm_s=fitted))
+
+
+def _thumbnails(table: pd.DataFrame, curves: Curves, most: int) -> Thumbnails:
+    """Flagged components, taken in turns from each set of flags so that every kind is seen."""
+    rows = table[table["flags"] != ""].reindex(columns=["file", "station_id", "component", "flags", "flag_time_s"])
+    rows = rows.loc[rows.groupby("flags").cumcount().sort_values(kind="stable").index[:most].sort_values()]
+    # Unequal horizontals are flagged once their samples are gone, and only the shaking was kept.
+    whole = curves.get("thumbnails", curves["traces"])
+    traces = pd.concat([whole, curves["traces"][~curves["traces"]["record"].isin(whole["record"])]])
+    return Thumbnails(rows.assign(record=rows.index), traces[traces["record"].isin(rows.index)])
 
 
 def _chosen(flag_counts: IntArray, misfit_ln: FloatArray, most: int) -> tuple[IntArray, IntArray]:

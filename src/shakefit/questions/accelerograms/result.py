@@ -17,6 +17,8 @@ class Spread:
 
 @dataclass(frozen=True)
 class SpectralFits:
+    """`n` fits count. Left out are those whose moment is `too_small`, and those of `faulty` records."""
+
     n: int
     not_fitted: dict[str, int]
     moment_ratio: float | None = None
@@ -25,6 +27,8 @@ class SpectralFits:
     low_mpa: float | None = None
     high_mpa: float | None = None
     ratio_to_a_rms: float | None = None
+    too_small: int = 0
+    faulty: int = 0
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,14 @@ class Examples:
 
 
 @dataclass(frozen=True)
+class Thumbnails:
+    """The flagged components that are drawn, joined by `record`."""
+
+    records: pd.DataFrame
+    traces: pd.DataFrame
+
+
+@dataclass(frozen=True)
 class Accelerograms(Result):
     """`measures` is the catalog's table. `windows` holds what is drawn of each component's window."""
 
@@ -64,3 +76,4 @@ class Accelerograms(Result):
     windows: pd.DataFrame
     amplitude_scores: pd.DataFrame | None
     examples: Examples | None
+    thumbnails: Thumbnails | None
