@@ -11,7 +11,7 @@ import pandas as pd
 from shakefit.core.config.flags import for_python
 from shakefit.core.config.validation import merged, validated
 from shakefit.core.errors import InputError, suggestion
-from shakefit.core.files import with_home, write_text
+from shakefit.core.files import as_text, with_home, write_text
 from shakefit.core.measures import Measure
 from shakefit.ingest.catalog import Catalog
 from shakefit.ingest.load import FRAME_NAME
@@ -97,7 +97,7 @@ class Analysis:
             raise InputError(
                 f"This catalog has no table '{name}'. {suggestion(name, self.table_names)}{for_python(why)}"
             )
-        return self._answers.tables[name].copy(deep=False)
+        return as_text(self._answers.tables[name])
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         """A table by its name, such as `excluded`, `fits`, `residuals`, `event_terms` or `station_terms`."""

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
+_ROWS_AT_ONCE = 500_000
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
@@ -90,11 +91,25 @@ def csv_text(frame: "pd.DataFrame", float_format: str | None = None) -> str:
 
 
 def write_table(path: Path, frame: "pd.DataFrame") -> None:
-    """As CSV or parquet, by the path's suffix."""
+    """As CSV or parquet, by the path's suffix. A column that is held as categories reads back as text."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
     if path.suffix == ".csv":
         return write_csv(path, frame)
     with replacing(path) as scratch:
-        frame.to_parquet(scratch, index=False)
+        # Only a column of Python objects needs all its rows to tell its type.
+        sample = frame if any(dtype == "object" for dtype in frame.dtypes) else frame.head(1)
+        schema = pa.Schema.from_pandas(as_text(sample), preserve_index=False)
+        with pq.ParquetWriter(scratch, schema) as writer:
+            for start in range(0, len(frame), _ROWS_AT_ONCE):
+                rows = pa.Table.from_pandas(frame.iloc[start : start + _ROWS_AT_ONCE], preserve_index=False)
+                writer.write_table(rows.cast(schema))
+
+
+def as_text(frame: "pd.DataFrame") -> "pd.DataFrame":
+    """A copy with text in place of categories, which save memory and would surprise a reader."""
+    return frame.astype(dict.fromkeys(frame.select_dtypes("category"), "str"))
 
 
 def write_csv(path: Path, frame: "pd.DataFrame", float_format: str | None = None) -> None:

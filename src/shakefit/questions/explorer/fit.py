@@ -1,6 +1,6 @@
 """Arranging the residuals so that a page can hold them all."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -9,14 +9,16 @@ from numpy.typing import NDArray
 from shakefit.core.arrays import FloatArray, IntArray
 from shakefit.core.measures import PGA, Measure
 from shakefit.ingest.catalog import Catalog
-from shakefit.predictors.records import Records, numbers, records_of
+from shakefit.predictors.records import Records, records_of
 from shakefit.predictors.settings import PredictorSettings
-from shakefit.questions.explorer.result import Explorable
+from shakefit.questions.explorer.result import IN_LOGS, Explorable
+from shakefit.questions.record_model.events import with_event_ids
 from shakefit.questions.record_model.result import RecordModel
 from shakefit.report.explorer import ROW, Variable
 
 MOST_VALUES, MOST_ROWS = 5_000_000, 60_000
 """A value takes about a byte of the page."""
+Blocks = dict[tuple[str, str], IntArray]
 BINS, FEWEST_IN_BIN = 12, 5
 _GROUPS = {
     "event": ("event_id", "event_latitude", "event_longitude"),
@@ -25,25 +27,51 @@ _GROUPS = {
 
 
 def fit(catalog: Catalog, settings: PredictorSettings, found: RecordModel | None) -> Explorable | None:
-    if not (found and found.compared) or not (blocks := _blocks(residuals := found.compared.residuals)):
+    if not (found and found.compared):
         return None
-    records, tables = (
-        records_of(catalog.table, settings.physics, settings.residuals.measures),
-        dict(found.published("csv")),
+    table, blocks = with_event_ids(catalog.table)[0], _blocks(found.compared.residuals)
+    axes = _axes(records_of(table, settings.physics, settings.residuals.measures))
+    first = next(
+        (pair for pair in sorted(found.terms.leading.items(), key=lambda pair: pair[0] != PGA.name) if pair in blocks),
+        None,
     )
-    measures, models = (list(dict.fromkeys(pair[side] for pair in blocks)) for side in (0, 1))
+    if not (axes and first):
+        return None
+    measures = list(dict.fromkeys(measure for measure, _ in blocks))
+    models = [name for name in found.terms.models if any(name == model for _, model in blocks)]
+    kept, variables = _residuals(found.compared.residuals, blocks, axes, models, measures)
+    variables["period_s"] = Variable(
+        ("measure",), np.array([Measure.parse(name).period_s for name in measures], dtype=float)
+    )
+
+    members, group_of_row = {}, {}
+    for (group, (ids, *coordinates)), terms in zip(
+        _GROUPS.items(), (found.terms.event_terms, found.terms.station_terms), strict=True
+    ):
+        if ids in table and table[ids].notna().any():
+            group_of_row[group], names = pd.factorize(table[ids].iloc[kept].astype("str"), sort=True)
+            members[group] = names.tolist()
+            variables.update(_mapped(group, table.reindex(columns=coordinates).iloc[kept], group_of_row[group]))
+            if f"{group}_latitude" in variables and terms is not None and len(terms):
+                variables[f"{group}_term"] = Variable(
+                    ("model", "measure", group), _terms(terms, ids, names, models, measures)
+                )
+    titles, choice = {name: found.terms.models[name].title for name in models}, {"measure": first[0], "model": first[1]}
+    return Explorable(variables, measures, titles, choice, members, group_of_row, len(table))
+
+
+def _residuals(
+    residuals: pd.DataFrame, blocks: Blocks, axes: dict[str, FloatArray], models: list[str], measures: list[str]
+) -> tuple[IntArray, dict[str, Variable]]:
+    """The records that the page holds, with their values, and the means in bins of all the records."""
     record, residual_ln, observed = (residuals[name].to_numpy() for name in ("record", "residual_ln", "observed"))
-    axes = _axes(records)
-    if not axes:
-        return None
-    kept = _kept_records(
-        len(records), [(record[rows], residual_ln[rows]) for rows in blocks.values()], len(measures) * len(models)
-    )
-    place = np.full(len(records), -1)
+    place = np.full(len(next(iter(axes.values()))), -1)
+    samples = ((record[rows], residual_ln[rows]) for rows in blocks.values())
+    kept = _kept_records(len(place), samples, len(measures) * len(models))
     place[kept] = np.arange(len(kept))
 
     by_row = np.full((2, len(models), len(measures), len(kept)), np.nan, dtype=np.float32)
-    bins = {name: _bins(values, name.endswith(("_km", "_m_s")) and name != "depth_km") for name, values in axes.items()}
+    bins = {name: _bins(values, name in IN_LOGS) for name, values in axes.items()}
     means = {name: np.full((len(models), len(measures), BINS), np.nan) for name in axes}
     for (measure, model), rows in blocks.items():
         at, shown = (models.index(model), measures.index(measure)), rows[place[record[rows]] >= 0]
@@ -51,37 +79,18 @@ def fit(catalog: Catalog, settings: PredictorSettings, found: RecordModel | None
         for name, (codes, _) in bins.items():
             means[name][at] = _means(codes[record[rows]], residual_ln[rows])
 
-    cube, periods_s = ("model", "measure"), [Measure.parse(name).period_s for name in measures]
     variables = {
-        "residual_ln": Variable((*cube, ROW), by_row[0]),
+        "residual_ln": Variable(("model", "measure", ROW), by_row[0].copy()),
         "observed_ln": _observed(by_row[1]),
-        "period_s": Variable(("measure",), np.array(periods_s, dtype=float)),
     }
     for name, values in axes.items():
         variables[name] = Variable((ROW,), values[kept])
         variables[f"{name}_bin"] = Variable((f"{name}_bin",), bins[name][1])
-        variables[f"{name}_mean"] = Variable((*cube, f"{name}_bin"), means[name])
-    members, group_of_row = {}, {}
-    for group, (ids, *coordinates) in _GROUPS.items():
-        if ids in catalog.table and catalog.table[ids].notna().any():
-            group_of_row[group], names = pd.factorize(catalog.table[ids].iloc[kept].astype("str"), sort=True)
-            members[group] = names.tolist()
-            variables.update(_mapped(group, catalog.table.iloc[kept], group_of_row[group], coordinates))
-            if f"{group}_latitude" in variables and len(terms := tables.get(f"{group}_terms", ())):
-                variables[f"{group}_term"] = Variable((*cube, group), _terms(terms, ids, names, models, measures))
-    measure = PGA.name if PGA.name in measures else measures[0]
-    leading = [model for model in [*settings.residuals.compare, *models] if (measure, model) in blocks]
-    widest = max(len(blocks[measure, model]) for model in leading)
-    model = next(
-        model for model in leading if 2 * len(blocks[measure, model]) >= widest or model in settings.residuals.compare
-    )
-    titles = {model: model for model in models}
-    return Explorable(
-        variables, measures, titles, {"measure": measure, "model": model}, members, group_of_row, len(records)
-    )
+        variables[f"{name}_mean"] = Variable(("model", "measure", f"{name}_bin"), means[name])
+    return kept, variables
 
 
-def _blocks(residuals: pd.DataFrame) -> dict[tuple[str, str], IntArray]:
+def _blocks(residuals: pd.DataFrame) -> Blocks:
     """The rows that count for each measure and model, in the table's order."""
     counted = residuals["model_valid"].to_numpy() & np.isfinite(residuals["residual_ln"].to_numpy())
     (measure, measures), (model, models) = (pd.factorize(residuals[name]) for name in ("measure", "model"))
@@ -104,7 +113,7 @@ def _axes(records: Records) -> dict[str, FloatArray]:
     return {name: values for name, values in axes.items() if np.fmax.reduce(values) > np.fmin.reduce(values)}
 
 
-def _kept_records(size: int, samples: list[tuple[IntArray, FloatArray]], cells: int) -> IntArray:
+def _kept_records(size: int, samples: Iterable[tuple[IntArray, FloatArray]], cells: int) -> IntArray:
     """All if they fit. Otherwise a quarter are those furthest from any model, and the rest a seeded sample."""
     if size <= (most := min(MOST_ROWS, MOST_VALUES // cells)):
         return np.arange(size)
@@ -138,10 +147,8 @@ def _observed(by_model: FloatArray) -> Variable:
     return Variable(("measure", ROW), highest)
 
 
-def _mapped(group: str, table: pd.DataFrame, codes: IntArray, columns: list[str]) -> Iterator[tuple[str, Variable]]:
-    places = (
-        pd.DataFrame({name: numbers(table, name) for name in columns}).groupby(codes).first().drop(-1, errors="ignore")
-    )
+def _mapped(group: str, coordinates: pd.DataFrame, codes: IntArray) -> Iterator[tuple[str, Variable]]:
+    places = coordinates.astype(float).groupby(codes).first().drop(-1, errors="ignore")
     latitude, longitude = places.to_numpy().T
     if np.isfinite(latitude + longitude).sum() > 1:
         # A network that straddles the date line is drawn in one piece.

@@ -6,6 +6,9 @@ from shakefit.core.arrays import IntArray
 from shakefit.questions.result import Result
 from shakefit.report.explorer import Variable
 
+IN_LOGS = ("distance_km", "vs30_m_s")
+"""The variables that are binned, and drawn, on a logarithmic scale."""
+
 
 @dataclass(frozen=True)
 class Explorable(Result):

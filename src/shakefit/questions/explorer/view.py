@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from shakefit.core.measures import Measure
-from shakefit.questions.explorer.result import Explorable
+from shakefit.questions.explorer.result import IN_LOGS, Explorable
 from shakefit.report.blocks import Figure, Guide, Layer, Line, Panel, Points, Section
 from shakefit.report.explorer import ROW, Explorer, Lookup
 
 _AXES = {
-    "magnitude": ("Magnitude", False),
-    "distance_km": ("Distance (km)", True),
-    "vs30_m_s": ("Vs30 (m/s)", True),
-    "depth_km": ("Depth (km)", False),
+    "magnitude": "Magnitude",
+    "distance_km": "Distance (km)",
+    "vs30_m_s": "Vs30 (m/s)",
+    "depth_km": "Depth (km)",
 }
 _RESIDUAL = "ln(recorded / model)"
 
@@ -21,7 +21,7 @@ _RESIDUAL = "ln(recorded / model)"
 def view(result: Explorable) -> list[Section]:
     variables = result.variables
     axes = {name: axis for name, axis in _AXES.items() if name in variables}
-    columns = {label: _of(name) for name, (label, _) in axes.items()} | {_RESIDUAL: _of("residual_ln")}
+    columns = {label: _of(name) for name, label in axes.items()} | {_RESIDUAL: _of("residual_ln")}
     titles = {"measure": {name: Measure.parse(name).title for name in result.measures}, "model": result.models}
     explorer = Explorer(variables, titles, result.first_choice, result.members, result.group_of_row, columns)
     figures = [figure for figure in (_residuals(axes), _maps(result), _spectrum(result)) if figure]
@@ -43,7 +43,7 @@ def _of(name: str, along: str = ROW, picked_only: bool = False) -> Lookup:
     return Lookup({name: 1}, along, picked_only=picked_only)
 
 
-def _residuals(axes: dict[str, tuple[str, bool]]) -> Figure:
+def _residuals(axes: dict[str, str]) -> Figure:
     def layers(name: str) -> list[Layer]:
         return [
             Guide("y", 0),
@@ -58,7 +58,7 @@ def _residuals(axes: dict[str, tuple[str, bool]]) -> Figure:
         "A mark above zero is a record that is stronger than the model. Only records where the model holds, and within "
         "their usable band, are shown. The distance is to the rupture where the catalog gives it, and else to the "
         "hypocentre.",
-        [Panel(label, _RESIDUAL, layers(name), x_log=in_logs) for name, (label, in_logs) in axes.items()],
+        [Panel(label, _RESIDUAL, layers(name), x_log=name in IN_LOGS) for name, label in axes.items()],
         panel_height_in=3.0,
     )
 
