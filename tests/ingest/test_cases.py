@@ -51,6 +51,8 @@ def test_partial_dates_keep_their_year(cases):
     catalog = load(cases / "year_only.csv", drop_duplicates=True)
     years = catalog.table["time"].dt.year
     assert (catalog.rows_used, years.count(), years.max() - years.min(), catalog.cautions) == (41, 41, 600, ())
+    summary = shakefit.analyse(cases / "year_only.csv", b_value={"mc": 5.0}).summary
+    assert summary["b_value"]["rate_per_year"] == pytest.approx(0.068, abs=5e-4)
 
 
 def test_refusals(cases):

@@ -11,7 +11,15 @@ PERIODS = {
     **dict.fromkeys(["SA(1.000)", "T1.000S", "u_t1_000", "psa_1s_cm_s2", "SA(T=1.0000, D=0.050)", "Sa 1 s (g)"], 1),
     **dict.fromkeys(["T = 0.01", "pSA_0.01", "PSA(0.01s)", "f100.0000SA_RotD50", "SA_0p01", "SA.0.01."], 0.01),
     **dict.fromkeys(["SA(0.3)_VALUE", "f3.3333SA", "T0.30", "RotD50_SA(0.3)", "ln SA(0.3) (g)", "0.3s PSA"], 0.3),
-    **{"T = 9.0": 9, "T0.1S": 0.1, "rotd50_t10_000": 10, "SA(5 Hz)": 0.2, "SA(1.0, 5%)": 1, "rotD50_SA_2.0": 2},
+    **{
+        "T = 9.0": 9,
+        "SA\uff082.0\uff09": 2,
+        "T0.1S": 0.1,
+        "rotd50_t10_000": 10,
+        "SA(5 Hz)": 0.2,
+        "SA(1.0, 5%)": 1,
+        "rotD50_SA_2.0": 2,
+    },
     **dict.fromkeys(["u_t90", "T90", "t5_95", "T5.75", "T0", "SA(0.3)_LN_SIGMA", "SA(1.0) (sigma)", "FAS(1.0)"]),
     **dict.fromkeys(["SD(1.0)", "PSV_T1.0", "T1.5 (s)", "SA(1.0)_pred", "Z1pt0", "SA(1.0, 2%)", "f1.0", "Lat1.5"]),
 }

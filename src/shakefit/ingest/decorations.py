@@ -20,7 +20,9 @@ def without_units(column: Column, dimension: str | None) -> tuple[Column, str, F
     """The bare numbers of cells such as "12 km", their commonest unit, and what brings each cell to that unit."""
     if dimension is None or not pa.types.is_string(column.cells.type):
         return column, "", 1.0
-    first = pc.extract_regex(column.cells.drop_null().slice(0, _CELLS_LOOKED_AT), _WITH_UNIT).drop_null()
+    first = pc.extract_regex(
+        column.cells.slice(0, 20 * _CELLS_LOOKED_AT).drop_null().slice(0, _CELLS_LOOKED_AT), _WITH_UNIT
+    ).drop_null()
     if not any(parse_unit(text, dimension) for text in pc.struct_field(first, "unit").unique().to_pylist()):
         return column, "", 1.0
     parts = pc.extract_regex(column.cells, _WITH_UNIT)

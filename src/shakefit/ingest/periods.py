@@ -1,6 +1,7 @@
 """The period in the header of a spectral acceleration, by one rule for all its spellings."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 
 _NUMBER = r"(?P<number>\d+(?:[._p,]\d+)?(?:e-\d+)?|\.\d+)"
@@ -40,6 +41,7 @@ class Ordinate:
 
 def ordinate_in(header: str) -> Ordinate | None:
     """SA or PSA beside a period or a frequency, or T before a period."""
+    header = unicodedata.normalize("NFKC", header)
     found = next(filter(None, (spelling.search(header) for spelling in _SPELLINGS)), None)
     if found is None or _OTHER_DAMPING.search(header.replace(found[0], " ")):
         return None

@@ -70,7 +70,7 @@ def header_names(row: Row) -> list[str]:
 
 
 def known_count(row: Row, request: Request) -> int:
-    return sum(1 for name in set(header_names(row)) if name and not name[0].isdigit() and request.knows(name))
+    return sum(1 for name in set(header_names(row)) if name and name[0] not in "-0123456789" and request.knows(name))
 
 
 def is_unit_row(row: Row) -> bool:
