@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from shakefit.core.arrays import BoolArray, FloatArray, IntArray
 from shakefit.waveforms.motion import Motion
 
-_FEWEST_LEVELS, _FEWEST_LASTING = 100, 16
+_FEWEST_LEVELS, _FEWEST_TREADS = 100, 16
 _FLAT_TOP_SAMPLES, _LEVEL_PEAKS = 3, 6
 _RAIL_BAND, _RAIL_BANDS, _BANDS_BELOW, _PILE_UP, _FEWEST_AT_RAIL, _FEWEST_VISITS = 0.025, 10, 4, 6, 12, 3
 _STEEP_STEPS, _STEEP_SHARE, _LONGEST_AT_RAIL_S = 5, 0.02, 0.5
@@ -205,9 +205,13 @@ def filled_gap(samples: FloatArray, motion: Motion) -> Fault | None:
 
 
 def _resolution(samples: FloatArray) -> float:
-    """The step between levels. Resampling puts values between them, but only the true ones last two samples."""
-    lasting = np.unique(samples[1:][samples[1:] == samples[:-1]])
-    return float(np.diff(lasting if lasting.size >= _FEWEST_LASTING else np.unique(samples)).min())
+    """The step between levels. Resampling or a baseline puts values between them, but a staircase still shows it."""
+    finest = float(np.diff(np.unique(samples)).min())
+    treads = runs(samples[1:] == samples[:-1])
+    ends = treads[(np.diff(treads)[:, 0] >= 2) & (treads[:, 1] < samples.size - 2), 1]
+    if np.unique(samples[ends]).size >= _FEWEST_TREADS:
+        return max(finest, float(np.median(np.abs(samples[ends + 2] - samples[ends]))))
+    return finest
 
 
 def _is_finely_resolved(samples: FloatArray) -> bool:
