@@ -169,9 +169,9 @@ residuals:
 
 # brune_rvt, refitted to the catalog with event and station effects, and scored on events held out.
 calibration:
-  # Whether to fit the models calibrated and calibrated_held_out.
+  # Whether to fit the model calibrated, and predict events held out.
   enabled: true
-  # The measure to fit; both are predicted. null: the one with more rows, and pga in a tie.
+  # Fit this measure alone. null: PGA, PGV and PSA together, or else the one with more rows.
   measure: null
   # Records farther away are neither fitted nor predicted.
   max_distance_km: 200.0
@@ -179,14 +179,42 @@ calibration:
   folds: 5
   # Let station effects weigh the fit as event effects do. Intervals allow for both either way.
   weigh_by_station: false
-  # Values to hold in place of fitting: stress_drop_mpa, stress_drop_slope, quality_factor, quality_exponent,
-  # kappa_s, spreading_near, spreading_far, vs30_slope, saturation_km, saturation_slope.
+  # Add fields over hypocentres and paths, as the model calibrated_spatial_held_out.
+  spatial: false
+  # ρ at the source, in a fit across the spectrum.
+  density_g_cm3: 2.72
+  # β at the source, in a fit across the spectrum.
+  shear_velocity_km_s: 3.5
+  # Values to hold in place of fitting: stress_drop_mpa, stress_drop_slope, stress_drop_slope_large,
+  # stress_drop_shallow_slope, stress_drop_deep_exponent, quality_factor, quality_exponent, spreading_near,
+  # spreading_far, spreading_distant, saturation_km, saturation_slope, kappa_s, vs30_slope_0p3hz, vs30_slope_1hz,
+  # vs30_slope_3hz, vs30_slope.
   fixed: {}
+
+# Stress-drop distributions.
+stress_drops:
+  # The k in f0 = kβ/r behind the catalog's stress drops. null: its layout's, if known.
+  k: null
+  # The β behind the catalog's stress drops. null: its layout's, if known.
+  shear_velocity_km_s: null
+  # Convert stress drops to this k (Brune 0.372, Madariaga 0.21). null: leave them.
+  target_k: null
+  # Convert stress drops to this β. null: leave them.
+  target_shear_velocity_km_s: null
+  # Where the two laws' likelihoods start. null: the smallest value, or the first bin edge above 0.
+  lower_bound_mpa: null
+  # Where they end. null: the largest value, or the last bin edge.
+  upper_bound_mpa: null
+  # The power law is preferred when it beats every log-normal up to this width.
+  widest_log10_sd: 1.0
+  # The standard error of log10 of a stress drop, for rows with no stress_drop_log10_error of their own. Both laws
+  # are then fitted through it. null: none.
+  measurement_error_log10: null
 
 # Regressions on a records catalog.
 regression:
-  # Your own, each with a name, a formula and a method (mixed, ols or robust), such as {name: simple, formula:
-  # "log(pga_cm_s2) ~ magnitude + log(hypocentral_km)", method: mixed}.
+  # Your own, as plain text or with a name, a formula and a method (mixed, ols or robust), such as {name: simple,
+  # formula: "log(pga_cm_s2) ~ magnitude + log(hypocentral_km)", method: mixed}.
   formulas: []
   # Refit Joyner and Boore's PGA relation by their two-stage method.
   two_stage: true
@@ -261,23 +289,6 @@ scaling:
   seismogenic_depth_km: 15.0
   # The dip in that rule.
   dip_deg: 90.0
-
-# Stress-drop distributions.
-stress_drops:
-  # The k in f0 = kβ/r behind the catalog's stress drops. null: its layout's, if known.
-  k: null
-  # The β behind the catalog's stress drops. null: its layout's, if known.
-  shear_velocity_km_s: null
-  # Convert stress drops to this k (Brune 0.372, Madariaga 0.21). null: leave them.
-  target_k: null
-  # Convert stress drops to this β. null: leave them.
-  target_shear_velocity_km_s: null
-  # Where the two laws' likelihoods start. null: the smallest value, or the first bin edge above 0.
-  lower_bound_mpa: null
-  # Where they end. null: the largest value, or the last bin edge.
-  upper_bound_mpa: null
-  # The power law is preferred when it beats every log-normal up to this width.
-  widest_log10_sd: 1.0
 
 # b-values of seismicity catalogs.
 b_value:

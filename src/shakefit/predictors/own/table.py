@@ -30,7 +30,7 @@ class OwnTable(Predictor):
         super().__init__(name, settings)
         self._path = source_of(settings.residuals.own_models[name]).path or Path()
         try:
-            self._catalog = load_catalog(TableOptions(path=self._path, kind="records"))
+            self._catalog = load_catalog(TableOptions(path=self._path, kind="records"), predictions=True)
         except InputError as error:
             raise InputError(
                 f"The model '{name}' cannot be read. {error} Such options describe the catalog alone, so put the names "
