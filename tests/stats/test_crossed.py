@@ -106,9 +106,10 @@ def test_everything_reported_follows_the_dense_formulas(monkeypatch, shape, flop
 @pytest.mark.parametrize("seed", range(25))
 def test_small_fits_reach_the_maximum_even_at_zero_variance(seed):
     y, event, station, design, *_ = planted(30, 5, 8, seed, tau=0.3 * (seed % 2), phi_s2s=0.2 * (seed % 3))
-    found = deviations(fit_crossed(y, event, station, design))
     search = minimize(dense_deviance, [0.3, 0.3, 0.5], (y, event, station, design))
-    assert dense_deviance(found, y, event, station, design) < search.fun + 1e-6
+    for reused in (False, True):
+        found = deviations(CrossedStructure(event, station, reused=reused).fit(y, design))
+        assert dense_deviance(found, y, event, station, design) < search.fun + 1e-6
 
 
 @pytest.mark.parametrize("shape", [(80, 7, 14), (500, 30, 120)])

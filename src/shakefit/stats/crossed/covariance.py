@@ -17,8 +17,8 @@ class Crossing:
     `settled` is the factorisation at which the last whole fit ended: a fit that starts from there gets it free.
     """
 
-    def __init__(self, factors: tuple[Factor, Factor], exact: bool | None) -> None:
-        self.factors, self.exact = factors, exact
+    def __init__(self, factors: tuple[Factor, Factor], exact: bool | None, reused: bool = False) -> None:
+        self.factors, self.exact, self.reused = factors, exact, reused
         self.large_index = int(factors[1].size > factors[0].size)
         self.large, self.small = factors[self.large_index], factors[1 - self.large_index]
         cells = (np.ones(len(self.large.codes)), (self.large.codes, self.small.codes))
@@ -33,7 +33,7 @@ class Crossing:
 
     @cached_property
     def reduced(self) -> reduction.Reduction | None:
-        if self.exact is False or not reduction.pays(self.large, self.small):
+        if self.exact is False or not self.reused or not reduction.pays(self.large, self.small):
             return None
         return reduction.Reduction(self.large, self.small, self.table, self.large_index)
 

@@ -21,9 +21,11 @@ class CrossedStructure:
         A label for each row. A row whose label is None or NaN shares that term with no other row.
     exact
         True forces the dense Cholesky and False the iterative solver. By default the size decides.
+    reused
+        False skips preparation that pays only over several fits.
     """
 
-    def __init__(self, event: ArrayLike, station: ArrayLike, *, exact: bool | None = None) -> None:
+    def __init__(self, event: ArrayLike, station: ArrayLike, *, exact: bool | None = None, reused: bool = True) -> None:
         self.event, self.station = Factor.of(event), Factor.of(station)
         self.rows = len(self.event.codes)
         if len(self.station.codes) != self.rows:
@@ -38,7 +40,7 @@ class CrossedStructure:
         self.usable = np.array([not fault for fault in faults])
         self.notes = tuple(self._notes(faults, pairs))
         first, second = (Factor.absent(self.rows) if faults[index] else factors[index] for index in (0, 1))
-        self.crossing = Crossing((first, second), exact)
+        self.crossing = Crossing((first, second), exact, reused)
 
     def fit(
         self,
@@ -124,4 +126,4 @@ def fit_crossed(y: ArrayLike, event: ArrayLike, station: ArrayLike, design: Arra
     NotEstimableError
         If there are no more rows than coefficients, or the design's columns depend on each other.
     """
-    return CrossedStructure(event, station).fit(y, design)
+    return CrossedStructure(event, station, reused=False).fit(y, design)

@@ -23,7 +23,7 @@ def finding(leader: Leader) -> str:
     """The one station, or failing that the one event, that lies furthest from the rest, if any clearly does."""
     for kind in reversed(KINDS):
         terms = leader.terms(kind)
-        terms = terms[terms["stands_out"] & (terms["term"].abs() > WORTH_SAYING)]
+        terms = terms[terms["stands_out"] & (terms["term"].abs() > WORTH_SAYING) & (terms["low"] * terms["high"] > 0)]
         if len(terms):
             worst = terms.loc[terms["term"].abs().idxmax()]
             low, high = np.sort(np.exp(np.sign(worst["term"]) * np.array([worst["low"], worst["high"]]))).tolist()
