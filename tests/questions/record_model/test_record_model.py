@@ -101,7 +101,7 @@ def test_known_answers_of_the_real_flatfiles(data):
     esm = analysed(shakefit.read_catalog(data / "records" / FLATFILES[0]).head(1))
     assert part(esm, "residuals", "a_rms")["observed"].item() == pytest.approx(33.15, abs=0.01)
     ridgecrest = shakefit.read_catalog(data / "records" / FLATFILES[1])
-    results = analysed(ridgecrest, residuals={"models": ["hanks_mcguire_1981"]})
+    results = analysed(ridgecrest, residuals={"models": ["hanks_mcguire_1981"], "measures": ["pga"]})
     assert part(results, "residuals", "pga")["predicted"].isna().sum() == 5106
 
 

@@ -208,7 +208,9 @@ def test_djr_stands_out_at_oroville():
 
 
 def test_esm_shows_every_diagnostic_and_agrees_with_its_residuals(data):
-    results, page = run_pipeline(str(data / "records" / "esm_demo_flatfile.csv"))
+    results, page = run_pipeline(
+        str(data / "records" / "esm_demo_flatfile.csv"), residuals={"measures": ["a_rms", "pga"]}
+    )
     rows = results.tables["residuals"].query("measure == 'pga' and model == @PAPER and model_valid")
     fit = fit_crossed(rows["residual_ln"], rows["event_id"], rows["station_id"])
     assert results.summary["residuals"]["pga"][PAPER]["tau"] == pytest.approx(fit.tau)
@@ -216,5 +218,5 @@ def test_esm_shows_every_diagnostic_and_agrees_with_its_residuals(data):
     assert [panels[name] for name in ("trends_pga", "trends_a_rms", "terms_by_position")] == [
         4,
         4,
-        2 * len(results.results["RecordModelQuestion"].terms.leading),
+        4,
     ]
