@@ -8,7 +8,10 @@ import sys
 import time
 from pathlib import Path
 
-# In place of this folder, where this file would hide the package `coverage` from libraries that look for it.
+if __name__ != "__main__":
+    # numba looks for the package of this name, and from a benchmark in this folder it would find this file.
+    raise ImportError("benchmarks/coverage.py is a script, and not the package coverage.")
+
 sys.path[0] = str(Path(__file__).resolve().parents[1] / "tests")
 
 from planted import harness  # noqa: E402
@@ -46,5 +49,4 @@ def main():
     return int(any(row.clearly_fails for row in rows))
 
 
-if __name__ == "__main__":
-    sys.exit(main())
+sys.exit(main())

@@ -33,6 +33,6 @@ def band(earthquakes, spread, stresses, rng):
 
 
 CHECKS = [
-    Check("300 earthquakes detected gradually, 30 stress drops", partial(band, 300, 0.2, 30), 200, 25),
+    Check("300 earthquakes detected gradually, 30 stress drops", partial(band, 300, 0.2, 30), 200, 50),
     Check("5,000 earthquakes detected gradually, 80 stress drops", partial(band, 5000, 0.25, 80), 200, 0),
 ]

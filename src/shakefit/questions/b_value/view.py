@@ -101,7 +101,7 @@ def _findings(found: Summary, fitted: Fitted) -> Iterator[str]:
         yield f"The b-value {' and '.join(verdicts)}."
     if found.rate_per_year is not None:
         rate = with_interval(found.rate_per_year, found.rate_low_per_year, found.rate_high_per_year)
-        yield f"Over its {number(found.years)} years, the catalog records {rate} earthquakes {above} a year."
+        yield f"Over its {number(found.years)} years, the catalog has a yearly rate of {rate} earthquakes {above}."
 
 
 def _interval(fit: Fit) -> str:

@@ -102,7 +102,7 @@ def _against_period(place: int, fits: list[Regression], result: RegressionsResul
     text = [
         f"It was fitted {METHODS[asked.method]}, to the rows that have each measure within their usable band.",
         *(["Rows that were left out are in tables/regression_unused_rows.csv."] * any(fit.unused for fit in fits)),
-        *shown.notes,
+        *([f"These notes are on the fit of {shown.response}.", *shown.notes] if shown.notes else []),
     ]
     figures = [
         _coefficient_figure(place, asked.name, estimates, list(by_measure)),
