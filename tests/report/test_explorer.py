@@ -119,6 +119,13 @@ def test_a_figure_for_any_measure_has_that_measures_numbers(report):
         found.figure("explore_maps", measure="psa_2s")
 
 
+def test_a_network_across_the_date_line_is_mapped_in_one_piece(records):
+    shifted = records.assign(station_longitude=(records["station_longitude"] + 296.93 + 180) % 360 - 180)
+    assert np.ptp(shifted["station_longitude"]) > 350
+    mapped = shakefit.analyse(shifted, **QUICK).figure_data("explore_maps").query("panel == 'Station terms'")
+    assert len(mapped) == 9 and np.ptp(mapped["x"]) < 1
+
+
 def test_without_scripts_and_in_print_the_figures_still_show(browser, page, explorer, report):
     page.emulate_media(media="print")
     assert page.locator("figure:not(.explored)").count() == page.locator("figure:not(.explored) img:visible").count()

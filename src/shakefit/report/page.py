@@ -60,15 +60,16 @@ def page_html(page: Page, site: Path | None = None) -> str:
     figures = [[_both_ways(figure, section, site) for figure in section.figures] for section in sections]
     interactive = any(figure.description for each in figures for figure in each)
     first = figures[0].pop(0) if figures and figures[0] and not sections[0].explorer else None
+    opening = page.findings[: leading(page.findings, _SENTENCES_ON_THE_FIRST_SCREEN)]
     return render(
         "report.html",
         page=page,
-        findings_shown=leading(page.findings, _SENTENCES_ON_THE_FIRST_SCREEN),
+        opening=opening,
         first_figure=first,
         sections=[
             (section, drawn, section.explorer and packed(section.explorer))
             for section, drawn in zip(sections, figures, strict=True)
-            if drawn or section.text
+            if drawn or section.text or set(section.findings) - set(opening)
         ],
         tables=[(section, [shown(table, files) for table in section.tables]) for section in sections if section.tables],
         reading=reading and (reading, [shown(table, files) for table in reading.tables]),

@@ -148,16 +148,6 @@ def test_groups_get_statistics_of_their_own():
     assert (groups["(no group)"]["n"], groups["(no group)"]["sigma"]) == (1, None)
 
 
-def test_a_network_across_the_date_line_is_mapped_in_one_piece():
-    table, noise = synthetic()
-    longitude = (175 + table["station_id"].str[1:].astype(int) / 8 + 180) % 360 - 180
-    results = analysed(
-        table.assign(station_latitude=-table["vs30_m_s"] / 30, station_longitude=longitude), {PAPER: noise}
-    )
-    (panel,) = next(figure for figure in view(results).figures if figure.name == "terms_by_position").panels
-    assert len(panel.layers[0].names) == 80 and np.ptp(panel.layers[0].x) < 10
-
-
 DEGENERATE = {
     "one row": lambda table: table[:1],
     "two rows": lambda table: table[:2],
@@ -215,8 +205,4 @@ def test_esm_shows_every_diagnostic_and_agrees_with_its_residuals(data):
     fit = fit_crossed(rows["residual_ln"], rows["event_id"], rows["station_id"])
     assert results.summary["residuals"]["pga"][PAPER]["tau"] == pytest.approx(fit.tau)
     panels = {figure.name: len(figure.panels) for section in page for figure in section.figures}
-    assert [panels[name] for name in ("trends_pga", "trends_a_rms", "terms_by_position")] == [
-        4,
-        4,
-        4,
-    ]
+    assert [panels[name] for name in ("trends_pga", "trends_a_rms", "explore_maps")] == [4, 4, 2]

@@ -216,7 +216,7 @@ function drawFigure(figure, description, pick) {
   const shared = canShare(labelled(description.panels));
   const panels = description.panels.map((panel) => drawPanel(panel, width, description.height_in * 100, status, pick, !shared));
   const thinning = panels.some((panel) => panel.dataset.thinned === "true") ? "Dense clouds are thinned in this drawing, and every outlier is kept." : "";
-  live.replaceChildren(element("div", { className: "panels" }, ...panels), legendOf(shared ? labelled(description.panels) : []), status, element("p", { className: "caption" }, thinning));
+  live.replaceChildren(legendOf(shared ? labelled(description.panels) : []), element("div", { className: "panels" }, ...panels), status, element("p", { className: "caption" }, thinning));
   figure.classList.add("drawn");
   panels[focused]?.focus();
 }

@@ -11,6 +11,11 @@ from shakefit.questions.record_model.view.names import measure_name
 from shakefit.report.blocks import Equation, Section, Table
 
 _FROM_ARIAS = Equation("Energy-equivalent a_rms", "a_rms = √(2 g I_a / (π T_d))", "After Hanks (1979), Table 1")
+_SOME_INPUTS_ESTIMATED = (
+    "Where the catalog lacks an input that a model needs, it was estimated by the usual published rules. The table "
+    "'What the models were given where the catalog is silent' says for how many records, and where a model is used "
+    "beyond its stated range."
+)
 
 
 def view(result: RecordModel) -> list[Section]:
@@ -29,11 +34,7 @@ def view(result: RecordModel) -> list[Section]:
         figures.residual_trends(residuals, compared.binned_residuals, result.record_inputs, found, leads),
         paper_tests.figure(compared),
     ]
-    assumed = [
-        f"For {found.models[name].title}, {'; '.join(words)}."
-        for name, words in (result.assumed_inputs or {}).items()
-        if name in found.models
-    ]
+    assumed = _assumed(result)
     from_arias = [_FROM_ARIAS] if (residuals["a_rms_source"] == "arias").any() else []
     main = Section(
         "Record against model",
@@ -43,15 +44,26 @@ def view(result: RecordModel) -> list[Section]:
         ],
         text=[
             *findings.how_it_was_compared(compared, residuals, found, leads),
-            *assumed,
+            *([_SOME_INPUTS_ESTIMATED] if assumed else []),
             *paper_tests.sentences(compared),
         ],
         figures=[figure for figure in drawn if figure],
-        tables=[_coverage(compared.model_coverage, found)],
+        tables=[_coverage(compared.model_coverage, found), *assumed],
         equations=[*(Equation(*formula) for formula in compared.equations), *from_arias],
     )
     calibrated = [calibration.view(result.calibration, found.residuals)] if result.calibration else []
     return [main, *calibrated, terms.view(found)]
+
+
+def _assumed(result: RecordModel) -> list[Table]:
+    """Models mostly assume the same things, so each assumption stands once."""
+    titles: dict[str, list[str]] = {}
+    for name, model in result.terms.models.items():
+        for words in (result.assumed_inputs or {}).get(name, ()):
+            titles.setdefault(words, []).append(model.title)
+    lines = [(", ".join(models), f"{words[0].upper()}{words[1:]}.") for words, models in titles.items()]
+    frame = pd.DataFrame(lines, columns=["Models", "What was assumed"])
+    return [Table("What the models were given where the catalog is silent", frame)] if lines else []
 
 
 def _coverage(table: pd.DataFrame, result: Terms) -> Table:

@@ -14,7 +14,7 @@ def view(result: Terms) -> Section:
     figures = [partition.figure(result), spectra.stations_by_period(result)]
     for leader in leaders:
         figures += [trends.figure(leader), levels.figure(leader)]
-    figures += [levels.map_figure(leaders), normality.figure(leaders)]
+    figures.append(normality.figure(leaders))
     tables = [
         *partition.tables(result),
         *ranking.tables(result),

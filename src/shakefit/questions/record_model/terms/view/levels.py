@@ -5,16 +5,14 @@ import math
 import numpy as np
 import pandas as pd
 
-from shakefit.questions.record_model.terms.view.leading import PARTS, Leader, headed
+from shakefit.questions.record_model.terms.view.leading import Leader, headed
 from shakefit.questions.record_model.terms.view.partition import level_bars
 from shakefit.questions.record_model.terms.view.trends import WORTH_SAYING
-from shakefit.questions.record_model.view.names import measure_name
 from shakefit.report.blocks import Figure, Guide, Layer, Panel, Points, Table
 from shakefit.report.wording import with_interval
 
 MOST_NAMED = 30
 MOST_LISTED = 10
-FEWEST_MAPPED = 3
 KINDS = ("event", "station")
 CHECKS = {"event": "its magnitude and location", "station": "its gain and site"}
 
@@ -57,36 +55,6 @@ def figure(leader: Leader) -> Figure | None:
         "stronger or weaker than the catalog's average; 0.69 is a factor of 2.",
         panels,
         panel_height_in=max(2.4, 0.9 + 0.17 * max(len(panel.y_categories or ()) for panel in panels)),
-    )
-
-
-def map_figure(leaders: list[Leader]) -> Figure | None:
-    panels = []
-    for leader in leaders:
-        for kind in KINDS:
-            terms = leader.terms(kind).dropna(subset=["latitude", "longitude"])
-            if len(terms) >= FEWEST_MAPPED and terms["term"].any():
-                panels.append(_map(terms, kind, f"{PARTS[kind]}, {measure_name(leader.measure)}"))
-    if not panels:
-        return None
-    return Figure(
-        "terms_by_position",
-        "Terms by position",
-        "Red is stronger than the catalog's average and blue is weaker. Patches of one colour point to a regional "
-        "cause, such as a basin or a change of attenuation; they also mean that neighbours are not independent, "
-        "and that the intervals on this page are somewhat too narrow.",
-        panels,
-    )
-
-
-def _map(terms: pd.DataFrame, kind: str, title: str) -> Panel:
-    terms = terms.sort_values("term", key=np.abs, kind="stable")  # The largest are drawn last, on top.
-    # A network across the date line stays in one piece.
-    longitude = min(terms["longitude"], terms["longitude"] % 360, key=lambda values: round(np.ptp(values), 6))
-    points = Points(longitude, terms["latitude"], names=list(terms[f"{kind}_id"]), values=terms["term"])
-    aspect = 1 / max(math.cos(math.radians(terms["latitude"].mean())), 0.2)
-    return Panel(
-        "Longitude (°E)", "Latitude (°N)", [points], title=title, aspect=aspect, value_label="Term (natural log)"
     )
 
 
