@@ -53,7 +53,7 @@ def main():
     table = load_catalog(TableOptions(path=DATA / "records" / "ridgecrest_gmprocess.csv")).table
     tenfold = pd.concat([table.assign(event_id=table["event_id"] + f"_{k}") for k in range(10)], ignore_index=True)
     job, large, floor_s = job_of(table), job_of(tenfold), min(floor_seconds(), floor_seconds())
-    fit_mb = megabytes(lambda: job_of(table).refit(False))
+    fit_mb = megabytes(lambda: job.refit(False))
     fit_s = seconds(lambda: job.refit(False).uncertainty())
     folds_s = seconds(Folds(job, job.fitted, {}, None).predict)
     spatial_s = seconds(Folds(job, job.fitted, {}, hypocentres_of(job.recordings)).predict) - folds_s
@@ -65,9 +65,12 @@ def main():
         ("The spatial terms of all folds", spatial_s, 10),
     ):
         print(f"| {name} | {cost_s:.1f} | {cost_s / floor_s:.1f} | about {target} |", flush=True)
-    large_s, large_mb = seconds(lambda: large.refit(False).uncertainty()), megabytes(lambda: large.refit(False))
-    print(f"\nAt ten times the records, the fit takes {large_s / fit_s:.1f} times as long,", end=" ")
-    print(f"and {large_mb:.0f} MB against {fit_mb:.0f} MB.")
+    growth = seconds(lambda: large.refit(False)) / seconds(lambda: job.refit(False))
+    with_intervals = seconds(lambda: large.refit(False).uncertainty()) / fit_s
+    print(
+        f"\nAt ten times the records, the fit takes {growth:.1f} times as long ({with_intervals:.1f} with its "
+        f"intervals), and {megabytes(lambda: large.refit(False)):.0f} MB against {fit_mb:.0f} MB."
+    )
     try:
         hypocentres_of(large.recordings)
     except NotEstimableError as refusal:

@@ -23,6 +23,7 @@ CATALOGS = {
     "Ridgecrest": ("ridgecrest_gmprocess.csv", {}, (0.97, 0.70, 0.65)),
     "ESM": ("esm_demo_flatfile.csv", {}, (0.99, 0.75, 0.71)),
     "NGA-West2": ("nga_w2_selected.csv", {}, (1.08, 1.08, 1.08)),
+    "NGA-Sub": ("ngasub_drapela.csv", {}, (None,) * 3),
     "ITA18": ("ita18.csv", {"pga": "cm/s2"}, (None,) * 3),
 }
 SETTINGS = Settings(residuals={"compare": ["BSSA14"]}, calibration={"spatial": True})

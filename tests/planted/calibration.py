@@ -67,9 +67,9 @@ def ratio(rng):
 
 
 CHECKS = [
-    Check("30 events at 12 stations, 6 correlated measures", partial(calibrated, MEASURES, False), 120, quick=8),
-    Check("the same, weighed by station too", partial(calibrated, MEASURES, True), 120, quick=0),
-    Check("30 events at 12 stations, PGA alone", partial(calibrated, [PGA], False), 120, quick=0),
-    Check("40 events at 10 stations, each with its own source", sources, 100, quick=6),
+    Check("30 events at 12 stations, 6 correlated measures", partial(calibrated, MEASURES, False), 300, quick=8),
+    Check("the same, weighed by station too", partial(calibrated, MEASURES, True), 300, quick=0),
+    Check("30 events at 12 stations, PGA alone", partial(calibrated, [PGA], False), 300, quick=0),
+    Check("40 events at 10 stations, each with its own source", sources, 200, quick=6),
     Check("errors of two models at 40 events", ratio),
 ]

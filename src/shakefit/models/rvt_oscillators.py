@@ -73,8 +73,12 @@ class Peaks:
         widening = self._by_bandwidth * self._narrowness / self._bandwidth
         by_moment = np.stack([1 - self._by_crossings + widening, -2 * widening, self._by_crossings + widening])
         by_moment /= self.moments
-        moved = (
-            (self._weights * each.T) @ self._power if each.shape[1] == 1 else self._weights @ (self._power * each)
-            for each in changes
-        )
-        return [as_floats(np.einsum("kmn,kmn->mn", by_moment, each.reshape(by_moment.shape))) for each in moved]
+        moved = (self._moved(each).reshape(by_moment.shape) for each in changes)
+        return [as_floats(np.einsum("kmn,kmn->mn", by_moment, each)) for each in moved]
+
+    def _moved(self, change: FloatArray) -> FloatArray:
+        if change.shape[1] > 1:
+            return self._weights @ (self._power * change)
+        touched = np.flatnonzero(change)
+        nodes = slice(touched[0], touched[-1] + 1) if touched.size else slice(0)
+        return (self._weights[:, nodes] * change[nodes].T) @ self._power[nodes]

@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from shakefit.core.arrays import BoolArray, FloatArray, IntArray, as_floats
 from shakefit.stats.crossed import CrossedFit, CrossedStructure
@@ -119,7 +120,9 @@ class JointProblem:
             )
             parts = split.event_terms.by_row, split.station_terms.by_row, split.remainder
             for k, deviation in enumerate(Scatter.of(split)):
-                np.add.at(influence[k][series], levels[k][rows], (deviation or 0.0) * weighted)
+                places = (levels[k][rows], np.arange(len(weighted)))
+                summing = sparse.coo_array((np.ones(len(weighted)), places), (terms[k].shape[1], len(weighted)))
+                influence[k][series] = (deviation or 0.0) * (summing @ weighted)
                 terms[k][series, levels[k][rows]] = parts[k]
         filling = np.eye(count)
         for sums, values in zip(influence, terms, strict=True):

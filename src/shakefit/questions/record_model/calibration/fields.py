@@ -9,7 +9,7 @@ from shakefit.questions.record_model.calibration.result import Fields
 from shakefit.questions.record_model.calibration.terms import Hypocentres, Learner
 
 
-def fields_of(job: Job, crossed_model: RvtModel, hypocentres: Hypocentres) -> Fields:
+def fields_of(job: Job, crossed_model: RvtModel, hypocentres: Hypocentres) -> Fields | None:
     learner, lines, maps = Learner(job.recordings, job.stations, hypocentres), [], []
     measures = [measure for measure in job.fitted if measure in job.recordings.ln_observed]
     for measure, ln_medians in job.ln_medians(crossed_model, job.recordings.records, measures).items():
@@ -33,4 +33,6 @@ def fields_of(job: Job, crossed_model: RvtModel, hypocentres: Hypocentres) -> Fi
         )
         field = hypocentres.places.assign(measure=measure.name, source_field_ln=learnt.kriged.source_field)
         maps.append(field[hypocentres.located])
+    if not lines:
+        return None
     return Fields(pd.DataFrame(lines), pd.concat(maps, ignore_index=True), int((~hypocentres.located).sum()))
