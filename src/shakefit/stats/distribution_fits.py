@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import bdtr, chdtri
@@ -49,13 +49,13 @@ def fit_power_law(sample: Sample) -> Estimate:
     return normal_estimate(alpha, curvature**-0.5)
 
 
-def regress_log_density(bins: Bins, ends_are_values: bool = False) -> Estimate:
+def regress_log_density(bins: Bins) -> Estimate:
     """α as 1 + the slope of log density on log bin centre, with an intercept for each histogram.
 
     Empty and open-ended bins have no such point. The standard error is the larger of that from the points' scatter
     and that from Poisson counting. Wide and sparse bins bias the slope, so the interval comes from the regression's
     errors on histograms drawn from the likeliest power law. A bin that starts at 0 has no such law, and then there is
-    no interval. `ends_are_values` says that the bins were drawn from the smallest value to the largest.
+    no interval.
     """
     x, y, used = (each[0] for each in _centred_points(bins, bins.counts[None]))
     spare = used.sum() - np.unique(bins.histogram[used]).size - 1
@@ -67,7 +67,7 @@ def regress_log_density(bins: Bins, ends_are_values: bool = False) -> Estimate:
     low = high = math.nan
     if math.isfinite(bins.lower):
         with suppress(NotEstimableError):
-            errors = _regression_errors(bins, ends_are_values)
+            errors = _regression_errors(bins)
             low, high = (slope + 1 - np.quantile(errors, [UPPER_QUANTILE, 1 - UPPER_QUANTILE])).tolist()
             low, high = min(low, slope + 1), max(high, slope + 1)
     return Estimate(slope + 1, se, low, high)
@@ -86,17 +86,14 @@ def _centred_points(bins: Bins, counts: FloatArray) -> tuple[FloatArray, FloatAr
     return centred(bins.middles), centred(np.log(density)), used
 
 
-def _regression_errors(bins: Bins, ends_are_values: bool) -> FloatArray:
-    held = np.zeros(bins.counts.size)
-    held[[0, -1]] = ends_are_values
-    bins = replace(bins, counts=bins.counts - held)
+def _regression_errors(bins: Bins) -> FloatArray:
     alpha = fit_power_law(bins).value
     rng, shares = np.random.default_rng(0), np.exp(bins.log_shares(PowerLaw(alpha)))
     counts = np.zeros((_SIMULATED_HISTOGRAMS, shares.size))
     for number in np.unique(bins.histogram):
         own = bins.histogram == number
         counts[:, own] = rng.multinomial(round(bins.counts[own].sum()), shares[own] / shares[own].sum(), len(counts))
-    x, y, _ = _centred_points(bins, counts + held)
+    x, y, _ = _centred_points(bins, counts)
     if not (sloped := (x * x).sum(axis=1) > ROUNDING).any():
         raise NotEstimableError("It needs two bins that hold events.")
     return as_floats((x * y).sum(axis=1)[sloped] / (x * x).sum(axis=1)[sloped] + 1 - alpha)

@@ -52,9 +52,9 @@ def fit_laws(group: GroupLog, sample: Sample, errors: FloatArray | None, options
         with group.attempt("Caputo's regression"):
             # A histogram's first bin has a centre although it has no likelihood, and Caputo uses it.
             bins = sample if isinstance(sample, Bins) else log_spaced_bins(_require_events(ranged))
-            regression = bins, distribution_fits.regress_log_density(bins, isinstance(sample, Values))
+            regression = bins, distribution_fits.regress_log_density(bins)
             group.add(
-                "log_density_regression", "alpha", regression[1] if errors is None else _bare(regression[1]), bins.n
+                "log_density_regression", "alpha", regression[1] if bins is sample else _bare(regression[1]), bins.n
             )
         with group.attempt("Power law against log-normal"):
             comparisons["whole"] = _compared(_require_events(ranged), sample, errors, options)
@@ -93,7 +93,7 @@ def log_spaced_bins(sample: Sample) -> Bins:
 
 
 def _bare(alpha: Estimate) -> Estimate:
-    """Without its interval, which would not hold: the range was chosen for its fit, or the values are blurred."""
+    """Without its interval, which would not hold: the range or the bins were chosen from the values."""
     return alpha._replace(low=math.nan, high=math.nan)
 
 

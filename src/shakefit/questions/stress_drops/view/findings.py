@@ -46,6 +46,8 @@ def method(result: StressDrops) -> list[str]:
             "taken as normal in log10, and as independent of one another. Caputo's regression ignores them, so its α "
             "has no interval."
         )
+    if not result.binned:
+        text.append("The α of Caputo's regression has no interval, because its bins are drawn from these very values.")
     if result.binned:
         text.append(
             "A power law has no likelihood in a bin that starts at 0, so such a bin enters the comparison only if "
