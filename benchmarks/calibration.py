@@ -17,9 +17,9 @@ from shakefit.core.config.table import TableOptions
 from shakefit.core.errors import NotEstimableError
 from shakefit.ingest import load_catalog
 from shakefit.predictors.records import labels_of, records_of
-from shakefit.questions.record_model.calibration.held_out import Folds
+from shakefit.questions.record_model.calibration.held_out import Folds, fold_of_each_row
 from shakefit.questions.record_model.calibration.job import Job
-from shakefit.questions.record_model.calibration.terms import hypocentres_of
+from shakefit.questions.record_model.calibration.terms import Learner, hypocentres_of
 from shakefit.questions.record_model.settings import Settings
 
 SETTINGS = Settings(calibration={"max_distance_km": 1000})
@@ -49,6 +49,23 @@ def megabytes(work):
     return peak / 1e6
 
 
+def spatial_seconds(job):
+    """To learn the station terms and both fields in each fold, and to predict its events, given the residuals."""
+    recordings, model = job.recordings, job.refit(True).model
+    ln_medians = job.ln_medians(model, recordings.records, job.fitted)
+    folds, hypocentres = fold_of_each_row(job.sample, SETTINGS.calibration.folds), hypocentres_of(recordings)
+
+    def work():
+        for fold in set(folds):
+            seen = folds != fold
+            learner = Learner(recordings.take(seen), job.stations, hypocentres)
+            for measure, medians in ln_medians.items():
+                learnt = learner.learn((recordings.ln_observed[measure] - medians)[seen])
+                learnt.along_paths(recordings.event[~seen], recordings.station[~seen])
+
+    return seconds(work)
+
+
 def main():
     table = load_catalog(TableOptions(path=DATA / "records" / "ridgecrest_gmprocess.csv")).table
     tenfold = pd.concat([table.assign(event_id=table["event_id"] + f"_{k}") for k in range(10)], ignore_index=True)
@@ -56,7 +73,7 @@ def main():
     fit_mb = megabytes(lambda: job.refit(False))
     fit_s = seconds(lambda: job.refit(False).uncertainty())
     folds_s = seconds(Folds(job, job.fitted, {}, None).predict)
-    spatial_s = seconds(Folds(job, job.fitted, {}, hypocentres_of(job.recordings)).predict) - folds_s
+    spatial_s = spatial_seconds(job)
     print(f"{len(job.recordings):,} records by {len(job.fitted)} measures; the floor is {floor_s:.1f} s.\n")
     print("| step | s | floors | target |\n|---|--:|--:|--:|")
     for name, cost_s, target in (

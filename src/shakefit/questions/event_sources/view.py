@@ -17,7 +17,8 @@ _REASONS = {
     statuses.ABOVE_BAND: "a corner frequency above the usable band",
     statuses.UNFIXED: f"a corner frequency that the records do not fix to within a factor {statuses.WIDEST_FACTOR}",
     statuses.TOO_FEW: (
-        f"fewer than {statuses.FEWEST_RECORDINGS} recordings within reach at {statuses.FEWEST_PERIODS} periods"
+        f"too few recordings (an event needs usable spectra from {statuses.FEWEST_RECORDINGS} stations within the "
+        "calibration's distance limit)"
     ),
     statuses.NO_MOMENT: "no magnitude or moment",
 }

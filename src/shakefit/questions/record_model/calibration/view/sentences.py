@@ -51,8 +51,9 @@ def _held_out(found: CalibrationSummary, scores: HeldOutScore, statistics: ByMea
     if HELD_OUT not in statistics.get(found.measure, {}):
         return ""
     sentence = (
-        f"Refitted to this catalog, the same physics predicts {measure_name(found.measure)} of unseen events within a "
-        f"factor 2 in {percent(statistics[found.measure][HELD_OUT].within_factor_2)} of {counted(scores.n, 'record')}. "
+        f"Hanks & McGuire's source model, refitted to this catalog, predicts {measure_name(found.measure)} of unseen "
+        f"events within a factor 2 in {percent(statistics[found.measure][HELD_OUT].within_factor_2)} of "
+        f"{counted(scores.n, 'record')}. "
     )
     ratio = scores.ratios.get(CALIBRATED, {}).get(NO_TERMS)
     if ratio and ratio.measures > 1 and scores.reference != CALIBRATED:
