@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 from command import ENVIRONMENT
 
@@ -36,10 +37,17 @@ def test_the_readmes_commands(tmp_path, data):
 
 
 @pytest.mark.slow
-def test_the_tutorials_commands(tmp_path):
+def test_the_tutorial_ranks_the_models_alike_in_the_shell_and_in_python(tmp_path, data, monkeypatch):
+    shutil.copyfile(data / "records/esm_demo_flatfile.csv", tmp_path / "flatfile.csv")
     output = output_of(commands_of("docs/tutorial.md"), tmp_path)
-    assert re.search(r"station_id +term +se\n\d+ +DJR ", output)
-    assert "calibrated" in output.rpartition("DJR")[2]
+    assert "calibrated" in output.rpartition("index.html")[2]
+    assert (tmp_path / "residuals_1s.pdf").exists()
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec(commands_of("docs/tutorial.md", "python"), names)
+    stored = pd.read_csv("results/flatfile/tables/model_ranking_overall.csv").query("rows == 'asked_models'")
+    assert stored["model"].tolist() == names["ranking"]["model"].tolist()
+    assert stored["llh"].tolist() == pytest.approx(names["ranking"]["llh"].tolist())
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
