@@ -4,7 +4,19 @@ import subprocess
 import sys
 from pathlib import Path
 
-BENCHMARKS = ("end_to_end", "residual_study", "published", "crossed", "rvt", "waveforms", "held_out", "coverage")
+BENCHMARKS = (
+    "end_to_end",
+    "residual_study",
+    "published",
+    "crossed",
+    "rvt",
+    "calibration",
+    "waveforms",
+    "held_out",
+    "coverage",
+)
+# A file called coverage.py would hide the package of that name from the peers.
+FILES = {"coverage": "interval_coverage"}
 
 
 def main(names):
@@ -13,7 +25,9 @@ def main(names):
     failed = []
     for name in names or BENCHMARKS:
         print(f"\n## {name}\n", flush=True)
-        if subprocess.run([sys.executable, Path(__file__).with_name(f"{name}.py")], check=False).returncode:
+        if subprocess.run(
+            [sys.executable, Path(__file__).with_name(f"{FILES.get(name, name)}.py")], check=False
+        ).returncode:
             failed.append(name)
     return f"Did not finish: {', '.join(failed)}" if failed else None
 

@@ -69,3 +69,10 @@ def test_a_column_called_type_may_hold_magnitude_types(read):
     catalog = read("Date,Type,Magnitude\n2023-02-06,MW,7.7\n2023-02-07,ML,3.1\n")
     assert values(catalog, "magnitude_type") == ["MW", "ML"]
     assert not catalog.cautions
+
+
+@pytest.mark.parametrize(("ratio", "doubted"), [(1.02, False), (1.4, True)])
+def test_a_rigid_oscillator_that_outruns_the_ground_is_doubted(tmp_path, ratio, doubted):
+    rows = "".join(f"5,{20 + pga},{pga},{pga * ratio}\n" for pga in range(10, 20))
+    catalog = load(write(tmp_path, "magnitude,hypocentral_km,pga_cm_s2,psa_0.01s_cm_s2\n" + rows))
+    assert any("1.4 times the PGA" in caution for caution in catalog.cautions) == doubted

@@ -8,7 +8,10 @@ from shakefit.core.phrases import counted
 from shakefit.ingest.ledger import Ledger
 from shakefit.ingest.reading.table import shorten
 from shakefit.ingest.requirements import has_any
+from shakefit.ingest.vocabulary import period_of
 
+_RIGID_PERIOD_S, _MOST_OVER_PGA = 0.01, 1.2
+"""So stiff an oscillator moves with the ground, but for a few per cent on very hard rock."""
 _DOUBT = re.compile(r"(?i)inferred|estimated|assumed|uncertain|doubtful|suspect|unreliable|clipped|late.?trigger")
 
 
@@ -20,6 +23,16 @@ def report_doubts(table: pd.DataFrame, ledger: Ledger) -> None:
             f"For {counted(int(stand_ins.sum()), 'record')}, the file gives no a_rms, only the stress drop that its "
             "authors worked out from it. Their ratios of record to model are back-calculated from that stress drop, "
             "so they rest on the authors' distances and constants and do not test them."
+        )
+    stiff = [name for name in table if 0 < (period_of(name) or 0) <= _RIGID_PERIOD_S]
+    if (
+        stiff
+        and "pga_cm_s2" in table
+        and (ratio := (table[stiff[0]] / table["pga_cm_s2"])[ledger.kept].median()) > _MOST_OVER_PGA
+    ):
+        ledger.cautions.append(
+            f"The spectral acceleration at {period_of(stiff[0]):g} s is typically {ratio:.2g} times the PGA, where "
+            "the two should be about equal. The file's short periods may be overstated, so read their bias with care."
         )
     for header in filter(_DOUBT.search, table):
         if table[header].dtype.kind == "b" and (marked := table[header][ledger.kept].sum()):

@@ -1,6 +1,6 @@
 """How often each interval, test and verdict holds on synthetic data with a planted truth, as a Markdown table.
 
-python benchmarks/coverage.py [AREA ...] [--share 0.2]
+python benchmarks/interval_coverage.py [AREA ...] [--share 0.2]
 """
 
 import argparse
@@ -10,7 +10,7 @@ from pathlib import Path
 
 if __name__ != "__main__":
     # numba looks for the package of this name, and from a benchmark in this folder it would find this file.
-    raise ImportError("benchmarks/coverage.py is a script, and not the package coverage.")
+    raise ImportError("benchmarks/interval_coverage.py is a script, and not the package coverage.")
 
 sys.path[0] = str(Path(__file__).resolve().parents[1] / "tests")
 
