@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from tables import canonical, lost, said, values
+from tables import canonical, load, lost, said, values, write
 
 from shakefit.core.files import csv_text
 
