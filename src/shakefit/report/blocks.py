@@ -5,7 +5,7 @@ All text is plain: it is escaped in pages and never parsed as mathematics in fig
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import TYPE_CHECKING, Literal
 
@@ -140,7 +140,7 @@ class Section:
 
     `findings` are one to three plain sentences made from the numbers; they open the page and the terminal's
     summary. `text` stands under the section's heading, before its figures. With an `explorer`, the figures follow
-    the reader's choices.
+    the reader's choices. `glossary` says what each abbreviation is, for those that the page's opening uses.
     """
 
     title: str
@@ -150,3 +150,4 @@ class Section:
     tables: list[Table] = field(default_factory=list)
     equations: list[Equation] = field(default_factory=list)
     explorer: Explorer | None = None
+    glossary: Mapping[str, str] = field(default_factory=dict)

@@ -65,6 +65,7 @@ def page_html(page: Page, site: Path | None = None) -> str:
         "report.html",
         page=page,
         opening=opening,
+        key=_key(page, " ".join(opening)),
         first_figure=first,
         sections=[
             (section, drawn, section.explorer and packed(section.explorer))
@@ -78,6 +79,13 @@ def page_html(page: Page, site: Path | None = None) -> str:
         files=sorted(path.relative_to(site or "").as_posix() for path in beside),
         library=library() if interactive else "",
     )
+
+
+def _key(page: Page, opening: str) -> str:
+    """What a reader needs to know to follow the opening."""
+    glossary = {term: words for section in page.sections for term, words in section.glossary.items()}
+    used = [f"{term} is {words}." for term, words in glossary.items() if re.search(rf"\b{re.escape(term)}\b", opening)]
+    return " ".join([*(["Brackets hold 95% intervals."] if re.search(r"\(\S+ to \S+\)", opening) else []), *used])
 
 
 def _both_ways(figure: Figure, section: Section, site: Path | None) -> DrawnFigure:

@@ -27,8 +27,8 @@ def view(result: Explorable) -> list[Section]:
     figures = [figure for figure in (_residuals(axes), _maps(result), _spectrum(result)) if figure]
     text = [
         "Choose a measure and a model, and the figures follow. Click a mark, or use the menus, to choose an earthquake "
-        "or a station: its records are then marked and listed. To save a view as PDF with its data, run shakefit "
-        f"figure on this report's folder with one of the names {', '.join(figure.name for figure in figures)}."
+        "or a station: its records are then marked and listed. The command 'shakefit figure' saves any of these views "
+        "as PDF with its data."
     ]
     if (shown := variables["residual_ln"].values.shape[-1]) < result.all_records:
         text.append(

@@ -19,11 +19,20 @@ class Model:
     ranked: bool = True
     has_stress_drop: bool = False
     at_reference_stress_drop: bool = False
+    citation: str = ""
 
     @classmethod
     def of(cls, predictor: Predictor, asked: bool, ranked: bool) -> Self:
         source = isinstance(predictor, SourceModel)
-        return cls(predictor.title, predictor.look, asked, ranked, source, predictor.at_reference_stress_drop)
+        return cls(
+            predictor.title,
+            predictor.look,
+            asked,
+            ranked,
+            source,
+            predictor.at_reference_stress_drop,
+            predictor.citation,
+        )
 
     @property
     def phrase(self) -> str:

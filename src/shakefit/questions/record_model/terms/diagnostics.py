@@ -48,8 +48,8 @@ def suspects(terms: pd.DataFrame, leading: list[Sample], kind: str, cause: str) 
         more = f" and {len(names) - MOST_SUSPECTS_NAMED:,} more" if len(names) > MOST_SUSPECTS_NAMED else ""
         yield (
             f"Check the {cause} of {kind}{'s' * (len(names) > 1)} {', '.join(names[:MOST_SUSPECTS_NAMED])}{more}: "
-            f"the records are over {SUSPECT_FACTOR} times off the average. They are kept and widen the scatter; "
-            f"exclude_{kind}s leaves them out."
+            f"the records there are over {SUSPECT_FACTOR} times stronger or weaker than the rest. They are kept and "
+            f"widen the scatter; exclude_{kind}s leaves them out."
         )
 
 

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from shakefit.predictors.published import PUBLISHED
 from shakefit.questions.record_model.calibration import view as calibration
 from shakefit.questions.record_model.result import RecordModel
 from shakefit.questions.record_model.terms import view as terms
@@ -11,6 +12,12 @@ from shakefit.questions.record_model.view.names import measure_name
 from shakefit.report.blocks import Equation, Section, Table
 
 _FROM_ARIAS = Equation("Energy-equivalent a_rms", "a_rms = √(2 g I_a / (π T_d))", "After Hanks (1979), Table 1")
+_GLOSSARY = {
+    "PGA": "the peak ground acceleration",
+    "PGV": "the peak ground velocity",
+    "PSA": "the 5%-damped pseudo-spectral acceleration",
+    "a_rms": "the root-mean-square acceleration during the S wave",
+}
 _SOME_INPUTS_ESTIMATED = (
     "Where the catalog lacks an input that a model needs, it was estimated by the usual published rules. The table "
     "'What the models were given where the catalog is silent' says for how many records, and where a model is used "
@@ -50,6 +57,8 @@ def view(result: RecordModel) -> list[Section]:
         figures=[figure for figure in drawn if figure],
         tables=[_coverage(compared.model_coverage, found), *assumed],
         equations=[*(Equation(*formula) for formula in compared.equations), *from_arias],
+        glossary=_GLOSSARY
+        | {name: f"the model of {model.citation}" for name, model in found.models.items() if name in PUBLISHED},
     )
     calibrated = [calibration.view(result.calibration, found.residuals)] if result.calibration else []
     return [main, *calibrated, terms.view(found)]

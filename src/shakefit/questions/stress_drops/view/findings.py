@@ -180,8 +180,9 @@ def _exponents_of_groups(result: StressDrops) -> str:
         return ""
     inside = sum(CAPUTO_ALPHA_RANGE[0] < alpha < CAPUTO_ALPHA_RANGE[1] for alpha in alphas)
     return (
-        f"Caputo's regression gives power-law exponents α from {number(min(alphas), 2)} to {number(max(alphas), 2)}, "
-        f"and {inside} of {len(alphas)} lie within his range of −1 to 0. With all histograms pooled, α is "
+        "Caputo (1980) has the frequency of a stress drop fall as its power α − 1, with α between −1 and 0. His "
+        f"regression puts α in that range for {inside} of these {len(alphas)} histograms: it runs from "
+        f"{number(min(alphas), 2)} to {number(max(alphas), 2)}, and with all of them pooled it is "
         f"{result.estimates.text(ALL, 'log_density_regression', 'alpha', 2)}."
     )
 
