@@ -38,7 +38,7 @@ def test_caputos_histograms():
     for entry in (everything, *sets):
         assert entry["power_law_alpha_se"] > 0
         assert 0 < entry["power_law_lower_mpa"] < entry["power_law_upper_mpa"]
-    assert "7 of 8 lie within" in sections[0].findings[0]
+    assert "in that range for 7 of these 8" in sections[0].findings[0]
     assert any("first bin" in caution for caution in results.cautions)
 
 
