@@ -19,12 +19,12 @@ import numpy as np
 import pandas as pd
 import pygmm
 
-from shakefit.core.measures import PGA, Measure
+from shakefit.core.measures import PGA, USUAL_PERIODS_S, Measure
 from shakefit.core.units import GRAVITY_CM_S2, M_PER_KM
 from shakefit.predictors import predictor_named
 from shakefit.predictors.published import LONG_NAMES
 from shakefit.predictors.published.geometry import complete_geometry
-from shakefit.predictors.records import USUAL_PERIODS_S, records_of
+from shakefit.predictors.records import records_of
 from shakefit.predictors.settings import PredictorSettings
 
 RECORDS, PYGMM_RECORDS, REPEATS = 22_375, 300, 5

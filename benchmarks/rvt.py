@@ -9,10 +9,9 @@ import time
 import numpy as np
 from pyrvt.motions import RvtMotion, SourceTheoryMotion, log_spaced_values
 
-from shakefit.core.measures import Measure
+from shakefit.core.measures import USUAL_PERIODS_S, Measure
 from shakefit.models import rvt
 from shakefit.models.source import moment_from_magnitude_nm
-from shakefit.predictors.records import USUAL_PERIODS_S
 
 SCENARIOS, PEER_SCENARIOS, PEER_SPECTRA, CHECKED = 20_000, 500, 50, 200
 MODELS = {

@@ -1,5 +1,6 @@
 """The workflow's stages in one process, without drawing."""
 
+import atexit
 import tempfile
 from pathlib import Path
 
@@ -9,12 +10,15 @@ from shakefit.questions.answers import ask
 from shakefit.waveforms.pipeline import measure_survey, open_source
 from shakefit.workflow.study import parse_study
 
+_SCRATCH = tempfile.TemporaryDirectory()  # A long table stays on disk until it is asked for.
+atexit.register(_SCRATCH.cleanup)
+
 
 def stored(result):
     """`result` as a report gets it, from disk."""
-    with tempfile.TemporaryDirectory() as scratch:
-        storage.save(result, Path(scratch))
-        return storage.load(Path(scratch))
+    folder = Path(tempfile.mkdtemp(dir=_SCRATCH.name))
+    storage.save(result, folder)
+    return storage.load(folder)
 
 
 def run_pipeline(path, **entry_keys):

@@ -29,10 +29,9 @@ def samples_of(records, residuals, invalid=(), sigma_ln=()):
     for model, values in residuals.items():
         valid = ~invalid[model] if model in invalid else everywhere
         sigma = np.full(len(records), dict(sigma_ln).get(model, np.nan))
-        marks = valid, records.in_paper_range, everywhere
-        samples.append(
-            Sample(PGA, model, records.positions, np.where(valid, values, np.nan), *marks, records.pga_cm_s2, sigma)
-        )
+        arrays = {"all_rows": records.positions, "all_residuals": np.where(valid, values, np.nan), "valid": valid}
+        arrays |= {"in_paper_range": records.in_paper_range, "in_band": everywhere}
+        samples.append(Sample(PGA, model, arrays | {"all_observed": records.pga_cm_s2, "all_sigma_ln": sigma}))
     return samples
 
 

@@ -4,8 +4,8 @@ import pytest
 
 from shakefit.core.config.physics import Physics
 from shakefit.core.errors import InputError
-from shakefit.core.measures import PGA, PGV, Measure
-from shakefit.predictors.records import USUAL_PERIODS_S, records_of
+from shakefit.core.measures import PGA, PGV, USUAL_PERIODS_S, Measure
+from shakefit.predictors.records import records_of
 
 PSA_1, PSA_3 = Measure("psa", 1), Measure("psa", 3)
 TABLE = pd.DataFrame(

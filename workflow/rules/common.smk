@@ -22,6 +22,10 @@ def settings_hash(wildcards):
     return plan.settings_hash(wildcards.page)
 
 
+def threads_of(wildcards):
+    return plan.threads(wildcards.page)
+
+
 def batches_of(wildcards):
     ingested = checkpoints.ingest.get(page=wildcards.page).output
     return [*ingested, *expand(rules.measure.output, page=wildcards.page, batch=plan.batches(wildcards.page))]

@@ -10,6 +10,7 @@ rule record_against_model:
     log:
         "logs/analyse.{page}.log",
     priority: 1
+    threads: threads_of
     resources:
         mem_mb=4000,
         runtime=60,

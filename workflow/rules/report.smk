@@ -7,6 +7,7 @@ rule report:
         "pages/{page}/report/site/summary.json",
     log:
         "logs/report.{page}.log",
+    threads: threads_of
     resources:
         mem_mb=3000,
         runtime=20,

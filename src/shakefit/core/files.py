@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
-_ROWS_AT_ONCE = 500_000
+_MANY_ROWS = 5_000
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
@@ -87,24 +87,20 @@ def csv_text(frame: "pd.DataFrame", float_format: str | None = None) -> str:
             column = safe.iloc[:, position]
             if any(inert_cell(cell) is not cell for cell in column.dropna().drop_duplicates().tolist()):
                 safe.isetitem(position, column.astype(object).map(inert_cell))
+        elif dtype == "float64" and not float_format and len(safe) >= _MANY_ROWS:
+            safe.isetitem(position, _spelt(safe.iloc[:, position]))
     return str(safe.to_csv(index=False, float_format=float_format, lineterminator="\n"))
 
 
-def write_table(path: Path, frame: "pd.DataFrame") -> None:
-    """As CSV or parquet, by the path's suffix. A column that is held as categories reads back as text."""
+def _spelt(numbers: "pd.Series") -> Any:
+    """Each number as pandas spells it, several times sooner. pyarrow differs only on whole, tiny and huge ones."""
     import pyarrow as pa
-    import pyarrow.parquet as pq
 
-    if path.suffix == ".csv":
-        return write_csv(path, frame)
-    with replacing(path) as scratch:
-        # Only a column of Python objects needs all its rows to tell its type.
-        sample = frame if any(dtype == "object" for dtype in frame.dtypes) else frame.head(1)
-        schema = pa.Schema.from_pandas(as_text(sample), preserve_index=False)
-        with pq.ParquetWriter(scratch, schema) as writer:
-            for start in range(0, len(frame), _ROWS_AT_ONCE):
-                rows = pa.Table.from_pandas(frame.iloc[start : start + _ROWS_AT_ONCE], preserve_index=False)
-                writer.write_table(rows.cast(schema))
+    values = numbers.to_numpy()
+    text = pa.array(values, from_pandas=True).cast("string").to_numpy(zero_copy_only=False)
+    differs = (values == values.round()) | (abs(values) < 1e-4) | (abs(values) >= 1e9)
+    text[differs] = [repr(value) for value in values[differs].tolist()]
+    return text
 
 
 def as_text(frame: "pd.DataFrame") -> "pd.DataFrame":

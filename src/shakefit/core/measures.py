@@ -7,6 +7,11 @@ from typing import Literal
 
 from shakefit.core.errors import InputError
 
+USUAL_PERIODS_S = (
+    0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4,
+    0.5, 0.75, 1, 1.5, 2, 3, 4, 5, 7.5, 10,
+)  # fmt: skip
+"""Those of the NGA-West2 models."""
 _SPECTRAL = re.compile(r"p?sa(?:_(?P<plain>[\d.e+-]+)s?(?:_cm_s2)?|\((?P<bracketed>[\d.e+-]+)s?\))")
 
 

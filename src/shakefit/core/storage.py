@@ -11,11 +11,15 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel
 
+from shakefit.core.tables import LongTable, WrittenTable, write_table
+
 _FIELDS = "fields.pickle"
+_LONG = ".long.parquet"
+_READERS: dict[str, Any] = {_LONG: WrittenTable, ".parquet": pd.read_parquet, ".npy": np.load}
 
 
 def save(result: object, folder: Path) -> None:
-    """`result` is made of dataclasses, named tuples, settings, DataFrames, arrays and Python's own types."""
+    """`result` is made of dataclasses, named tuples, settings, tables, arrays and Python's own types."""
     folder.mkdir(parents=True, exist_ok=True)
     files: dict[int, str] = {}
 
@@ -27,6 +31,8 @@ def save(result: object, folder: Path) -> None:
                 value.to_parquet(folder / files.setdefault(id(value), f"{len(files)}.parquet"))
             if isinstance(value, np.ndarray) and id(value) not in files:
                 np.save(folder / files.setdefault(id(value), f"{len(files)}.npy"), value, allow_pickle=False)
+            if isinstance(value, LongTable) and id(value) not in files:
+                write_table(folder / files.setdefault(id(value), f"{len(files)}{_LONG}"), value)
             return files.get(id(value))
 
     with (folder / _FIELDS).open("wb") as stream:
@@ -42,7 +48,7 @@ def load(folder: Path) -> Any:
             if isinstance(name, list):
                 return name[0]
             if name not in loaded:
-                loaded[name] = (pd.read_parquet if name.endswith(".parquet") else np.load)(folder / name)
+                loaded[name] = _READERS[name[name.index(".") :]](folder / name)
             return loaded[name]
 
         def find_class(self, module: str, name: str) -> Any:

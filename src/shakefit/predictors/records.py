@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from shakefit.core.arrays import BoolArray, FloatArray, IntArray
 from shakefit.core.config.physics import Physics
 from shakefit.core.errors import InputError
-from shakefit.core.measures import A_RMS, PGA, PGV, Measure
+from shakefit.core.measures import A_RMS, PGA, PGV, USUAL_PERIODS_S, Measure
 from shakefit.core.units import CM_PER_M, GRAVITY_CM_S2
 from shakefit.models import hanks, source
 
@@ -22,29 +22,6 @@ if TYPE_CHECKING:
 
 MEASURES = (A_RMS, PGA)
 """The measures of the papers' models."""
-USUAL_PERIODS_S = (
-    0.01,
-    0.02,
-    0.03,
-    0.05,
-    0.075,
-    0.1,
-    0.15,
-    0.2,
-    0.25,
-    0.3,
-    0.4,
-    0.5,
-    0.75,
-    1,
-    1.5,
-    2,
-    3,
-    4,
-    5,
-    7.5,
-    10,
-)
 MOST_PERIODS = 25
 """Of a catalog with more, only those nearest to the usual ones are analysed, unless the user chooses."""
 HIGHPASS_MARGIN = 1.25

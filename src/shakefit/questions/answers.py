@@ -1,6 +1,6 @@
 """Asking a catalog every question of its kind, and all that comes of it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cache, cached_property
 from importlib.metadata import version
@@ -45,10 +45,14 @@ class Answers:
         return dict(plain({"schema_version": SUMMARY_SCHEMA_VERSION, **about, **found, **notes}))
 
     @cached_property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """Every published table but the catalog, by name."""
-        tables = {"fits": fits_table(self.fits), **self._published("csv"), **self._published("parquet")}
-        return {name: table.reset_index(drop=True) for name, table in tables.items()}
+    def to_publish(self) -> dict[str, Any]:
+        """Every published table but the catalog, by name, as `write_table` takes it."""
+        return {"fits": fits_table(self.fits), **self._published("csv"), **self._published("parquet")}
+
+    @cached_property
+    def tables(self) -> Mapping[str, pd.DataFrame]:
+        """The same as DataFrames."""
+        return _Frames(self.to_publish)
 
     @cached_property
     def files(self) -> dict[str, str]:
@@ -66,6 +70,23 @@ class Answers:
     def _published(self, form: str) -> dict[str, Any]:
         own = {"excluded": self.catalog.excluded} if self.catalog and form == "csv" else {}
         return own | {name: value for result in self.results.values() for name, value in result.published(form)}
+
+
+class _Frames(Mapping[str, pd.DataFrame]):
+    """A long table is made whole only when it is asked for."""
+
+    def __init__(self, tables: Mapping[str, Any]) -> None:
+        self._tables = tables
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        table = self._tables[name]
+        return table.reset_index(drop=True) if isinstance(table, pd.DataFrame) else table.whole()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._tables)
+
+    def __len__(self) -> int:
+        return len(self._tables)
 
 
 def fits_table(fits: Sequence[Fit]) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from typing import Annotated, Any, TypeVar, get_args
 import pandas as pd
 
 from shakefit.core.errors import NotEstimableError
+from shakefit.core.tables import LongTable, WrittenTable
 
 T = TypeVar("T")
 ALL = "all"
@@ -16,6 +17,7 @@ ALL = "all"
 
 Csv = Annotated[pd.DataFrame, "csv"]
 Parquet = Annotated[pd.DataFrame, "parquet"]
+LongParquet = Annotated[LongTable | WrittenTable, "parquet"]
 Summarised = Annotated[T, "summary"]
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from markupsafe import Markup
+from numpy.typing import NDArray
 
 from shakefit.core.arrays import FloatArray, IntArray, as_floats
 from shakefit.core.files import plain
@@ -17,7 +18,7 @@ from shakefit.report.palette import hex_colour, symbol
 
 STEP = 0.01
 MOST_MARKS = 3000
-_NO_VALUE = -(2**15)
+_MOST_STEPS = 16_000
 _ARRAYS = ("x", "y", "y_low", "y_high", "values", "edges", "heights")
 
 
@@ -96,14 +97,32 @@ def _layer(layer: Layer) -> dict[str, Any]:
 
 
 def _packed(variable: Variable) -> dict[str, Any]:
-    """A list is 32-bit floats. A larger array is 16-bit steps, each line less the one before, which deflates well."""
+    """A list is 32-bit floats. A larger array is 16-bit codes, low bytes first."""
     values = variable.values
     if values.ndim == 1:
-        content = values.astype("<f4").tobytes()
+        deflated = zlib.compress(values.astype("<f4").tobytes(), 1)
     else:
-        steps = np.nan_to_num(np.clip(np.rint(values / STEP), _NO_VALUE + 1, -_NO_VALUE - 1), nan=_NO_VALUE)
-        lines = steps.astype("<i2").reshape(-1, values.shape[-1])
-        changes = np.diff(lines, axis=0, prepend=np.zeros_like(lines[:1]))
-        content = changes.reshape(-1).view(np.uint8).reshape(-1, 2).T.tobytes()
-    deflated = base64.b64encode(zlib.compress(content, 1)).decode()
-    return {"dimensions": variable.dimensions, "shape": values.shape, "step": STEP, "deflated": deflated}
+        packer = zlib.compressobj(strategy=zlib.Z_RLE)
+        deflated = (
+            packer.compress(_codes(values).reshape(-1).view(np.uint8).reshape(-1, 2).T.tobytes()) + packer.flush()
+        )
+    text = base64.b64encode(deflated).decode()
+    return {"dimensions": variable.dimensions, "shape": values.shape, "step": STEP, "deflated": text}
+
+
+def _codes(values: FloatArray) -> NDArray[np.uint16]:
+    """Each value in steps, less a guess: 0 for no value, then 1, 2, 3, 4 for 0, −1, 1, −2. Small codes deflate well.
+
+    The guess is the line before, changed as that line changed in the block before: a record's residual moves from one
+    period to the next much as it does for another model. explore.js undoes this.
+    """
+    lines, block = values.reshape(-1, values.shape[-1]), values.shape[-2]
+    steps, codes = np.zeros((block + 1 + len(lines), lines.shape[1]), np.int32), np.empty(lines.shape, "<u2")
+    for at, line in enumerate(lines):
+        guess = np.clip(steps[at + block] + steps[at + 1] - steps[at], -_MOST_STEPS, _MOST_STEPS)
+        steps[at + block + 1] = np.where(
+            np.isnan(line), guess, np.clip(np.rint(line / STEP), -_MOST_STEPS, _MOST_STEPS)
+        )
+        miss = steps[at + block + 1] - guess
+        codes[at] = np.where(np.isnan(line), 0, 2 * abs(miss) + (miss >= 0))
+    return codes

@@ -8,7 +8,7 @@ import pandas as pd
 
 from shakefit.core.config.table import TableOptions
 from shakefit.core.errors import InputError
-from shakefit.core.measures import PGV, Measure
+from shakefit.core.measures import PGV, USUAL_PERIODS_S, Measure
 from shakefit.ingest import Catalog, load_catalog
 from shakefit.ingest.requirements import lists_accelerograms
 from shakefit.waveforms import intensity, sorting
@@ -46,7 +46,7 @@ def measure_paths(
     `row` holds cells as of a list, which serve every file and win over a list's own.
     """
     faults, others = list[str](), list[str]()
-    spectral = intensity.spectral_measures(settings.periods_s or intensity.USUAL_PERIODS_S)
+    spectral = intensity.spectral_measures(settings.periods_s or USUAL_PERIODS_S)
     found = _components(_jobs(paths, settings, row, faults, others), faults)
     channels = _table([_row(name, component, spectral) for name, _, _, component in found], spectral)
     sorting.paired(channels)
@@ -61,7 +61,7 @@ def measure_recordings(
 ) -> tuple[pd.DataFrame, list[str], list[str]]:
     """As `measure_paths`, with a row for each pair of horizontals on the ground. The rest is passed over."""
     faults, others, rows, origins = list[str](), list[str](), list[dict[str, Any]](), []
-    turner = Turner(intensity.spectral_measures(settings.periods_s or intensity.USUAL_PERIODS_S))
+    turner = Turner(intensity.spectral_measures(settings.periods_s or USUAL_PERIODS_S))
     for name, job, place, component in _components(_jobs(paths, settings, row, faults, others), faults):
         if component.channel.orientation == "vertical":
             continue

@@ -6,34 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from shakefit.core.arrays import FloatArray
-from shakefit.core.measures import A_RMS, PGA, PGV, Measure
+from shakefit.core.measures import A_RMS, PGA, PGV, USUAL_PERIODS_S, Measure
 from shakefit.models import oscillator
 from shakefit.waveforms.window import Window
-
-USUAL_PERIODS_S = (
-    0.01,
-    0.02,
-    0.03,
-    0.05,
-    0.075,
-    0.1,
-    0.15,
-    0.2,
-    0.25,
-    0.3,
-    0.4,
-    0.5,
-    0.75,
-    1,
-    1.5,
-    2,
-    3,
-    4,
-    5,
-    7.5,
-    10,
-)
-"""Those of the NGA models."""
 
 
 def spectral_measures(periods_s: Sequence[float] = USUAL_PERIODS_S) -> tuple[Measure, ...]:

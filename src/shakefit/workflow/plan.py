@@ -9,6 +9,7 @@ from shakefit.core.files import read_json, write_json
 from shakefit.workflow.workspace import INDEX, Workspace, digest, page_key
 
 _SETTINGS_FOR_MEASURING = ("physics", "waveforms")
+_BYTES_WORTH_TWO_CORES = 1_000_000
 _FILES_OF_THE_INDEX = {"index.html": "report", "reproduction.csv": "papers", "figures": "report"}
 _FILES_OF_A_PAGE = {
     "catalog.parquet": "catalog",
@@ -73,6 +74,11 @@ class Plan:
             raise InputError(f"This study has no catalog '{name}'. {suggestion(name, names)}")
         stage = _FILES_OF_A_PAGE.get(inner, "fits")
         return page_key(name), "fits" if stage == "catalog" and page_key(name) in self.hazards else stage
+
+    def threads(self, key: str) -> int:
+        """For a page's fits and its report. Small catalogs are done sooner side by side, on a core each."""
+        table = self.catalog_stage(key) / "catalog.parquet"
+        return 2 if table.exists() and table.stat().st_size > _BYTES_WORTH_TWO_CORES else 1
 
     def batches(self, key: str) -> list[str]:
         """The batches that ingest split a catalog's accelerograms into; a table has none."""

@@ -7,10 +7,9 @@ from pipeline import stored
 from synthetic_records import analysed, part
 from synthetic_spectra import MEASURES, PLANTED, job_of, network, with_spectra
 
-from shakefit.core.measures import PGA, PGV, Measure
+from shakefit.core.measures import PGA, PGV, USUAL_PERIODS_S, Measure
 from shakefit.models.rvt import RvtModel, ground_motion, peak_motions
 from shakefit.models.source import moment_from_magnitude_nm
-from shakefit.predictors.records import USUAL_PERIODS_S
 from shakefit.questions.record_model.calibration.account import parameter_table
 from shakefit.questions.record_model.settings import FITTED_PERIODS_S, PARAMETERS
 from shakefit.questions.scenario import predict

@@ -13,12 +13,14 @@ from shakefit.predictors.records import Records, records_of
 from shakefit.predictors.settings import PredictorSettings
 from shakefit.questions.explorer.result import IN_LOGS, Explorable
 from shakefit.questions.record_model.events import with_event_ids
+from shakefit.questions.record_model.residual_table import ResidualTable
 from shakefit.questions.record_model.result import RecordModel
+from shakefit.questions.record_model.terms.samples import Sample
 from shakefit.report.explorer import ROW, Variable
 
-MOST_VALUES, MOST_ROWS = 5_000_000, 60_000
-"""A value takes about a byte of the page."""
-Blocks = dict[tuple[str, str], IntArray]
+MOST_VALUES, MOST_ROWS = 4_200_000, 60_000
+"""A residual takes under a byte of the page."""
+Blocks = dict[tuple[str, str], Sample]
 BINS, FEWEST_IN_BIN = 12, 5
 _GROUPS = {
     "event": ("event_id", "event_latitude", "event_longitude"),
@@ -29,7 +31,9 @@ _GROUPS = {
 def fit(catalog: Catalog, settings: PredictorSettings, found: RecordModel | None) -> Explorable | None:
     if not (found and found.compared):
         return None
-    table, blocks = with_event_ids(catalog.table)[0], _blocks(found.compared.residuals)
+    table, residuals = with_event_ids(catalog.table)[0], found.compared.every.residuals
+    assert isinstance(residuals, ResidualTable)
+    blocks = {(each.measure.name, each.model): each for each in residuals.samples if each.valid.any()}
     axes = _axes(records_of(table, settings.physics, settings.residuals.measures))
     first = next(
         (pair for pair in sorted(found.terms.leading.items(), key=lambda pair: pair[0] != PGA.name) if pair in blocks),
@@ -39,7 +43,7 @@ def fit(catalog: Catalog, settings: PredictorSettings, found: RecordModel | None
         return None
     measures = list(dict.fromkeys(measure for measure, _ in blocks))
     models = [name for name in found.terms.models if any(name == model for _, model in blocks)]
-    kept, variables = _residuals(found.compared.residuals, blocks, axes, models, measures)
+    kept, variables = _residuals(blocks, axes, models, measures)
     variables["period_s"] = Variable(
         ("measure",), np.array([Measure.parse(name).period_s for name in measures], dtype=float)
     )
@@ -61,23 +65,23 @@ def fit(catalog: Catalog, settings: PredictorSettings, found: RecordModel | None
 
 
 def _residuals(
-    residuals: pd.DataFrame, blocks: Blocks, axes: dict[str, FloatArray], models: list[str], measures: list[str]
+    blocks: Blocks, axes: dict[str, FloatArray], models: list[str], measures: list[str]
 ) -> tuple[IntArray, dict[str, Variable]]:
     """The records that the page holds, with their values, and the means in bins of all the records."""
-    record, residual_ln, observed = (residuals[name].to_numpy() for name in ("record", "residual_ln", "observed"))
     place = np.full(len(next(iter(axes.values()))), -1)
-    samples = ((record[rows], residual_ln[rows]) for rows in blocks.values())
-    kept = _kept_records(len(place), samples, len(measures) * len(models))
+    samples = ((sample.rows, sample.residuals) for sample in blocks.values())
+    kept = _kept_records(len(place), samples, sum(len(sample.rows) for sample in blocks.values()))
     place[kept] = np.arange(len(kept))
 
     by_row = np.full((2, len(models), len(measures), len(kept)), np.nan, dtype=np.float32)
     bins = {name: _bins(values, name in IN_LOGS) for name, values in axes.items()}
     means = {name: np.full((len(models), len(measures), BINS), np.nan) for name in axes}
-    for (measure, model), rows in blocks.items():
-        at, shown = (models.index(model), measures.index(measure)), rows[place[record[rows]] >= 0]
-        by_row[:, at[0], at[1], place[record[shown]]] = residual_ln[shown], np.log(observed[shown])
+    for (measure, model), sample in blocks.items():
+        at, rows, residual_ln = (models.index(model), measures.index(measure)), sample.rows, sample.residuals
+        shown, observed = place[rows] >= 0, sample.all_observed[sample.valid]
+        by_row[:, at[0], at[1], place[rows[shown]]] = residual_ln[shown], np.log(observed[shown])
         for name, (codes, _) in bins.items():
-            means[name][at] = _means(codes[record[rows]], residual_ln[rows])
+            means[name][at] = _means(codes[rows], residual_ln)
 
     variables = {
         "residual_ln": Variable(("model", "measure", ROW), by_row[0].copy()),
@@ -88,18 +92,6 @@ def _residuals(
         variables[f"{name}_bin"] = Variable((f"{name}_bin",), bins[name][1])
         variables[f"{name}_mean"] = Variable(("model", "measure", f"{name}_bin"), means[name])
     return kept, variables
-
-
-def _blocks(residuals: pd.DataFrame) -> Blocks:
-    """The rows that count for each measure and model, in the table's order."""
-    counted = residuals["model_valid"].to_numpy() & np.isfinite(residuals["residual_ln"].to_numpy())
-    (measure, measures), (model, models) = (pd.factorize(residuals[name]) for name in ("measure", "model"))
-    starts = np.flatnonzero(np.diff(measure * len(models) + model, prepend=-1))
-    return {
-        (measures[measure[start]], models[model[start]]): start + np.flatnonzero(counted[start:end])
-        for start, end in zip(starts, [*starts[1:], len(residuals)], strict=True)
-        if counted[start:end].any()
-    }
 
 
 def _axes(records: Records) -> dict[str, FloatArray]:
@@ -113,9 +105,9 @@ def _axes(records: Records) -> dict[str, FloatArray]:
     return {name: values for name, values in axes.items() if np.fmax.reduce(values) > np.fmin.reduce(values)}
 
 
-def _kept_records(size: int, samples: Iterable[tuple[IntArray, FloatArray]], cells: int) -> IntArray:
+def _kept_records(size: int, samples: Iterable[tuple[IntArray, FloatArray]], values: int) -> IntArray:
     """All if they fit. Otherwise a quarter are those furthest from any model, and the rest a seeded sample."""
-    if size <= (most := min(MOST_ROWS, MOST_VALUES // cells)):
+    if size <= (most := min(MOST_ROWS, size * MOST_VALUES // values)):
         return np.arange(size)
     straying = np.zeros(size)
     for rows, residual_ln in samples:

@@ -11,13 +11,13 @@ from shakefit.core.phrases import counted
 from shakefit.ingest.catalog import Catalog
 from shakefit.predictors import HELD_OUT, predictor_named
 from shakefit.predictors.predictor import Prediction, Predictor
-from shakefit.predictors.records import Records, labels_of, records_of
+from shakefit.predictors.records import MEASURES, Records, labels_of, records_of
 from shakefit.questions.record_model import comparison, paper_tests
 from shakefit.questions.record_model.calibration import fit as calibration
 from shakefit.questions.record_model.events import with_event_ids
 from shakefit.questions.record_model.models import Model, detailed_measures
 from shakefit.questions.record_model.residual_table import ResidualTable
-from shakefit.questions.record_model.result import Compared, RecordModel
+from shakefit.questions.record_model.result import Compared, EveryResidual, RecordModel
 from shakefit.questions.record_model.settings import Settings
 from shakefit.questions.record_model.terms import fit as terms
 from shakefit.questions.record_model.terms.samples import recordings_of
@@ -40,7 +40,7 @@ def fit(catalog: Catalog, settings: Settings, log: Log) -> RecordModel:
     able = [each for each in named if any(map(each.supports, measures))]
     calibrated, fitted = calibration.fit(records, labels, able, settings, log)
     predictors = [*able, *fitted]
-    residuals = ResidualTable(records, len(records) * sum(sum(map(each.supports, measures)) for each in predictors))
+    residuals = ResidualTable(records, labels)
     assumed: dict[str, list[str]] = {}
     outcomes = {}
     for found, prediction in _comparisons(records, predictors):
@@ -70,7 +70,10 @@ def fit(catalog: Catalog, settings: Settings, log: Log) -> RecordModel:
     detailed = detailed_measures(dict.fromkeys(sample.measure for sample in samples))
     compared = Compared(
         coverage,
-        residuals.frame(labels),
+        EveryResidual(residuals),
+        residuals.of(
+            [each for each in samples if each.measure in MEASURES or each.measure.name in found_terms.leading]
+        ),
         comparison.binned_residuals(records, (sample for sample in samples if sample.measure in detailed)),
         paper_tests.peak_factors(records, labels),
         paper_tests.published_stress_drops(records, labels, settings, log),

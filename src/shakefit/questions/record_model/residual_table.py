@@ -1,81 +1,87 @@
-"""Every residual in one table, written in place: it is the only thing whose size grows with the number of measures."""
+"""Every residual, kept sample by sample. As one table it would be far the largest thing in memory."""
 
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from shakefit.core.arrays import FloatArray
 from shakefit.core.measures import A_RMS
+from shakefit.core.shelf import shelved
+from shakefit.core.tables import LongTable
 from shakefit.predictors.records import Records
 from shakefit.questions.record_model.comparison import Comparison
 from shakefit.questions.record_model.result import ROTD50
 from shakefit.questions.record_model.terms.samples import Sample
 
-_TYPES: dict[str, type] = dict.fromkeys(["observed", "predicted", "residual_ln", "sigma_ln"], float)
-_TYPES |= dict.fromkeys(["model_valid", "in_paper_range", "in_usable_band", "rotd50"], bool) | {"record": np.intp}
+ROWS_IN_A_PIECE = 200_000
 
 
-class ResidualTable:
-    """Room is reserved for `most_rows`, and costs no memory until it is filled. Its `samples` are views of it."""
-
-    def __init__(self, records: Records, most_rows: int) -> None:
-        self.records, self.in_paper_range, self.length = records, records.in_paper_range, 0
-        self.columns: dict[str, NDArray[Any]] = {name: np.empty(most_rows, kind) for name, kind in _TYPES.items()}
+class ResidualTable(LongTable):
+    def __init__(self, records: Records, labels: pd.DataFrame) -> None:
+        self.in_paper_range = records.in_paper_range
+        self.labels = {
+            name: each.array if each.dtype.kind in "iuf" else pd.Categorical(each) for name, each in labels.items()
+        }
+        self.a_rms_source = pd.Categorical(pd.Series(records.a_rms_source, dtype="str").replace("", None))
         self.samples: list[Sample] = []
 
     def add(self, found: Comparison) -> None:
-        rows = found.rows
-        part = {name: column[self.length : self.length + len(rows)] for name, column in self.columns.items()}
-        self.length += len(rows)
-        values = [found.observed, found.predicted, found.residual_ln, found.sigma_ln, found.valid]
-        values += [self.in_paper_range[rows], found.in_band, found.rotd50, rows]
-        for column, value in zip(part.values(), values, strict=True):
-            column[:] = value
         valid = found.valid & np.isfinite(found.residual_ln)
-        self.samples.append(
-            Sample(
-                found.measure,
-                found.predictor.name,
-                part["record"],
-                part["residual_ln"],
-                valid,
-                part["in_paper_range"],
-                part["in_usable_band"],
-                part["observed"],
-                part["sigma_ln"],
-                (_rms(found.tau_ln[valid]), _rms(found.phi_ln[valid]), _rms(found.sigma_ln[valid])),
-            )
-        )
+        arrays: dict[str, Any] = {
+            "all_rows": found.rows,
+            "all_residuals": found.residual_ln,
+            "valid": valid,
+            "in_paper_range": self.in_paper_range[found.rows],
+            "in_band": found.in_band,
+            "all_observed": found.observed,
+            "all_sigma_ln": found.sigma_ln,
+            "predicted": found.predicted,
+            "model_valid": found.valid,
+            "rotd50": found.rotd50,
+        }
+        stated = _rms(found.tau_ln[valid]), _rms(found.phi_ln[valid]), _rms(found.sigma_ln[valid])
+        self.samples.append(Sample(found.measure, found.predictor.name, shelved(arrays), stated))
 
-    def frame(self, labels: pd.DataFrame) -> pd.DataFrame:
-        filled = {name: column[: self.length] for name, column in self.columns.items()}
-        rows, lengths = filled["record"], [len(sample.all_rows) for sample in self.samples]
+    def pieces(self) -> Iterator[pd.DataFrame]:
+        at_once = max(ROWS_IN_A_PIECE // len(self.in_paper_range), 1)
+        for first in range(0, len(self.samples), at_once):
+            yield self.of(self.samples[first : first + at_once])
+
+    def whole(self) -> pd.DataFrame:
+        return self.of(self.samples)
+
+    def of(self, samples: Sequence[Sample]) -> pd.DataFrame:
+        lengths = [len(sample.valid) for sample in samples]
+
+        def joined(name: str) -> Any:
+            return np.concatenate([sample.arrays[name] for sample in samples])
 
         def by_sample(values: list[str]) -> Any:
             return pd.Categorical(values, categories=list(dict.fromkeys(values))).repeat(lengths)
 
-        def by_record(values: Any) -> Any:
-            return (values.array if values.dtype.kind in "iuf" else pd.Categorical(values)).take(rows)
-
-        named = {name: by_record(labels[name]) for name in labels}
-        if (rotd50 := filled.pop("rotd50")).any() and "component" in named:
+        rows = joined("all_rows")
+        named = {name: values.take(rows) for name, values in self.labels.items()}
+        if (rotd50 := joined("rotd50")).any() and "component" in named:
             named["component"] = named["component"].set_categories(named["component"].categories.union([ROTD50]))
             named["component"][rotd50] = ROTD50
-        sources = by_record(pd.Series(self.records.a_rms_source, dtype="str").replace("", None))
-        sources[np.repeat([sample.measure != A_RMS for sample in self.samples], lengths)] = None
+        sources = self.a_rms_source.take(rows)
+        sources[np.repeat([sample.measure != A_RMS for sample in samples], lengths)] = None
         columns = {
             **named,
-            "measure": by_sample([sample.measure.name for sample in self.samples]),
-            "model": by_sample([sample.model for sample in self.samples]),
-            **{
-                name: filled[name] for name in ("observed", "predicted", "residual_ln", "model_valid", "in_paper_range")
-            },
+            "measure": by_sample([sample.measure.name for sample in samples]),
+            "model": by_sample([sample.model for sample in samples]),
+            "observed": joined("all_observed"),
+            "predicted": joined("predicted"),
+            "residual_ln": joined("all_residuals"),
+            "model_valid": joined("model_valid"),
+            "in_paper_range": joined("in_paper_range"),
             "a_rms_source": sources,
             "record": rows,
-            "period_s": np.repeat([sample.measure.period_s or np.nan for sample in self.samples], lengths),
-            **{name: filled[name] for name in ("sigma_ln", "in_usable_band")},
+            "period_s": np.repeat([sample.measure.period_s or np.nan for sample in samples], lengths),
+            "sigma_ln": joined("all_sigma_ln"),
+            "in_usable_band": joined("in_band"),
         }
         return pd.DataFrame(columns, copy=False)
 

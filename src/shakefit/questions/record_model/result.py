@@ -7,7 +7,7 @@ import pandas as pd
 from shakefit.predictors.predictor import Formula
 from shakefit.questions.record_model.calibration.result import Calibration
 from shakefit.questions.record_model.terms.result import Terms
-from shakefit.questions.result import Csv, Parquet, Result, Summarised
+from shakefit.questions.result import Csv, LongParquet, Parquet, Result, Summarised
 
 ROTD50 = "RotD50"
 """The `component` of a residual that is of a whole recording."""
@@ -47,11 +47,20 @@ class PublishedStressDrops(Result):
 
 
 @dataclass(frozen=True)
+class EveryResidual(Result):
+    residuals: LongParquet
+
+
+@dataclass(frozen=True)
 class Compared(Result):
-    """`models` are in the config's order. `passed_over` are the catalog's measures that the default leaves out."""
+    """`models` are in the config's order. `passed_over` are the catalog's measures that the default leaves out.
+
+    `residuals` holds only the papers' measures and those that are shown in detail.
+    """
 
     model_coverage: Csv
-    residuals: Parquet
+    every: EveryResidual
+    residuals: pd.DataFrame
     binned_residuals: Csv
     peaks: PeakFactors | None
     stress_drops: PublishedStressDrops | None

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from shakefit.core.measures import A_RMS, PGA, PGV, Measure
+from shakefit.core.measures import A_RMS, PGA, PGV, USUAL_PERIODS_S, Measure
 from shakefit.predictors.closed_forms import ClosedForm
 from shakefit.predictors.predictor import ByMeasure, Prediction
-from shakefit.predictors.records import MEASURES, USUAL_PERIODS_S
+from shakefit.predictors.records import MEASURES
 from shakefit.questions.scenario.inputs import Scenario
 
 

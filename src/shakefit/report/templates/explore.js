@@ -1,6 +1,6 @@
 // The reader's choices, and the figures that follow them. `lookUp` does here what report/explorer.py does for a PDF.
 
-const NO_VALUE = -32768;
+const MOST_STEPS = 16000;
 const MOST_ROWS_LISTED = 200;
 
 async function unpacked({ dimensions, shape, step, deflated }) {
@@ -9,10 +9,16 @@ async function unpacked({ dimensions, shape, step, deflated }) {
   if (shape.length === 1) return { dimensions, shape, values: new Float32Array(buffer) };
   const bytes = new Uint8Array(buffer);
   const [size, line] = [bytes.length / 2, shape.at(-1)];
-  const steps = new Int16Array(size);
-  for (let at = 0; at < size; at++) steps[at] = (at < line ? 0 : steps[at - line]) + bytes[at] + 256 * bytes[size + at];
+  // As `_codes` in interactive.py describes.
+  const block = line * shape.at(-2);
+  const steps = new Int16Array(block + line + size);
   const values = new Float32Array(size);
-  for (let at = 0; at < size; at++) values[at] = steps[at] === NO_VALUE ? NaN : steps[at] * step;
+  for (let at = 0; at < size; at++) {
+    const guess = Math.max(-MOST_STEPS, Math.min(MOST_STEPS, steps[at + block] + steps[at + line] - steps[at]));
+    const code = bytes[at] + 256 * bytes[size + at];
+    steps[at + block + line] = guess + (code % 2 ? code >> 1 : -(code >> 1));
+    values[at] = code ? steps[at + block + line] * step : NaN;
+  }
   return { dimensions, shape, values };
 }
 

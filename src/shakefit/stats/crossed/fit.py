@@ -81,6 +81,7 @@ class CrossedFit:
     notes: tuple[str, ...]
     phi_interval: tuple[float, float] | None = None
     remainder_freedom: float = np.inf
+    ratios: tuple[float, float] | None = None
 
     @property
     def n(self) -> int:
@@ -152,9 +153,10 @@ def estimate(
     if start is None or start.phi_ss == 0:
         ratios = starting_ratios(crossing, residual)
     else:
-        ratios = np.minimum((np.array([start.tau or 0.0, start.phi_s2s or 0.0]) / start.phi_ss) ** 2, 100.0)
+        # To the last bit, so that it makes no difference whether the start's factorisation is still at hand.
+        ratios = np.minimum(start.ratios or (np.array([start.tau or 0, start.phi_s2s or 0]) / start.phi_ss) ** 2, 100.0)
     ratios, columns = ratios * free, design.beside(residual)
-    if crossing.settled and np.allclose(ratios, crossing.settled[0], rtol=1e-12, atol=0):
+    if crossing.settled and np.array_equal(ratios, crossing.settled[0]):
         ratios = crossing.settled[0]
     best, converged = maximise(Likelihood(crossing, columns, ratios, bool(crossing.reduced)), free, tolerance)
     if not converged:
@@ -183,6 +185,7 @@ def estimate(
         intervals=limits,
         remainder_freedom=2 * best.variance**2 / covariance[2, 2],
         phi_interval=intervals.satterthwaite_interval(best.variance * (1 + best.ratios[1]), covariance[1:, 1:].sum()),
+        ratios=(float(best.ratios[0]), float(best.ratios[1])),
         notes=(*notes, *design.dropped, *_at_bounds(best, free)),
     )
 

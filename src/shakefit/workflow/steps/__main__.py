@@ -8,6 +8,7 @@ from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
+from shakefit.core.cores import CORES
 from shakefit.core.errors import InputError
 from shakefit.core.files import write_json
 from shakefit.workflow.plan import Plan
@@ -47,6 +48,10 @@ def main(step: str, key: str = INDEX, *batch: str) -> int:
 if __name__ == "__main__":
     # A job is short and mostly imports. Searching them for garbage, and taking them apart at exit, is wasted.
     gc.set_threshold(200_000)
+    # Snakemake gives a rule's threads in these. They go to forked helpers, since threaded sums round differently.
+    CORES.set(int(os.environ.get("OMP_NUM_THREADS") or 1) if sys.platform == "linux" else 1)
+    os.environ.update({f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "GOTO", "MKL")})
+    os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
     exit_status = main(*sys.argv[1:])
     with suppress(OSError):
         sys.stdout.flush()

@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 from shakefit.core.errors import InputError, suggestion
-from shakefit.core.files import replacing, write_table
+from shakefit.core.files import replacing
 from shakefit.workflow.plan import Plan
 from shakefit.workflow.workspace import INDEX, files_below
 
@@ -17,6 +17,8 @@ def run(plan: Plan, _: str, file: str) -> None:
         raise InputError(f"{target} is not among the results. {suggestion(name, [*copies, *tables])}")
     with workspace.writing(key, [target]):
         if name in tables:
+            from shakefit.core.tables import write_table
+
             write_table(target, tables[name])
         else:
             with replacing(target) as scratch:
@@ -35,7 +37,7 @@ def _offered(plan: Plan, key: str, stage: str) -> tuple[dict[str, Path], dict[st
         from shakefit.core import storage
 
         answers = storage.load(plan.fits_stage(key))
-        tables = {file: answers.tables[table] for table, file in answers.files.items()}
+        tables = {file: answers.to_publish[table] for table, file in answers.files.items()}
         return {"summary.json": plan.fits_stage(key) / "summary.json"}, tables
     site = plan.workspace.stage(key, stage) / "site"
     return {name: site / name for name in files_below(site)}, {}

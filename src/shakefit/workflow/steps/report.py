@@ -3,7 +3,9 @@
 import shutil
 
 from shakefit.core import storage
-from shakefit.core.files import write_json, write_table, write_text
+from shakefit.core.cores import begun
+from shakefit.core.files import write_json, write_text
+from shakefit.core.tables import write_table
 from shakefit.questions.account.view import page_of
 from shakefit.report.page import page_html
 from shakefit.workflow.plan import Plan
@@ -13,9 +15,10 @@ def run(plan: Plan, key: str) -> None:
     workspace, name = plan.workspace, plan.pages[key]["name"]
     answers = storage.load(plan.fits_stage(key))
     with workspace.building(workspace.stage(key, "report")) as folder:
-        site, page = folder / "site", page_of(name, answers)
-        for table, file in answers.files.items():
-            write_table(site / file, answers.tables[table])
+        site, files = folder / "site", answers.files
+        with begun(lambda name: write_table(site / files[name], answers.to_publish[name]), list(files)) as finish:
+            page = page_of(name, answers)
+            finish()
         shutil.copy(plan.fits_stage(key) / "summary.json", site)
         if key in plan.catalogs:
             shutil.copy(plan.catalog_stage(key) / "catalog.parquet", site)

@@ -1,12 +1,15 @@
 """The model `calibrated`, its predictions for events held out, and the account of its parameters."""
 
 from collections.abc import Iterable
+from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from shakefit.core.arrays import FloatArray
+from shakefit.core.cores import begun
 from shakefit.core.errors import NotEstimableError
 from shakefit.predictors import BRUNE_RVT, CALIBRATED
 from shakefit.predictors.predictor import ByMeasure, Predictor
@@ -16,7 +19,7 @@ from shakefit.predictors.settings import DEFAULT_MODELS
 from shakefit.questions.record_model.calibration import account
 from shakefit.questions.record_model.calibration.curves import curves_table, terms_table
 from shakefit.questions.record_model.calibration.fields import fields_of
-from shakefit.questions.record_model.calibration.held_out import Folds
+from shakefit.questions.record_model.calibration.held_out import Folds, fitted_fold
 from shakefit.questions.record_model.calibration.job import Job
 from shakefit.questions.record_model.calibration.parameters import Refit
 from shakefit.questions.record_model.calibration.phrases import listed
@@ -33,6 +36,7 @@ from shakefit.questions.record_model.settings import Settings
 from shakefit.questions.result import Fit, Log
 
 ByModel = dict[str, ByMeasure]
+_SCORE = "Score of the calibrated model on events held out"
 _HELD_OUT = {NO_TERMS: HeldOut, STATION_TERMS: StationHeldOut, SPATIAL_TERMS: SpatialHeldOut}
 
 
@@ -45,25 +49,31 @@ def fit(
         if options.spatial:
             log.skipped["Spatial terms"] = "They build on the calibration, which calibration.enabled turns off."
         return None, []
-    with log.attempt("Calibration of the random-vibration model"):
-        job = Job.of(records, labels, settings)
-        if options.spatial:
-            with log.attempt("Spatial terms"):
-                hypocentres = _hypocentres(job)
-        whole = job.refit(options.weigh_by_station)
-        model = Calibrated(whole.model, settings, options.max_distance_km)
-        result = _described(job, whole, model, log)
-    if result is None:
-        return None, []
-    if stations_repeat(job.recordings):
-        with log.attempt("Calibration with station terms"):
-            crossed = whole if options.weigh_by_station else job.refit(True, start=whole)
-            result = _with_crossed_fit(result, crossed, log)
-            result = replace(result, fields=fields_of(job, crossed.model, hypocentres) if hypocentres else None)
-    with log.attempt("Score of the calibrated model on events held out"):
+    with ExitStack() as meanwhile:
+        with log.attempt("Calibration of the random-vibration model"):
+            job = Job.of(records, labels, settings)
+            fitted_folds = meanwhile.enter_context(begun(partial(fitted_fold, job), range(options.folds)))
+            if options.spatial:
+                with log.attempt("Spatial terms"):
+                    hypocentres = _hypocentres(job)
+            whole = job.refit(options.weigh_by_station)
+            model = Calibrated(whole.model, settings, options.max_distance_km)
+            result = _described(job, whole, model, log)
+        if result is None:
+            return None, []
+        if stations_repeat(job.recordings):
+            with log.attempt("Calibration with station terms"):
+                crossed = whole if options.weigh_by_station else job.refit(True, start=whole)
+                result = _with_crossed_fit(result, crossed, log)
+                result = replace(result, fields=fields_of(job, crossed.model, hypocentres) if hypocentres else None)
+        with log.attempt(_SCORE):
+            folds = fitted_folds()
+    if _SCORE in log.skipped:
+        return result, [model]
+    with log.attempt(_SCORE):
         compared, yardsticks = _others(records, rivals, job)
         measures = list(filter(model.supports, records.measures))
-        found = Folds(job, measures, compared, hypocentres).predict()
+        found = Folds(job, measures, compared, hypocentres).predict(folds)
         summary, table = score(job, found, compared, yardsticks)
         held_out = [
             kind(model, {measure: _by_catalog_row(job, values) for measure, values in found[CALIBRATED, terms].items()})

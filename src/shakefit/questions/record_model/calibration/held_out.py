@@ -1,15 +1,18 @@
 """Predictions for events that were not seen: with no term, with station terms, and with spatial terms too."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from shakefit.core.arrays import FloatArray, IntArray
+from shakefit.core.arrays import BoolArray, FloatArray, IntArray
+from shakefit.core.cores import shared_out
 from shakefit.core.errors import NotEstimableError
 from shakefit.core.measures import Measure
+from shakefit.models.rvt import RvtModel
 from shakefit.predictors import CALIBRATED
 from shakefit.predictors.predictor import ByMeasure
 from shakefit.questions.record_model.calibration.job import Job, Seen
@@ -23,6 +26,37 @@ LnMedians = dict[tuple[str, str], dict[Measure, FloatArray]]
 
 
 @dataclass(frozen=True)
+class Fold:
+    """The recordings that it may learn from, and the models fitted to them: as configured, and with station terms."""
+
+    chosen: BoolArray
+    model: RvtModel
+    crossed: RvtModel | None
+
+
+def fitted_fold(job: Job, number: int) -> Fold | None:
+    """No search starts from a fit to all events, so not even its last digits carry an event to itself."""
+    options, chosen = job.settings.calibration, np.empty(len(job.recordings), dtype=bool)
+    chosen[job.of_row] = fold_of_each_row(job.sample, options.folds) != number
+    if chosen.all():
+        return None
+    seen = Seen(chosen, job.recordings.take(chosen))
+    with _explained():
+        refit = job.refit(options.weigh_by_station, seen)
+        if not stations_repeat(job.recordings):
+            return Fold(chosen, refit.model, None)
+        return Fold(chosen, refit.model, (refit if options.weigh_by_station else job.refit(True, seen, refit)).model)
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    try:
+        yield
+    except NotEstimableError as reason:
+        raise NotEstimableError(f"Holding events out leaves too little to fit. {reason}") from reason
+
+
+@dataclass(frozen=True)
 class Folds:
     """`rivals` has the ln medians of other models, for each row of the sample. They are given the same terms."""
 
@@ -31,40 +65,42 @@ class Folds:
     rivals: Mapping[str, ByMeasure]
     hypocentres: Hypocentres | None
 
-    def predict(self) -> LnMedians:
-        """No search starts from a fit to all events, so not even its last digits carry an event to itself."""
+    def predict(self, fitted: Sequence[Fold | None] | None = None) -> LnMedians:
+        """`fitted` holds each `fitted_fold`, if they are at hand."""
         job = self.job
+        if fitted is None:
+            fitted = [fitted_fold(job, number) for number in range(job.settings.calibration.folds)]
+        folds = [fold for fold in fitted if fold]
+        with _explained():
+            predictions = shared_out(self._of_unseen, folds)
         found: LnMedians = defaultdict(lambda: defaultdict(lambda: np.full(len(job.of_row), np.nan)))
-        folds = np.empty(len(job.recordings), dtype=np.intp)
-        folds[job.of_row] = fold_of_each_row(job.sample, job.settings.calibration.folds)
-        for fold in np.unique(folds):
-            seen = Seen(folds != fold, job.recordings.take(folds != fold))
-            try:
-                self._one_fold(seen, found)
-            except NotEstimableError as reason:
-                raise NotEstimableError(f"Holding events out leaves too little to fit. {reason}") from reason
+        for fold in folds:
+            unseen = ~fold.chosen[job.of_row]
+            for key, by_measure in predictions.pop(0).items():
+                for measure, values in by_measure.items():
+                    found[key][measure][unseen] = values
         return {key: dict(values) for key, values in found.items()}
 
-    def _one_fold(self, seen: Seen, found: LnMedians) -> None:
-        job, by_station = self.job, self.job.settings.calibration.weigh_by_station
-        unseen, refit = ~seen.chosen[job.of_row], job.refit(by_station, seen)
-        for measure, values in job.ln_medians(refit.model, job.sample.records.take(unseen), self.measures).items():
-            found[CALIBRATED, NO_TERMS][measure][unseen] = values
-        if not stations_repeat(job.recordings):
-            return
-        crossed = refit if by_station else job.refit(True, seen, refit)
-        models = {CALIBRATED: job.ln_medians(crossed.model, job.sample.records, self.measures), **self.rivals}
-        learner = Learner(seen.recordings, job.stations, self.hypocentres)
-        first_rows = np.unique(job.of_row, return_index=True)[1][seen.chosen]
+    def _of_unseen(self, fold: Fold) -> LnMedians:
+        job, unseen = self.job, ~fold.chosen[self.job.of_row]
+        found: LnMedians = defaultdict(dict)
+        found[CALIBRATED, NO_TERMS] = job.ln_medians(fold.model, job.sample.records.take(unseen), self.measures)
+        if fold.crossed is None:
+            return found
+        models = {CALIBRATED: job.ln_medians(fold.crossed, job.sample.records, self.measures), **self.rivals}
+        seen = job.recordings.take(fold.chosen)
+        learner = Learner(seen, job.stations, self.hypocentres)
+        first_rows = np.unique(job.of_row, return_index=True)[1][fold.chosen]
         event, station = (codes[job.of_row[unseen]] for codes in (job.recordings.event, job.recordings.station))
         for measure in self.measures:
             for name, medians in models.items():
                 if measure in medians:
-                    learnt = learner.learn(seen.recordings.ln_observed[measure] - medians[measure][first_rows], name)
-                    found[name, STATION_TERMS][measure][unseen] = medians[measure][unseen] + learnt.at_stations(station)
+                    learnt = learner.learn(seen.ln_observed[measure] - medians[measure][first_rows], name)
+                    found[name, STATION_TERMS][measure] = medians[measure][unseen] + learnt.at_stations(station)
                     if self.hypocentres:
                         terms = learnt.along_paths(event, station)
-                        found[name, SPATIAL_TERMS][measure][unseen] = medians[measure][unseen] + terms
+                        found[name, SPATIAL_TERMS][measure] = medians[measure][unseen] + terms
+        return found
 
 
 def fold_of_each_row(sample: Sample, folds: int) -> IntArray:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import asdict
-from typing import TypeAlias
+from dataclasses import asdict, dataclass
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -22,21 +22,35 @@ MOST_SUSPECTS_NAMED = 5
 Table: TypeAlias = "pd.DataFrame | None"
 
 
-def tables(leading: dict[Sample, Split], rows: Rows) -> tuple[Table, Table, Table, Table]:
+@dataclass(frozen=True)
+class Diagnosis:
+    parts: pd.DataFrame
+    worst: pd.DataFrame
+    tests: list[dict[str, Any]]
+    quantiles: list[pd.DataFrame]
+
+
+def diagnosis(sample: Sample, split: Split, rows: Rows) -> Diagnosis:
+    parts, tests, quantiles = _parts(sample, split, rows), [], []
+    worst = parts.iloc[np.argsort(-parts["score"].abs().to_numpy(), kind="stable")[:WORST_RECORDS]]
+    for part, values in _standardised(split, parts["score"].to_numpy()).items():
+        key = {**sample.key, "part": part}
+        expected, found = normal_quantiles(values)
+        quantiles.append(pd.DataFrame({**key, "expected": expected, "found": found}))
+        with suppress(NotEstimableError):  # The plot still shows them, and the table's caption says so.
+            tests.append({**key, **asdict(normality(values))})
+    return Diagnosis(parts, worst, tests, quantiles)
+
+
+def tables(found: list[Diagnosis]) -> tuple[Table, Table, Table, Table]:
     """The parts, the worst records, the tests of normality, and the quantiles that show it."""
-    parts, worst, tests, quantiles = [], [], [], []
-    for sample, split in leading.items():
-        if not split.deviation("sigma"):
-            continue
-        parts.append(_parts(sample, split, rows))
-        worst.append(parts[-1].iloc[np.argsort(-parts[-1]["score"].abs().to_numpy(), kind="stable")[:WORST_RECORDS]])
-        for part, values in _standardised(split, parts[-1]["score"].to_numpy()).items():
-            key = {**sample.key, "part": part}
-            expected, found = normal_quantiles(values)
-            quantiles.append(pd.DataFrame({**key, "expected": expected, "found": found}))
-            with suppress(NotEstimableError):  # The plot still shows them, and the table's caption says so.
-                tests.append({**key, **asdict(normality(values))})
-    return stacked(parts), stacked(worst), pd.DataFrame(tests) if tests else None, stacked(quantiles)
+    tests = [test for each in found for test in each.tests]
+    return (
+        stacked([each.parts for each in found]),
+        stacked([each.worst for each in found]),
+        pd.DataFrame(tests) if tests else None,
+        stacked([frame for each in found for frame in each.quantiles]),
+    )
 
 
 def suspects(terms: pd.DataFrame, leading: list[Sample], kind: str, cause: str) -> Iterator[str]:

@@ -33,17 +33,16 @@ class TermTable:
 
     def __init__(self, rows: Rows, kind: str) -> None:
         self.rows, self.kind, self.labels = rows, kind, rows.event if kind == "event" else rows.station
-        self.parts: dict[Sample, dict[str, Any]] = {}
 
-    def add(self, sample: Sample, split: Split) -> None:
+    def part(self, sample: Sample, split: Split) -> dict[str, Any]:
         fit = split.fit
         terms, deviation = (fit.event_terms, fit.tau) if self.kind == "event" else (fit.station_terms, fit.phi_s2s)
         if not len(terms):
-            return
+            return {}
         se = np.full(len(terms), np.nan) if self.kind in split.recordings.too_few else terms.full_se
         score, counts = scores(terms, deviation), self.labels.counts(sample.rows)[1:]
         reach = stdtrit(freedom := max(fit.remainder_freedom, FEWEST_LEVELS), UPPER_QUANTILE) * se
-        self.parts[sample] = {
+        part = {
             "level": terms.levels,
             "n": counts[counts > 0],
             "term": terms.values,
@@ -60,10 +59,11 @@ class TermTable:
             freedom = 1 / (share**2 / fit.degrees_of_freedom[0] + (1 - share) ** 2 / freedom)
             reach = np.nan if split.recordings.too_few else stdtrit(freedom, UPPER_QUANTILE) * terms.se_with_mean
             level = split.bias + terms.values
-            self.parts[sample] |= {"with_bias_low": level - reach, "with_bias_high": level + reach}
+            part |= {"with_bias_low": level - reach, "with_bias_high": level + reach}
+        return part
 
-    def frame(self) -> pd.DataFrame:
-        parts, about, types = self.parts.values(), (STATION_COLUMNS, STATION_NAME), _TYPES
+    def frame(self, by_sample: dict[Sample, dict[str, Any]]) -> pd.DataFrame:
+        parts, about, types = by_sample.values(), (STATION_COLUMNS, STATION_NAME), _TYPES
         if self.kind == "event":
             about, types = (EVENT_COLUMNS, EVENT_NAME), _TYPES | {"with_bias_low": float, "with_bias_high": float}
         described = _described(self.rows, self.labels, *about)
@@ -72,11 +72,11 @@ class TermTable:
         }
         levels, owner = columns.pop("level"), np.repeat(np.arange(len(parts)), [len(part["n"]) for part in parts])
         keys = {
-            name: pd.array([each.key[name] for each in self.parts], "str").take(owner) for name in ("measure", "model")
+            name: pd.array([each.key[name] for each in by_sample], "str").take(owner) for name in ("measure", "model")
         }
         places = described.index.get_indexer(levels)
         known = {name: described[name].array.take(places) for name in described}
-        known["period_s"] = np.array([each.measure.period_s or np.nan for each in self.parts])[owner]
+        known["period_s"] = np.array([each.measure.period_s or np.nan for each in by_sample])[owner]
         last = {name: columns.pop(name) for name in types if name not in _TYPES}
         return pd.DataFrame(keys | {f"{self.kind}_id": self.labels.named(levels)} | columns | known | last)
 

@@ -1,16 +1,18 @@
 """The residuals of each measure and model, and what is known of the rows that they come from."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import reduce
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from shakefit.core.arrays import BoolArray, FloatArray, IntArray
 from shakefit.core.measures import Measure
 from shakefit.core.phrases import counted
+from shakefit.core.shelf import Arrays
 from shakefit.predictors.records import Records
 from shakefit.stats.crossed.factors import Factor
 
@@ -18,6 +20,16 @@ FEWEST_TO_LEAD = 10
 FEWEST_LEVELS = 4
 """With fewer events or stations than this, nothing that depends on their scatter has an honest interval."""
 LN_2 = float(np.log(2)) + 1e-12  # A ratio of exactly 2 is within the factor, whatever its rounding.
+
+
+class _Array:
+    """One of a sample's `arrays`, which may have to be fetched from disk."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, sample: "Sample", owner: type) -> NDArray[Any]:
+        return sample.arrays[self.name]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,14 +41,16 @@ class Sample:
 
     measure: Measure
     model: str
-    all_rows: IntArray
-    all_residuals: FloatArray
-    valid: BoolArray
-    in_paper_range: BoolArray
-    in_band: BoolArray
-    all_observed: FloatArray
-    all_sigma_ln: FloatArray
+    arrays: Arrays
     stated: tuple[float | None, float | None, float | None] = (None, None, None)
+
+    all_rows = _Array()
+    all_residuals = _Array()
+    valid = _Array()
+    in_paper_range = _Array()
+    in_band = _Array()
+    all_observed = _Array()
+    all_sigma_ln = _Array()
 
     @property
     def rows(self) -> IntArray:
@@ -48,10 +62,10 @@ class Sample:
 
     def places(self, rows: IntArray) -> IntArray | slice:
         """Where some of its own `rows` stand in its arrays."""
-        if len(rows) == len(self.all_rows):
+        if len(rows) == len(own := self.all_rows):
             return slice(None)
-        places = np.empty(self.all_rows[-1] + 1, dtype=np.intp)
-        places[self.all_rows] = np.arange(len(self.all_rows))
+        places = np.empty(own[-1] + 1, dtype=np.intp)
+        places[own] = np.arange(len(own))
         return places[rows]
 
     @property
@@ -60,8 +74,7 @@ class Sample:
         return {"measure": self.measure.name, "model": self.model}
 
     def where(self, kept: BoolArray | IntArray) -> Self:
-        arrays: dict[str, Any] = {name: each[kept] for name, each in vars(self).items() if isinstance(each, np.ndarray)}
-        return replace(self, **arrays, stated=(None, None, None))
+        return type(self)(self.measure, self.model, {name: each[kept] for name, each in self.arrays.items()})
 
 
 def by_measure(samples: Iterable[Sample]) -> dict[Measure, list[Sample]]:

@@ -14,7 +14,7 @@ from scipy.special import stdtrit
 
 from shakefit.core.arrays import FloatArray, IntArray, as_floats
 from shakefit.core.errors import NotEstimableError
-from shakefit.questions.record_model.terms.samples import Sample, stacked, with_periods
+from shakefit.questions.record_model.terms.samples import Sample
 from shakefit.questions.record_model.terms.splitting import Recordings, Split, Splitter
 from shakefit.questions.result import Fit, Log
 from shakefit.stats.crossed import CrossedFit, CrossedStructure
@@ -63,37 +63,33 @@ class _Against:
         self.close_enough_se = CLOSE_ENOUGH * np.sqrt(2 * min(structure.event.size, structure.station.size))
 
 
-class TrendTables:
-    """The slopes, and the lines and binned means that show some of them, gathered split by split."""
+class Trends:
+    """The slopes, and the lines and binned means that show some of them."""
 
-    def __init__(self, splitter: Splitter, log: Log) -> None:
-        self.splitter, self.log = splitter, log
-        self.slopes: list[Columns] = []
-        self.curves: list[pd.DataFrame] = []
+    def __init__(self, splitter: Splitter) -> None:
+        self.splitter = splitter
         self.prepared: WeakKeyDictionary[Recordings, dict[Variable, _Against]] = WeakKeyDictionary()
         self.values = {}
         for variable in VARIABLES:
             x = splitter.rows.numbers(variable.column)
             self.values[variable] = np.log(np.where(x > 0, x, np.nan)) if variable.logarithmic else x
 
-    def add(self, sample: Sample, split: Split, drawn: bool) -> None:
-        rows = sample.rows
+    def of(self, sample: Sample, split: Split, drawn: bool, log: Log) -> tuple[list[Columns], list[pd.DataFrame]]:
+        rows, slopes, curves = sample.rows, [], []
         for variable, values in self.values.items():
             x = values[rows]
             if not varies(x[np.isfinite(x)]) or split.fit.phi_ss == 0:
                 continue
             what = "some spectral" if sample.measure.period_s else sample.measure.title
-            with self.log.attempt(f"Trend of {what} residuals with {variable.noun}"):
+            with log.attempt(f"Trend of {what} residuals with {variable.noun}"):
                 slope, curve = self._trend(rows, split, x, variable, drawn)
                 key = {**sample.key, "predictor": variable.column}
-                self.slopes.append({**key, "part": variable.part, "logarithmic": variable.logarithmic, **slope})
-                self.curves += [pd.DataFrame(key | curve)] if drawn else []
+                slopes.append({**key, "part": variable.part, "logarithmic": variable.logarithmic, **slope})
+                curves += [pd.DataFrame(key | curve)] if drawn else []
                 name = f"slope_{'ln_' * variable.logarithmic}{variable.column}"
                 found = (slope[column] for column in ("slope", "se", "low", "high", "n"))
-                self.log.fits.append(Fit("terms", f"{sample.measure.name} {sample.model}", "reml", name, *found))
-
-    def frames(self) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
-        return with_periods(pd.DataFrame(self.slopes)) if self.slopes else None, stacked(self.curves)
+                log.fits.append(Fit("terms", f"{sample.measure.name} {sample.model}", "reml", name, *found))
+        return slopes, curves
 
     def _trend(
         self, rows: IntArray, split: Split, by_row: FloatArray, variable: Variable, drawn: bool
