@@ -26,6 +26,10 @@ def shelf_in(folder: Path) -> Iterator[None]:
             _SHELF.reset(token)
 
 
+def has_shelf() -> bool:
+    return _SHELF.get() is not None
+
+
 def shelved(arrays: Arrays) -> Arrays:
     """The same vectors, to be read only. Outside `shelf_in` they stay in memory."""
     return _Shelved(file, arrays) if (file := _SHELF.get()) else arrays

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import accumulate
 from pathlib import Path
 
+from shakefit.core.cores import shared_out
 from shakefit.core.errors import InputError, suggestion
 from shakefit.report.blocks import Figure, Section, Table
 from shakefit.report.html import DrawnFigure, drawn, render, shown
@@ -57,7 +58,9 @@ def page_html(page: Page, site: Path | None = None) -> str:
     """With a `site`, each figure is saved there with its data, and the page links to the files that lie there."""
     files, sections, reading = page.files if site else {}, page.sections, page.reading
     beside = [*site.glob("*.*"), *site.glob("tables/*")] if site else []
-    figures = [[_both_ways(figure, section, site) for figure in section.figures] for section in sections]
+    in_order = [(figure, section) for section in sections for figure in section.figures]
+    made = iter(shared_out(lambda pair: _both_ways(*pair, site), in_order))
+    figures = [[next(made) for _ in section.figures] for section in sections]
     interactive = any(figure.description for each in figures for figure in each)
     first = figures[0].pop(0) if figures and figures[0] and not sections[0].explorer else None
     opening = page.findings[: leading(page.findings, _SENTENCES_ON_THE_FIRST_SCREEN)]

@@ -75,10 +75,10 @@ class Request:
         """Check the table's size, and choose the columns by position: all of them unless the table is huge."""
         limits.check_limit(self.name, len(headers), limits.MAX_COLUMNS, "columns")
         limits.check_limit(self.name, row_count, limits.MAX_ROWS, "rows")
-        everything = list(range(len(headers)))
-        if row_count * len(headers) <= limits.MAX_CELLS_READ_WHOLE:
-            return everything
-        chosen = [at for at in everything if at == 0 or self.knows(headers[at]) or str(at + 1) in self._named]
+        chosen = list(range(len(headers)))
+        if row_count * len(headers) > limits.MAX_CELLS_READ_WHOLE:
+            chosen = [at for at in chosen if at == 0 or self.knows(headers[at]) or str(at + 1) in self._named]
+        limits.check_memory(self.name, row_count * len(chosen) * limits.BYTES_A_CELL)
         if len(chosen) < len(headers):
             notes.append(
                 f"The table is large, so {len(headers) - len(chosen)} columns that no analysis needs were not read. "

@@ -24,6 +24,7 @@ def unpacked_bytes(path: Path) -> bytes:
     """The content of `path`. A workbook is left as the zip archive that it is."""
     try:
         limits.check_limit(path.name, path.stat().st_size, limits.MAX_BYTES, "bytes")
+        limits.check_memory(path.name, 2 * path.stat().st_size)  # Its bytes, and then its text.
         with path.open("rb") as stream:
             start = stream.read(8)
         for mark, opener in _OPENERS.items():

@@ -15,6 +15,7 @@ from shakefit.predictors.records import MEASURES, Records, labels_of, records_of
 from shakefit.questions.record_model import comparison, paper_tests
 from shakefit.questions.record_model.calibration import fit as calibration
 from shakefit.questions.record_model.events import with_event_ids
+from shakefit.questions.record_model.memory import require_room
 from shakefit.questions.record_model.models import Model, detailed_measures
 from shakefit.questions.record_model.residual_table import ResidualTable
 from shakefit.questions.record_model.result import Compared, EveryResidual, RecordModel
@@ -38,6 +39,7 @@ def fit(catalog: Catalog, settings: Settings, log: Log) -> RecordModel:
         return RecordModel(inputs)
     named = _predictors(settings)
     able = [each for each in named if any(map(each.supports, measures))]
+    require_room(records, able, settings)
     calibrated, fitted = calibration.fit(records, labels, able, settings, log)
     predictors = [*able, *fitted]
     residuals = ResidualTable(records, labels)

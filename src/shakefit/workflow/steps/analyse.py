@@ -1,5 +1,7 @@
 """Ask a catalog every question of its kind, or compute a return-period study."""
 
+import pyarrow as pa
+
 from shakefit.core import storage
 from shakefit.core.files import read_json, write_json
 from shakefit.core.shelf import shelf_in
@@ -25,4 +27,6 @@ def _answers(plan: Plan, key: str) -> Answers:
         return ask_return_periods(HazardEntry.model_validate(plan.hazards[key]["entry"]), summaries)
     stage, settings = plan.catalog_stage(key), Settings.model_validate(plan.settings(key))
     curves = storage.load(stage / "curves") if (stage / "curves").exists() else None
-    return ask(Catalog.load(stage), settings, curves, plan.catalogs[key]["portable_options"])
+    catalog = Catalog.load(stage)
+    pa.default_memory_pool().release_unused()
+    return ask(catalog, settings, curves, plan.catalogs[key]["portable_options"])

@@ -1,6 +1,7 @@
 """Write a page with its figures and tables, and publish them together."""
 
 import shutil
+from importlib import import_module
 
 from shakefit.core import storage
 from shakefit.core.cores import begun
@@ -18,6 +19,7 @@ def run(plan: Plan, key: str) -> None:
         site, files = folder / "site", answers.files
         with begun(lambda name: write_table(site / files[name], answers.to_publish[name]), list(files)) as finish:
             page = page_of(name, answers)
+            import_module("shakefit.report.drawing")  # Once, and not in each helper.
             finish()
         shutil.copy(plan.fits_stage(key) / "summary.json", site)
         if key in plan.catalogs:
