@@ -13,6 +13,7 @@ from shakefit.models import source
 from shakefit.models.rvt import RvtModel
 from shakefit.questions.event_sources.fit import estimates
 from shakefit.questions.record_model.calibration.account import parameter_table
+from shakefit.questions.record_model.calibration.curves import _ln_terms, terms_table
 from shakefit.questions.record_model.calibration.parameters import Freedom
 from shakefit.questions.record_model.settings import PARAMETERS, SPECTRAL_PARAMETERS
 from shakefit.stats.error_ratio import mean_rms_ratio
@@ -28,15 +29,23 @@ def calibrated(measures, by_station, rng):
     bounds = [(each - prior.centre) / prior.spread for each in (prior.low, prior.high)]
     truth = freedom.model(truncnorm.rvs(*bounds, prior.centre, prior.spread, random_state=rng))
     table = network(30, 20, rng).sample(frac=0.6, random_state=rng).reset_index(drop=True)
-    refit = job_of(with_spectra(table, rng, model=truth, measures=measures)).refit(by_station)
-    found = parameter_table(refit, *refit.uncertainty())
+    job = job_of(with_spectra(table, rng, model=truth, measures=measures))
+    refit = job.refit(by_station)
+    uncertainty = refit.uncertainty()
+    found = parameter_table(refit, *uncertainty)
     found["truth"] = [getattr(truth, name) for name in found["parameter"]]
-    return {
+    outcomes = {
         f"parameters of the {part}": Interval(
             *found.loc[found["parameter"].str.startswith(starts), ["low", "high", "truth"]].to_numpy().T
         )
         for part, starts in PARTS.items()
     }
+    if not alone:
+        bands = terms_table(refit, *uncertainty, job.sample.records)
+        bands["truth"] = np.exp(np.concatenate([ln_y for _, ln_y in _ln_terms(truth, job.sample.records).values()]))
+        for term, band in bands.groupby("term"):
+            outcomes[f"band of {term.replace('_', ' ')}"] = Interval(band["low"], band["high"], band["truth"], True)
+    return outcomes
 
 
 def sources(rng):

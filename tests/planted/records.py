@@ -11,9 +11,12 @@ from shakefit.core.config.physics import Physics
 from shakefit.predictors.records import records_of
 from shakefit.questions.record_model.events import with_event_ids
 from shakefit.questions.record_model.models import Model
+from shakefit.questions.record_model.paper_tests import published_stress_drops
+from shakefit.questions.record_model.settings import Settings
 from shakefit.questions.record_model.terms import ranking
 from shakefit.questions.record_model.terms.samples import Rows
 from shakefit.questions.record_model.terms.view import trends
+from shakefit.questions.result import Log
 
 PAPER = "hanks_mcguire_1981"
 BIAS, TAU, PHI_S2S, PHI_SS = 0.2, 0.3, 0.35, 0.45
@@ -115,11 +118,25 @@ def implied(rng, design):
     )
     of_events, of_records = (planted_mpa[each["event_id"].astype(int)] for each in (events, records))
     return {
-        "the catalog's": Interval(mean.low_mpa, mean.high_mpa, 10.0, ratio=True),
-        "an event's, from its records": Interval(events["low_mpa"], events["high_mpa"], of_events, ratio=True),
-        "an event's, from its term": Interval(events["term_low_mpa"], events["term_high_mpa"], of_events, ratio=True),
-        "a record's": Interval(records["low_mpa"], records["high_mpa"], of_records, ratio=True),
+        "the catalog's stress drop": Interval(mean.low_mpa, mean.high_mpa, 10.0, ratio=True),
+        "an event's stress drop, from its records": Interval(
+            events["low_mpa"], events["high_mpa"], of_events, ratio=True
+        ),
+        "an event's stress drop, from its term": Interval(
+            events["term_low_mpa"], events["term_high_mpa"], of_events, ratio=True
+        ),
+        "a record's stress drop": Interval(records["low_mpa"], records["high_mpa"], of_records, ratio=True),
     }
+
+
+def published(rng, design):
+    """The published stress drops are the true ones, so record over model has no slope on them."""
+    table, event, station = catalog(rng, design)
+    table["stress_drop_mpa"] = rng.lognormal(np.log(10), 0.8, event.max() + 1)[event]
+    a_rms = closed_form_measures(table, table["stress_drop_mpa"])["a_rms_cm_s2"]
+    records = records_of(table.assign(a_rms_cm_s2=a_rms * np.exp(scatter(rng, event, station)[0])), Physics())
+    published_stress_drops(records, table[["event_id"]], Settings(), log := Log())
+    return {"slope on the published stress drop": Interval.of(log.fits[0], 0.0)}
 
 
 _DESIGNS = {"8 lopsided events": SMALL, "40 events": LARGE}
@@ -132,6 +149,7 @@ CHECKS = [
             ("two equal models", equal_models, 600, 40),
             ("four equal models", partial(equal_models, count=4), 200, 0),
             ("implied stress drop", implied, 200, 0),
+            ("published stress drops", published, 1000, 40),
         )
         for name, design in _DESIGNS.items()
     ),

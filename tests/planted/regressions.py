@@ -47,7 +47,10 @@ def regressions(sizes, stations, rng):
     result = fit(Catalog("records", table, pd.DataFrame(), len(table)), SETTINGS, log := Log())
     fits = {(row.group, row.parameter): row for row in log.fits}
     outcomes = {f"two-stage {name}": Interval.of(fits.get(("pga", name)), truth) for name, truth in TWO_STAGE.items()}
+    for name, truth in {"tau": TAU, "phi_s2s": PHI_S2S, "phi_ss": PHI_SS}.items():
+        outcomes[f"mixed: {name}"] = Interval.of(fits["mixed", name], truth)
     truths = {
+        "Intercept": np.log10(980.665) - 1.5,
         "magnitude": 0.3,
         "hypocentral_km": -0.003,
         "log10(vs30_m_s)": 0,

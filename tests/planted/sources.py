@@ -18,16 +18,19 @@ LN_SD = 0.7
 
 def fits_of(fit, kind, columns, settings):
     table = pd.DataFrame(columns).assign(source_row=lambda rows: rows.index + 2)
-    fit(Catalog(kind, table, pd.DataFrame(), len(table)), settings, log := Log())
-    return {(row.method, row.parameter): row for row in log.fits}
+    result = fit(Catalog(kind, table, pd.DataFrame(), len(table)), settings, log := Log())
+    return {(row.method, row.parameter): row for row in log.fits}, result
 
 
 def moments(count, rng):
     magnitude = (3 + rng.exponential(0.6, count)).round(1)
     columns = {"magnitude": magnitude, "moment_nm": 10 ** (1.45 * magnitude + 9.2 + rng.normal(0, 0.3, count))}
-    fits = fits_of(fit_moments, "stress_drops", columns, 16.05)
+    fits, result = fits_of(fit_moments, "stress_drops", columns, 16.05)
     truths = {("least_squares", "slope"): 1.45, ("least_squares", "intercept"): 16.2, ("mean", "offset_log10"): 0.2}
-    return {f"moment on magnitude: {key[1]}": Interval.of(fits.get(key), truth) for key, truth in truths.items()}
+    outcomes = {f"moment on magnitude: {key[1]}": Interval.of(fits.get(key), truth) for key, truth in truths.items()}
+    for band in result.curves.values() if result else ():
+        outcomes["moment on magnitude: band"] = Interval(band["low"], band["high"], 1.45 * band.index + 16.2)
+    return outcomes
 
 
 def asperities(sizes, rng):
@@ -47,8 +50,17 @@ def asperities(sizes, rng):
         "moment_nm": 3e16 * length_km * 15,
         "stress_drop_mpa": stresses.expected_peak_stress_mpa(count, 10.0) * scatter(),
     }
-    fits = fits_of(fit_asperities, "ruptures", columns, Settings(spectra={"shape_factor": "circular"}))
+    fits, result = fits_of(fit_asperities, "ruptures", columns, Settings(spectra={"shape_factor": "circular"}))
+    band, strain_drop = result.strain_drop_line, stresses.strain_drop(1.0, 15.0, stresses.shape_factor("circular", 7.0))
+    curve = np.log(result.source_size_models.query("size_model == @result.spectra.size_model")[["length_km", "slip_m"]])
+    on_curve_m = np.exp(np.interp(np.log(length_km), curve["length_km"], curve["slip_m"]))
+    slips = fits_of(fit_asperities, "ruptures", columns | {"slip_m": 1.5 * on_curve_m * scatter()}, Settings())[0]
     return {
+        "ratio of slip to Trifunac's": Interval.of(slips.get(("geometric_mean", "slip_ratio")), 1.5, ratio=True),
+        "band of strain drop on moment": Interval(band["low"], band["high"], strain_drop, ratio=True),
+        "intercept of strain drop on moment": Interval.of(
+            fits["least_squares", "strain_drop_intercept"], np.log10(strain_drop)
+        ),
         "slope of strain drop on moment": Interval.of(fits["least_squares", "strain_drop_slope"], 0),
         "rms stress, geometric mean": Interval.of(fits["geometric_mean", "rms_stress_mpa"], 10, ratio=True),
         "rms stress, through the origin": Interval.of(
@@ -61,6 +73,6 @@ def asperities(sizes, rng):
 CHECKS = [
     Check("8 events", partial(moments, 8), 500),
     Check("500 events", partial(moments, 500), 500, 0),
-    Check("9 earthquakes of 1 to 8 rows", partial(asperities, (8, 4, 2, 2, 1, 1, 1, 1, 1)), 400, 0),
+    Check("9 earthquakes of 1 to 8 rows", partial(asperities, (8, 4, 2, 2, 1, 1, 1, 1, 1)), 400, 25),
     Check("120 earthquakes of 1 to 5 rows", partial(asperities, (1, 1, 2, 5) * 30), 400, 0),
 ]

@@ -22,10 +22,17 @@ def power_law(shares):
 POWER_LAW_LOG10_SD = np.log10(power_law((np.arange(100_000) + 0.5) / 100_000)).std()
 
 
-def fitted(columns, **settings):
-    """The estimates by method and parameter, and the comparisons of the laws by range."""
+def result_of(columns, **settings):
     table = pd.DataFrame(columns).assign(source_row=lambda rows: rows.index + 2)
-    result = fit(Catalog("stress_drops", table, pd.DataFrame(), len(table)), Settings(stress_drops=settings), Log())
+    return fit(Catalog("stress_drops", table, pd.DataFrame(), len(table)), Settings(stress_drops=settings), Log())
+
+
+def fitted(columns, **settings):
+    return estimates_and_laws(result_of(columns, **settings))
+
+
+def estimates_and_laws(result):
+    """The estimates by method and parameter, and the comparisons of the laws by range."""
     laws = result.stress_drop_laws
     return result.estimates.by_group["all"], {} if laws is None else {row.range: row for row in laws.itertuples()}
 
@@ -60,8 +67,13 @@ def log_normal_widths(fits):
 def log_normal_events(count, rng):
     """Most earthquakes are small and shallow, and stress drop depends on neither."""
     sizes = {"moment_nm": 10 ** (13 + rng.exponential(1, count)), "depth_km": rng.exponential(6, count)}
-    fits, laws = fitted({"stress_drop_mpa": MEDIAN_MPA * 10 ** rng.normal(0, LOG10_SD, count), **sizes})
-    trends = {f"slope with {name}": Interval.of(fits[f"{name}_trend", "slope"], 0) for name in ("moment", "depth")}
+    result = result_of({"stress_drop_mpa": MEDIAN_MPA * 10 ** rng.normal(0, LOG10_SD, count), **sizes})
+    (fits, laws), trends = estimates_and_laws(result), {}
+    for name, column in (("moment", "moment_nm"), ("depth", "depth_km")):
+        band = result.trends[column]
+        trends[f"band with {name}"] = Interval(band["low_mpa"], band["high_mpa"], MEDIAN_MPA, ratio=True)
+        trends[f"slope with {name}"] = Interval.of(fits[f"{name}_trend", "slope"], 0)
+        trends[f"intercept with {name}"] = Interval.of(fits[f"{name}_trend", "intercept"], np.log10(MEDIAN_MPA))
     median = {"median of the events": Interval.of(fits["sample", "median_mpa"], MEDIAN_MPA, ratio=True)}
     return median | trends | log_normal_widths(fits) | of_a_log_normal(laws)
 

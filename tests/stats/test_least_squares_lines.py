@@ -84,6 +84,12 @@ def test_a_line_through_the_origin_keeps_its_least_squares_slope_and_has_wedges_
     assert signed[2:] == pytest.approx(tuple(stats.ttest_1samp(y - 2, 0).confidence_interval()))
 
 
+def test_copies_of_a_row_leave_the_interval_through_the_origin_as_it_was():
+    x, y = scattered(12)
+    copies = regression.fit_through_origin(np.repeat(x, 9), np.repeat(y, 9), np.repeat(np.arange(12), 9))
+    assert copies.slope == pytest.approx(regression.fit_through_origin(x, y).slope)
+
+
 def test_rows_without_a_label_are_not_one_cluster():
     for labels in (["a", None, "a", None], pd.array(["a", None, "a", None], dtype="string"), [7, np.nan, 7, np.nan]):
         assert regression.cluster_codes(labels, 4).tolist() == [0, 1, 0, 2]
