@@ -1,9 +1,11 @@
 """`shakefit run` from file to finished report on 2 cores, in floors: the time to import pandas, statsmodels and pyplot.
 
-Memory is the peak of the resident sizes of all of a run's processes, added up. The tenfold flatfile and the
+Memory is the peak of the resident sizes of all of a run's processes, added up, so that pages which they share count
+more than once. shakefit is first compiled to bytecode, as pip does when it installs. The tenfold flatfile and the
 accelerograms are synthetic. Ridgecrest is read from $SHAKEFIT_TEST_DATA/records.
 """
 
+import compileall
 import shutil
 import sys
 import tempfile
@@ -16,6 +18,8 @@ import numpy as np
 import pandas as pd
 import psutil
 from real_data import DATA
+
+import shakefit
 
 RIDGECREST = DATA / "records" / "ridgecrest_gmprocess.csv"
 FLOOR = [sys.executable, "-c", "import pandas, statsmodels.api, matplotlib.pyplot"]
@@ -115,6 +119,7 @@ def print_tenfold_row(name, cost, tenth):
 
 
 def main(folder):
+    compileall.compile_dir(Path(shakefit.__file__).parent, quiet=1)
     random = np.random.default_rng(1979)
     print("| run | s | floor (s) | floors | GB | target |\n|---|--:|--:|--:|--:|---|")
     default = cost_of([], folder)
