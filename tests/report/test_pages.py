@@ -79,6 +79,7 @@ def test_markup_in_names_stays_text(page, tmp_path):
 
     page.goto((tmp_path / "results/index.html").as_uri())
     page.get_by_role("link", name=name).click()
+    page.wait_for_url("**/report.html")
     assert page.inner_text("h1") == name
     assert page.get_by_role("cell", name=MARKUP, exact=True).count() > 0
     assert page.locator("img[src=x], td b").count() == 0
