@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 from scipy.special import ndtr
 
 from shakefit.core.errors import NotEstimableError
@@ -94,6 +95,16 @@ def test_equal_b_is_rejected_one_time_in_twenty_and_unequal_b_always(width):
         0.05, abs=0.025
     )
     assert p_value([synthetic(200, b, width=width) for b in (0.7, 1.3)]) < 1e-4
+
+
+def test_the_test_of_equal_b_is_the_ratio_of_scipys_likelihoods():
+    def likelihood(magnitudes):
+        return stats.expon.logpdf(magnitudes, *stats.expon.fit(magnitudes, floc=2.0)).sum()
+
+    parts = [synthetic(n, b) for n, b in ((50, 0.8), (120, 1.0), (80, 1.1))]
+    gain = sum(map(likelihood, parts)) - likelihood(np.concatenate(parts))
+    found = same_b_p_value(np.array([b_value(part, 2.0, 0.0).b for part in parts]), [50, 120, 80], 0.0)
+    assert found == pytest.approx(stats.chi2.sf(2 * gain, 2))
 
 
 def test_too_little_is_refused_with_a_reason():

@@ -158,3 +158,11 @@ def test_a_lower_bound_closes_only_the_bin_that_starts_at_zero():
 def test_a_sample_without_spread_is_refused(sample):
     with pytest.raises(NotEstimableError):
         compare_laws(sample, 1.0)
+
+
+def test_the_test_of_fit_is_scipys_g_test_with_williams_correction():
+    sample, law = values(power_law(-1, 100, 0)), PowerLaw(-1.0)
+    counts = np.histogram(sample.cumulative(law), 13, (0, 1 + 1e-12))[0]
+    statistic = stats.power_divergence(counts, lambda_="log-likelihood").statistic / (1 + 14 / 600)
+    # Of 13 cells, the total takes one degree of freedom and α another.
+    assert goodness_of_fit(sample, law) == pytest.approx(stats.chi2.sf(statistic, 11))

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from scipy import linalg, stats
 from statsmodels.regression.linear_model import OLS
+from statsmodels.robust.robust_linear_model import RLM
 
 from shakefit.core.errors import NotEstimableError
 from shakefit.stats import regression, resistant_lines
@@ -115,6 +116,13 @@ def test_robust_line_ignores_outliers():
     y[np.argsort(x)[-6:]] += 8
     assert regression.fit_line(x, y).slope.value > 1.8
     assert resistant_lines.fit_robust(x, y).slope.value == pytest.approx(0.8, abs=0.15)
+
+
+def test_robust_errors_equal_statsmodels():
+    x, y = scattered()
+    y[:5] += 1
+    line = resistant_lines.fit_robust(x, y)
+    assert (line.intercept.se, line.slope.se) == pytest.approx(tuple(RLM(y, design(x)).fit().bse), rel=1e-4)
 
 
 @pytest.mark.parametrize("ratio", [1.0, 2.0])

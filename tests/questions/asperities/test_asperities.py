@@ -70,6 +70,13 @@ def test_repeated_models_of_an_event_do_not_narrow_the_interval():
     assert errors[1] > 0.6 * errors[0]
 
 
+def test_repeated_models_of_an_event_leave_the_ratio_to_trifunacs_slip_as_it_was():
+    once = {"event_id": list("abcdef"), "length_km": np.geomspace(20, 90, 6), "slip_m": [0.5, 2, 1, 4, 1.5, 3]}
+    repeated = {name: np.repeat(values, 5) for name, values in once.items()}
+    single, many = (analysed("ruptures", **rows)[0].fits["geometric_mean", "slip_ratio"] for rows in (once, repeated))
+    assert (many.low, many.high) == pytest.approx((single.low, single.high))
+
+
 def test_scholzs_ruptures_slip_far_less_than_trifunacs():
     result = fit(bundled_catalog("sykes_quittmeyer"), Settings(), Log())
     # 1.25 to 2 cm a km against 37.5.

@@ -13,6 +13,7 @@ from shakefit.models.trifunac_1997.attenuation import ExtendedSource
 from shakefit.models.trifunac_1997.regression import Site, periods_s, tabulated_log10_cm_s, unattenuated_log10_cm_s
 from shakefit.questions.recorded_spectra.fit import fit
 from shakefit.questions.recorded_spectra.recordings import amplitudes_at
+from shakefit.questions.recorded_spectra.regression import mean_interval
 from shakefit.questions.recorded_spectra.view import view
 from shakefit.questions.result import Log
 from shakefit.questions.settings import Settings
@@ -70,6 +71,20 @@ def test_planted_attenuation_is_recovered_despite_event_terms():
     log_amplitude += source.attenuation(table[["epicentral_km"]].to_numpy(), planted)
     refit = analysed(table, 10 ** (log_amplitude + 0.3 * table[["magnitude"]].to_numpy())).regression.attenuation_refit
     np.testing.assert_allclose(refit["refitted"], planted[:10], atol=1e-3)
+
+
+def test_a_second_equal_component_does_not_narrow_the_attenuation():
+    table = records()
+    amplitudes = on_the_regression(table) * 10 ** np.random.default_rng(0).normal(0, 0.2, (60, 12))
+    both = pd.concat([table, table], ignore_index=True), np.vstack([amplitudes, amplitudes])
+    single, double = (analysed(*each).regression.attenuation_refit["se"] for each in ((table, amplitudes), both))
+    assert (double / single).median() == pytest.approx(1, abs=0.12)
+
+
+@pytest.mark.parametrize(("events", "given"), [(3, False), (4, True)])
+def test_the_mean_residual_has_an_interval_from_four_earthquakes_up(events, given):
+    rows = records(event_id=np.arange(60) % events, record=range(60), residual_log10=np.sin(np.arange(60)))
+    assert np.isfinite(mean_interval(rows)).tolist() == [given] * 2
 
 
 def test_site_columns_win_and_lost_coefficients_are_counted():
