@@ -18,7 +18,7 @@ from shakefit.questions.record_model.result import RecordModel
 from shakefit.questions.record_model.terms.samples import Sample
 from shakefit.report.explorer import ROW, Variable
 
-MOST_VALUES, MOST_ROWS = 4_200_000, 60_000
+MOST_VALUES, MOST_ROWS = 3_500_000, 60_000
 """A residual takes under a byte of the page."""
 Blocks = dict[tuple[str, str], Sample]
 BINS, FEWEST_IN_BIN = 12, 5

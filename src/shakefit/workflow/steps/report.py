@@ -3,6 +3,8 @@
 import shutil
 from importlib import import_module
 
+import pyarrow as pa
+
 from shakefit.core import storage
 from shakefit.core.cores import begun
 from shakefit.core.files import write_json, write_text
@@ -15,6 +17,7 @@ from shakefit.workflow.plan import Plan
 def run(plan: Plan, key: str) -> None:
     workspace, name = plan.workspace, plan.pages[key]["name"]
     answers = storage.load(plan.fits_stage(key))
+    pa.default_memory_pool().release_unused()
     with workspace.building(workspace.stage(key, "report")) as folder:
         site, files = folder / "site", answers.files
         with begun(lambda name: write_table(site / files[name], answers.to_publish[name]), list(files)) as finish:
