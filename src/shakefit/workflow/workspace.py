@@ -87,10 +87,14 @@ class Workspace:
                 continue  # It has just succeeded.
         return jobs
 
+    @property
+    def no_room(self) -> str:
+        return f"There is no room to write in {self.out}. Free some space and run the same command."
+
     def full_disk_advice(self, error_text: str) -> str | None:
         """Told by its words, because shutil, pyarrow and Snakemake pass the error on without its number."""
         if any(os.strerror(number) in error_text for number in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)):
-            return f"There is no room to write in {self.out}. Free some space and run the same command."
+            return self.no_room
         return None
 
     @contextmanager

@@ -20,8 +20,8 @@ def run(plan: Plan, key: str) -> None:
             )
         else:
             entries.append(Entry(name, read_json(report / "card.json"), read_json(report / "site" / "summary.json")))
-    if all(entry.error for entry in entries[len(plan.kept) :]):
-        return  # Nothing new to show, so the index of an earlier run stays.
+    if all(entry.error for entry in entries[len(plan.kept) :]) or workspace.no_room in (each.error for each in entries):
+        return  # With nothing new to show, or a full disk, the index of an earlier run stays.
     papers = workspace.stage(key, "papers")
     with workspace.building(workspace.stage(key, "report")) as folder:
         site, papers_html = folder / "site", None
