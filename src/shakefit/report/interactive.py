@@ -31,8 +31,8 @@ def library() -> Markup:
     return Markup("\n".join([f"/* {licences} */", *code]))
 
 
-def has_names(figure: Figure) -> bool:
-    return any(isinstance(each, Points) and each.names is not None for panel in figure.panels for each in panel.layers)
+def has_marks(figure: Figure) -> bool:
+    return any(isinstance(each, Points) for panel in figure.panels for each in panel.layers)
 
 
 def described(figure: Figure) -> dict[str, Any]:

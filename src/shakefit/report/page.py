@@ -10,7 +10,7 @@ from shakefit.core.cores import shared_out
 from shakefit.core.errors import InputError, suggestion
 from shakefit.report.blocks import Figure, Section, Table
 from shakefit.report.html import DrawnFigure, drawn, render, shown
-from shakefit.report.interactive import described, has_names, library, packed
+from shakefit.report.interactive import described, has_marks, library, packed
 
 _SENTENCES_ON_THE_FIRST_SCREEN = 5
 
@@ -92,8 +92,8 @@ def _key(page: Page, opening: str) -> str:
 
 
 def _both_ways(figure: Figure, section: Section, site: Path | None) -> DrawnFigure:
-    """The fixed image, and the description from which the page draws it again if its marks have names."""
+    """The fixed image, and the description from which the page draws it again if it has marks to point at."""
     if section.explorer:
         still = drawn(section.explorer.resolved(figure, {}), site)
         return replace(still, figure=figure, description=described(figure), explored=True)
-    return replace(drawn(figure, site), description=described(figure) if has_names(figure) else None)
+    return replace(drawn(figure, site), description=described(figure) if has_marks(figure) else None)

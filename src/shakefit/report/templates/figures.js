@@ -84,7 +84,7 @@ function scaleOf(panel, axis) {
   const scale = { type: log ? "log" : "linear", label: null, grid: true, inset: 6, domain: panel[`${axis}_limits`] ?? undefined };
   if (!categories) return { ...scale, ticks: 5, tickFormat: log ? ",~g" : undefined };
   const ends = [-0.6, categories.length - 0.4];
-  const shortened = (at) => String(categories[at]).replace(/^(.{23}).{2,}$/su, "$1…");
+  const shortened = (at) => String(categories[at]).replace(/^(.{37}).{2,}$/su, "$1…");
   return { ...scale, domain: axis === "y" ? ends.reverse() : ends, ticks: d3.range(categories.length), tickFormat: shortened };
 }
 
@@ -131,7 +131,7 @@ function drawPanel(panel, width, height, status, pick, ownLegend) {
   const options = {
     width: width - 22,
     height: height - 50 + (slanted ? 70 : 0),
-    marginLeft: panel.y_categories ? 140 : 52,
+    marginLeft: panel.y_categories ? Math.min(d3.max(panel.y_categories, (name) => String(name).length) * 6 + 14, 240, width * 0.55) : 52,
     marginTop: 8,
     marginBottom: slanted ? 95 : 24,
     style: { fontSize: "11px" },
@@ -195,14 +195,15 @@ function canShare(layers) {
 
 function legendOf(layers, ...more) {
   const symbols = { circle: "●", square: "■", triangle: "▲", diamond: "◆", wye: "Y", star: "★", hexagon: "⬢", cross: "✚" };
-  const glyph = (layer) => {
-    if (layer.kind === "Points") return symbols[layer.symbol];
-    if (layer.kind === "Line") return layer.style === "solid" ? "━━" : layer.style === "dotted" ? "┅┅" : "╍╍";
-    return layer.kind === "Guide" && layer.until === null ? "╍╍" : "██";
+  const sample = (layer) => {
+    if (layer.kind === "Points") return swatch(symbols[layer.symbol], layer.colour, layer.label);
+    if (layer.kind !== "Line" && layer.until !== null) return swatch("██", `${layer.colour}44`, layer.label);
+    const stroke = d3.create("svg").attr("width", 26).attr("height", 8).style("margin-right", "4px");
+    stroke.append("path").attr("d", "M0 4H26").attr("stroke", layer.colour).attr("stroke-width", 2).attr("stroke-dasharray", DASHES[layer.style ?? "dashed"]);
+    return element("span", {}, stroke.node(), layer.label);
   };
   const unique = new Map(layers.map((layer) => [layer.label + layer.colour, layer]));
-  const colour = (layer) => layer.colour + (glyph(layer) === "██" ? "44" : "");
-  return element("p", { className: "legend" }, ...[...unique.values()].map((layer) => swatch(glyph(layer), colour(layer), layer.label)), ...more);
+  return element("p", { className: "legend" }, ...[...unique.values()].map(sample), ...more);
 }
 
 // Puts the drawing in place of the figure's fixed image, which stays for print.

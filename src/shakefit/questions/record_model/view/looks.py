@@ -6,7 +6,7 @@ from itertools import cycle
 from shakefit.predictors import HELD_OUT
 from shakefit.questions.record_model.models import Model
 
-_SPARE_COLOURS = (7, 0, 4, 5, 1, 2, 6, 3)
+_SPARE_COLOURS = (6, 1, 2, 4, 5, 0, 7, 3)
 
 
 def shown_models(models: Mapping[str, Model], present: Collection[str]) -> list[str]:

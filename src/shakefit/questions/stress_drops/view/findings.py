@@ -180,7 +180,7 @@ def _exponents_of_groups(result: StressDrops) -> str:
         return ""
     inside = sum(CAPUTO_ALPHA_RANGE[0] < alpha < CAPUTO_ALPHA_RANGE[1] for alpha in alphas)
     return (
-        "Caputo (1980) has the frequency of a stress drop fall as its power α − 1, with α between −1 and 0. His "
+        "In Caputo's (1980) power law, a stress drop Δσ occurs in proportion to Δσ^(α−1), with α from −1 to 0. His "
         f"regression puts α in that range for {inside} of these {len(alphas)} histograms: it runs from "
         f"{number(min(alphas), 2)} to {number(max(alphas), 2)}, and with all of them pooled it is "
         f"{result.estimates.text(ALL, 'log_density_regression', 'alpha', 2)}."
