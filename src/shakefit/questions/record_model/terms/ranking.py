@@ -11,6 +11,7 @@ from scipy.special import stdtrit
 
 from shakefit.core.arrays import FloatArray, IntArray
 from shakefit.core.measures import Measure
+from shakefit.predictors import CALIBRATED
 from shakefit.questions.record_model.models import Model
 from shakefit.questions.record_model.terms.result import ALL, ASKED, WIDE, deciding
 from shakefit.questions.record_model.terms.samples import LN_2, Rows, Sample, by_measure, shared_rows, with_periods
@@ -119,11 +120,12 @@ class _Scores:
         self._found: dict[tuple[str, bytes], Score] = {}
 
     def of(self, field: list[Sample]) -> dict[str, Score]:
-        """A model without a rank costs the others no row. Empty where there is no contest."""
+        """Of the models without a rank, only `calibrated` may cost the others rows. Empty with no contest."""
         ranked = [sample for sample in field if self.models[sample.model].ranked]
-        if not ranked or len(shared := shared_rows(ranked)) < FEWEST_ROWS:
+        listed = [*ranked, *(sample for sample in field if sample.model == CALIBRATED)]
+        if not ranked or len(shared := shared_rows(listed)) < FEWEST_ROWS:
             return {}
-        field = [each for each in field if each in ranked or np.isin(shared, each.rows, kind="table").all()]
+        field = [each for each in field if each in listed or np.isin(shared, each.rows, kind="table").all()]
         key = shared.tobytes()
         for sample in field if len(field) > 1 else ():
             if (sample.model, key) not in self._found:
