@@ -1,4 +1,4 @@
-"""What the rules need to know of the plan. A page is a catalog or a return-period study, under a key made from its name."""
+# What the rules need to know of the plan. A page is a catalog or a return-period study, under a key made from its name.
 
 import shlex
 import sys
