@@ -9,11 +9,12 @@ export SHAKEFIT_OPENQUAKE_PYTHON ?= $(CURDIR)/$(OPENQUAKE)
 run: .venv/run-ready
 	$(BIN)/shakefit run
 
+# Each worker has one core, so numpy's own threads would only get in each other's way.
 test: .venv/dev-ready
-	$(BIN)/pytest --numprocesses auto --dist loadgroup -m "not slow and not openquake"
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadgroup -m "not slow and not openquake"
 
 test-slow: .venv/dev-ready
-	$(BIN)/pytest --numprocesses auto --dist loadgroup -m slow
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadgroup -m slow
 
 # The default study, with each dependency at the lowest version that pyproject.toml allows.
 test-lowest: | $(BIN)/uv

@@ -4,11 +4,13 @@ import json
 import re
 
 import pandas as pd
+import pytest
 from command import ENVIRONMENT, copy_of_the_package, shakefit
 
 from shakefit.core.paths import BUNDLE, CATALOGS
 
 
+@pytest.mark.slow
 def test_a_model_and_a_question_are_each_one_file_and_one_line(tmp_path):
     library = copy_of_the_package(tmp_path)
     page = (BUNDLE / "docs/contributing.md").read_text()

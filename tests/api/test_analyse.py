@@ -28,6 +28,14 @@ OPTIONS = {"residuals": {"compare": ["BSSA14"]}}
 on_one_worker = pytest.mark.xdist_group("every_kind")
 
 
+def leaves(value, path=()):
+    if value and isinstance(value, dict | list):
+        for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from leaves(inner, (*path, key))
+    else:
+        yield path, repr(value) if isinstance(value, dict | list) else value
+
+
 @pytest.fixture(scope="module")
 def workflow_results(data, tmp_path_factory):
     folder = tmp_path_factory.mktemp("kinds")
@@ -46,7 +54,9 @@ def records():
 @pytest.mark.parametrize("kind", FILES)
 def test_it_gives_the_workflows_numbers(data, workflow_results, kind):
     found, folder = shakefit.analyse(data / FILES[kind], **OPTIONS), workflow_results / kind
-    assert found.summary == json.loads((folder / "summary.json").read_text())
+    # A sum's last digits depend on the threads that numpy was given.
+    stored = dict(leaves(json.loads((folder / "summary.json").read_text())))
+    assert dict(leaves(found.summary)) == pytest.approx(stored, rel=1e-6, abs=1e-9)
     pd.testing.assert_frame_equal(found.catalog, pd.read_parquet(folder / "catalog.parquet"))
     assert found.fits["estimate"].tolist() == pytest.approx(pd.read_csv(folder / "fits.csv")["estimate"].tolist())
     assert set(found.figure_names) == {path.stem for path in folder.glob("figures/*.svg")}

@@ -58,6 +58,7 @@ def test_a_run_stopped_at_every_stage_is_finished_by_the_same_command(new_study,
 
 
 @pytest.mark.parametrize("victim", ["shakefit.workflow.steps", "shakefit.workflow.supervised"])
+@pytest.mark.slow
 def test_a_killed_job_or_snakemake_is_reported_and_redone(study, victim):
     expected = published(study / "results")
     (study / "results/slips/report.html").unlink()
@@ -69,6 +70,7 @@ def test_a_killed_job_or_snakemake_is_reported_and_redone(study, victim):
     assert published(study / "results") == expected
 
 
+@pytest.mark.slow
 def test_a_second_run_in_the_same_folder_is_refused(study):
     (study / "results/slips/report.html").unlink()
     first = started(study, "report")
@@ -83,6 +85,7 @@ def test_a_second_run_in_the_same_folder_is_refused(study):
     assert first.returncode == 0
 
 
+@pytest.mark.slow
 def test_writes_that_fail_part_way_leave_earlier_results_whole(study):
     """A cap on file size fails writes as a full disk does, and needs no privilege."""
     expected = published(study / "results")
@@ -97,6 +100,7 @@ def test_writes_that_fail_part_way_leave_earlier_results_whole(study):
     assert published(study / "results") == expected
 
 
+@pytest.mark.slow
 def test_one_bad_catalog_does_not_stop_the_others(study):
     expected, good = published(study / "results"), (study / "slips.csv").read_bytes()
     (study / "slips.csv").write_text("length_km,slip_m\nlong,much\nshort,little\n")
@@ -142,6 +146,7 @@ def test_a_misspelt_key_stops_the_run_before_any_job(new_study):
     assert not (new_study / "results").exists()
 
 
+@pytest.mark.slow
 def test_files_that_shakefit_did_not_write_are_left_alone(study):
     inputs = {path: (path.read_bytes(), path.stat().st_mtime_ns) for path in study.glob("*.*")}
     mine = [study / name for name in ("results/slips/notes.txt", "results/again/report.html", "other/index.html")]
@@ -162,6 +167,7 @@ def test_a_run_will_not_rewrite_its_own_input(study):
     assert "is an input" in shakefit("run", cwd=study, status=2).stderr
 
 
+@pytest.mark.slow
 def test_a_file_with_an_earlier_ones_stem_gets_its_own_folder(study):
     (study / "b").mkdir()
     shutil.copyfile(study / "drops.csv", study / "b/slips.csv")

@@ -97,6 +97,7 @@ def test_a_catalog_taken_out_of_the_config_leaves_the_index(study):
     assert "drops/report.html" not in (study / "results/index.html").read_text()
 
 
+@pytest.mark.slow
 def test_files_run_one_by_one_all_stay_in_the_index_and_the_papers_are_checked_on_request(new_study):
     results = new_study / "results"
     shakefit("run", "slips.csv", cwd=new_study)
@@ -123,11 +124,13 @@ def test_any_figure_can_be_had_as_pdf_with_its_data(study):
     )
 
 
+@pytest.mark.slow
 def test_plain_snakemake_on_one_core_gives_the_same_files(new_study, undisturbed):
     call("snakemake", "-s", BUNDLE / "Snakefile", "--cores", 1, cwd=new_study)
     assert published(new_study / "results") == published(undisturbed / "results")
 
 
+@pytest.mark.slow
 def test_snakemake_writes_its_own_report(study):
     call("snakemake", "-s", BUNDLE / "Snakefile", "--report", "plain.html", cwd=study)
     assert "drops-" in (study / "plain.html").read_text()

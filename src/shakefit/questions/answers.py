@@ -63,6 +63,10 @@ class Answers:
             for name in self._published(form)
         }
 
+    def __getstate__(self) -> dict[str, Any]:
+        """The fields alone are saved, and not what was derived from them on the way."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
     def sections(self) -> list[Section]:
         questions = {type(question).__name__: question for question in QUESTIONS}
         return [section for name, result in self.results.items() for section in questions[name].view(result)]

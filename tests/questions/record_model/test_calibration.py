@@ -162,6 +162,7 @@ def test_a_bad_fixed_value_is_refused(fixed, message):
     ("file", "allowed"),
     [("ridgecrest_gmprocess.csv", 1.0), ("esm_demo_flatfile.csv", 1.0), ("nga_w2_selected.csv", 1.1)],
 )
+@pytest.mark.slow
 def test_held_out_error_against_bssa14(data, file, allowed):
     table = shakefit.read_catalog(data / "records" / file).query("hypocentral_km < 300")
     results = analysed(
