@@ -1,6 +1,7 @@
 """`shakefit run`: a study, or just some files, through the workflow."""
 
 import os
+import re
 import sys
 from collections import deque
 from pathlib import Path
@@ -100,7 +101,7 @@ def _listed(flags: list[str] | None) -> list[str]:
     return [
         name.strip()
         for flag in flags or ()
-        for name in ([flag] if Path(flag.partition(":")[0]).is_file() else flag.split(","))
+        for name in ([flag] if Path(re.sub(r":\w+$", "", flag)).is_file() else flag.split(","))
     ]
 
 
