@@ -33,7 +33,7 @@ def leaves(value, path=()):
         for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
             yield from leaves(inner, (*path, key))
     else:
-        yield path, repr(value) if isinstance(value, dict | list) else value
+        yield path, value
 
 
 @pytest.fixture(scope="module")
@@ -55,8 +55,12 @@ def records():
 def test_it_gives_the_workflows_numbers(data, workflow_results, kind):
     found, folder = shakefit.analyse(data / FILES[kind], **OPTIONS), workflow_results / kind
     # A sum's last digits depend on the threads that numpy was given.
-    stored = dict(leaves(json.loads((folder / "summary.json").read_text())))
-    assert dict(leaves(found.summary)) == pytest.approx(stored, rel=1e-6, abs=1e-9)
+    ours, stored = dict(leaves(found.summary)), dict(leaves(json.loads((folder / "summary.json").read_text())))
+    assert ours.keys() == stored.keys()
+    near = {
+        path: pytest.approx(value, rel=1e-6, abs=1e-9) for path, value in stored.items() if isinstance(value, float)
+    }
+    assert [path for path in stored if ours[path] != near.get(path, stored[path])] == []
     pd.testing.assert_frame_equal(found.catalog, pd.read_parquet(folder / "catalog.parquet"))
     assert found.fits["estimate"].tolist() == pytest.approx(pd.read_csv(folder / "fits.csv")["estimate"].tolist())
     assert set(found.figure_names) == {path.stem for path in folder.glob("figures/*.svg")}
