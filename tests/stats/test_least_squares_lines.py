@@ -118,11 +118,13 @@ def test_robust_line_ignores_outliers():
     assert resistant_lines.fit_robust(x, y).slope.value == pytest.approx(0.8, abs=0.15)
 
 
-def test_robust_errors_equal_statsmodels():
+def test_robust_line_and_errors_equal_statsmodels():
     x, y = scattered()
     y[:5] += 1
     line = resistant_lines.fit_robust(x, y)
-    assert (line.intercept.se, line.slope.se) == pytest.approx(tuple(RLM(y, design(x)).fit().bse), rel=1e-4)
+    peer = RLM(y, design(x)).fit(conv="coefs")
+    assert (line.intercept.value, line.slope.value) == pytest.approx(tuple(peer.params), abs=1e-8)
+    assert (line.intercept.se, line.slope.se) == pytest.approx(tuple(peer.bse), rel=1e-4)
 
 
 @pytest.mark.parametrize("ratio", [1.0, 2.0])

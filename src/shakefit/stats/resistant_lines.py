@@ -1,11 +1,11 @@
 """Straight lines that allow for outliers or for errors in x, and the influence of each cluster of rows."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtri
 
 from shakefit.core.arrays import FloatArray, IntArray, as_floats
 from shakefit.core.errors import NotEstimableError
@@ -14,6 +14,7 @@ from shakefit.stats.regression import ROUNDING, Estimate, cluster_codes, fit_lin
 HUBER_THRESHOLD = 1.345
 """In robust standard deviations; it keeps 95% of least squares' efficiency on normal errors."""
 _FEWEST_CLUSTERS = 5
+_MOST_ROUNDS, _SETTLED = 200, 1e-8
 
 
 @dataclass(frozen=True)
@@ -53,20 +54,31 @@ class _Moments:
 
 def fit_robust(x: ArrayLike, y: ArrayLike, clusters: ArrayLike | None = None) -> Coefficients:
     """Huber's M-estimate of y = a + b x, with the errors of a least-squares line through its pseudo-values."""
-    from statsmodels.robust.norms import HuberT
-    from statsmodels.robust.robust_linear_model import RLM
-
     x, y, codes, _ = _prepared(x, y, clusters)
-    design = np.column_stack([np.ones_like(x), x])
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # A scale of zero, which is refused below.
-        fitted = RLM(y, design, M=HuberT(HUBER_THRESHOLD)).fit(conv="coefs", maxiter=200)
-    reach = HUBER_THRESHOLD * fitted.scale
-    inside = np.abs(fitted.resid) <= reach
+    residuals, scale = _huber_residuals(x, y)
+    reach = HUBER_THRESHOLD * scale
+    inside = np.abs(residuals) <= reach
     if not reach > ROUNDING * np.abs(y).max() or not varies(x[inside]):
         raise NotEstimableError("Most rows lie exactly on one line, so there is no scatter to judge outliers by.")
-    line = fit_line(x, huber_pseudo_values(fitted.fittedvalues, fitted.resid, fitted.scale, 2), codes)
+    line = fit_line(x, huber_pseudo_values(y - residuals, residuals, scale, 2), codes)
     return Coefficients(line.intercept, line.slope)
+
+
+def _huber_residuals(x: FloatArray, y: FloatArray) -> tuple[FloatArray, float]:
+    """By reweighted least squares, with their scale from the median absolute residual.
+
+    These are the steps of statsmodels' RLM, whose import would take longer than all the fits of a small catalog.
+    """
+    design, weights, before = np.column_stack([np.ones_like(x), x]), np.ones_like(x), np.full(2, np.inf)
+    for _ in range(_MOST_ROUNDS):
+        root = np.sqrt(weights)
+        coefficients = np.linalg.pinv(design * root[:, None]) @ (y * root)
+        residuals = y - design @ coefficients
+        scale = float(np.median(np.abs(residuals)) / ndtri(0.75))
+        if not scale or np.abs(coefficients - before).max() <= _SETTLED:
+            break
+        weights, before = 1 / np.maximum(np.abs(residuals) / (HUBER_THRESHOLD * scale), 1), coefficients
+    return residuals, scale
 
 
 def huber_pseudo_values(predicted: FloatArray, residuals: FloatArray, scale: float, coefficients: int) -> FloatArray:
