@@ -18,12 +18,12 @@ TWO_SHOCKS = """
 def test_a_moment_in_the_wrong_unit_shows_against_the_magnitude(read, unit, warned):
     catalog = read(f"Mw,Mo ({unit}),fc\n3,3.5e13,5\n3.2,7e13,4\n3.4,1.4e14,3\n")
     assert values(catalog, "moment_nm") == pytest.approx([3.5e13, 7e13, 1.4e14])
-    assert ("The moment is read in N.m, and not in dyn.cm" in said(catalog)) == warned
+    assert ("The moment is read in N.m instead of dyn.cm" in said(catalog)) == warned
     assert len(catalog.cautions) == warned
 
 
 def test_earthquakes_that_share_a_name_are_reported_and_can_be_told_apart(read):
-    assert "Mw differs between the records of 1 event, as from 5.3 to 6.4 for 'Friuli'" in said(read(TWO_SHOCKS))
+    assert "differs within 1 event. For event 'Friuli', 'Mw' runs from 5.3 to 6.4." in said(read(TWO_SHOCKS))
     apart = read(TWO_SHOCKS, columns={"event_id": "Event,Year"}, filters=["Year > 1900"])
     assert values(apart, "event_id") == ["Friuli 1976", "Friuli 1976", "Friuli 1977"]
     assert not apart.cautions
@@ -39,11 +39,13 @@ def test_a_property_of_the_record_is_not_silently_the_event_s(read, header, name
 def test_the_origin_time_names_events_that_have_no_id(read):
     text = "{},sta,mw,rhyp,pga_g\n2001-01-01 10:00:05,A,5,20,0.1\n2001-01-01 10:00:05,B,5,25,0.1\n"
     assert values(read(text.format("Origin Time")), "event_id") == ["2001-01-01 10:00:05"] * 2
-    assert "No column names the events" in said(read(text.format("Time")))
+    assert "No column says which earthquake" in said(read(text.format("Time")))
 
 
 def test_a_magnitude_of_zero_is_none_only_far_below_the_rest(read):
-    assert lost(read("mag\n4.5\n0.0\n5.1\n")) == {3: "no magnitude: 0, far below all others, stands for none"}
+    assert lost(read("mag\n4.5\n0.0\n5.1\n")) == {
+        3: "no magnitude: the file gives 0, far below all its other magnitudes"
+    }
     assert values(read("mag\n0.4\n0.0\n5.1\n"), "magnitude") == [0.4, 0, 5.1]
 
 

@@ -199,7 +199,7 @@ def test_times_in_doubt(read, refused):
     assert "--date-order" in refused(text)
     assert read(text, date_order="dmy").table["time"].dt.month.tolist() == [2, 4]
     assert "between 1950 and 2049" in said(read("yr,mo,dy,mag\n75,8,1,5.7\n"))
-    assert "is in JST" in said(read("Origin Time (JST),mag\n2020-01-01 10:00:00,3\n"))
+    assert "time zone as JST" in said(read("Origin Time (JST),mag\n2020-01-01 10:00:00,3\n"))
     catalog = read("time,mag\n2020-02-28,3\n2020-02-30,4\n")
     assert catalog.excluded[["source_row", "measure"]].values.tolist() == [[3, "time"]]
 

@@ -51,7 +51,7 @@ def test_ids_that_hold_their_network(read, sides):
 def test_unmatched_rows_are_listed(read, sides):
     catalog = read(RECORDS + "9,CI,A,0.1\n1,CI,B,0.1\n", **sides())
     assert lost(catalog) == {5: "no magnitude", 6: "no distance"}
-    assert "not in st.csv, such as 'CI.B'" in said(catalog)
+    assert "such as 'CI.B', is not in st.csv" in said(catalog)
 
 
 def test_a_join_never_multiplies_rows(read, refused, sides):
@@ -100,7 +100,7 @@ def test_groups(read):
         ({"filters": ["magnitude >"]}, "cannot be read"),
         ({"filters": ["magnitude > 'big'"]}, "text with a number"),
         ({"filters": ["print(magnitude) > 0"]}, "has no meaning in a filter"),
-        ({"filters": ["magnitude > 9"]}, "no usable row: fails the filter"),
+        ({"filters": ["magnitude > 9"]}, "no usable row. The reasons are: fails the filter"),
         ({"exclude_events": ["B"]}, "Did you mean 'b'"),
         ({"filter": ["magnitude > 4"]}, "Did you mean 'filters'"),
         ({"start_time": 2021, "end_time": 2020}, "must come before"),

@@ -94,8 +94,8 @@ def test_cautions_hold_what_a_catalog_knows_against_itself(read):
     text = "station,a_rms_stress_drop_bar,clipped\nA,40,false\nB,50,true\nC,60,false\nD,70,true\n"
     cautions = " ".join(read(text, exclude_stations=["C", "D"]).cautions)
     assert "The stations C and D are left out by name, which sets aside 2 rows" in cautions
-    assert "For 2 records, the file gives no a_rms" in cautions
-    assert "marks 1 row as clipped" in cautions
+    assert "For 2 records, the file gives no rms acceleration" in cautions
+    assert "column 'clipped' marks 1 row" in cautions
 
 
 def test_predictions_need_no_magnitude_or_distance(tmp_path):

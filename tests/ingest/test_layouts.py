@@ -98,7 +98,7 @@ def test_gmprocess_table_of_the_vertical_is_flagged(read):
 
 def test_a_table_that_only_resembles_a_layout_says_whose_units_it_got(read):
     text = "earthquake_id,earthquake_magnitude,station_code,epicentral_distance,pga\n1,5,A,10,2\n"
-    assert "layout 'gmprocess', spelt another way" in said(read(text))
+    assert "layout 'gmprocess', though they are spelt differently" in said(read(text))
     assert values(read(text, units={"pga": "gal"}), "pga_cm_s2") == [2]
 
 

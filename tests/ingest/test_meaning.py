@@ -154,7 +154,7 @@ def test_zero_or_missing_loses_that_measure_only(read):
 
 def test_duplicates_are_reported_and_dropped_on_request(read):
     text = records("eqid,sta,comp", "1,A,HNE", "1,A,HNN", "2,A,HNE", "1,A,HNZ", "1,A,HNN", "1,A,HNE")
-    assert "Duplicates: 2 rows" in said(read(text))
+    assert "2 rows have the same event, station and component" in said(read(text))
     expected = {5: "vertical component", 6: "duplicate of row 3", 7: "duplicate of row 2"}
     assert lost(read(text, drop_duplicates=True)) == expected
 
@@ -174,7 +174,7 @@ def test_a_stand_in_distance_reaches_the_report(tmp_path):
 
 
 def test_headers_that_often_mean_something_else(read):
-    assert "'f0' is taken as corner_frequency_hz" in read(records("f0", "3")).cautions[0]
+    assert "'f0' is taken to be the corner frequency" in read(records("f0", "3")).cautions[0]
     assert "corner_frequency_hz" not in read(records("f0", "3"), columns={"corner_frequency": ""}).table
     assert "f_max_hz" not in read(records("fmin,fmax", "0.1,40")).table
     assert not read(records("f_max_hz", "40")).cautions
@@ -184,7 +184,7 @@ def test_mw_is_preferred_row_by_row(read):
     catalog = read(records("Ms,ML,Mw", "5.1,5.2,5.3", "5.1,5.2,", "5.1,,-999", "5.1,4.8,0", ",0.2,0", ",,"))
     assert values(catalog, "magnitude") == [5.3, 5.2, 5.1, 4.8, 0]
     assert values(catalog, "magnitude_type") == ["Mw", "ML", "Ms", "ML", "Mw"]
-    assert "3 of 5 magnitudes are not Mw" in catalog.cautions[0]
+    assert "3 of the 5 magnitudes are not marked as moment magnitude" in catalog.cautions[0]
     assert lost(catalog) == {7: "no magnitude"}
 
 
@@ -239,7 +239,7 @@ def test_kind_is_inferred(read, header, kind):
         ("a,b,c\n1,2,3\n", {}, ["a, b, c", "--kind"]),
         (records("pga_g", "0.1"), {"columns": {"pga": "pga_gg"}}, ["no column 'pga_gg'", "Did you mean 'pga_g'"]),
         (records("mw", "five", "six", "5"), {}, ["column 'mw'", "'five' in row 2"]),
-        (records("mw", "55", "61", "47"), {}, ["cannot be a magnitude", "row 2"]),
+        (records("mw", "55", "61", "47"), {}, ["impossible for the magnitude", "row 2"]),
         (records("pga_g", "0", "-999"), {}, ["no usable row", "pga_g is zero"]),
         (records("pga_g,pga_g", "1,2"), {}, ["columns 1 and 2", "--column pga=1"]),
         (records("pga", "1"), {"units": {"pga": "km"}}, ["'km' is not a known unit", "cm/s2"]),

@@ -62,7 +62,9 @@ def test_the_user_s_own_unit_is_questioned_and_not_overruled(read):
 
 
 def test_mixed_units_that_no_column_explains_are_asked_about(read):
-    assert "in 15 rows, from row 2" in read(planted(RECORDS, ["Ia (m/s)"], 100, slice(None, None, 2))).cautions[0]
+    assert (
+        "in 15 rows (the first is row 2)" in read(planted(RECORDS, ["Ia (m/s)"], 100, slice(None, None, 2))).cautions[0]
+    )
 
 
 @pytest.mark.parametrize(("header", "factor", "column"), [("slip (m)", 100, "slip_m"), ("M0 (N.m)", 1e7, "moment_nm")])

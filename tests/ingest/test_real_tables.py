@@ -88,7 +88,7 @@ def test_medians(real, name):
 
 
 def test_only_the_files_that_mix_units_are_told_so(real):
-    told = {name for name, one in real.items() if "agrees" in " ".join(one.cautions) or "Unit warning" in said(one)}
+    told = {name for name, one in real.items() if "agree with" in " ".join(one.cautions) or "Unit warning" in said(one)}
     assert told == {"records/gem_sample.csv", "records/esm_demo_flatfile.csv"}
     # Six rows of the ESM extract hold Arias in m/s. Afterwards every row agrees with its own CAV.
     esm = real["records/esm_demo_flatfile.csv"].table

@@ -93,7 +93,7 @@ def test_the_config_chooses_the_rule(read, rule, sizes):
 def test_sizes_come_from_the_subfaults_where_the_header_fails(read, text):
     catalog = read(text, "a.fsp")
     assert catalog.table.loc[0, SIZES + UNTRIMMED].tolist() == pytest.approx([30, 10, 2, 50, 15, 0.8])
-    assert "taken from them" in catalog.cautions[0]
+    assert "measured from them" in catalog.cautions[0]
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import pandas as pd
 
+COMPRESSION_SUFFIX = r"\.(?:gz|bz2|xz|zip)"
 _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
 _MANY_ROWS = 5_000
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -21,6 +22,11 @@ _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 def with_home(path: Path) -> Path:
     return Path(os.path.expanduser(path))  # noqa: PTH111 (pathlib's raises on a file called "~x")
+
+
+def stem_of(path: Path) -> str:
+    """A file's name without its suffix, nor that of its compression: "data" for data.csv.gz."""
+    return Path(re.sub(rf"(?i){COMPRESSION_SUFFIX}$", "", path.name)).stem
 
 
 def sha256_of(path: Path) -> str:

@@ -10,7 +10,7 @@ import pyarrow as pa
 from shakefit.core.arrays import FloatArray
 from shakefit.core.config.base import Kind
 from shakefit.core.errors import InputError
-from shakefit.core.phrases import counted
+from shakefit.core.phrases import capitalised, counted
 from shakefit.ingest import cells, labels
 from shakefit.ingest.catalog import ColumnOrigin
 from shakefit.ingest.conversion import Converted, Converter, UnstatedUnitError
@@ -59,8 +59,8 @@ def canonical_columns(matches: Matches, kind: Kind, converter: Converter) -> pd.
         except InputError as error:
             failed |= {family} if isinstance(error, UnstatedUnitError) else set()
             if name not in main and not sources[0].chosen and not {name, family} & converter.units.keys():
-                what = "The spectrum" if PSA in failed and family == PSA else sources[0].label
-                ledger.cautions += [] if quantities()[name].spare else [f"{what} is not used. {error}"]
+                what = "the spectrum" if PSA in failed and family == PSA else f"the {quantities()[name].in_words}"
+                ledger.cautions += [] if quantities()[name].spare else [f"{capitalised(what)} is not used. {error}"]
             elif isinstance(error, UnstatedUnitError):
                 unstated.append(error)
             else:
@@ -90,7 +90,8 @@ def _add(table: pd.DataFrame, name: str, sources: list[Source], converter: Conve
             converter.ledger.origins[name] = ColumnOrigin(name, sources[0].label)
         elif sources[0].chosen:
             raise InputError(
-                f"{converter.ledger.name}, column '{sources[0].label}' does not say yes or no, as {name} must. "
+                f"{converter.ledger.name}, column '{sources[0].label}' does not say yes or no, so it cannot be read "
+                f"as {name}. "
                 "Write 1 and 0, or measured and inferred."
             )
     elif is_spectral(name) or name == "moment_nm":
@@ -112,8 +113,8 @@ def _add_in_implied_unit(table: pd.DataFrame, name: str, sources: list[Source], 
             raise
         converter.implied[quantity.family], evidence = found
         ledger.notes.append(
-            f"{'The spectrum' if period_of(name) else sources[0].label} states no unit and is taken in {found[0]}, "
-            f"which agrees with {evidence}. If it is in another, add --unit {quantity.short}=UNIT."
+            f"The file states no unit for the {'spectrum' if period_of(name) else quantity.in_words}. It is read in "
+            f"{found[0]}, because that agrees with {evidence}. If that is wrong, add --unit {quantity.short}=UNIT."
         )
         _add_numbers(table, name, sources, converter)
 
@@ -134,7 +135,7 @@ def _add_time(table: pd.DataFrame, source: Source, converter: Converter) -> None
     if len(unread):
         example = f"'{shorten(unread.iloc[0])}' in row {ledger.rows[unread.index[0]]}"
         ledger.cautions.append(
-            f"{counted(len(unread), 'cell')} of {source.label} could not be read as a time, such as {example}. "
+            f"The time could not be read from {source.in_words} in {counted(len(unread), 'row')}, such as {example}. "
             "Write times as 2024-01-31T23:59:59."
         )
         if times.isna().all():
@@ -142,7 +143,10 @@ def _add_time(table: pd.DataFrame, source: Source, converter: Converter) -> None
         ledger.faults["time"] = f"{source.label} is '" + unread.str.slice(0, 40) + "', not a time"
     table["time"] = times
     if zone := _ZONE.search(" ".join(f"{column.header} {column.unit}" for column in source.columns)):
-        ledger.cautions.append(f"{source.label} is in {zone[0]}; times that carry no offset are taken as UTC.")
+        ledger.cautions.append(
+            f"The header of {source.in_words} gives the time zone as {zone[0]}, but no time is shifted for that. "
+            "A time that has no offset of its own, such as -08:00, is taken as UTC."
+        )
     ledger.origins["time"] = ColumnOrigin("time", source.label, "UTC")
 
 
@@ -165,10 +169,15 @@ def _add_numbers(table: pd.DataFrame, name: str, sources: list[Source], converte
         if fills.any():
             used[position] = converted
             if len(used) > 1 and name != "magnitude" and not period_of(name):
-                ledger.notes.append(f"{source.label} fills the gaps of {name} in {counted(int(fills.sum()), 'row')}.")
+                ledger.notes.append(
+                    f"In {counted(int(fills.sum()), 'row')} with no other value for it, {quantities()[name].in_words} "
+                    f"is taken from {source.in_words}."
+                )
     if name == "magnitude" and (zeros := values == 0).any() and _far_above_zero(np.concatenate(on_any_scale)):
         values[zeros], taken_from[zeros] = np.nan, -1
-        faults.append(pd.Series("0, far below all others, stands for none", np.flatnonzero(zeros), dtype="str"))
+        faults.append(
+            pd.Series("the file gives 0, far below all its other magnitudes", np.flatnonzero(zeros), dtype="str")
+        )
     if (
         (quantities()[name].late or (name == "width_km" and "length_km" not in table))
         and not used

@@ -10,14 +10,16 @@ from shakefit.ingest.ledger import Ledger
 from shakefit.ingest.matching import Matches
 from shakefit.ingest.reading.table import RawTable, shorten
 from shakefit.ingest.requirements import lists_accelerograms
+from shakefit.ingest.vocabulary import quantities
 
 _FEWEST_SITES = 3
-# What the records of one event share: the spread that rounding or a second agency explains, and the way out.
+# What the records of one event share: the spread that rounding or a second agency explains, its unit, and the way out.
 _OF_AN_EVENT = {
-    "magnitude": (0.25, "If they are different earthquakes, tell them apart, as in --column event_id=Name,Date."),
-    "depth_km": (5.0, "If that is the depth of the sensor or of the soil, leave it out with --column depth=."),
+    "magnitude": (0.25, "", "If they are different earthquakes, tell them apart, as in --column event_id=Name,Date."),
+    "depth_km": (5.0, " km", "If that is the depth of the sensor or of the soil, leave it out with --column depth=."),
     "corner_frequency_hz": (
         0.0,
+        " Hz",
         "If that is a filter's corner or the site's frequency, leave it out with --column corner_frequency=.",
     ),
 }
@@ -28,19 +30,21 @@ def report_events(table: pd.DataFrame, matches: Matches, ledger: Ledger) -> None
     if "event_id" not in table:
         if not lists_accelerograms(table):
             ledger.notes.append(
-                "No column names the events, so there are no event terms, and the errors of trends take the records "
-                "as independent. A date can serve: --column event_id=HEADER."
+                "No column says which earthquake a record is of. There are therefore no event terms, and the intervals "
+                "of trends treat the records as independent. If a column tells the earthquakes apart, even by their "
+                "dates, name it with --column event_id=HEADER."
             )
         return
-    for name, (allowed, way_out) in _OF_AN_EVENT.items():
+    for name, (allowed, unit, way_out) in _OF_AN_EVENT.items():
         if name not in table or (name != "magnitude" and (matches[name][0].chosen or matches[name][0].label == name)):
             continue
         ranges = table[name][ledger.kept].groupby(table["event_id"][ledger.kept], sort=False).agg(["min", "max"])
         if len(differing := ranges[ranges["max"] - ranges["min"] > allowed]):
             ledger.cautions.append(
-                f"{ledger.origins[name].source} differs between the records of {counted(len(differing), 'event')}, "
-                f"as from {differing['min'].iloc[0]:g} to {differing['max'].iloc[0]:g} for "
-                f"'{shorten(str(differing.index[0]))}'. {way_out}"
+                f"The {quantities()[name].in_words} should be the same in all records of one earthquake, but it "
+                f"differs within {counted(len(differing), 'event')}. For event '{shorten(str(differing.index[0]))}', "
+                f"'{ledger.origins[name].source}' runs from {differing['min'].iloc[0]:g} to "
+                f"{differing['max'].iloc[0]:g}{unit}. {way_out}"
             )
             # Earthquakes that share a name differ in the rest too.
             if name == "magnitude":

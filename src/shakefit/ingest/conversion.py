@@ -10,7 +10,7 @@ import pyarrow as pa
 from shakefit.core.arrays import BoolArray, FloatArray
 from shakefit.core.config.table import TableOptions
 from shakefit.core.errors import InputError
-from shakefit.core.phrases import counted
+from shakefit.core.phrases import counted, listed
 from shakefit.ingest import cells
 from shakefit.ingest.decorations import with_minus_signs, without_units
 from shakefit.ingest.expectations import usual_size, usual_units
@@ -86,16 +86,16 @@ class Converter:
         )
         if bracketed:
             self.ledger.notes.append(
-                f"A number in brackets is read as negative in {counted(bracketed, 'cell')} of {header}."
+                f"A number in brackets is read as negative in {counted(bracketed, 'cell')} of the column '{header}'."
             )
         numbers = cells.read_numbers(signed, self.options, self.ledger.name, hemispheres=is_angle)
         raw = numbers.values * scales
         if numbers.unreadable.sum() > np.count_nonzero(~np.isnan(raw)):
             at = int(numbers.unreadable.argmax())
             raise InputError(
-                f"{self.ledger.name}, column '{header}' should hold numbers for {quantity.short}, but holds text, such "
+                f"{self.ledger.name}, column '{header}' is read as the {quantity.in_words}, but it holds text, such "
                 f"as '{shorten(str(column.cells[at].as_py()))}' in row {self.ledger.rows[at]}. Name the right column "
-                f"with --column {quantity.short}=HEADER, or text that means 'no value' with --missing TEXT."
+                f"with --column {quantity.short}=HEADER. If that text means 'no value', add --missing TEXT."
             )
         unmarked = ~np.isnan(raw)
         unmarked[raw < 0] = ~np.isin(raw[raw < 0], cells.SENTINELS)
@@ -114,7 +114,7 @@ class Converter:
             at = int(out_of_range.argmax())
             way_out = f"its unit with --unit {quantity.short}=UNIT, or " if quantity.dimension else ""
             raise InputError(
-                f"{self.ledger.name}, column '{header}': most values cannot be a {quantity.short}"
+                f"{self.ledger.name}, column '{header}': most values are impossible for the {quantity.in_words}"
                 f"{' in ' + unit.text if unit.text else ''}, such as {raw[at]:g} in row {self.ledger.rows[at]}. "
                 f"Give {way_out}the right column with --column {quantity.short}=HEADER."
             )
@@ -128,14 +128,15 @@ class Converter:
         what = "peak" if quantity.positive else "distance"
         if len(negatives) and (negatives == negatives[0]).all() and negatives[0] in (-1, *cells.SHORT_SENTINELS):
             self.ledger.cautions.append(
-                f"{header} is {negatives[0]:g} in {counted(len(negatives), 'row')}, which is read as a signed {what}. "
-                f"If it means no value, add --missing={negatives[0]:g}."
+                f"The column '{header}' holds {negatives[0]:g} in {counted(len(negatives), 'row')}. This is read as a "
+                f"real {what} with a minus sign, and the sign is dropped. If it means 'no value', add "
+                f"--missing={negatives[0]:g}."
             )
         elif len(negatives):
             self.ledger.notes.append(
-                "Peaks are signed in the file, and count by their size."
+                "Some peaks in the file are negative, so their absolute values are used."
                 if quantity.positive
-                else f"{header} is signed in the file, and counts by its size."
+                else f"Some distances in the column '{header}' are negative, so their absolute values are used."
             )
 
     def _faults(self, column: Column, unreadable: BoolArray, out_of_range: BoolArray, zero: BoolArray) -> pd.Series:
@@ -146,7 +147,8 @@ class Converter:
         shown = cells.to_series(column.cells.take(bad).cast(pa.string())).str.strip().str.slice(0, 30).set_axis(bad)
         faults = (f"{header} is '" + shown + "', not a number").where(unreadable[bad], f"{header} cannot be " + shown)
         self.ledger.cautions.append(
-            f"{counted(len(bad), 'cell')} of {header} could not be used; in row {self.ledger.rows[bad[0]]}, "
+            f"{counted(len(bad), 'cell')} of the column '{header}' could not be used, and "
+            f"{'counts' if len(bad) == 1 else 'count'} as empty. In row {self.ledger.rows[bad[0]]}, "
             f"{shorten(faults.iloc[0], 120)}."
         )
         return pd.concat([faults, zeros])
@@ -176,7 +178,9 @@ class Converter:
         for usual, lowest, highest in filter(None, (quantity.customary, quantity.otherwise)):
             if not (stated or logarithm) and (not len(values) or lowest <= np.median(values) <= highest):
                 if dimension != "angle" and len(values):
-                    self.ledger.notes.append(f"{header} states no unit and is taken in {usual}, as is customary.")
+                    self.ledger.notes.append(
+                        f"The column '{header}' states no unit, so it is read in {usual}, as is customary."
+                    )
                 return parse_unit(usual, dimension) or Unit(usual)
         if not len(values):
             return Unit("")
@@ -189,7 +193,7 @@ class Converter:
         unit = parse_unit(f"{logarithm} {given}", dimension) or parse_unit(given, dimension)
         if unit is None:
             raise InputError(
-                f"{self.ledger.name}, --unit: '{given}' is not a known unit of {quantity.short}. "
+                f"{self.ledger.name}, --unit: '{given}' is not a known unit of {quantity.in_words}. "
                 f"Choose from: {', '.join(unit_names(dimension))}."
             )
         if logarithm == "log" and not unit.log_base:
@@ -197,34 +201,44 @@ class Converter:
         if in_file is None or (in_file.factor, in_file.log_base) == (unit.factor, unit.log_base):
             return unit
         if self.own and column.header == quantity.name:
-            self.ledger.notes.append(f"{column.header} was converted by shakefit before, so '{given}' is not applied.")
+            self.ledger.notes.append(
+                f"shakefit has already converted the column '{column.header}', so the unit {given} is not applied."
+            )
             return in_file
-        self.ledger.cautions.append(f"{shorten(column.header)} says {in_file.text} but is read as {given}, as asked.")
+        self.ledger.cautions.append(
+            f"The file says that the column '{shorten(column.header)}' is in {in_file.text}, but it is read in "
+            f"{given}, as you asked."
+        )
         return unit
 
 
 def _base_advice(quantity: Quantity, header: str, unit: str) -> str:
     flag = f"--unit '{quantity.short}=log10 {shorten(unit) or 'UNIT'}'"
-    return f"Column '{header}' holds logarithms and does not state their base. Add {flag}, or ln in place of log10."
+    return f"The column '{header}' holds logarithms and does not state their base. Add {flag}, or ln in place of log10."
 
 
 def _unit_advice(quantity: Quantity, header: str, stated: str, values: FloatArray, known: pd.DataFrame) -> str:
     names = unit_names(quantity.dimension or "")
-    problem = f"is in '{shorten(stated)}', which is no known unit of {quantity.short}" if stated else "states no unit"
+    problem = (
+        f"is in '{shorten(stated)}', which is not a known unit of {quantity.in_words}" if stated else "states no unit"
+    )
     likely = _likely_unit(quantity, values, known) if len(values) else None
     # The example must be a unit in which the values can be true.
     names.sort(key=lambda name: _often_impossible(quantity, values, name))
     flag = f"--unit {shlex.quote(f'{quantity.short}={likely or names[0]}')}"
-    hint = f"Values up to {np.abs(values).max():.3g} look like {likely}: if so," if likely else f"If it is {names[0]},"
-    others = ", ".join(name for name in names if name != (likely or names[0]))
-    return f"Column '{header}' {problem}. {hint} add {flag} (other units: {others})."
+    hint = f"If it is in {names[0]},"
+    if likely:
+        hint = (
+            f"Its values, which reach {float(f'{np.abs(values).max():.3g}'):g}, look like {likely}. If that is right,"
+        )
+    others = listed(name for name in names if name != (likely or names[0]))
+    return f"The column '{header}' {problem}. {hint} add {flag}. The other choices are {others}."
 
 
 def _often_impossible(quantity: Quantity, values: FloatArray, name: str) -> bool:
     converted = (parse_unit(name, quantity.dimension or "") or Unit(name)).convert(np.abs(values))
-    return 10 * int((_impossible(quantity, converted) & (values != 0) | (converted > quantity.ceiling)).sum()) > len(
-        values
-    )
+    impossible = _impossible(quantity, converted) & (values != 0) | (converted > quantity.ceiling)
+    return 10 * int(impossible.sum()) > len(values)
 
 
 def _likely_unit(quantity: Quantity, values: FloatArray, known: pd.DataFrame) -> str | None:

@@ -61,7 +61,9 @@ def read_times(columns: tuple[Column, ...], options: TableOptions, ledger: Ledge
         header = shorten(columns[0].header)
         microseconds = _from_words(as_arrow, order, f"{ledger.name}, column '{header}'")
         if (text.str.match(_SHORT_YEAR).to_numpy(dtype=bool) & ~np.isnan(microseconds)).any():
-            ledger.cautions.append(f"Years of two digits in {header} are taken between 1950 and 2049.")
+            ledger.cautions.append(
+                f"The column '{header}' has years of two digits, which are taken to lie between 1950 and 2049."
+            )
     unread = np.isnan(microseconds)
     instants = pa.array(np.where(unread, 0, microseconds).astype(np.int64), mask=unread).cast(_UTC)
     return pd.Series(instants.to_pandas()), text[unread & text.notna().to_numpy()]
@@ -94,7 +96,10 @@ def _from_serial_days(parts: list[pd.Series], header: str, ledger: Ledger) -> li
         or not (days.min() > 0 and 2200 <= days.median() <= days.max() < 80_000)
     ):
         return parts
-    ledger.notes.append(f"The numbers in {shorten(header)} are read as a spreadsheet's days since 30 December 1899.")
+    ledger.notes.append(
+        f"The numbers in the column '{shorten(header)}' are read as a spreadsheet's dates, which count the days since "
+        "30 December 1899."
+    )
     instants = pd.to_datetime((days * 86_400e3).round(), unit="ms", origin="1899-12-30")
     return [instants.dt.strftime("%Y-%m-%d" if parts[1:] else "%Y-%m-%d %H:%M:%S.%f").astype("str"), *parts[1:]]
 
@@ -108,8 +113,8 @@ def _with_whole_dates(text: pd.Series, columns: tuple[Column, ...], ledger: Ledg
         whole = whole.str.replace(pattern, replacement, regex=True)
     if partial := int((text.notna() & (whole != text)).sum()):
         ledger.notes.append(
-            f"{counted(partial, 'date')} in {shorten(columns[0].header)} with no day or no month "
-            f"{'is' if partial == 1 else 'are'} placed at the start of the month or year."
+            f"The date has no day, or no month, in {counted(partial, 'row')} of the column "
+            f"'{shorten(columns[0].header)}'. Such a date is placed at the start of its month or year."
         )
     return whole
 
@@ -186,7 +191,7 @@ def _in_order(
         doubtful = open_order & ((last < 100) | ((first != middle) & (day_first == month_first)))
         if doubtful.any():
             raise InputError(
-                f"{place}: the date '{shorten(text[int(doubtful.argmax())].as_py())}' has several readings. "
+                f"{place}: the date '{shorten(text[int(doubtful.argmax())].as_py())}' can be read in several ways. "
                 "Give the order of its parts: --date-order dmy, mdy or ymd."
             )
         order = "dmy" if day_first else "mdy"

@@ -20,9 +20,9 @@ def report_doubts(table: pd.DataFrame, ledger: Ledger) -> None:
     stand_ins = ledger.kept & has_any(table, "a_rms_stress_drop_mpa") & ~has_any(table, "a_rms_cm_s2", "arias_m_s")
     if stand_ins.any():
         ledger.cautions.append(
-            f"For {counted(int(stand_ins.sum()), 'record')}, the file gives no a_rms, only the stress drop that its "
-            "authors worked out from it. Their ratios of record to model are back-calculated from that stress drop, "
-            "so they rest on the authors' distances and constants and do not test them."
+            f"For {counted(int(stand_ins.sum()), 'record')}, the file gives no rms acceleration (a_rms), only the "
+            "stress drop that its authors worked out from it. The ratio of record to model is worked back from that "
+            "stress drop, so it rests on the authors' distances and constants and cannot test them."
         )
     stiff = [name for name in table if 0 < (period_of(name) or 0) <= _RIGID_PERIOD_S]
     if (
@@ -37,6 +37,6 @@ def report_doubts(table: pd.DataFrame, ledger: Ledger) -> None:
     for header in filter(_DOUBT.search, table):
         if table[header].dtype.kind == "b" and (marked := table[header][ledger.kept].sum()):
             ledger.cautions.append(
-                f"The file marks {counted(int(marked), 'row')} as {shorten(header)}. They are used like the rest; "
-                "a filter on that column leaves them out."
+                f"The file's column '{shorten(header)}' marks {counted(int(marked), 'row')} as open to doubt. "
+                "Marked rows are used like the rest. To leave them out, add a filter on that column."
             )

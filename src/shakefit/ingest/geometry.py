@@ -10,9 +10,10 @@ from shakefit.core import units
 from shakefit.core.arrays import FloatArray, as_floats
 from shakefit.core.config.table import TableOptions
 from shakefit.core.errors import InputError
-from shakefit.core.phrases import counted
+from shakefit.core.phrases import counted, listed
 from shakefit.ingest import cells
 from shakefit.ingest.ledger import Ledger
+from shakefit.ingest.vocabulary import quantities
 
 COORDINATES = ("event_latitude", "event_longitude", "station_latitude", "station_longitude")
 _PA_PER_GPA = 1e9
@@ -65,7 +66,7 @@ def fill_hypocentral(table: pd.DataFrame, options: TableOptions, ledger: Ledger)
             if position:
                 ledger.derived("hypocentral_km", _IN_WORDS[way])
     if (on_fault := (way_taken < 0) & (numbers_of(table, "rupture_km") == 0)).any():
-        reasons = pd.Series("the models cannot take a rupture distance of 0", np.flatnonzero(on_fault), dtype="str")
+        reasons = pd.Series("the models cannot take a rupture distance of 0 km", np.flatnonzero(on_fault), dtype="str")
         ledger.faults["rupture_km"] = pd.concat([ledger.faults["rupture_km"], reasons])
     if "hypocentral_km" in table or (way_taken >= 0).any():
         sources = pd.Series(pd.array(list(ways), dtype="str").take(way_taken, allow_fill=True))
@@ -81,16 +82,20 @@ def report_distances(table: pd.DataFrame, options: TableOptions, ledger: Ledger)
         rows = (sources == way).to_numpy()
         if not rows.any():
             continue
-        share = "every record" if rows.all() else f"{rows.sum():,} of {counted(len(rows), 'record')}"
+        share = "every record" if rows.all() else f"{rows.sum():,} of the {counted(len(rows), 'record')}"
         if way in ("epicentral_and_depth", "coordinates"):
-            ledger.notes.append(f"The hypocentral distance of {share} comes from {words}.")
+            ledger.notes.append(f"The hypocentral distance of {share} is worked out from the {words}.")
             continue
-        depth = "" if way == "rupture" else ", with the event's depth"
+        depth = "" if way == "rupture" else ", combined with the earthquake's depth"
         if depth and (assumed := int((rows & no_depth).sum())):
-            assumption = f"an assumed depth of {options.assumed_depth_km:g} km (--assumed-depth)"
-            depth = f", with {assumption}" if assumed == rows.sum() else f"{depth} or, for {assumed:,}, {assumption}"
+            assumption = f"an assumed depth of {options.assumed_depth_km:g} km"
+            depth += f". In {counted(assumed, 'record')} with no depth, it is combined with {assumption}"
+            depth = f", combined with {assumption}" if assumed == rows.sum() else depth
+            depth += ". To assume another, add --assumed-depth KM"
         # First, because it bears on every residual.
-        ledger.cautions.insert(0, f"For {share}, {words} stands in for hypocentral distance{depth}.")
+        ledger.cautions.insert(
+            0, f"The hypocentral distance is unknown for {share}, so the {words} is used in its place{depth}."
+        )
 
 
 def fill_longest_period(table: pd.DataFrame, ledger: Ledger) -> None:
@@ -107,9 +112,11 @@ def fill_slip(table: pd.DataFrame, options: TableOptions, ledger: Ledger) -> Non
     if "slip_from_moment" in table:
         marked = cells.read_flags(table["slip_from_moment"]).fillna(False).to_numpy(dtype=bool)
     if options.slip_from_moment:
-        if lacking := [name for name in ("moment_nm", "length_km", "width_km") if name not in table]:
+        if lacking := [quantities()[name] for name in ("moment_nm", "length_km", "width_km") if name not in table]:
             raise InputError(
-                f"{ledger.name}: slip from moment needs {' and '.join(lacking)}. Name it with --column NAME=HEADER."
+                f"{ledger.name}: slip cannot be worked out from moment, because no column holds the "
+                f"{listed((one.in_words for one in lacking), 'or')}. "
+                f"Add {' '.join(f'--column {one.short}=HEADER' for one in lacking)}."
             )
         area_m2 = table["length_km"] * table["width_km"] * units.M_PER_KM**2
         implied_m = (table["moment_nm"] / (options.slip_rigidity_gpa * _PA_PER_GPA * area_m2)).to_numpy()

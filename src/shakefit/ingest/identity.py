@@ -43,8 +43,8 @@ def name_earthquakes(table: pd.DataFrame, raw: RawTable, options: TableOptions, 
         origin = ledger.origins.pop("event_id")
         ledger.derived("event_id", f"{origin.source}, with the date where earthquakes share a name")
         ledger.notes.append(
-            f"Rows are of one earthquake if they share its name and date, so event_id differs from the name in "
-            f"{counted(int(changed.sum()), 'row')}, such as '{shorten(ids[changed].iloc[0], 60)}'."
+            "Rows count as one earthquake if they share its name and date. To match that, the event's id differs from "
+            f"its name in {counted(int(changed.sum()), 'row')}, as in '{shorten(ids[changed].iloc[0], 60)}'."
         )
 
 

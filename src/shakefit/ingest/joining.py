@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from shakefit.core.config.table import TableOptions
 from shakefit.core.errors import InputError
-from shakefit.core.phrases import counted
+from shakefit.core.phrases import counted, listed
 from shakefit.ingest import cells
 from shakefit.ingest.headers import meanings
 from shakefit.ingest.matching import canonical_name, find_column
@@ -39,7 +39,7 @@ def join(main: RawTable, side: RawTable, role: str, options: TableOptions) -> No
     for table, found in ((main, ours), (side, theirs)):
         if not found:
             raise InputError(
-                f"{table.name} has no column of {role} ids to join on; it has {table.header_list()}. "
+                f"{table.name} has no column of {role} ids to join on. Its columns are: {table.header_list()}. "
                 f"Give the column the same header in both files, and name it with --column {name}=HEADER."
             )
     ours, theirs = ours[:1], theirs[:1]
@@ -66,14 +66,18 @@ def join(main: RawTable, side: RawTable, role: str, options: TableOptions) -> No
         main.columns.append(
             replace(column, header=header, number=number, cells=column.cells.take(positions), role=role)
         )
-    main.notes.append(f"{side.name} is joined on {' and '.join(shorten(column.header) for column in ours)}.")
+    keys = listed(f"'{shorten(column.header)}'" for column in ours)
+    main.notes.append(f"Each record is matched to its {role} in {side.name} by {keys}.")
     main.cautions += [f"{side.name}: {caution}" for caution in side.cautions]
     if side.unreadable:
         row, reason = next(iter(side.unreadable.items()))
-        main.cautions.append(f"{side.name} has {counted(len(side.unreadable), 'unused row')}; row {row} {reason}.")
+        main.cautions.append(
+            f"{counted(len(side.unreadable), 'row')} of {side.name} could not be read. Row {row} {reason}."
+        )
     if len(absent := wanted[found_at < 0].dropna()):
         main.cautions.append(
-            f"The {role} of {counted(len(absent), 'row')} is not in {side.name}, such as '{_first(absent)}'."
+            f"The {role} of {counted(len(absent), 'record')}, such as '{_first(absent)}', is not in {side.name}, so "
+            "nothing is taken from that table for such a record."
         )
 
 

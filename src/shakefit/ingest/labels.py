@@ -9,7 +9,7 @@ import pandas as pd
 from shakefit.core.arrays import BoolArray
 from shakefit.core.config.base import Kind
 from shakefit.core.config.table import TableOptions
-from shakefit.core.phrases import counted
+from shakefit.core.phrases import counted, listed
 from shakefit.ingest import cells
 from shakefit.ingest.ledger import Ledger
 from shakefit.ingest.matching import Matches
@@ -28,10 +28,11 @@ def each_distinct(text: pd.Series, test: Callable[[str], bool]) -> BoolArray:
 
 
 def tally(text: pd.Series, most: int = 5) -> str:
-    counts = text.value_counts()
-    return "; ".join(
-        [f"{shorten(name)}: {count:,}" for name, count in counts.head(most).items()] + ["…"] * (len(counts) > most)
-    )
+    """The commonest values, as in "'ML' in 12 rows and 'mb' in 1 row"."""
+    counts = text.value_counts(dropna=False)
+    named = {"blank" if pd.isna(name) else f"'{shorten(name, 60)}'": rows for name, rows in counts.head(most).items()}
+    named |= {"something else": counts.iloc[most:].sum()} if len(counts) > most else {}
+    return listed(f"{name} in {counted(rows, 'row')}" for name, rows in named.items())
 
 
 def fill_stations(table: pd.DataFrame, raw: RawTable, options: TableOptions, ledger: Ledger) -> None:
@@ -45,7 +46,7 @@ def fill_stations(table: pd.DataFrame, raw: RawTable, options: TableOptions, led
         numbers = by_name.transform("first").where(by_name.transform("nunique") == 1)
         table["station_id"] = ids.fillna(numbers).fillna(names)
         ledger.derived("station_id", shorten(named[0].header))
-        ledger.notes.append(f"In {counted(int(gaps.sum()), 'row')} the station has no id, and is known by its name.")
+        ledger.notes.append(f"In {counted(int(gaps.sum()), 'row')} the station has no id, so its name is used.")
 
 
 def name_stations(table: pd.DataFrame, ledger: Ledger) -> None:
@@ -65,16 +66,19 @@ def name_stations(table: pd.DataFrame, ledger: Ledger) -> None:
 def report_doubtful_ids(table: pd.DataFrame, ledger: Ledger) -> None:
     """Ids are kept as they are written, though NA may mean none, and two spellings may mean one."""
     for name in table.columns.intersection(["event_id", "station_id"]):
-        ids = table[name].dropna().drop_duplicates()
+        ids, words = table[name].dropna().drop_duplicates(), name.replace("_", " ")
         if (ids == "NA").any():
             rows = counted(int((table[name] == "NA").sum()), "row")
-            ledger.cautions.append(f"{name} is 'NA' in {rows}. If that means none, add --missing NA.")
+            ledger.cautions.append(
+                f"The {words} is 'NA' in {rows}, and that is taken for a real id. If it means 'no value', add "
+                "--missing NA."
+            )
         folded = ids.str.lower()
         if len(alike := folded[folded.duplicated()]):
             spellings = "' and '".join(map(shorten, ids[folded == alike.iloc[0]].head(2)))
             ledger.cautions.append(
-                f"Some values of {name} differ only in letter case, such as '{spellings}', and count as different. "
-                "If they are one, spell them alike."
+                f"Some {words}s, such as '{spellings}', differ only in letter case, and are counted separately. "
+                "If they are the same, spell them alike."
             )
 
 
@@ -90,7 +94,7 @@ def type_magnitudes(table: pd.DataFrame, layout: Layout | None, ledger: Ledger) 
         placeholder = each_distinct(table["magnitude_type"], lambda name: key_of(name) in _NO_TYPE)
         placeholder = placeholder & (table["magnitude"] == 0).to_numpy()
         table["magnitude"] = table["magnitude"].mask(placeholder)
-        reasons = pd.Series("0 of unknown type stands for none", np.flatnonzero(placeholder), dtype="str")
+        reasons = pd.Series("the file gives 0 on an unknown scale", np.flatnonzero(placeholder), dtype="str")
         ledger.faults["magnitude"] = pd.concat([ledger.faults["magnitude"], reasons])
 
 
@@ -109,9 +113,15 @@ def report_magnitude_types(table: pd.DataFrame, kind: Kind, ledger: Ledger) -> N
     types = table["magnitude_type"][used]
     others = types[~is_moment_magnitude(types)]
     if len(others):
-        sentence = f"{len(others):,} of {len(types):,} magnitudes are not Mw ({tally(others.fillna('no type'))})"
-        matters = kind == "records" and len(others) < len(types)
-        (ledger.cautions if matters else ledger.notes).append(f"{sentence}; they are used as they stand.")
+        share = f"{len(others):,} of the {len(types):,} magnitudes {'is' if len(others) == 1 else 'are'}"
+        sentences = (
+            f"{share if len(others) < len(types) else 'The magnitudes are'} not marked as moment magnitude (Mw). "
+            f"The stated scale is {tally(others)}. No magnitude is converted"
+        )
+        if kind == "records" and len(others) < len(types):
+            ledger.cautions.append(f"{sentences}, so any difference between the scales passes into the residuals.")
+        else:
+            ledger.notes.append(f"{sentences}.")
 
 
 def name_horizontals(table: pd.DataFrame, matches: Matches, layout: Layout | None, ledger: Ledger) -> None:
@@ -126,17 +136,19 @@ def name_horizontals(table: pd.DataFrame, matches: Matches, layout: Layout | Non
         found = found.mask(unstated & table["component"].notna(), table["component"].map(called))
     elif unstated.any() and {matches[name][0].horizontal for name in _BAND if name in matches} == {"vertical"}:
         found = found.mask(unstated, "vertical")
-        ledger.notes.append("The measures are taken to be of the vertical, since the file gives only its filters.")
+        ledger.notes.append(
+            "The records are taken to be vertical, because the file gives filter corners for that component alone."
+        )
     elif unstated.any() and layout:
         patterns = words()["horizontals"]["in_file_name"].items()
         if name := next((name for name, pattern in patterns if re.search(pattern, ledger.name.lower())), None):
             found = found.mask(unstated, name)
-            ledger.notes.append(f"The measure is taken to be {name}, as the file's name says.")
+            ledger.notes.append(f"The headers name no component, so it is taken from the file's name: {name}.")
     table["horizontal_measure"] = table["horizontal_measure"].fillna(found) if "horizontal_measure" in table else found
     if "horizontal_measure" not in ledger.origins:
         ledger.derived("horizontal_measure", f"the headers ({', '.join(found.dropna().unique())})")
     if (found == "vertical").any():
-        ledger.cautions.append("The file gives the vertical component, and the models are of a horizontal one.")
+        ledger.cautions.append("The file gives the vertical component, but the models predict horizontal motion.")
 
 
 def set_aside_verticals(table: pd.DataFrame, ledger: Ledger) -> None:
@@ -168,10 +180,13 @@ def set_aside_other_events(table: pd.DataFrame, options: TableOptions, ledger: L
         types, lambda name: is_of("earthquake", name) or is_of("other", name) or key_of(name) in wanted
     )
     if len(strange := types[~known].dropna()):
-        ledger.cautions.append(f"Events of a type with no known meaning are kept as earthquakes: {tally(strange)}.")
+        ledger.cautions.append(
+            f"Events of a type that shakefit does not know are kept as earthquakes. The type is {tally(strange)}."
+        )
     if unseen := wanted - {key_of(name) for name in types.dropna().unique()}:
         ledger.cautions.append(
-            f"No event is of the type to keep, {', '.join(sorted(unseen))}. There are: {tally(types)}."
+            f"You asked to keep events of the type {listed(sorted(unseen), 'or')}, but the file has none. "
+            f"Its type is {tally(types)}."
         )
 
 

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pydantic import ValidationError
 
 from shakefit.core.config.base import Kind
 from shakefit.core.config.table import TableOptions
-from shakefit.core.errors import InputError, suggestion
+from shakefit.core.config.validation import validated
+from shakefit.core.errors import InputError
 from shakefit.core.files import sha256_of
-from shakefit.core.phrases import counted
+from shakefit.core.phrases import capitalised, counted
 from shakefit.ingest import cells, consistency, geometry, labels, matching, mechanisms, physics, requirements
 from shakefit.ingest.canonical import add_measured_vs30, canonical_columns, with_other_columns
 from shakefit.ingest.catalog import Catalog
@@ -59,7 +59,7 @@ def read_catalog(path: str | Path, **options: Any) -> pd.DataFrame:
     """
     catalog = load_catalog(table_options(path, options))
     lost = catalog.excluded.loc[catalog.excluded["measure"].isna(), "reason"]
-    set_aside = [f"Set aside {len(lost):,} of {counted(catalog.rows_read, 'row')}: {labels.tally(lost)}."]
+    set_aside = [f"Set aside {len(lost):,} of {counted(catalog.rows_read, 'row')}. The reason is {labels.tally(lost)}."]
     for message in [*(set_aside if len(lost) else []), *catalog.cautions]:
         warnings.warn(f"{Path(path).name}: {message}", stacklevel=2)
     facts = ("kind", "layout", "rows_read", "rows_used", "rows_excluded", "notes", "cautions")
@@ -69,14 +69,8 @@ def read_catalog(path: str | Path, **options: Any) -> pd.DataFrame:
 
 def table_options(path: str | Path, entry: dict[str, Any]) -> TableOptions:
     """`entry` as options, with any fault in it as an InputError. A value of None leaves the default."""
-    try:
-        return TableOptions(path=Path(path), **{key: value for key, value in entry.items() if value is not None})
-    except ValidationError as error:
-        fault = error.errors()[0]
-        key = str(fault["loc"][0]) if fault["loc"] else "The options"
-        if fault["type"] == "extra_forbidden":
-            raise InputError(f"There is no option '{key}'. {suggestion(key, TableOptions.model_fields)}") from None
-        raise InputError(f"{key}: {fault['msg'].removeprefix('Value error, ')}.") from None
+    given = {key: value for key, value in entry.items() if value is not None}
+    return validated(TableOptions, {**given, "path": path}, f"The options for {path}")
 
 
 def load_catalog(options: TableOptions, frame: pd.DataFrame | None = None, predictions: bool = False) -> Catalog:
@@ -215,8 +209,9 @@ def _report_assumptions(table: pd.DataFrame, kind: Kind, matches: Matches, raw: 
     ledger, layout = converter.ledger, converter.layout
     if layout and layout.units and not converter.own and not layout.is_spelled_as(raw.headers):
         ledger.cautions.append(
-            f"The headers are those of the layout '{layout.name}', spelt another way, so unstated units are taken to "
-            "be its own. If this is another table, give its units with --unit NAME=UNIT."
+            f"The headers resemble those of the known layout '{layout.name}', though they are spelt differently. Where "
+            "they state no unit, that layout's is used. If the table is from another source, give its units with "
+            "--unit NAME=UNIT."
         )
     for name, (source, *_) in matches.items():
         if (
@@ -226,12 +221,15 @@ def _report_assumptions(table: pd.DataFrame, kind: Kind, matches: Matches, raw: 
             and name in table
             and not period_of(name)
         ):
-            way_out = f"leave it out with --column {quantities()[name].short}= (and no header)"
+            way_out = f"leave it out with --column {quantities()[name].short}= (with nothing after the equals sign)"
             if name == "hypocentral_km":
                 way_out = f"say so, as in --column epicentral={shlex.quote(source.label)} (or rupture, or joyner_boore)"
             changes_model = kind == "records" and name in ("hypocentral_km", "corner_frequency_hz", "f_max_hz")
             sentences = ledger.cautions if changes_model else ledger.notes
-            sentences.append(f"'{source.label}' is taken as {name}. If it is something else, {way_out}.")
+            sentences.append(
+                f"{capitalised(source.in_words)} is taken to be the {quantities()[name].in_words}. If it is something "
+                f"else, {way_out}."
+            )
 
 
 def _interpret(table: pd.DataFrame, kind: Kind, matches: Matches, converter: Converter) -> None:

@@ -85,7 +85,9 @@ def chosen_columns(table: RawTable, choices: dict[str, str]) -> Matches:
         if len(columns) > (
             6 if name in ("time", "event_id") else 2 if quantities()[name].family in BY_COMPONENT else 1
         ):
-            raise InputError(f"--column {given}={text}: that is more columns than {name} can come from.")
+            raise InputError(
+                f"--column {given}={text}: that is more columns than {given} can be taken from. Name fewer."
+            )
         if name in matches:
             raise InputError(f"--column gives {name} twice, the second time as '{given}'. Keep one.")
         matches[name] = [_source(columns, name, chosen=True)] if columns else []
@@ -145,7 +147,10 @@ def match_columns(table: RawTable, kind: Kind, chosen: Matches, layout: Layout |
         chosen = {_PLACES.get(name, name): sources for name, sources in chosen.items()}
     for name in chosen:
         if not quantities()[name].belongs_to(kind):
-            raise InputError(f"{table.name} is read as {kind}, which has no {name}. Drop that --column, or set --kind.")
+            raise InputError(
+                f"{table.name} is read as a catalog of {kind}, which has no use for {quantities()[name].short}. "
+                "Drop that --column, or set --kind."
+            )
     ignored = {key_of(header) for header in layout.ignore} if layout else set()
     taken = [column for sources in chosen.values() for source in sources for column in source.columns]
     free = [column for column in table.columns if column not in taken and key_of(column.header) not in ignored]
@@ -283,7 +288,9 @@ def _match_time(
         if kind == "records" and repeats and has_clock(instants) and "event_id" not in matches | settled:
             matches["event_id"] = [Source((instants,), Meaning("event_id", 0))]
         if kind == "seismicity" or any(one.columns == (instants,) for one in matches.get("event_id", ())):
-            table.notes.append(f"'{shorten(instants.header)}' holds dates, and is taken as the earthquake's time.")
+            table.notes.append(
+                f"The column '{shorten(instants.header)}' holds dates, so it is taken to be the earthquake's time."
+            )
     else:
         found = named or time_parts(columns, year_suffices=kind == "seismicity")
     is_day = found and (len(found) == 3 if parts == found and len(found) > 1 else len(found) == 1)

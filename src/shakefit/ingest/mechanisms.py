@@ -45,10 +45,12 @@ def _two_faced_codes(written: pd.Series, known: dict[str, str], ledger: Ledger) 
     read = {}
     if "ns" in codes and ("normal" in others or codes & {"tf", "ts"}):
         read["ns"] = "oblique"
-        ledger.notes.append("Beside the other codes, the mechanism NS is read as oblique: normal with strike slip.")
+        ledger.notes.append(
+            "The mechanism NS is read as oblique (normal with strike slip), as the file's other codes imply."
+        )
     elif "ns" in codes and "rs" in codes and "thrust" not in others:
         read["ns"] = "normal"
-        ledger.notes.append("Among the codes SS, RS and NS, the mechanism NS is read as normal slip.")
+        ledger.notes.append("The mechanism NS is read as normal slip, since the file also has RS for reverse slip.")
     elif "ns" in codes:
         read["ns"] = "unknown"
     if "rs" in codes and "thrust" in others:
@@ -75,7 +77,8 @@ def name_mechanisms(table: pd.DataFrame, layout: Layout | None, ledger: Ledger) 
         table["mechanism"] = written.map(named).astype("str")
         if len(strange):
             ledger.cautions.append(
-                f"The mechanism of {counted(len(strange), 'row')} is not a known word or code ({tally(strange)}). "
+                f"The mechanism of {counted(len(strange), 'row')} is not a word or code that shakefit knows: it is "
+                f"{tally(strange)}. "
                 "Write strike_slip, thrust, normal or oblique, or give the rake."
             )
         if ledger.origins["mechanism"].source == "mechanism" and not table["mechanism"].equals(written):

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from shakefit.core.arrays import BoolArray, FloatArray
-from shakefit.core.phrases import counted
+from shakefit.core.phrases import capitalised, counted, listed
 from shakefit.ingest import cells
 from shakefit.ingest.conversion import Converter
 from shakefit.ingest.expectations import Expectation, expectation_of, usual_units
@@ -22,7 +22,6 @@ from shakefit.ingest.vocabulary import period_of, quantities
 _SOURCE_HEADER = re.compile(
     r"(?i)(orig(inal)?|data|source)?[\W_]*(db|database|dataset|source|provider|agency|owner)[\W_]*(name)?"
 )
-_TITLES = {"pgv_cm_s": "PGV", "arias_m_s": "Arias intensity", "moment_nm": "the moment", "slip_m": "the slip"}
 _FEWEST_ROWS = 3
 _MOST = 0.8
 """The share of a group's rows that must agree on a verdict."""
@@ -32,7 +31,10 @@ _NEAR_THE_REST = 5.0
 
 @dataclass(frozen=True)
 class _Group:
-    """Rows that contradict an expectation, and the one unit in which they would not, if there is just one."""
+    """Rows that contradict an expectation, and the one unit in which they would not, if there is just one.
+
+    `where` names the rows in words, and is empty if they are all of the table's.
+    """
 
     rows: BoolArray
     where: str
@@ -81,7 +83,7 @@ def _groupings(table: pd.DataFrame, raw: RawTable, converter: Converter) -> Iter
             yield shorten(column.header), cells.read_text(column, converter.options)
     for name in ("group", "network", "event_id"):
         if name in table:
-            yield name, table[name]
+            yield name.removesuffix("_id"), table[name]
     yield "", pd.Series("", table.index)
 
 
@@ -115,12 +117,13 @@ def _contradicted(
             ]
             unit = fitting[0] if len(fitting) == 1 and rows.sum() >= _FEWEST_ROWS else None
             # One event or network may be odd for reasons of its own.
-            if unit or header not in ("network", "event_id"):
+            if unit or header not in ("network", "event"):
                 by_unit.setdefault(unit, []).append(int(code))
         found = []
         for unit, chosen in by_unit.items():
             rows = known & np.isin(codes, chosen)
-            named = ", ".join(f"'{shorten(str(values[code]))}'" for code in chosen[:3]) + ", …" * (len(chosen) > 3)
+            quoted = [f"'{shorten(str(values[code]))}'" for code in chosen[:3]]
+            named = listed(quoted + [f"one of {len(chosen) - 3:,} others"] * (len(chosen) > 3), "or")
             where = (
                 ""
                 if rows.sum() == known.sum()
@@ -134,29 +137,24 @@ def _contradicted(
         # Once a file is known to mix two units, a row that stands alone can be told by its value.
         near = np.abs(np.log(ratios * mixed.factor / centre)) < np.log(_NEAR_THE_REST)
         if (more := wrong & ~mixed.rows & mended[mixed.unit] & near).any():
-            where = f"{mixed.where} and {counted(int(more.sum()), 'other row')}, from row {ledger.rows[more.argmax()]}"
+            where = f"{mixed.where}, and in {_rows_in_words(more, ledger, 'other row')}"
             return [replace(mixed, rows=mixed.rows | more, where=where)]
     if not best and wrong.sum() >= max(2 * _FEWEST_ROWS, (1 - _MOST) * known.sum()):
-        return [
-            _Group(wrong, f" in {counted(int(wrong.sum()), 'row')}, from row {ledger.rows[wrong.argmax()]}", None, 1.0)
-        ]
+        return [_Group(wrong, f" in {_rows_in_words(wrong, ledger)}", None, 1.0)]
     return best
 
 
-def _title(name: str) -> str:
-    return "PSA" if period_of(name) else _TITLES[name]
+def _rows_in_words(rows: BoolArray, ledger: Ledger, noun: str = "row") -> str:
+    first = f"row {ledger.rows[rows.argmax()]}"
+    return first if rows.sum() == 1 else f"{counted(int(rows.sum()), noun)} (the first is {first})"
 
 
 def _correct(table: pd.DataFrame, name: str, group: _Group, expectation: Expectation, ledger: Ledger) -> None:
-    quantity, read, title = quantities()[name], ledger.origins[name].unit, _title(name)
+    quantity, read = quantities()[name], ledger.origins[name].unit
+    undo = f" If {read} is right after all, add --unit {quantity.short}={read.replace(' ', '')}."
     ledger.cautions.append(
-        f"{title[0].upper()}{title[1:]} is read in {group.unit}{group.where}, and not in {read}, because only that "
-        f"agrees with {expectation.against}."
-        + (
-            ""
-            if group.where
-            else f" If {read} is right after all, add --unit {quantity.short}={read.replace(' ', '')}."
-        )
+        f"The {quantity.in_words} is read in {group.unit} instead of {read}{group.where}. Only in {group.unit} does it "
+        f"agree with {expectation.against}.{'' if group.where else undo}"
     )
     for each in filter(period_of, list(table)) if period_of(name) else [name]:
         table[each] = np.where(group.rows, table[each] * group.factor, table[each])
@@ -170,14 +168,13 @@ def _ask(name: str, group: _Group, ratios: FloatArray, expectation: Expectation,
     factor = float(np.exp(np.median(np.log(ratios / centres)[group.rows])))
     times = float(f"{max(factor, 1 / factor):.1g}")
     size = f"about {times:,.0f}" if times < 1e9 else "over a billion"
-    way_out = (
-        "Put all rows in one unit" if group.where else f"Give the right one with --unit {short}={group.unit or 'UNIT'}"
-    )
+    way_out = "put all its rows in one unit" if group.where else f"add --unit {short}={group.unit or 'UNIT'}"
+    words = quantities()[name].in_words
     ledger.cautions.insert(
         0,
-        f"Unit warning: {_title(name)}, read in {read}, is {size} times too "
-        f"{'large' if factor > 1 else 'small'} for {expectation.against}{group.where}. Which of them has the wrong "
-        f"unit? The values are used as they stand. {way_out}, or correct the other column.",
+        f"Unit warning: the {words}, read in {read}, is {size} times too {'large' if factor > 1 else 'small'} for "
+        f"{expectation.against}{group.where}. One of these columns probably has the wrong unit, but the values are "
+        f"used unchanged. If it is the {words}, {way_out}. Otherwise correct the other column.",
     )
 
 
@@ -190,17 +187,15 @@ def set_aside_impossible(table: pd.DataFrame, ledger: Ledger) -> None:
             or not ((beyond := table[name].to_numpy() > quantity.ceiling) & ledger.kept).any()
         ):
             continue
-        origin, first = ledger.origins[name], int((beyond & ledger.kept).argmax())
+        origin, largest = ledger.origins[name], table[name][ledger.kept].max()
         unit = parse_unit(origin.unit, quantity.dimension or "")
-        value = (
-            f"{table[name].iloc[first] / unit.factor:.4g} {unit.text}" if unit and not unit.log_base else "too large"
-        )
+        size = f"reaches {largest / unit.factor:.4g} {unit.text}, which is" if unit and not unit.log_base else "is"
         fact = (
-            f"{origin.source} is beyond any earthquake in {counted(int(beyond.sum()), 'row')}, such as row "
-            f"{ledger.rows[first]} ({value})"
+            f"in {_rows_in_words(beyond & ledger.kept, ledger)}, the {quantity.in_words} {size} more than any "
+            "earthquake has produced"
         )
         if beyond.sum() <= max(1, (1 - _MOST) * table[name].count()) < table[name].count():
             ledger.set_aside(beyond, f"{origin.source} is too large to be true")
-            ledger.cautions.append(f"{fact}. Such rows are set aside.")
+            ledger.cautions.append(f"{capitalised(fact)}. Any such row is set aside.")
         elif not any(caution.startswith("Unit warning") for caution in ledger.cautions):
-            ledger.cautions.insert(0, f"Unit warning: {fact}. Check its unit (--unit {quantity.short}=UNIT).")
+            ledger.cautions.insert(0, f"Unit warning: {fact}. If its unit is wrong, add --unit {quantity.short}=UNIT.")

@@ -9,7 +9,7 @@ from shakefit.core.arrays import BoolArray
 from shakefit.core.config.base import Kind
 from shakefit.core.config.table import TableOptions
 from shakefit.core.errors import InputError
-from shakefit.core.phrases import counted
+from shakefit.core.phrases import counted, listed
 from shakefit.ingest.geometry import COORDINATES
 from shakefit.ingest.ledger import Ledger
 from shakefit.ingest.matching import DISTANCES, MEASURES, amplitudes
@@ -57,17 +57,19 @@ def _lacking_columns(has: set[str], kind: Kind, predictions: bool) -> dict[str, 
 
 def require_columns(has: set[str], kind: Kind, raw: RawTable, options: TableOptions, predictions: bool) -> None:
     if lacking := _lacking_columns(has, kind, predictions):
-        other_ways = [] if options.kind else ["if it is not a catalog of that kind, give --kind"]
-        if kind == "records" and "magnitude or moment" in lacking:
-            other_ways.append("events in another file are joined with --event-table FILE")
+        advice = [f"Add {' '.join(lacking.values())}."]
         if "slip" in lacking:
             flags = [
                 f"--column {quantities()[name].short}=HEADER" for name in ("moment_nm", "width_km") if name not in has
             ]
-            other_ways.insert(0, f"or, to work it out from moment and width, {' '.join(flags)} --slip-from-moment")
+            advice.append(f"To work slip out from moment and width instead, add {' '.join(flags)} --slip-from-moment.")
+        if kind == "records" and "magnitude or moment" in lacking:
+            advice.append("If the earthquakes are in another file, join it with --event-table FILE.")
+        if not options.kind:
+            advice.append("If this is another kind of catalog, say which with --kind.")
         raise InputError(
-            f"{raw.name} is read as {kind} but has no column for {', nor for '.join(lacking)}. "
-            f"Its columns are: {raw.header_list()}. Add {'; '.join([' '.join(lacking.values()), *other_ways])}."
+            f"{raw.name} is read as a catalog of {kind.replace('_', ' ')}, but has no column for "
+            f"{', nor for '.join(lacking)}. Its columns are: {raw.header_list()}. {' '.join(advice)}"
         )
 
 
@@ -79,18 +81,18 @@ def has_any(table: pd.DataFrame, *names: str) -> BoolArray:
 
 def require_values(table: pd.DataFrame, kind: Kind, ledger: Ledger, predictions: bool) -> None:
     """Set aside the rows that no analysis can use, and list the values that the other rows lose."""
-    listed: tuple[str, ...] = ()
+    accounted: tuple[str, ...] = ()
     if kind == "records" and lists_accelerograms(table):
         ledger.set_aside(~has_any(table, "file"), "no file")
     elif kind == "records":
-        listed = _require_of_records(table, ledger, predictions)
+        accounted = _require_of_records(table, ledger, predictions)
     elif kind == "ruptures":
-        listed = ("slip_m",)
+        accounted = ("slip_m",)
         ledger.set_aside(~has_any(table, "length_km"), "no length", ("length_km",))
         no_slip = ~has_any(table, "slip_m")
-        ledger.set_aside(no_slip & ~(has_any(table, "moment_nm") & has_any(table, "width_km")), "no slip", listed)
+        ledger.set_aside(no_slip & ~(has_any(table, "moment_nm") & has_any(table, "width_km")), "no slip", accounted)
         if "slip_m" in table:
-            ledger.lose_value(no_slip, "slip", "no slip", listed)
+            ledger.lose_value(no_slip, "slip", "no slip", accounted)
         else:
             ledger.cautions.append("The file gives no slip. Add --slip-from-moment to work it out from the moment.")
     elif kind == "stress_drops" and "lower_mpa" in table:
@@ -105,7 +107,7 @@ def require_values(table: pd.DataFrame, kind: Kind, ledger: Ledger, predictions:
     else:
         ledger.set_aside(~has_any(table, "magnitude"), "no magnitude", ("magnitude",))
     for name, faults in ledger.faults.items():
-        if name not in listed and len(faults):
+        if name not in accounted and len(faults):
             short = quantities()[name].short
             ledger.lose_value(np.isin(np.arange(len(table)), faults.index), short, f"no {short}", (name,))
 
@@ -114,12 +116,11 @@ def _require_of_records(table: pd.DataFrame, ledger: Ledger, predictions: bool) 
     empty = [name for name in MEASURES if name in table and table[name].isna().all() and not len(ledger.faults[name])]
     if has_any(table, *MEASURES).any():
         for name in empty:
-            ledger.notes.append(f"{ledger.origins[name].source} holds no value.")
+            ledger.notes.append(f"The file's {quantities()[name].in_words} ('{ledger.origins[name].source}') is empty.")
     present = tuple(name for name in MEASURES if name in table and name not in empty)
-    in_words = {"pga_cm_s2": "PGA", "arias_m_s": "Arias intensity", "a_rms_stress_drop_mpa": "a_rms stress drop"}
 
     def lack(names: tuple[str, ...]) -> str:
-        lacking = [in_words.get(name, "a_rms") for name in names or MEASURES if name in table]
+        lacking = [quantities()[name].in_words for name in names or MEASURES if name in table]
         return "no " + (" or ".join(lacking) or "PGV or PSA")
 
     spectrum = tuple(filter(period_of, table))
@@ -180,9 +181,9 @@ def report_duplicates(table: pd.DataFrame, kind: Kind, options: TableOptions, le
         ledger.set_aside(np.isin(table.index, repeated), reasons)
         return
     example = ", ".join(shorten(str(table.at[repeated[0], name])) for name in identity)
-    same = " and ".join(keys) if identity else "values"
+    same = listed(name.removesuffix("_id") for name in keys) if identity else "values"
     ledger.cautions.append(
-        f"Duplicates: {counted(len(repeated), 'row')} with the same {same} as an earlier one, such as row "
-        f"{ledger.rows[repeated[0]]}{f' ({example})' if example else ''}, which repeats row {first[repeated[0]]}. "
-        "All are used; --drop-duplicates keeps only the first."
+        f"{counted(len(repeated), 'row')} {'has' if len(repeated) == 1 else 'have'} the same {same} as an earlier row. "
+        f"Row {ledger.rows[repeated[0]]}{f' ({example})' if example else ''} repeats row {first[repeated[0]]}. "
+        "Duplicates are used like other rows. To keep only the first of each, add --drop-duplicates."
     )

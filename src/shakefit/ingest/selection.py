@@ -8,7 +8,7 @@ import pandas as pd
 
 from shakefit.core.config.table import TableOptions
 from shakefit.core.errors import InputError
-from shakefit.core.phrases import counted
+from shakefit.core.phrases import counted, listed
 from shakefit.ingest.catalog import Catalog
 from shakefit.ingest.filters import Condition, column_called
 from shakefit.ingest.geometry import great_circle_km
@@ -44,9 +44,12 @@ def require_rows(table: pd.DataFrame, excluded: pd.DataFrame, name: str) -> None
         return
     reasons = excluded.groupby("reason")["source_row"].agg(["size", "min"]).nlargest(3, "size")
     causes = [
-        f"{shorten(why, 200)} ({counted(rows, 'row')}, from row {first})" for why, rows, first in reasons.itertuples()
+        f"{shorten(why, 200)} ({counted(rows, 'row')}, starting at row {first})"
+        for why, rows, first in reasons.itertuples()
     ]
-    raise InputError(f"{name} has no usable row: {'; '.join(causes)}. Check its columns and units, and any filters.")
+    raise InputError(
+        f"{name} has no usable row. The reasons are: {'; '.join(causes)}. Check its columns and units, and any filters."
+    )
 
 
 def choose_rows(table: pd.DataFrame, options: TableOptions, ledger: Ledger) -> pd.DataFrame:
@@ -62,7 +65,8 @@ def choose_rows(table: pd.DataFrame, options: TableOptions, ledger: Ledger) -> p
         ledger.set_aside(holds.isna().to_numpy(), f"lacks a value for the filter {text}")
         ledger.set_aside(~holds.fillna(False).to_numpy(dtype=bool), f"fails the filter {text}")
         ledger.cautions += [
-            f"The filter {text} names '{shorten(word)}', which no row has." for word in condition.unseen
+            f"The filter \"{text}\" names '{shorten(word)}', which no row has. Check its spelling."
+            for word in condition.unseen
         ]
     return table
 
@@ -103,8 +107,7 @@ def _exclude(table: pd.DataFrame, what: str, unwanted: list[str], ledger: Ledger
             raise InputError(f"{ledger.name} has no {what} '{name}' to exclude. {hint}")
         ledger.set_aside(found, f"{what} {name} is excluded")
     if lost := before - int(ledger.kept.sum()):
-        *others, last = [shorten(name) for name in unwanted]
-        names = f"{what}s {shorten(', '.join(others), 200)} and {last} are" if others else f"{what} {last} is"
+        names = f"{what}s {shorten(listed(unwanted), 200)} are" if unwanted[1:] else f"{what} {shorten(unwanted[0])} is"
         ledger.cautions.append(
             f"The {names} left out by name, which sets aside {counted(lost, 'row')}. The results hold for the other "
             f"{what}s only, and may change if every {what} is used."

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from shakefit.core.errors import InputError
+from shakefit.core.phrases import listed
 from shakefit.ingest.headers import Meaning
 from shakefit.ingest.reading.table import Column, RawTable, shorten
 from shakefit.ingest.units import parse_unit
@@ -22,6 +23,11 @@ class Source:
     @property
     def label(self) -> str:
         return (" and " if len(self.columns) == 2 else ", ").join(shorten(one.header, 60) for one in self.columns)
+
+    @property
+    def in_words(self) -> str:
+        headers = listed(f"'{shorten(one.header, 60)}'" for one in self.columns)
+        return f"the column{'s' * (len(self.columns) > 1)} {headers}"
 
     @property
     def horizontal(self) -> str:

@@ -32,6 +32,7 @@ class Quantity:
 
     name: str
     short: str
+    in_words: str
     aliases: list[str]
     form: str | None = None
     kinds: list[str] | None = None
@@ -116,8 +117,11 @@ def _read(path: Path) -> dict[str, Any]:
 
 @cache
 def quantities() -> Quantities:
-    entries = _read(_HERE / "quantities.toml")
-    return Quantities({name: Quantity(**{"name": name, "short": name, **entry}) for name, entry in entries.items()})
+    found = Quantities()
+    for name, entry in _read(_HERE / "quantities.toml").items():
+        short = entry.get("short", name)
+        found[name] = Quantity(**{"name": name, "short": short, "in_words": short.replace("_", " "), **entry})
+    return found
 
 
 @cache

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import count
 from pathlib import Path
 
+from shakefit.core.files import stem_of
+
 _UNSAFE = re.compile(r'[\x00-\x1f\x7f/\\:*?"<>|\ud800-\udfff]')
-_COMPRESSION = re.compile(r"(?i)\.(gz|bz2|xz|zip)$")
 _RESERVED = {"index.html", "reproduction.csv", "figures"}
 _LONGEST_BYTES = 200
 
@@ -31,7 +32,7 @@ def catalog_names(paths: Iterable[Path], taken: Mapping[str, Path] | None = None
 def _candidates(path: Path) -> Iterator[str]:
     # A link is named as the user typed it, but "." and ".." have no name of their own.
     path = path.resolve() if path.name in ("", "..") else path.absolute()
-    stem = path.name if path.is_dir() else Path(_COMPRESSION.sub("", path.name)).stem
+    stem = path.name if path.is_dir() else stem_of(path)
     yield folder_name(stem)
     yield folder_name(f"{path.parent.name}_{stem}")
     for number in count(2):

@@ -64,7 +64,7 @@ def event_table(
         Column(header, at + 1, pa.chunked_array([[cells[at] for cells in rows.values()]], pa.string()), decimal=".")
         for at, header in enumerate(headers)
     ]
-    notes = [f"{note} source_row is the event's place in the file."]
+    notes = [f"{note} Rows are numbered by the event's place in the file."]
     return RawTable(name, columns, np.array(list(rows), dtype=np.int64), unreadable, notes, account={"layout": layout})
 
 
@@ -88,7 +88,7 @@ def _events(text: str, opening: re.Pattern[str], mark: re.Pattern[bytes]) -> Ite
 
 
 def _read_ndk(text: str, name: str) -> RawTable:
-    note = "Each event gives its centroid, and the Mw of its scalar moment to 0.01."
+    note = "Each event is placed at its centroid. Its Mw is worked out from its scalar moment, and rounded to 0.01."
     return event_table(name, _events(text, _NDK_EVENT, _NDK_CENTROID), _ndk_event, "Global CMT ndk", note)
 
 
@@ -109,8 +109,8 @@ def _ndk_event(text: str) -> Cells:
 
 def _read_isf(text: str, name: str) -> RawTable:
     note = (
-        "Each event gives its prime origin. The format marks no preferred magnitude, so an Mw is taken where there is "
-        "one, then the first magnitude of the prime origin, then the first listed."
+        "Each event is placed at its prime origin. The format marks no preferred magnitude, so an Mw is taken where "
+        "there is one. Failing that, the prime origin's first magnitude is taken, or else the first that is listed."
     )
     table = event_table(name, _events(text, _ISF_EVENT, _ISF_ORIGINS), _isf_event, "ISF bulletin", note)
     if not re.search(r"^STOP\b", text, re.MULTILINE):

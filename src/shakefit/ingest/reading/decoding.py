@@ -71,8 +71,8 @@ def _from_code_page(content: bytes, cautions: list[str]) -> bytes:
         encoding = _likeliest_code_page(content)
         text = content.decode(encoding, "replace")
     cautions.append(
-        f"The file is not UTF-8 (see line {line}) and was read as {encoding}. "
-        "If names look wrong, give the right one with --encoding."
+        f"Line {line} of the file is not in the usual text encoding, UTF-8, so the file is read as {encoding}. This "
+        "cannot change a number. If names look wrong, give the right encoding with --encoding."
     )
     return text.encode()
 

@@ -115,13 +115,13 @@ def read_delimited(text: bytes, lines: list[str], delimiter: str, request: Reque
     if ragged:
         mended = _mended(ragged, heading, sample, cut_short=not text.endswith(b"\n"), last=int(rows.max(initial=0)))
         if surplus and (longer := {number: row for number, row in ragged.items() if len(row) > len(heading.names)}):
-            notes.append(f"{counted(len(longer), 'row')} with {surplus}.")
+            notes.append(f"The file has {counted(len(longer), 'row')} with {surplus}.")
             mended |= longer
         cells, rows = _merged(cells, rows, mended)
         if short := [number for number, row in mended.items() if len(row) < len(heading.names)]:
             cautions.append(
-                f"{counted(len(short), 'row')} ended early (the first is row {short[0]}); "
-                "the cells that they lack were read as empty."
+                f"The file has {counted(len(short), 'row')} with fewer cells than its header, starting at row "
+                f"{short[0]}. The cells that are missing at the end are read as empty."
             )
         ragged = {number: row for number, row in ragged.items() if number not in mended}
     table = grid.build_table(request.name, heading, cells, rows, ragged)
@@ -129,7 +129,7 @@ def read_delimited(text: bytes, lines: list[str], delimiter: str, request: Reque
     if len(unfit) > len(table.rows):
         number, reason = unfit[0]
         raise InputError(
-            f"{request.name}: most rows do not fit the header; row {number} {reason}. Put cells that hold "
+            f"{request.name}: most rows do not fit the header. Row {number} {reason}. Put cells that hold "
             f"{delimiter!r} (a decimal comma, say) in quotes, or name the header with --header-row N."
         )
     table.notes += notes

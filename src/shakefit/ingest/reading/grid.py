@@ -213,7 +213,7 @@ def build_table(
         # This may be a record whose id starts with the mark, so it is listed.
         if 2 * number_count([column[at].as_py() or "" for column in cells.values()]) >= max(2, numbers_in_a_row):
             unreadable[int(rows[at])] = COMMENTED_OUT
-    notes = [f"Skipped {counted(footnotes, 'line')} of footnotes or totals below the table."] if footnotes else []
+    notes = [f"The table ends in {counted(footnotes, 'line')} of footnotes or totals, left unread."] * bool(footnotes)
     return RawTable(name, columns, rows[keep], unreadable, notes)
 
 

@@ -15,7 +15,8 @@ from shakefit.ingest.reading.table import RawTable
 
 _DECLARED_ENCODING = re.compile(rb"""(?i)<\?xml[^>]*encoding=["'](?!utf)([\w-]+)""")
 _NOTE = (
-    "Each event gives its preferred origin and magnitude, or an Mw where none is preferred, and never a rejected one."
+    "Each event is read with its preferred origin and magnitude. Where no magnitude is preferred, an Mw is taken "
+    "first. A solution that the bulletin rejects is never used."
 )
 
 

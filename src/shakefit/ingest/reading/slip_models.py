@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from shakefit.core.errors import InputError
-from shakefit.core.files import sha256_of
+from shakefit.core.files import COMPRESSION_SUFFIX, sha256_of
 from shakefit.core.phrases import counted
 from shakefit.ingest.reading.decoding import utf8_text
 from shakefit.ingest.reading.fsp import BrokenModelError, SlipModel, believed_km, parse_fsp
@@ -19,13 +19,13 @@ from shakefit.models import trimming
 
 Row = dict[str, str | float | None]
 
-_NAME = re.compile(r"[^.].*\.fsp(\.(gz|bz2|xz|zip|txt))?", re.IGNORECASE)
+_NAME = re.compile(rf"[^.].*\.fsp({COMPRESSION_SUFFIX}|\.txt)?", re.IGNORECASE)
 _TITLE = re.compile(rb"%[- ]*FINITE-SOURCE RUPTURE MODEL", re.IGNORECASE)
 _FILES_NAMED = 3
 _MOST_AREA_RATIO = 2.0
 _KEEPING_THE_MOMENT = (
-    "The mean slip is raised to keep the moment. The sizes before trimming are kept as untrimmed_length_km, "
-    "untrimmed_width_km and untrimmed_slip_m, and slip_trimming in the config chooses the rule."
+    "The mean slip is then raised so that the moment stays the same. The sizes before trimming are kept in the columns "
+    "untrimmed_length_km, untrimmed_width_km and untrimmed_slip_m. For another rule, add --slip-trimming RULE."
 )
 _RULE_NOTES = {
     "somerville": "Each model's grid is trimmed by the rule of Somerville et al. (1999), which removes edge rows and "
@@ -34,12 +34,12 @@ _RULE_NOTES = {
     f"autocorrelation of its slip. {_KEEPING_THE_MOMENT}",
     "none": "The sizes are those of the inversions' grids, which are larger than the ruptures.",
 }
-_ABSURD = "The header's length or width is missing or contradicts the subfaults in {}, so it is taken from them."
+_ABSURD = "In {}, the header's length or width is missing or contradicts the subfaults, so it is measured from them."
 _OVERSIZED = (
-    "The header's length times width is over twice the area of the subfaults in {}, so its untrimmed sizes are too "
-    "large. Trimmed sizes come from the subfaults."
+    "In {}, the header's length times its width is over twice the area of the subfaults, so the untrimmed sizes are "
+    "too large. Trimmed sizes are measured from the subfaults."
 )
-_IRREGULAR = "The subfaults do not lie in rows and columns in {}, so the header's sizes are used without trimming."
+_IRREGULAR = "In {}, the subfaults do not lie in rows and columns, so the header's sizes are used without trimming."
 
 
 def slip_model_files(path: Path) -> list[Path]:
@@ -87,7 +87,10 @@ def read_slip_models(path: Path, files: list[Path], request: Request) -> RawTabl
         Column(header, at, pa.chunked_array([pa.array([row[header] for row in rows.values()], from_pandas=True)]))
         for at, header in enumerate(next(iter(rows.values())), 1)
     ]
-    notes = ["Each slip model is a row, and source_row is its file's place in order of name.", _RULE_NOTES[rule]]
+    notes = [
+        "Each slip model is one row, and the rows are numbered in the order of the files' names.",
+        _RULE_NOTES[rule],
+    ]
     account = {"kind": "ruptures", "layout": "FSP slip models", "sources": sources}
     columns = [column for column in columns if column.cells.null_count < len(rows)]
     return RawTable(request.name, columns, np.array(list(rows)), unreadable, notes, cautions, account)

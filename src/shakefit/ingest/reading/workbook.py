@@ -42,7 +42,7 @@ def read_workbook(content: bytes, request: Request) -> RawTable:
         raise InputError(f"{request.name} cannot be read as a workbook ({error}). Save it again, or as CSV.") from error
     table = grid.table_of_rows(rows, request)
     if len(sheets) > 1:
-        table.notes.append(f"Read the sheet '{title}' of {request.name}.")
+        table.notes.append(f"The table is read from the sheet '{title}' of {request.name}.")
     table.account["companions"] = [role for role in _SHEET_NAMES if set(_named_for(role, sheets)) - {title}]
     # A workbook's numbers come here with a point, whatever its owner sees.
     table.columns = [replace(column, decimal=column.decimal or ".") for column in table.columns]
