@@ -8,7 +8,7 @@ from scipy.integrate import quad
 
 from shakefit.models import hanks
 from shakefit.models.rvt import RvtModel, fourier_amplitude_cm_s, ground_motion, spreading_and_site_per_km
-from shakefit.models.rvt_peaks import vanmarcke_1975_peak_factor
+from shakefit.models.rvt.peak_factor import vanmarcke_1975_peak_factor
 from shakefit.models.source import Medium
 
 MOMENTS_NM, DISTANCES_KM = [1e13, 1e15, 1e18, 1e20], [200, 5, 20, 100]

@@ -5,7 +5,7 @@ import pytest
 
 from shakefit.core.measures import A_RMS, PGA, PGV, Measure
 from shakefit.models import rvt
-from shakefit.models.rvt_slopes import ln_peaks_with_slopes
+from shakefit.models.rvt.slopes import ln_peaks_with_slopes
 from shakefit.models.source import moment_from_magnitude_nm
 from shakefit.questions.record_model.settings import SPECTRAL_PARAMETERS
 

@@ -2,8 +2,10 @@
 
 source, hanks, rvt, empirical
     The Brune source, and rms and peak acceleration from it or from regressions.
-scholz
-    Slip against length, and the L and W models.
+published
+    Ten published ground-motion models.
+scholz, shaw, trimming
+    Slip against length, the L and W models, and the size of the rupture in a slip model.
 heterogeneity, caputo, stress_conventions
     What a b-value implies, return periods, and stress drops between conventions.
 trifunac_1973, trifunac_1997, oscillator, spectral_fit

@@ -19,7 +19,7 @@ HEALING_SPEED = 3**0.5
 """Both in units of β."""
 KOSTROV_K = 0.81
 """K of eq 8 at that rupture speed."""
-_MPA_PER_GPA = 1e3
+MPA_PER_GPA = 1e3
 _POINTS_ON_AN_END = 101
 _POINTS_ALONG = 200
 
@@ -71,14 +71,14 @@ def implied_rigidity_gpa(
 ) -> FloatArray:
     """μ = M0 / (L W ū)."""
     area_m2 = as_positive(length_km, "length_km") * as_positive(width_km, "width_km") * M_PER_KM**2
-    return as_positive(moment_nm, "moment_nm") / (area_m2 * as_positive(slip_m, "slip_m")) / PA_PER_MPA / _MPA_PER_GPA
+    return as_positive(moment_nm, "moment_nm") / (area_m2 * as_positive(slip_m, "slip_m")) / PA_PER_MPA / MPA_PER_GPA
 
 
 def dynamic_stress_drop_mpa(
     slip_per_length: ArrayLike, rigidity_gpa: float = RIGIDITY_GPA, mean_slip_factor: float = MEAN_SLIP_FACTOR
 ) -> FloatArray:
     """The L model's Δσ_d = 2 μ α, from eqs 4 and 10."""
-    return as_floats(slip_per_length) * rigidity_gpa * _MPA_PER_GPA / mean_slip_factor
+    return as_floats(slip_per_length) * rigidity_gpa * MPA_PER_GPA / mean_slip_factor
 
 
 def slip_history(
@@ -135,4 +135,4 @@ def quasi_dynamic_mean_slip(down: ArrayLike = 0.0, aspect_ratio: float = 4.0, hy
 
 
 def _shear_stress_mpa(slip_m: ArrayLike, across_km: ArrayLike, rigidity_gpa: float) -> FloatArray:
-    return rigidity_gpa * _MPA_PER_GPA * as_floats(slip_m) / (as_positive(across_km, "a rupture's size") * M_PER_KM)
+    return rigidity_gpa * MPA_PER_GPA * as_floats(slip_m) / (as_positive(across_km, "a rupture's size") * M_PER_KM)

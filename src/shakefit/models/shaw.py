@@ -5,13 +5,12 @@ from numpy.typing import ArrayLike
 
 from shakefit.core.arrays import FloatArray, as_floats, as_positive
 from shakefit.core.units import M_PER_KM
-from shakefit.models.scholz import RIGIDITY_GPA
+from shakefit.models.scholz import MPA_PER_GPA, RIGIDITY_GPA
 
 SLIP_PER_ROOT_AREA = 5.69e-5
 STRESS_DROP_MPA = 4.54
 CROSSOVER_ASPECT_RATIO = 14 / 3
 """The L/W at which slip at a constant stress drop has half of its limit, and grows as √L."""
-_MPA_PER_GPA = 1e3
 
 
 def root_area_slip_m(
@@ -30,4 +29,4 @@ def constant_stress_drop_slip_m(
 ) -> FloatArray:
     """ū = (Δσ / μ) / (7 / 3L + 1 / 2W), which grows with L and levels off at 2 W Δσ / μ."""
     per_km = 7 / (3 * as_positive(length_km, "length_km")) + 1 / (2 * as_positive(width_km, "width_km"))
-    return as_floats(stress_drop_mpa / (rigidity_gpa * _MPA_PER_GPA) * M_PER_KM / per_km)
+    return as_floats(stress_drop_mpa / (rigidity_gpa * MPA_PER_GPA) * M_PER_KM / per_km)

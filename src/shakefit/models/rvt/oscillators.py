@@ -11,7 +11,7 @@ import numpy as np
 
 from shakefit.core.arrays import FloatArray, as_floats
 from shakefit.core.measures import Measure
-from shakefit.models.rvt_peaks import tabulated_ln_peak_factor
+from shakefit.models.rvt.peak_factor import tabulated_ln_peak_factor
 
 DAMPING = 0.05
 PERIODS_S = (0.001, 100.0)

@@ -3,6 +3,15 @@
     A(f) = 0.85 (2πf)² Ω0 / (1 + (f/f0)^γ) · G · exp(−πfR / (Q f^η β) − πκf),    Ω0 R = Δσ / (106 ρ f0³)
 
 G holds geometric spreading and the site. With the defaults it is 1/R, and A is Hanks & McGuire's (1981) spectrum.
+
+This module holds the model's constants and what it predicts. The others hold the steps:
+
+moments, peak_factor
+    The spectrum's integrals, which give a_rms, and the ratio of peak to rms, which then gives PGA.
+site, oscillators, spectra
+    PGV and PSA, and PGA where the site's amplification changes with frequency.
+slopes
+    The derivatives that a calibration needs.
 """
 
 from collections.abc import Sequence
@@ -16,11 +25,11 @@ from shakefit.core.measures import A_RMS, PGA, Measure
 from shakefit.core.units import CM_PER_KM, DYN_CM2_PER_MPA
 from shakefit.models import source
 from shakefit.models.hanks import SPECTRAL_LEVEL_FACTOR, SURFACE_COMPONENT_FACTOR
-from shakefit.models.rvt_moments import SpectralShape, spectral_moments
-from shakefit.models.rvt_oscillators import PERIODS_S
-from shakefit.models.rvt_peaks import vanmarcke_1975_peak_factor
-from shakefit.models.rvt_site import between_knots, ln_crustal_amplification
-from shakefit.models.rvt_spectra import Paths, Site, peaks
+from shakefit.models.rvt.moments import SpectralShape, spectral_moments
+from shakefit.models.rvt.oscillators import PERIODS_S
+from shakefit.models.rvt.peak_factor import vanmarcke_1975_peak_factor
+from shakefit.models.rvt.site import between_knots, ln_crustal_amplification
+from shakefit.models.rvt.spectra import Paths, Site, peaks
 
 REFERENCE_DISTANCE_KM = 10.0
 """Where spreading equals 1/R whatever its exponent, so that Δσ keeps the meaning that it has in the papers."""
@@ -32,7 +41,7 @@ HIGHEST_FREQUENCY_HZ = 1e4
 REFERENCE_DEPTH_KM = 10.0
 DISTANT_HINGE_KM = 100.0
 VS30_SLOPES = ("vs30_slope_0p3hz", "vs30_slope_1hz", "vs30_slope_3hz", "vs30_slope")
-"""The fields that hold the slope at each of `rvt_site.VS30_KNOTS_HZ`."""
+"""The fields that hold the slope at each of `site.VS30_KNOTS_HZ`."""
 
 
 @dataclass(frozen=True)
