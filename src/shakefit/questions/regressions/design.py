@@ -37,11 +37,13 @@ class ParsedFormula:
         try:
             description = patsy.ModelDesc.from_formula(formula)
         except patsy.PatsyError as error:
-            raise InputError(f"{error.message}. Arithmetic goes inside I(), as in I(magnitude - 6).") from None
+            raise InputError(
+                f"the terms cannot be read ({error.message}). Arithmetic goes inside I(), as in I(magnitude - 6)."
+            ) from None
         if [len(term.factors) for term in description.lhs_termlist] != [1]:
             raise InputError("there must be one response before ~. Arithmetic goes inside I(), as in I(a - b).")
         if not description.rhs_termlist:
-            raise InputError("there is no term after ~.")
+            raise InputError("there is no term after ~. Add one, as in ~ magnitude.")
         self.response: str = description.lhs_termlist[0].factors[0].code
         self._terms = [[factor.code for factor in term.factors] for term in description.rhs_termlist]
         self._factors = list(dict.fromkeys(code for term in self._terms for code in term))
@@ -56,11 +58,13 @@ class ParsedFormula:
 
     def design(self) -> Design:
         if self._table.empty:
-            raise NotEstimableError(f"No row can be used; in most, {self.unused['reason'].mode()[0]}.")
+            raise NotEstimableError(
+                f"No row can be used. The commonest reason is that {self.unused['reason'].mode()[0]}."
+            )
         evaluator = Evaluator(self._table, {})
         y = evaluator.factor(self.response)
         if not isinstance(y, np.ndarray):
-            raise InputError(f"the response {self.response} must be a number.")
+            raise InputError(f"the response {self.response} must be a number. Put a numeric column before ~.")
         matrix, terms = _matrix(self._terms, {code: evaluator.factor(code) for code in self._factors}, len(y))
         orthonormal_basis(matrix, terms)
         return Design(self._table, y, matrix, terms)
@@ -74,6 +78,6 @@ def _matrix(terms: Sequence[Sequence[str]], values: dict[str, Any], rows: int) -
     if rows * len(plan.column_names) > MOST_CELLS:
         raise NotEstimableError(
             f"{len(plan.column_names):,} coefficients are too many for {rows:,} rows. "
-            "For a term per event or station, use method mixed."
+            "Leave out any term for each event or station, as the method mixed adds those itself."
         )
     return np.asarray(patsy.build_design_matrices([plan], values)[0]), plan.column_names

@@ -51,9 +51,12 @@ class Evaluator:
             values = values.astype(np.int64)
         levels = np.sort(pd.unique(values)).tolist()
         if len(levels) > MOST_CATEGORIES:
-            raise InputError(f"{factor} has {len(levels):,} categories, and at most {MOST_CATEGORIES:,} can be fitted.")
+            raise InputError(
+                f"{factor} has {len(levels):,} categories, and at most {MOST_CATEGORIES:,} can be fitted. Leave it "
+                "out: the method mixed already gives each event and station a term."
+            )
         if len(levels) < 2:
-            raise NotEstimableError(f"The term {factor} has one value on all the usable rows.")
+            raise NotEstimableError(f"The term {factor} has one value on all the usable rows. Leave it out.")
         if contrast is not None and contrast.reference is not None:
             if contrast.reference not in levels:
                 hint = suggestion(str(contrast.reference), map(str, levels[:50]))
@@ -106,7 +109,7 @@ class Evaluator:
             case "where", [condition, chosen, otherwise]:
                 return np.where(self._defined(condition), self._number(chosen), self._number(otherwise))
         if name not in NUMPY_FUNCTIONS:
-            raise InputError(f"{name}() cannot stand inside another expression.")
+            raise InputError(f"{name}() cannot stand inside another expression. Make it a term of its own.")
         return getattr(np, name)(*map(self._number, given))
 
     def _compared(self, node: ast.Compare) -> Any:
@@ -126,7 +129,10 @@ class Evaluator:
     def _number(self, node: ast.expr) -> Any:
         values = self._value(node)
         if values.dtype.kind == "O":
-            raise InputError(f"{ast.unparse(node)} is text, where a number is needed.")
+            raise InputError(
+                f"{ast.unparse(node)} is text, where a number is needed. Make it a term of its own, or compare it "
+                'with a value, as in I(mechanism == "normal").'
+            )
         return values.astype(float)
 
     def _column(self, name: str) -> Any:

@@ -6,27 +6,27 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from shakefit.core.arrays import FloatArray
 from shakefit.core.errors import InputError
-from shakefit.core.measures import Measure
+from shakefit.core.measures import PGA, Measure
 from shakefit.ingest.catalog import Catalog
 from shakefit.predictors.records import records_of
 from shakefit.questions.record_model.events import with_event_ids
 from shakefit.questions.regressions.design import Design, ParsedFormula
 from shakefit.questions.regressions.grammar import MEASURE, MEASURE_COLUMN
 from shakefit.questions.regressions.methods import METHODS, Fitted
+from shakefit.questions.regressions.residuals import Key, Residuals
 from shakefit.questions.regressions.result import Regression, RegressionsResult
 from shakefit.questions.regressions.settings import Formula, Settings
 from shakefit.questions.result import Fit, Log, finite
 from shakefit.stats.normality import normal_quantiles
 from shakefit.stats.regression import varies
 
-ROW_COLUMNS = ("source_row", "event_id", "station_id", "component", "magnitude", "hypocentral_km")
-_TABLES = tuple(f"regression_{name}" for name in ("unused_rows", "coefficients", "residuals", "terms", "by_period"))
-
 
 def fit_formulas(catalog: Catalog, settings: Settings, log: Log) -> RegressionsResult:
-    regressions, unused, coefficients, residuals, terms, by_period = [], [], [], [], [], []
+    regressions, unused, coefficients, terms, by_period = [], [], [], [], []
     grouped, how_grouped = with_event_ids(catalog.table)
+    residuals, shown = Residuals(grouped), dict[str, Key]()
     for formula in settings.regression.formulas:
         try:
             for measure, parsed in _parsed(formula, catalog, settings, log):
@@ -39,18 +39,27 @@ def fit_formulas(catalog: Catalog, settings: Settings, log: Log) -> RegressionsR
                     design = replace(design, table=table, terms=[_as_written(term) for term in design.terms])
                     fit = METHODS[formula.method](design)
                     fit = replace(fit, notes=[*fit.notes, *([how_grouped] if how_grouped else [])])
-                    rows = _residuals(design, fit)
-                    regressions.append(_account(formula, measure, parsed, fit, rows))
-                    log.fits += _fits(formula, measure, fit, len(rows))
+                    by_row = _by_row(design, fit)
+                    regressions.append(_account(formula, measure, parsed, fit, by_row))
+                    log.fits += _fits(formula, measure, fit, len(table))
                     coefficients.append((key, fit.coefficients))
-                    residuals.append((key, rows))
+                    residuals.add(key, table.index, by_row)
                     terms += [(key, part) for part in fit.terms]
-                    by_period += [(key, _period_row(measure, fit, len(rows)))] if measure else []
+                    by_period += [(key, _period_row(measure, fit, len(table)))] if measure else []
+                    if formula.name not in shown or measure == PGA:
+                        shown[formula.name] = key
         except (InputError, OverflowError) as fault:
             where = f"regression.formulas, '{formula.name}': in '{formula.formula}'"
             raise InputError(f"{where}, {_as_written(str(fault))}") from None
-    stacks = (_stacked(parts) for parts in (unused, coefficients, residuals, terms, by_period))
-    return RegressionsResult(regressions, **dict(zip(_TABLES, stacks, strict=True)))
+    return RegressionsResult(
+        regressions,
+        regression_unused_rows=_stacked(unused),
+        regression_coefficients=_stacked(coefficients),
+        regression_residuals=residuals.whole() if residuals else None,
+        regression_terms=_stacked(terms),
+        regression_by_period=_stacked(by_period),
+        shown_residuals=residuals.of(list(shown.values())) if residuals else None,
+    )
 
 
 def _parsed(
@@ -76,7 +85,7 @@ def _as_written(text: str) -> str:
     return text.replace(MEASURE_COLUMN, MEASURE)
 
 
-def _stacked(parts: Sequence[tuple[dict[str, str], pd.DataFrame]]) -> pd.DataFrame | None:
+def _stacked(parts: Sequence[tuple[Key, pd.DataFrame]]) -> pd.DataFrame | None:
     named = [frame.assign(**key)[[*key, *frame]] for key, frame in parts if len(frame)]
     return pd.concat(named, ignore_index=True) if named else None
 
@@ -92,23 +101,22 @@ def _period_row(measure: Measure, fit: Fitted, n: int) -> pd.DataFrame:
 
 
 def _account(
-    formula: Formula, measure: Measure | None, parsed: ParsedFormula, fit: Fitted, rows: pd.DataFrame
+    formula: Formula, measure: Measure | None, parsed: ParsedFormula, fit: Fitted, by_row: dict[str, FloatArray]
 ) -> Regression:
-    observed, residual = rows["observed"].to_numpy(), rows["residual"].to_numpy()
+    observed, residual = by_row["observed"], by_row["residual"]
     explained = finite(1 - np.mean(residual**2) / observed.var()) if varies(observed) else None
-    left, quantiles = fit.by_row.get("remainder", residual), None
+    left, quantiles = by_row.get("remainder", residual), None
     if varies(left):
         expected, found = normal_quantiles(left / left.std())
         quantiles = pd.DataFrame({"expected": expected, "found": found})
     unused = parsed.unused["reason"].value_counts().to_dict()
     response = parsed.response.replace(MEASURE_COLUMN, measure.column) if measure else parsed.response
-    return Regression(formula, response, unused, explained, fit.scatter, fit.notes, quantiles, len(rows), measure)
+    return Regression(formula, response, unused, explained, fit.scatter, fit.notes, quantiles, len(observed), measure)
 
 
-def _residuals(design: Design, fit: Fitted) -> pd.DataFrame:
+def _by_row(design: Design, fit: Fitted) -> dict[str, FloatArray]:
     predicted = design.matrix @ fit.coefficients["estimate"].to_numpy()
-    labels = design.table[[name for name in ROW_COLUMNS if name in design.table]]
-    return labels.assign(observed=design.y, predicted=predicted, residual=design.y - predicted, **fit.by_row)
+    return {"observed": design.y, "predicted": predicted, "residual": design.y - predicted, **fit.by_row}
 
 
 def _fits(formula: Formula, measure: Measure | None, fit: Fitted, n: int) -> Iterator[Fit]:

@@ -4,6 +4,7 @@ import ast
 import re
 
 from shakefit.core.errors import suggestion
+from shakefit.core.phrases import counted
 
 # Each function with its least and greatest number of arguments. These are numpy's, and may be written np.log.
 NUMPY_FUNCTIONS = {
@@ -81,7 +82,7 @@ def _parsed(text: str) -> ast.expr:
 
 def _check(node: ast.expr, depth: int) -> None:
     if depth > _DEEPEST:
-        raise ValueError(f"there are more than {_DEEPEST} terms or brackets in a row.")
+        raise ValueError(f"there are more than {_DEEPEST} terms or brackets in a row. Shorten it.")
     match node:
         case ast.Name() | ast.Constant(value=int() | float() | str()):
             children = []
@@ -98,7 +99,7 @@ def _check(node: ast.expr, depth: int) -> None:
             least, most = FUNCTIONS[name]
             if not least <= len(children) <= most:
                 wanted = least if least == most else f"{least} or {most}"
-                raise ValueError(f"{name}() has {len(children)} arguments and takes {wanted}.")
+                raise ValueError(f"{name}() is given {counted(len(children), 'argument')}, but takes {wanted}.")
         case _:
             raise ValueError(
                 f"'{ast.unparse(node)}' is not allowed. Use columns, numbers, quoted text, + - * / **, "

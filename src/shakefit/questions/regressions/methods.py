@@ -68,7 +68,10 @@ def robust(design: Design) -> Fitted:
         raise NotEstimableError("Most rows fit exactly, so there is no scatter to judge outliers by.")
     pseudo_values = huber_pseudo_values(fit.fittedvalues, fit.resid, fit.scale, len(design.terms))
     coefficients, crossed = _least_squares(design, pseudo_values)
-    notes = ["The scatter σ comes from the median absolute residual, and has no interval.", *_sharing(crossed)]
+    notes = [
+        "The standard deviation σ comes from the median absolute residual, and has no interval.",
+        *_sharing(crossed),
+    ]
     return Fitted(coefficients, {"sigma": (float(fit.scale), None, None)}, notes, {"weight": fit.weights})
 
 
@@ -97,4 +100,7 @@ def _sharing(crossed: CrossedFit) -> list[str]:
     shared = [name for name, sd in (("events", crossed.tau), ("stations", crossed.phi_s2s)) if sd is not None]
     if not shared:
         return ["The intervals take the rows as independent."]
-    return [f"The intervals allow for rows that share {' and '.join(shared)}. The method mixed would narrow them."]
+    return [
+        f"The intervals allow for rows that share {' and '.join(shared)}. "
+        "The method mixed, which fits a term for each, would narrow them."
+    ]

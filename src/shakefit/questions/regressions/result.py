@@ -44,7 +44,10 @@ class TwoStage(Result):
 
 @dataclass(frozen=True)
 class RegressionsResult(Result):
-    """Each table holds the rows of every formula, told apart by the column `name`, and by `measure` if it has one."""
+    """Each table holds the rows of every formula, told apart by the column `name`, and by `measure` if it has one.
+
+    `shown_residuals` holds those of one fit of each formula: PGA's, or else the first.
+    """
 
     regressions: list[Regression]
     regression_unused_rows: Csv | None = None
@@ -52,4 +55,5 @@ class RegressionsResult(Result):
     regression_residuals: Parquet | None = None
     regression_terms: Csv | None = None
     regression_by_period: Csv | None = None
+    shown_residuals: pd.DataFrame | None = None
     two_stage: TwoStage | None = None

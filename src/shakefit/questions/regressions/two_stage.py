@@ -62,7 +62,7 @@ def fit_two_stage(table: pd.DataFrame, physics: Physics, log: Log) -> TwoStage |
     event = Factor.of(table["event_id"][used])
     if event.size < FEWEST_EVENTS or used.sum() - event.size < FEWEST_SPARE_RECORDS:
         raise NotEstimableError(
-            f"It needs {FEWEST_EVENTS} events with two records or more, and has {event.size}."
+            f"It needs {FEWEST_EVENTS} events with two records or more each, and the catalog has {event.size}."
             if event.size < FEWEST_EVENTS
             else f"It needs {event.size + FEWEST_SPARE_RECORDS} records for {event.size} events, and has {used.sum()}."
         )
