@@ -128,10 +128,13 @@ def test_a_network_across_the_date_line_is_mapped_in_one_piece(records):
 
 def test_without_scripts_and_in_print_the_figures_still_show(browser, page, explorer, report):
     page.emulate_media(media="print")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert page.locator("figure:not(.explored)").count() == page.locator("figure:not(.explored) img:visible").count()
     assert explorer.locator(".panel > svg:visible").count() == 7
     plain = browser.new_page(java_script_enabled=False)
     plain.goto(report[1])
+    for summary in plain.locator(".folded summary").all():
+        summary.click()
     assert plain.locator("figure img:visible").count() == len(report[0].figure_names)
     plain.close()
 

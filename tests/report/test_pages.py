@@ -43,7 +43,8 @@ def test_findings_and_cautions_start_on_the_first_screen(page, default_results, 
 
 def test_tables_sort_by_value_and_filter(page, default_results):
     page.goto((default_results / "oroville/report.html").as_uri())
-    table = page.locator(".table", has_text="row by row")
+    table = page.locator("details", has_text="row by row")
+    table.locator("summary").click()
     rows = table.locator("tbody tr:visible td:first-child")
     excluded = pd.read_csv(default_results / "oroville/excluded.csv")
     table.locator("th").first.click()

@@ -69,7 +69,8 @@ class Answers:
 
     def sections(self) -> list[Section]:
         questions = {type(question).__name__: question for question in QUESTIONS}
-        return [section for name, result in self.results.items() for section in questions[name].view(result)]
+        found = [section for name, result in self.results.items() for section in questions[name].view(result)]
+        return sorted(found, key=lambda section: not section.asked)
 
     def _published(self, form: str) -> dict[str, Any]:
         own = {"excluded": self.catalog.excluded} if self.catalog and form == "csv" else {}

@@ -105,7 +105,10 @@ class Panel:
 
 @dataclass(frozen=True)
 class Figure:
-    """Written as figures/<name>.svg with its data in figures/<name>.csv. The caption says what to look for."""
+    """Written as figures/<name>.svg with its data in figures/<name>.csv. The caption says what to look for.
+
+    A page shows only the title of one that is `folded`, until the reader opens it.
+    """
 
     name: str
     title: str
@@ -114,16 +117,21 @@ class Figure:
     _: KW_ONLY
     columns: int = 2
     panel_height_in: float = 3.4
+    folded: bool = False
 
 
 @dataclass(frozen=True)
 class Table:
-    """Shown with `frame`'s column names as headers. `source` names the result table that holds every row."""
+    """Shown with `frame`'s column names as headers. `source` names the result table that holds every row.
+
+    A page shows only the title of one that is `folded`, until the reader opens it.
+    """
 
     title: str
     frame: pd.DataFrame
     caption: str = ""
     source: str | None = None
+    folded: bool = False
 
 
 @dataclass(frozen=True)
@@ -139,8 +147,9 @@ class Section:
     """One question's part of a page.
 
     `findings` are one to three plain sentences made from the numbers; they open the page and the terminal's
-    summary. `text` stands under the section's heading, before its figures. With an `explorer`, the figures follow
-    the reader's choices. `glossary` says what each abbreviation is, for those that the page's opening uses.
+    summary. `text` stands under the section's heading, before its figures and tables. With an `explorer`, the figures
+    follow the reader's choices. `glossary` says what each symbol is, for the page to explain where it first appears.
+    A section that answers what the user `asked` for stands before the others.
     """
 
     title: str
@@ -151,3 +160,4 @@ class Section:
     equations: list[Equation] = field(default_factory=list)
     explorer: Explorer | None = None
     glossary: Mapping[str, str] = field(default_factory=dict)
+    asked: bool = False

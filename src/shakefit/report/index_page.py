@@ -8,6 +8,7 @@ from typing import Any
 from shakefit.core.files import write_text
 from shakefit.report.blocks import Section
 from shakefit.report.html import drawn, render, shown
+from shakefit.report.keys import Keys
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ def write_index_page(
     page = render(
         "index.html",
         entries=entries,
+        key=Keys().to([side_by_side], side_by_side.glossary),
         figures=[drawn(figure, site) for figure in side_by_side.figures],
         tables=[shown(table, {}) for table in side_by_side.tables],
         papers_html=papers_html,

@@ -5,14 +5,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
 from pathlib import Path
+from typing import Any
 
 from shakefit.core.cores import shared_out
 from shakefit.core.errors import InputError, suggestion
 from shakefit.report.blocks import Figure, Section, Table
-from shakefit.report.html import DrawnFigure, drawn, render, shown
-from shakefit.report.interactive import described, has_marks, library, packed
+from shakefit.report.html import DrawnFigure, ShownTable, drawn, render, shown
+from shakefit.report.interactive import MOST_MARKS, described, has_marks, library, packed
+from shakefit.report.keys import Keys
 
-_SENTENCES_ON_THE_FIRST_SCREEN = 5
+_SENTENCES_ON_THE_FIRST_SCREEN, _SENTENCES_OF_CAUTION = 5, 3
 
 
 @dataclass(frozen=True)
@@ -48,47 +50,65 @@ class Page:
         raise InputError(f"This catalog has no figure '{name}'. {suggestion(name, self.figure_names)}")
 
 
-def leading(findings: Sequence[str], most_sentences: int) -> int:
-    """How many of the first findings fit in so many sentences. The first always does."""
+@dataclass(frozen=True)
+class _ShownSection:
+    """What is left of a section once the first screen has taken its share. `data` is its explorer's."""
+
+    title: str
+    findings: list[str]
+    text: list[str]
+    key: str
+    figures: list[DrawnFigure]
+    tables: list[ShownTable]
+    data: dict[str, Any] | None
+
+
+def leading(findings: Sequence[str], most_sentences: int) -> Sequence[str]:
+    """As many of the first findings as fit in so many sentences. The first always does."""
     totals = accumulate(len(re.findall(r"[.?](?= [^a-z(\d]|$)", finding)) or 1 for finding in findings)
-    return max(1, sum(total <= most_sentences for total in totals))
+    return findings[: max(1, sum(total <= most_sentences for total in totals))]
 
 
 def page_html(page: Page, site: Path | None = None) -> str:
     """With a `site`, each figure is saved there with its data, and the page links to the files that lie there."""
-    files, sections, reading = page.files if site else {}, page.sections, page.reading
+    files = page.files if site else {}
     beside = [*site.glob("*.*"), *site.glob("tables/*")] if site else []
-    in_order = [(figure, section) for section in sections for figure in section.figures]
-    made = iter(shared_out(lambda pair: _both_ways(*pair, site), in_order))
-    figures = [[next(made) for _ in section.figures] for section in sections]
-    interactive = any(figure.description for each in figures for figure in each)
-    first = figures[0].pop(0) if figures and figures[0] and not sections[0].explorer else None
-    opening = page.findings[: leading(page.findings, _SENTENCES_ON_THE_FIRST_SCREEN)]
+    in_order = [(figure, section) for section in page.sections for figure in section.figures]
+    made = dict(zip(page.figure_names, shared_out(lambda pair: _both_ways(*pair, site), in_order), strict=True))
+    first = next((figure for figure, section in in_order if not (section.explorer or figure.folded)), None)
+    opening = leading(page.findings, _SENTENCES_ON_THE_FIRST_SCREEN)
+    cautions = leading(page.cautions, _SENTENCES_OF_CAUTION)
+    keys, glossary = Keys(), {term: words for each in page.sections for term, words in each.glossary.items()}
+    opening_key, figure_key = keys.to(opening, glossary), keys.to([first] if first else [], glossary)
+
+    def rest_of(section: Section) -> _ShownSection:
+        return _ShownSection(
+            section.title,
+            [finding for finding in section.findings if finding not in opening],
+            section.text,
+            keys.to([section], section.glossary),
+            [made[figure.name] for figure in section.figures if figure is not first],
+            [shown(table, files) for table in section.tables],
+            packed(section.explorer) if section.explorer else None,
+        )
+
+    sections = sorted(page.sections, key=lambda section: (not section.asked, not section.explorer))
     return render(
         "report.html",
         page=page,
         opening=opening,
-        key=_key(page, " ".join(opening)),
-        first_figure=first,
-        sections=[
-            (section, drawn, section.explorer and packed(section.explorer))
-            for section, drawn in zip(sections, figures, strict=True)
-            if drawn or section.text or set(section.findings) - set(opening)
-        ],
-        tables=[(section, [shown(table, files) for table in section.tables]) for section in sections if section.tables],
-        reading=reading and (reading, [shown(table, files) for table in reading.tables]),
-        equations=list(dict.fromkeys(equation for section in sections for equation in section.equations)),
+        opening_key=opening_key,
+        first_cautions=cautions,
+        first_figure=first and made[first.name],
+        figure_key=figure_key,
+        sections=[each for each in map(rest_of, sections) if each.findings or each.text or each.figures or each.tables],
+        reading=page.reading and rest_of(page.reading),
+        equations=list(dict.fromkeys(equation for section in page.sections for equation in section.equations)),
         settings=[shown(table, files) for table in page.settings],
         files=sorted(path.relative_to(site or "").as_posix() for path in beside),
-        library=library() if interactive else "",
+        most_marks=MOST_MARKS,
+        library=library() if any(figure.description for figure in made.values()) else "",
     )
-
-
-def _key(page: Page, opening: str) -> str:
-    """What a reader needs to know to follow the opening."""
-    glossary = {term: words for section in page.sections for term, words in section.glossary.items()}
-    used = [f"{term} is {words}." for term, words in glossary.items() if re.search(rf"\b{re.escape(term)}\b", opening)]
-    return " ".join([*(["Brackets hold 95% intervals."] if re.search(r"\(\S+ to \S+\)", opening) else []), *used])
 
 
 def _both_ways(figure: Figure, section: Section, site: Path | None) -> DrawnFigure:

@@ -30,5 +30,15 @@ def with_interval(estimate: float | None, low: float | None, high: float | None,
     return number(estimate, digits) + ("" if bounds == (ABSENT, ABSENT) else " ({} to {})".format(*bounds))
 
 
+def to_its_precision(estimate: float | None, low: float | None, high: float | None) -> str:
+    """'0.68 (0.59 to 0.78)': all three to the decimals that the interval's width warrants."""
+    if estimate is None or math.isnan(estimate):
+        return ABSENT
+    if low is None or high is None or math.isnan(high - low):
+        return f"{estimate:z.2f}".replace("-", "−")
+    decimals = min(max(2, 1 + math.floor(-math.log10((high - low) / 3))), 6) if 0 < high - low < math.inf else 2
+    return f"{estimate:z.{decimals}f} ({low:z.{decimals}f} to {high:z.{decimals}f})".replace("-", "−")
+
+
 def percent(share: float) -> str:
     return f"{100 * share:.0f}%"

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -44,36 +45,53 @@ def _subject(catalog: Catalog, answers: Answers) -> str:
         content += f", at {_span(table['hypocentral_km'], style)} km"
     if not catalog.rows_excluded:
         return f"{content}."
-    return f"{content}; {catalog.rows_excluded:,} of {counted(catalog.rows_read, 'row')} set aside."
+    return f"{content}. Of {counted(catalog.rows_read, 'row')} in the file, {_were(catalog.rows_excluded)} set aside."
+
+
+def _were(count: int) -> str:
+    return f"{count:,} {'was' if count == 1 else 'were'}" if count else "none was"
 
 
 def _reading(catalog: Catalog) -> Section:
     """The rows set aside, and where each column came from."""
     balance = (
-        f"{counted(catalog.rows_read, 'row')} read: {catalog.rows_used:,} used and {catalog.rows_excluded:,} set aside."
+        f"Of {counted(catalog.rows_read, 'row')} in the file, {_were(catalog.rows_used)} used and "
+        f"{_were(catalog.rows_excluded)} set aside."
     )
-    headers = {"source_row": "Row of the file", "reason": "Reason", "measure": "Only this measure", "rows": "Rows"}
     tables = []
     if len(catalog.excluded):
         reasons = catalog.excluded.groupby(["reason", "measure"], dropna=False, observed=True).size()
         by_reason = reasons.sort_values(ascending=False, kind="stable").reset_index(name="rows")
+        partly = catalog.excluded["measure"].notna().any()
+        caption = "A row that names a measure lost only that one, and is still used for the others." if partly else ""
         tables = [
-            Table("Set aside, by reason", by_reason.rename(columns=headers), source="excluded"),
-            Table("Set aside, row by row", catalog.excluded.rename(columns=headers), source="excluded"),
+            Table("What was set aside, by reason", _headed(by_reason), caption, "excluded"),
+            Table("What was set aside, row by row", _headed(catalog.excluded), source="excluded", folded=True),
         ]
     if catalog.columns:
-        columns = pd.DataFrame(catalog.columns).set_axis(["Column", "Taken from", "Unit there"], axis="columns")
-        tables.append(Table("Columns", columns, f"Layout: {catalog.layout}." if catalog.layout else ""))
-    return Section("Rows set aside, and how the file was read", text=[balance, *catalog.notes], tables=tables)
+        columns = pd.DataFrame(catalog.columns).set_axis(["Column", "Taken from", "Unit in the file"], axis="columns")
+        caption = f"The file was recognised as having the layout '{catalog.layout}'." if catalog.layout else ""
+        tables.append(Table("Where each column came from", columns, caption, folded=True))
+    return Section("How the file was read", text=[balance, *catalog.notes], tables=tables)
+
+
+def _headed(rows: pd.DataFrame) -> pd.DataFrame:
+    headers = {"source_row": "Row in the file", "reason": "Reason", "measure": "Measure lost", "rows": "Rows"}
+    return rows.dropna(axis="columns", how="all").rename(columns=headers)
 
 
 def _settings(provenance: Mapping[str, Any]) -> list[Table]:
     tables = [
-        Table("Settings", pd.DataFrame(_flattened(provenance["settings"]), columns=["Key", "Value"])),
-        Table("Inputs", pd.DataFrame(provenance["inputs"].items(), columns=["File", "SHA-256"])),
-        Table("Software", pd.DataFrame(provenance["versions"].items(), columns=["Package", "Version"])),
+        Table("The settings of this run", pd.DataFrame(_flattened(provenance["settings"]), columns=["Key", "Value"])),
+        Table(
+            "The input files and their checksums",
+            pd.DataFrame(provenance["inputs"].items(), columns=["File", "SHA-256"]),
+        ),
+        Table(
+            "The versions of the software", pd.DataFrame(provenance["versions"].items(), columns=["Package", "Version"])
+        ),
     ]
-    return [table for table in tables if len(table.frame)]
+    return [replace(table, folded=True) for table in tables if len(table.frame)]
 
 
 def _span(values: pd.Series, style: str) -> str:

@@ -1,6 +1,6 @@
 // Draws a figure's description with Observable Plot, so that its marks can be pointed at. All text is set as text.
 
-const MOST_MARKS = 2500;
+const MOST_MARKS = {{ most_marks }};
 const DASHES = { solid: null, dashed: "6 4", dotted: "1.5 3", dashdot: "6 3 1.5 3" };
 
 function element(tag, properties = {}, ...children) {
@@ -34,18 +34,13 @@ function rowsOf(layer, panel) {
   return layer.kind === "Line" && !layer.along ? rows.map((row) => (fits(row) ? row : {})) : rows.filter(fits);
 }
 
-// One point from each cell of a grid, so a cloud is thinned where it is dense and every outlier stays.
-function thinned(rows, panel) {
-  let kept = rows;
-  for (let cells = 160; kept.length > MOST_MARKS; cells = Math.floor(cells * 0.8)) {
-    const grid = (key, log) => (log ? d3.scaleLog() : d3.scaleLinear()).domain(d3.extent(rows, (row) => row[key])).range([0, cells]);
-    const [across, up] = [grid("x", panel.x_log), grid("y", panel.y_log)];
-    kept = [...new Map(rows.map((row) => [Math.floor(across(row.x)) * 1000 + Math.floor(up(row.y)), row])).values()];
-  }
-  return kept;
+// Too many points to tell apart are shaded by their number. Each can still be pointed at.
+function isDense(layer, rows) {
+  return rows.length > MOST_MARKS && !layer.values;
 }
 
 function pointMarks(layer, rows, valueScale) {
+  if (isDense(layer, rows)) return [Plot.dot(rows, Plot.hexbin({ fillOpacity: "count" }, { x: "x", y: "y", fill: layer.colour, binWidth: 5 }))];
   const many = rows.length > 400;
   const opacity = layer.emphasis || layer.values ? 1 : many ? 0.4 : 0.8;
   const fill = layer.values ? (row) => valueScale(row.value) : layer.colour;
@@ -120,8 +115,7 @@ function makeNavigable(box, plot, rows, panel, status, pick) {
 
 function drawPanel(panel, width, height, status, pick, ownLegend) {
   const points = panel.layers.filter((layer) => layer.kind === "Points");
-  const all = new Map(points.map((layer) => [layer, rowsOf(layer, panel)]));
-  const drawn = new Map(points.map((layer) => [layer, thinned(all.get(layer), panel)]));
+  const drawn = new Map(points.map((layer) => [layer, rowsOf(layer, panel)]));
   const rows = [...drawn.values()].flat();
   const reach = d3.quantile(rows, 0.98, (row) => Math.abs(row.value)) || 1;
   const valueScale = d3.scaleDiverging([reach, 0, -reach], d3.interpolateRdBu).clamp(true);
@@ -139,6 +133,7 @@ function drawPanel(panel, width, height, status, pick, ownLegend) {
     x: { ...scaleOf(panel, "x"), tickRotate: slanted ? -40 : 0 },
     y: scaleOf(panel, "y"),
     color: { type: "identity" },
+    opacity: { type: "log", range: [0.3, 1] },
     marks: [marks.flat().filter(Boolean), Plot.frame({ stroke: "#aab" })],
   };
   // The library's choice of limits is needed first: to give a map equal scales, and to space the labels of a log axis.
@@ -156,7 +151,8 @@ function drawPanel(panel, width, height, status, pick, ownLegend) {
   const box = element("div", { className: "panel" }, element("b", {}, panel.title), element("span", { className: "y" }, panel.y_label), plot, element("span", { className: "x" }, panel.x_label));
   const key = points.some((layer) => layer.values) ? [-reach, 0, reach].map((value) => swatch("●", valueScale(value), shortNumber(value))) : [];
   box.append(legendOf(ownLegend ? labelled([panel]) : [], ...(key.length ? [`${panel.value_label}: `, ...key] : [])));
-  box.dataset.thinned = points.some((layer) => layer.thinned || drawn.get(layer).length < all.get(layer).length);
+  if (points.some((layer) => layer.thinned)) box.dataset.note = "Dense clouds are thinned in this drawing, and every outlier is kept.";
+  if (points.some((layer) => isDense(layer, drawn.get(layer)))) box.dataset.note = "Where points are many, a darker cell holds more of them.";
   if (rows.length) makeNavigable(box, plot, rows, panel, status, pick);
   return box;
 }
@@ -212,12 +208,14 @@ function drawFigure(figure, description, pick) {
   const focused = [...live.querySelectorAll(".panel")].indexOf(document.activeElement);
   const columns = Math.max(1, Math.min(description.columns, description.panels.length, Math.floor(figure.clientWidth / 300)));
   const width = Math.min(Math.floor(figure.clientWidth / columns), description.columns > 1 ? 720 : 1000);
-  const status = element("p", { className: "status", textContent: "Point at a mark to name it, or focus a plot and use the arrow keys." });
+  const hint = figure === document.querySelector("figure.named") ? "To name a mark in any figure, point at it, or tab to its plot and use the arrow keys." : "";
+  const status = element("p", { className: "status" }, hint);
   status.setAttribute("role", "status");
   const shared = canShare(labelled(description.panels));
   const panels = description.panels.map((panel) => drawPanel(panel, width, description.height_in * 100, status, pick, !shared));
-  const thinning = panels.some((panel) => panel.dataset.thinned === "true") ? "Dense clouds are thinned in this drawing, and every outlier is kept." : "";
-  live.replaceChildren(legendOf(shared ? labelled(description.panels) : []), element("div", { className: "panels" }, ...panels), status, element("p", { className: "caption" }, thinning));
+  const note = element("p", { className: "caption" }, [...new Set(panels.map((panel) => panel.dataset.note))].join(" "));
+  if (figure.matches(".explored") && !panels.some((panel) => panel.tabIndex === 0)) live.replaceChildren(element("p", { className: "empty" }, "This choice has nothing to show in this figure."));
+  else live.replaceChildren(legendOf(shared ? labelled(description.panels) : []), element("div", { className: "panels" }, ...panels), status, note);
   figure.classList.add("drawn");
   panels[focused]?.focus();
 }
