@@ -8,6 +8,8 @@ import pandas as pd
 import pytest
 from tables import refusal, said, values
 
+from shakefit.core import memory, packing
+from shakefit.ingest.reading import containers as reading
 from shakefit.ingest.reading import limits
 
 TEXT = "mw,rhyp,pga_g,soil,z1,pgd\n" + "5.0,20,0.1,rock,1,2\n" * 200
@@ -61,3 +63,27 @@ def test_of_a_large_table_only_the_needed_columns_are_read(read, monkeypatch, co
     assert values(catalog, "z1") == [1] * 200
     assert "pgd" not in catalog.table
     assert "--keep-column" in said(catalog)
+
+
+def test_a_large_table_holds_its_spectrum_once_unless_asked(read, monkeypatch):
+    text = "mw,rhyp,pga_g,SA(0.1) (g),SA(1.0) (g)\n" + "5.0,20,0.1,0.2,0.05\n" * 200 + "5.0,,0.1,0.2,0.05\n"
+    whole = read(text).table
+    monkeypatch.setattr(limits, "MAX_CELLS_READ_WHOLE", 500)
+    catalog = read(text, keep_columns=["SA(1.0) (g)"])
+    pd.testing.assert_frame_equal(catalog.table, whole.drop(columns="SA(0.1) (g)"))
+    assert "--keep-column" in said(catalog)
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_a_table_that_will_not_fit_is_refused_on_its_first_rows(read, refused, monkeypatch, pack):
+    rows = 100_000
+    content = pack(
+        "".join(["mw,rhyp,pga_g\n", *(f"5.0,{20 + n * 0.7919 % 9:.6f},0.1\n" for n in range(rows))]).encode()
+    )
+    need_bytes = packing.reading_bytes(0, rows, 3)
+    monkeypatch.setattr(packing, "SAMPLE_BYTES", 150_000)
+    monkeypatch.setattr(memory, "limit_bytes", lambda: memory.LIBRARY_BYTES + 1.1 * need_bytes)
+    assert read(content).rows_used == rows
+    monkeypatch.setattr(memory, "limit_bytes", lambda: memory.LIBRARY_BYTES + 0.3 * need_bytes)
+    monkeypatch.setattr(reading, "unpacked_bytes", lambda path: pytest.fail("the whole file was read"))
+    assert "GB of memory" in refused(content)

@@ -3,6 +3,7 @@
 import shlex
 import sys
 
+from shakefit.workflow.resources import fitting_mb, fitting_minutes, reading_mb
 from shakefit.workflow.workspace import INDEX, digest
 
 # A job runs `step NAME PAGE`, which is the module of that name in shakefit.workflow.steps.

@@ -6,7 +6,7 @@ checkpoint ingest:
         "logs/ingest.{page}.log",
     priority: 2
     resources:
-        mem_mb=4000,
+        mem_mb=lambda wildcards: reading_mb(plan, wildcards.page),
         runtime=20,
     params:
         code=plan.code["ingest"],

@@ -12,8 +12,8 @@ rule record_against_model:
     priority: 1
     threads: threads_of
     resources:
-        mem_mb=4000,
-        runtime=60,
+        mem_mb=lambda wildcards: fitting_mb(plan, wildcards.page),
+        runtime=lambda wildcards: fitting_minutes(plan, wildcards.page),
     params:
         code=plan.code["analyse"],
         settings=settings_hash,

@@ -9,8 +9,8 @@ rule report:
         "logs/report.{page}.log",
     threads: threads_of
     resources:
-        mem_mb=3000,
-        runtime=20,
+        mem_mb=lambda wildcards: fitting_mb(plan, wildcards.page),
+        runtime=lambda wildcards: fitting_minutes(plan, wildcards.page),
     params:
         code=plan.code["report"],
         name=page_name,

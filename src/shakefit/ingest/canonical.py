@@ -19,7 +19,8 @@ from shakefit.ingest.expectations import implied_unit
 from shakefit.ingest.headers import meanings
 from shakefit.ingest.ledger import Ledger
 from shakefit.ingest.matching import DISTANCES, MEASURES, Matches, amplitudes, is_spectral
-from shakefit.ingest.reading.table import Column, RawTable, shorten
+from shakefit.ingest.reading import limits
+from shakefit.ingest.reading.table import Column, RawTable, Request, shorten
 from shakefit.ingest.sources import Source
 from shakefit.ingest.vocabulary import PSA, key_of, period_of, quantities
 
@@ -223,6 +224,22 @@ def _keeps_its_name(name: str, kind: Kind, table: pd.DataFrame) -> bool:
     return quantity.late and name not in table and (not quantity.belongs_to(kind) or quantity.form == "flag")
 
 
+def _needless_twins(table: pd.DataFrame, raw: RawTable, matches: Matches, converter: Converter) -> set[int]:
+    """The numbers of the columns of a large table that its canonical spectrum repeats, and that no option names."""
+    if len(raw.rows) * len(raw.columns) <= limits.MAX_CELLS_READ_WHOLE:
+        return set()
+    request = Request(raw.name, converter.options)
+    spectrum = [column for name in filter(period_of, table) for one in matches[name] for column in one.columns]
+    if twins := {
+        column.number for column in spectrum if column.header not in table and not request.names(column.header)
+    }:
+        converter.ledger.notes.append(
+            "The table is large, so its spectrum is kept under the canonical names alone, such as psa_1s_cm_s2. If a "
+            "formula uses the file's own header for a period, add --keep-column HEADER."
+        )
+    return twins
+
+
 def with_other_columns(
     table: pd.DataFrame, raw: RawTable, kind: Kind, matches: Matches, converter: Converter
 ) -> pd.DataFrame:
@@ -232,7 +249,10 @@ def with_other_columns(
     """
     kept = {name: table[name] for name in quantities().among(table)}
     kept["source_row"] = pd.Series(converter.ledger.rows)
+    twins = _needless_twins(table, raw, matches, converter)
     for column in raw.columns:
+        if column.number in twins:
+            continue
         name = column.header
         origin = converter.ledger.origins.get(name)
         is_source = name in table and name in matches and column in matches[name][0].columns

@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
+from shakefit.core.arrays import BoolArray
 from shakefit.core.config.base import Kind
 from shakefit.core.config.table import TableOptions
 from shakefit.core.config.validation import validated
@@ -26,6 +28,7 @@ from shakefit.ingest.ledger import Ledger, exclusions
 from shakefit.ingest.matching import Matches
 from shakefit.ingest.reading.containers import read_table
 from shakefit.ingest.reading.frames import read_frame
+from shakefit.ingest.reading.limits import TooLargeError
 from shakefit.ingest.reading.table import RawTable, Request
 from shakefit.ingest.selection import choose_rows, require_rows
 from shakefit.ingest.vocabulary import PSA, Layout, find_layout, period_of, quantities
@@ -79,11 +82,29 @@ def load_catalog(options: TableOptions, frame: pd.DataFrame | None = None, predi
     With a `frame`, that is read in place of the file at `options.path`. A table of `predictions` of ground motion
     needs no magnitude or distance.
     """
+    with warnings.catch_warnings():
+        # A spectrum adds its columns one by one. Joining them into one block would double their memory.
+        warnings.simplefilter("ignore", pd.errors.PerformanceWarning)
+        catalog, kept = _with_every_row(options, frame, predictions)
+    pa.default_memory_pool().release_unused()
+    if not kept.all():
+        table = catalog.table
+        # Column by column, so that a large table is never held twice.
+        columns = {name: table.pop(name)[kept].reset_index(drop=True) for name in list(table)}
+        catalog = replace(catalog, table=pd.DataFrame(columns, copy=False))
+    require_rows(catalog.table, catalog.excluded, options.path.name)
+    return catalog
+
+
+def _with_every_row(options: TableOptions, frame: pd.DataFrame | None, predictions: bool) -> tuple[Catalog, BoolArray]:
+    """A catalog whose table still has the rows that are set aside, and which rows are not."""
     try:
         raw, sources = _read_joined(options, frame)
         own = _adopt_own_rows(raw, options)
         kind, layout, matches = _recognise(raw, options, own)
         requirements.require_columns(set(matches), kind, raw, options, predictions)
+    except TooLargeError:
+        raise
     except InputError as error:
         raise NoCatalogError(str(error)) from None
     if not len(raw.rows):
@@ -94,10 +115,7 @@ def load_catalog(options: TableOptions, frame: pd.DataFrame | None = None, predi
     converter.implied.update(
         {one["name"]: one["unit"] for one in raw.account.get("columns", ()) if one["name"] == "pga_cm_s2"}
     )
-    with warnings.catch_warnings():
-        # A spectrum adds its columns one by one, and the table is built anew from them below.
-        warnings.simplefilter("ignore", pd.errors.PerformanceWarning)
-        canonical = canonical_columns(matches, kind, converter).copy()
+    canonical = canonical_columns(matches, kind, converter)
     add_measured_vs30(canonical, raw, converter)
     requirements.require_columns(set(canonical), kind, raw, options, predictions)
     if kind == "seismicity":
@@ -115,10 +133,8 @@ def load_catalog(options: TableOptions, frame: pd.DataFrame | None = None, predi
 
     unreadable = exclusions(list(raw.unreadable), list(raw.unreadable.values()), None)
     excluded = pd.concat([unreadable, ledger.excluded()]).sort_values("source_row", kind="stable", ignore_index=True)
-    table = table if ledger.kept.all() else table[ledger.kept].reset_index(drop=True)
-    require_rows(table, excluded, raw.name)
     first = quantities().among(name for name in table if name in canonical or name == "group")
-    return Catalog(
+    catalog = Catalog(
         kind=kind,
         table=table[[*first, *(name for name in table if name not in first)]],
         excluded=excluded,
@@ -130,6 +146,7 @@ def load_catalog(options: TableOptions, frame: pd.DataFrame | None = None, predi
         cautions=tuple(dict.fromkeys(ledger.cautions)),
         conventions=dict(raw.account.get("conventions") or (layout.conventions if layout else {})),
     )
+    return catalog, ledger.kept
 
 
 def _recognise(raw: RawTable, options: TableOptions, own: bool) -> tuple[Kind, Layout | None, Matches]:

@@ -80,6 +80,10 @@ class Plan:
         table = self.catalog_stage(key) / "catalog.parquet"
         return 2 if table.exists() and table.stat().st_size > _BYTES_WORTH_TWO_CORES else 1
 
+    def size(self, key: str) -> dict[str, int]:
+        """The `rows`, `measures` and `bytes` of a table that has been read. Any other page has none."""
+        return dict(self._ingested(key).get("size", {}))
+
     def batches(self, key: str) -> list[str]:
         """The batches that ingest split a catalog's accelerograms into; a table has none."""
         return list(self._ingested(key).get("batches", []))

@@ -112,6 +112,7 @@ def _catalog_page(name: str, entry: CatalogEntry) -> dict[str, Any]:
         "portable_options": entry.table_options(portable=True),
         "settings": entry.model_dump(mode="json", include=set(Settings.model_fields)),
         "own_models": digest([_content_hash(path) for path in entry.residuals.own_files()]),
+        "files": list(map(str, entry.input_paths().values())),
         "inputs": digest([_content_hash(path) for path in entry.input_paths().values()]),
     }
 

@@ -1,5 +1,5 @@
 # shakefit run ... -- --profile workflow/profiles/slurm
-# Each rule states its memory and run time; raise one with --set-resources analyse:mem_mb=16000.
+# Each job asks for memory and time by the size of its catalog. To ask for more: --set-resources analyse:mem_mb=16000
 executor: slurm
 jobs: 50
 # Results reach the submitting host through a shared file system, which may lag.

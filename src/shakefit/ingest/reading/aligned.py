@@ -41,7 +41,7 @@ def read_aligned(text: bytes, sample: list[str], request: Request) -> RawTable:
     whole = pa.array([text], pa.large_binary()).view(pa.large_string())
     lines = pc.split_pattern(whole, "\n").flatten().slice(heading.start)
     notes: list[str] = []
-    request.columns_to_read(heading.names, len(lines), [])
+    request.columns_to_read(heading.names, len(lines), [], len(text))
     data = _data_lines(lines.slice(0, _MEASURED_LINES).to_pylist(), len(heading.names))
     cut = _cut_at_spaces(lines, header, data) or _cut_at_gutters(lines, header, data) or _cut_most(lines, header, data)
     if cut is None:

@@ -1,9 +1,13 @@
 """Choosing a reader by what a file holds, whatever its name."""
 
+import codecs
 import re
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from shakefit.core.errors import InputError
+from shakefit.core.packing import PARQUET_MARK, ZIP_MARK, sample_of
 from shakefit.ingest.reading import grid, limits
 from shakefit.ingest.reading.aligned import read_aligned
 from shakefit.ingest.reading.bulletins import bulletin_reader
@@ -13,22 +17,24 @@ from shakefit.ingest.reading.parquet import read_parquet
 from shakefit.ingest.reading.quakeml import read_quakeml
 from shakefit.ingest.reading.slip_models import read_slip_models, slip_model_files
 from shakefit.ingest.reading.table import RawTable, Request
-from shakefit.ingest.reading.unpacking import PARQUET_MARK, ZIP_MARK, unpacked_bytes
+from shakefit.ingest.reading.unpacking import unpacked_bytes
 from shakefit.ingest.reading.workbook import read_workbook
 
-_XML = re.compile(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*<(\?xml|!|html|(\w+:)?quakeml)", re.IGNORECASE)
+_XML = re.compile(rb"(\xff\xfe|\xfe\xff)?\s*<(\?xml|!|html|(\w+:)?quakeml)", re.IGNORECASE)
 _REFUSED = {
     re.compile(rb"\xd0\xcf\x11\xe0"): "an old or locked Excel workbook. Save it as xlsx, with no password, or as CSV",
     re.compile(rb"%PDF"): "a PDF. Copy its table into a CSV file",
-    re.compile(rb'(?s)(\xef\xbb\xbf)?\s*\{.{0,20000}?"(station_type|intensity_flag|pga_stddev)"'): (
+    re.compile(rb'(?s)\s*\{.{0,20000}?"(station_type|intensity_flag|pga_stddev)"'): (
         "a ShakeMap station list, which holds the peaks of one earthquake and not its magnitude. Save a CSV with a row "
         "for each seismic station and the columns station, magnitude, Rhyp (km), PGA (%g) and PGV (cm/s)"
     ),
-    re.compile(rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"'): "JSON. Export the catalog as CSV or QuakeML",
+    re.compile(rb'\s*(\[\s*)?\{\s*"'): "JSON. Export the catalog as CSV or QuakeML",
     re.compile(rb"version https://git-lfs"): "a Git LFS pointer, and not the data. Fetch it with git lfs pull",
 }
 _MOST_LEADING_LINES = 5_000
 _SAMPLE_DATA_LINES = 60
+_LEAST_SAMPLES = 8
+"""A smaller file is read sooner than it is judged by a sample."""
 
 
 def read_table(path: Path, request: Request) -> RawTable:
@@ -38,7 +44,25 @@ def read_table(path: Path, request: Request) -> RawTable:
         raise InputError(f"{path} is a folder, and a table is needed here. Name a file in it.")
     if not path.is_file():
         raise InputError(f"{path} does not exist, or is not a regular file. Check the path.")
-    content = unpacked_bytes(path)
+    _refuse_unread(path, request)
+    return _table_in(lambda: unpacked_bytes(path), request)
+
+
+def _refuse_unread(path: Path, request: Request) -> None:
+    """The first rows of a large table show how much memory all of them will take."""
+    head, size = sample_of(path)
+    if size > _LEAST_SAMPLES * len(head):
+        try:
+            _table_in(lambda: head[: head.rfind(b"\n")], replace(request, scale=size / len(head)))
+        except limits.TooLargeError:
+            raise
+        except InputError:
+            pass  # Only the whole file can tell what is wrong with it.
+
+
+def _table_in(read: Callable[[], bytes], request: Request) -> RawTable:
+    """The bytes are read here, so that each form of a large text is freed as the next is made."""
+    content = read().removeprefix(codecs.BOM_UTF8)
     for mark, what in _REFUSED.items():
         if mark.match(content):
             raise InputError(f"{request.name} is {what}.")

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections import deque
 
 from shakefit.core.errors import InputError
 from shakefit.ingest.reading.table import Request
@@ -55,14 +56,11 @@ def _recode(content: bytes, encoding: str, name: str) -> bytes:
 
 def _from_code_page(content: bytes, cautions: list[str]) -> bytes:
     """Code pages agree on digits and ASCII, so a wrong choice can misspell a name but cannot change a number."""
-    try:
-        content.decode()
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-    else:
+    if _is_utf8(content):
         return content
     escaped = content.decode(errors="surrogateescape")
     stray = re.compile("[\udc80-\udcff]")
+    line = escaped.count("\n", 0, next(stray.finditer(escaped)).start()) + 1
     stray_count = len(stray.findall(escaped))
     if len(re.findall("[^\0-\x7f]", escaped)) > 2 * stray_count:
         encoding = "UTF-8 with stray cp1252 letters"
@@ -75,6 +73,16 @@ def _from_code_page(content: bytes, cautions: list[str]) -> bytes:
         "cannot change a number. If names look wrong, give the right encoding with --encoding."
     )
     return text.encode()
+
+
+def _is_utf8(content: bytes) -> bool:
+    """Piece by piece, since one Greek letter doubles the size of a whole text in Python."""
+    pieces = (content[start : start + _SAMPLE_BYTES] for start in range(0, len(content), _SAMPLE_BYTES))
+    try:
+        deque(codecs.iterdecode(pieces, "utf-8"), maxlen=0)
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def _likeliest_code_page(content: bytes) -> str:

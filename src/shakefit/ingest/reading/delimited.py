@@ -100,7 +100,7 @@ def read_delimited(text: bytes, lines: list[str], delimiter: str, request: Reque
     offset = sum(len(line.encode()) + 1 for line in lines[: starts[heading.start]])
     notes: list[str] = []
     line_count = text.count(b"\n", offset, -1) + 1
-    chosen = request.columns_to_read(heading.names, line_count, notes)
+    chosen = request.columns_to_read(heading.names, line_count, notes, len(text))
     if delimiter != " " and f'{delimiter} "' in "\n".join(lines):
         text, offset = re.sub(b'(?<=[%b]) +(?=")' % delimiter.encode(), b"", text[offset:]), 0
     # R quotes every text, so there a bare NA is no value, and a station called NA would be in quotes.

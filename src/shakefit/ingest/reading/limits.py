@@ -10,12 +10,17 @@ MAX_COLUMNS = 5_000
 MAX_LINE_BYTES = 2**20
 # Past this many cells, only the columns that are recognised or named in the options are read.
 MAX_CELLS_READ_WHOLE = 50_000_000
-# The peak while a table is read and converted, measured on 14 million cells of CSV.
-BYTES_A_CELL = 26
 
 
-def check_memory(name: str, need_bytes: int) -> None:
-    require_memory(f"Reading {name}", need_bytes, "Split it, cut it down to the rows and columns that you need")
+class TooLargeError(InputError):
+    """A table will not fit in memory."""
+
+
+def check_memory(name: str, need_bytes: float) -> None:
+    try:
+        require_memory(f"Reading {name}", need_bytes, "Split it, cut it down to the rows and columns that you need")
+    except InputError as error:
+        raise TooLargeError(str(error)) from None
 
 
 def check_limit(name: str, amount: int, limit: int, what: str) -> None:

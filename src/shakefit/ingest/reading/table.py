@@ -10,6 +10,8 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from shakefit.core.config.table import TableOptions
+from shakefit.core.packing import reading_bytes
+from shakefit.core.phrases import counted
 from shakefit.ingest.headers import is_known
 from shakefit.ingest.reading import limits
 from shakefit.ingest.vocabulary import key_of
@@ -55,11 +57,15 @@ class RawTable:
 
 @dataclass(frozen=True)
 class Request:
-    """What to read: the file's name for messages, the user's options, and which table of a workbook."""
+    """What to read: the file's name for messages, the user's options, and which table of a workbook.
+
+    Where only the start of a file is read, to judge its size, the whole is `scale` times as long.
+    """
 
     name: str
     options: TableOptions
     role: str = ""
+    scale: float = 1.0
 
     @cached_property
     def _named(self) -> set[str]:
@@ -69,20 +75,23 @@ class Request:
         return {key_of(part) for text in named for part in [text, *text.split(",")]} - {""}
 
     def knows(self, header: str) -> bool:
-        return is_known(header) or key_of(header) in self._named
+        return is_known(header) or self.names(header)
 
-    def columns_to_read(self, headers: list[str], row_count: int, notes: list[str]) -> list[int]:
+    def names(self, header: str) -> bool:
+        return key_of(header) in self._named
+
+    def columns_to_read(self, headers: list[str], row_count: int, notes: list[str], text_bytes: int = 0) -> list[int]:
         """Check the table's size, and choose the columns by position: all of them unless the table is huge."""
         limits.check_limit(self.name, len(headers), limits.MAX_COLUMNS, "columns")
         limits.check_limit(self.name, row_count, limits.MAX_ROWS, "rows")
         chosen = list(range(len(headers)))
-        if row_count * len(headers) > limits.MAX_CELLS_READ_WHOLE:
+        if self.scale * row_count * len(headers) > limits.MAX_CELLS_READ_WHOLE:
             chosen = [at for at in chosen if at == 0 or self.knows(headers[at]) or str(at + 1) in self._named]
-        limits.check_memory(self.name, row_count * len(chosen) * limits.BYTES_A_CELL)
+        limits.check_memory(self.name, self.scale * reading_bytes(text_bytes, row_count, len(chosen)))
         if len(chosen) < len(headers):
             notes.append(
-                f"The table is large, so {len(headers) - len(chosen)} columns that no analysis needs were not read. "
-                "Name any that a formula uses with --keep-column HEADER."
+                f"The table is large, so it is read without {counted(len(headers) - len(chosen), 'column')} that no "
+                "analysis needs. If a formula uses such a column, add --keep-column HEADER."
             )
         return chosen
 

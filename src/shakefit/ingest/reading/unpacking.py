@@ -1,23 +1,17 @@
 """A file's bytes, out of any compression, within the limits."""
 
-import bz2
-import gzip
 import io
-import lzma
 import zipfile
-import zlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 from shakefit.core.errors import InputError
+from shakefit.core.packing import DAMAGE, OPENERS, PARQUET_MARK, ZIP_MARK
 from shakefit.ingest.reading import limits
 
 _CHUNK_BYTES = 2**23
 _KEPT_WHILE_COUNTING_BYTES = 2**28
-_OPENERS: dict[bytes, Callable[[Path], Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
-ZIP_MARK = b"PK\x03\x04"
-PARQUET_MARK = b"PAR1"
 
 
 def unpacked_bytes(path: Path) -> bytes:
@@ -27,11 +21,11 @@ def unpacked_bytes(path: Path) -> bytes:
         limits.check_memory(path.name, 2 * path.stat().st_size)  # Its bytes, and then its text.
         with path.open("rb") as stream:
             start = stream.read(8)
-        for mark, opener in _OPENERS.items():
+        for mark, opener in OPENERS.items():
             if start.startswith(mark):
                 return _inflate(path.name, lambda: opener(path))  # noqa: B023
         return _unzip(path) if start.startswith(ZIP_MARK) else path.read_bytes()
-    except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError) as error:
+    except DAMAGE as error:
         cause = getattr(error, "strerror", None) or f"it is damaged, cut short or locked ({error})"
         raise InputError(f"{path} cannot be read: {cause}. Check the file, or get it again.") from error
 
@@ -60,6 +54,7 @@ def _inflate(name: str, opener: Callable[[], IO[bytes]]) -> bytes:
             line_ends = chunk.count(b"\n") or chunk.count(b"\r")
             lines += line_ends
             limits.check_limit(name, size, limits.MAX_BYTES, "bytes when unpacked")
+            limits.check_memory(name, 2 * size)
             if size <= _KEPT_WHILE_COUNTING_BYTES:
                 kept.write(chunk)
             if not kept.getbuffer()[:8].tobytes().lstrip().startswith((b"<", PARQUET_MARK, ZIP_MARK)):

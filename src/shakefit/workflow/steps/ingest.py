@@ -6,6 +6,7 @@ from pathlib import Path
 from shakefit.core.config.table import TableOptions
 from shakefit.core.files import write_json
 from shakefit.ingest.catalog import Catalog
+from shakefit.ingest.matching import amplitudes
 from shakefit.questions.settings import Settings, sections_read
 from shakefit.waveforms.pipeline import open_source
 from shakefit.waveforms.settings import Measuring
@@ -23,7 +24,9 @@ def run(plan: Plan, key: str) -> None:
     with plan.workspace.building(plan.workspace.stage(key, "ingest")) as folder:
         source.save(folder)
         if isinstance(source, Catalog):
-            write_json(folder / "source.json", {"kind": source.kind, "sections": sections_read(source.kind, False)})
+            table = source.table
+            size = {"rows": len(table), "measures": len(amplitudes(table)), "bytes": table.memory_usage().sum()}
+            about = {"kind": source.kind, "sections": sections_read(source.kind, False), "size": size}
             if options.path.is_dir():
                 list(walk(options.path, watched))
         else:
@@ -35,7 +38,7 @@ def run(plan: Plan, key: str) -> None:
             for name, batch in batches.items():
                 write_json(folder / "batches" / f"{name}.json", batch)
             about = {"kind": "records", "sections": sections_read("records", True), "batches": list(batches)}
-            write_json(folder / "source.json", about)
+        write_json(folder / "source.json", about)
         if watched:
             signatures = {"files": file_signatures(watched), "measuring": plan.measuring_hash(key)}
             write_json(folder / "watched.json", signatures)
