@@ -60,7 +60,7 @@ def spatial_seconds(job):
             seen = folds != fold
             learner = Learner(recordings.take(seen), job.stations, hypocentres)
             for measure, medians in ln_medians.items():
-                learnt = learner.learn((recordings.ln_observed[measure] - medians)[seen])
+                learnt = learner.learn((recordings.ln_observed(measure) - medians)[seen])
                 learnt.along_paths(recordings.event[~seen], recordings.station[~seen])
 
     return seconds(work)

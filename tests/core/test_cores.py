@@ -68,3 +68,13 @@ def test_a_long_csv_is_spelt_as_pandas_spells_it():
     values[:8] = np.nan, np.inf, -np.inf, 0.0, -0.0, 3.0, 1e-4, 1e16
     frame = pd.DataFrame({"x": values, "none": np.nan, "above": values > 0}, index=range(6000, 0, -1))
     assert csv_text(frame) == frame.to_csv(index=False, lineterminator="\n")
+
+
+def test_what_a_helper_shelves_the_job_can_read(tmp_path):
+    token = CORES.set(2)
+    try:
+        with shelf_in(tmp_path):
+            made = shared_out(lambda size: shelved({"x": np.full(size, size)}), range(200))
+            assert all(np.array_equal(each["x"], np.full(size, size)) for size, each in enumerate(made))
+    finally:
+        CORES.reset(token)

@@ -26,6 +26,7 @@ MOST_PERIODS = 25
 """Of a catalog with more, only those nearest to the usual ones are analysed, unless the user chooses."""
 HIGHPASS_MARGIN = 1.25
 """A filter lowers the response of oscillators up to this many times its corner frequency."""
+MOST_VALUES_AT_ONCE, FEWEST_MEASURES_AT_ONCE = 1_000_000, 5
 PAPER_LEAST_MAGNITUDE = 4.0
 PAPER_FARTHEST_KM = 100.0
 
@@ -125,6 +126,11 @@ class Records:
     def measures(self) -> list[Measure]:
         """The analysed measures that any of these rows has."""
         return [measure for measure in self.analysed if self.has(measure).any()]
+
+    def in_batches(self, measures: Sequence[Measure]) -> list[Sequence[Measure]]:
+        """As many at a time as a model should be asked for, so that memory does not grow with their number."""
+        at_once = max(MOST_VALUES_AT_ONCE // max(len(self), 1), FEWEST_MEASURES_AT_ONCE)
+        return [measures[first : first + at_once] for first in range(0, len(measures), at_once)]
 
     def as_measured(self, measure: Measure, predicted: FloatArray, stress_factor: float | FloatArray) -> FloatArray:
         """What a source with `stress_factor` times the stress drop would have left in each row.

@@ -1,19 +1,23 @@
 """How much smaller one predictor's errors are than another's."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from shakefit.core.arrays import FloatArray, IntArray
 from shakefit.stats.regression import t_estimate
 
 
-def mean_rms_ratio(errors: FloatArray, reference: FloatArray, cluster: IntArray) -> tuple[float, float, float]:
+def mean_rms_ratio(
+    errors: Iterable[FloatArray], reference: Iterable[FloatArray], cluster: IntArray
+) -> tuple[float, float, float]:
     """The mean over series of rms(errors) / rms(reference), with its 95% limits from a jackknife over clusters.
 
     Both are by series and row, and NaN in the same places. The limits are NaN where one cluster holds a whole series.
     """
     codes = np.unique(cluster, return_inverse=True)[1]
     ours, theirs = (
-        np.array([np.bincount(codes, squares) for squares in np.nan_to_num(each) ** 2]) for each in (errors, reference)
+        np.array([np.bincount(codes, np.nan_to_num(series) ** 2) for series in each]) for each in (errors, reference)
     )
     counted = theirs.any(axis=0)
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -4,16 +4,18 @@ The cost is the sum of each series' generalised least squares, times one weight.
 series, which makes it quick and tolerant of a model that is a little wrong. The covariance is a sandwich that does not.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, MutableMapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from shakefit.core.arrays import BoolArray, FloatArray, IntArray, as_floats
+from shakefit.core.shelf import shelved
 from shakefit.stats.crossed import CrossedFit, CrossedStructure
+from shakefit.stats.crossed.covariance import Covariance
+from shakefit.stats.crossed.factors import Factor
 from shakefit.stats.nonlinear import (
     LEAST_SCATTER,
     MOST_HALVINGS,
@@ -24,8 +26,9 @@ from shakefit.stats.nonlinear import (
     informative_design,
 )
 
-JointModel = Callable[[FloatArray], tuple[FloatArray, Sequence[FloatArray]]]
-"""From parameters to values by series and row, and for each parameter the slopes, which broadcast to that shape."""
+JointModel = Callable[[FloatArray, slice], tuple[FloatArray, Sequence[FloatArray]]]
+"""From parameters and some rows to values by series and row, and each parameter's slopes, which broadcast to those."""
+ROWS_AT_ONCE = 8192
 
 
 class Scatter(NamedTuple):
@@ -58,6 +61,20 @@ class Grouping:
             self._structures[key] = CrossedStructure(self.event[rows], self.station[rows] * by_station)
         return self._structures[key]
 
+    @cached_property
+    def blocks(self) -> list[tuple[slice, list[Factor]]]:
+        """A few rows at a time, with their events and stations."""
+        spans = [slice(first, first + ROWS_AT_ONCE) for first in range(0, len(self.event), ROWS_AT_ONCE)]
+        return [(rows, [Factor.of(self.event[rows]), Factor.of(self.station[rows])]) for rows in spans]
+
+
+class _Sums(NamedTuple):
+    """All that a step needs of one series' columns: their products, their sums by event and station, and the last."""
+
+    gram: FloatArray
+    by_level: list[FloatArray]
+    residual: FloatArray
+
 
 @dataclass(frozen=True)
 class JointFit:
@@ -82,22 +99,22 @@ class JointProblem:
     def fit(self, start: FloatArray | None = None) -> JointFit:
         """Gauss-Newton steps. Whenever they settle the variances are estimated anew, until that moves nothing."""
         parameters, scatter = self.prior.centre if start is None else start, [FIRST_SCATTER] * len(self.y)
-        columns, variances_settled, gain = self._linearised(parameters), False, np.inf
-        system = self._normal_equations(parameters, columns, scatter)
+        sums, weighing, variances_settled, gain = self._sums(parameters), self._weighing(scatter), False, np.inf
+        system = self._normal_equations(parameters, sums, weighing)
         for _ in range(MOST_STEPS):
             step, gain = self._step(parameters, system)
             if not variances_settled and (gain < SETTLED or (start is not None and parameters is start)):
-                scatter = self._scatter(columns)
-                system = self._normal_equations(parameters, columns, scatter)
+                scatter = self._scatter(sums)
+                weighing = self._weighing(scatter)
+                system = self._normal_equations(parameters, sums, weighing)
                 step, gain = self._step(parameters, system)
                 variances_settled = gain < SETTLED
             if gain < TOLERANCE:
                 break
             for halvings in range(MOST_HALVINGS):
                 trial = np.clip(parameters + self.prior.spread * step / 2**halvings, self.prior.low, self.prior.high)
-                columns.clear()  # They are the largest thing in memory.
-                columns = self._linearised(trial)
-                moved = self._normal_equations(trial, columns, scatter)
+                sums = self._sums(trial)
+                moved = self._normal_equations(trial, sums, weighing)
                 if moved[-1, -1] < system[-1, -1] - 0.1 * gain / 2**halvings:
                     parameters, system = trial, moved
                     break
@@ -107,62 +124,99 @@ class JointProblem:
 
     def covariance(self, fit: JointFit) -> FloatArray:
         """Of the parameters, prior included. Event terms, station terms and remainders each correlate across series."""
-        count, columns = len(fit.parameters), self._linearised(fit.parameters)
-        levels = self.grouping.event, self.grouping.station, np.arange(self.y.shape[1])
+        count, blocks = len(fit.parameters), [rows for rows, _ in self.grouping.blocks]
+        linearised = shelved(
+            ((series, rows.start), columns.ravel())
+            for rows in blocks
+            for series, columns in enumerate(self._columns(fit.parameters, rows))
+        )
+        levels = self.grouping.event, self.grouping.station
+        of_rows: MutableMapping[tuple[int, int], FloatArray] = shelved()
         influence = [np.zeros((len(self.y), codes.max() + 1, count)) for codes in levels]
-        terms = [np.full((len(self.y), codes.max() + 1), np.nan) for codes in levels]
-        split: CrossedFit | None = None
-        for series, rows in enumerate(~np.isnan(self.y)):
-            jacobian, residual = columns[series][:, :-1], columns[series][:, -1]
-            weighted = self.weight * self._structures[series].solve(columns[series], *fit.scatter[series])[:, :-1]
-            split = self.grouping.structure(rows).fit(
-                residual, informative_design(jacobian), start=split, within_se=0.1
-            )
-            parts = split.event_terms.by_row, split.station_terms.by_row, split.remainder
-            for k, deviation in enumerate(Scatter.of(split)):
-                places = (levels[k][rows], np.arange(len(weighted)))
-                summing = sparse.coo_array((np.ones(len(weighted)), places), (terms[k].shape[1], len(weighted)))
-                influence[k][series] = (deviation or 0.0) * (summing @ weighted)
-                terms[k][series, levels[k][rows]] = parts[k]
-        filling = np.eye(count)
-        for sums, values in zip(influence, terms, strict=True):
-            filling += np.tensordot(sums, np.tensordot(correlation(values), sums, 1), ([0, 1], [0, 1]))
-        bread = np.linalg.inv(self._normal_equations(fit.parameters, columns, fit.scatter)[:-1, :-1])
+        terms = [np.full(shape, np.nan) for shape in (*(each.shape[:2] for each in influence), self.y.shape)]
+        information, split = np.eye(count), None
+        for series, known in enumerate(~np.isnan(self.y)):
+            columns = np.concatenate([linearised.pop((series, rows.start)) for rows in blocks])
+            columns, structure = columns.reshape(len(known), -1)[known], self.grouping.structure(known)
+            jacobian, residual = columns[:, :-1], columns[:, -1]
+            split = structure.fit(residual, informative_design(jacobian), start=split, within_se=0.1)
+            weighted, scatter = np.zeros((len(known), count)), Scatter.of(split)
+            weighted[known] = self.weight * self._structures[series].solve(jacobian, *fit.scatter[series])
+            information += jacobian.T @ weighted[known]
+            for k, factor in enumerate((structure.event, structure.station)):
+                influence[k][series, factor.names] = (scatter[k] or 0.0) * factor.sums(weighted[known])
+                terms[k][series, levels[k][known]] = (split.event_terms, split.station_terms)[k].by_row
+            terms[2][series, known] = split.remainder
+            of_rows.update(((series, rows.start), scatter.phi_ss * weighted[rows].ravel()) for rows in blocks)
+        alike = [correlation(values) for values in terms]
+        filling = np.eye(count) + _variance(influence[0], alike[0]) + _variance(influence[1], alike[1])
+        for rows in blocks:
+            sums = np.array([of_rows[series, rows.start] for series in range(len(self.y))])
+            filling += _variance(sums.reshape(len(self.y), len(self.y[0, rows]), count), alike[2])
+        bread = np.linalg.inv(information)
         return as_floats(bread @ filling @ bread.T * np.outer(self.prior.spread, self.prior.spread))
 
     @cached_property
     def _structures(self) -> list[CrossedStructure]:
         return [self.grouping.structure(rows, self.by_station) for rows in ~np.isnan(self.y)]
 
-    def _scatter(self, columns: Sequence[FloatArray]) -> list[Scatter]:
+    def _scatter(self, sums: Sequence[_Sums]) -> list[Scatter]:
         found, last = [], None
-        for structure, each in zip(self._structures, columns, strict=True):
-            last = structure.fit(each[:, -1], start=last, terms=False, within_se=CLOSE_ENOUGH)
+        for structure, each, known in zip(self._structures, sums, ~np.isnan(self.y), strict=True):
+            last = structure.fit(each.residual[known], start=last, terms=False, within_se=CLOSE_ENOUGH)
             found.append(Scatter.of(last))
         return found
 
-    def _linearised(self, parameters: FloatArray) -> list[FloatArray]:
-        """For each series, its slopes by the prior's standard deviations, and last its residuals."""
-        values, slopes = self.model(parameters)
-        parts = [np.broadcast_to(each, self.y.shape) for each in (*slopes, self.y - values)]
+    def _weighing(self, scatter: Sequence[Scatter]) -> list[tuple[Covariance, float]]:
+        pairs = zip(self._structures, scatter, strict=True)
+        return [(structure.covariance(*each), self.weight / each.phi_ss**2) for structure, each in pairs]
+
+    def _columns(self, parameters: FloatArray, rows: slice) -> Iterator[FloatArray]:
+        """For each series, its slopes by the prior's standard deviations, and last its residuals; zero with no y."""
+        y, (values, slopes) = self.y[:, rows], self.model(parameters, rows)
+        parts = [np.broadcast_to(each, y.shape) for each in (*slopes, y - values)]
         scales = np.append(self.prior.spread, 1.0)
-        return [
-            np.array([each[series] for each in parts]).T[rows] * scales for series, rows in enumerate(~np.isnan(self.y))
+        for series, absent in enumerate(np.isnan(y)):
+            columns = np.multiply(np.array([each[series] for each in parts]).T, scales, order="C")
+            columns[absent] = 0
+            yield columns
+
+    def _sums(self, parameters: FloatArray) -> list[_Sums]:
+        """The columns of all rows and series would be the largest thing in memory, so only these are kept."""
+        width, sizes = len(parameters) + 1, (self.grouping.event.max() + 1, self.grouping.station.max() + 1)
+        found = [
+            _Sums(np.zeros((width, width)), [np.zeros((size, width)) for size in sizes], np.empty(len(y)))
+            for y in self.y
         ]
+        for rows, factors in self.grouping.blocks:
+            for (gram, by_level, residual), columns in zip(found, self._columns(parameters, rows), strict=True):
+                gram += columns.T @ columns
+                residual[rows] = columns[:, -1]
+                for sums, factor in zip(by_level, factors[: 1 + self.by_station], strict=False):
+                    sums[factor.names] += factor.sums(columns)
+        return found
 
     def _normal_equations(
-        self, parameters: FloatArray, columns: Sequence[FloatArray], scatter: Sequence[Scatter]
+        self, parameters: FloatArray, sums: Sequence[_Sums], weighing: Sequence[tuple[Covariance, float]]
     ) -> FloatArray:
         """The information, bordered by the way downhill, with the cost in the last corner."""
         of_prior = np.column_stack([np.eye(len(parameters)), (self.prior.centre - parameters) / self.prior.spread])
         system: FloatArray = of_prior.T @ of_prior
-        for structure, each, deviations in zip(self._structures, columns, scatter, strict=True):
-            system += self.weight * (each.T @ structure.solve(each, *deviations))
+        for structure, each, (covariance, weight) in zip(self._structures, sums, weighing, strict=True):
+            # A factor that was dropped has one level and no variance, so any sums will do for it.
+            levels = [factor.names if len(factor.names) else [0] for factor in structure.crossing.factors]
+            by_level = [whole[own] for whole, own in zip(each.by_level, levels, strict=True)]
+            system += weight * covariance.products(each.gram, by_level)
         return system
 
     def _step(self, parameters: FloatArray, system: FloatArray) -> tuple[FloatArray, float]:
         step = bounded_step(system[:-1, :-1], system[:-1, -1], parameters, self.prior)
         return step, float(step @ system[:-1, -1])
+
+
+def _variance(influence: FloatArray, alike: FloatArray) -> FloatArray:
+    """Of the parameters' score, from each level's `influence` by series, where its terms are so `alike` across them."""
+    return np.tensordot(influence, np.tensordot(alike, influence, 1), ([0, 1], [0, 1]))
 
 
 def correlation(values: FloatArray) -> FloatArray:

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from shakefit.core.arrays import BoolArray, FloatArray, as_floats
+from shakefit.core.arrays import BoolArray, FloatArray, IntArray, as_floats
 from shakefit.core.measures import Measure
 from shakefit.models import rvt
-from shakefit.models.rvt_spectra import peaks, peaks_with_slopes
+from shakefit.models.rvt.spectra import Paths, peaks, peaks_with_slopes
 from shakefit.predictors.random_vibration import Calibrated
 from shakefit.questions.record_model.calibration.recordings import Recordings
 from shakefit.questions.record_model.calibration.terms import Learner
-from shakefit.stats.joint import correlation
+from shakefit.stats.joint import ROWS_AT_ONCE, correlation
 from shakefit.stats.nonlinear import LEAST_SCATTER
 
 PRIOR_SPREADS = np.array([3.0, 2.0])
@@ -29,7 +29,7 @@ class Sources:
 
     ln_values: FloatArray
     covariance: FloatArray
-    counts: FloatArray
+    counts: IntArray
     converged: BoolArray
 
 
@@ -39,17 +39,19 @@ def invert(recordings: Recordings, measures: Sequence[Measure], model: rvt.RvtMo
     model = replace(model, f_max_hz=records.instrument_limit_hz)
     distance_km = Calibrated.distance_km(records)
     paths = rvt.paths_of(records.moment_nm, distance_km, model, records.vs30_m_s, np.nan, records.depth_km)
-    observed = np.array([recordings.ln_observed[measure] for measure in measures])
-    by_event = sparse.csr_array((np.ones(len(event)), (event, np.arange(len(event)))))
+    observed = np.array([recordings.ln_observed(measure) for measure in measures])
+    by_event = sparse.csc_array((np.ones(len(event)), (event, np.arange(len(event)))))
     known = np.isfinite(observed)
-    counts = by_event @ known.T.astype(float)
+    counts = np.column_stack([np.bincount(event[each], minlength=event.max() + 1) for each in known])
+    spans = [slice(first, first + ROWS_AT_ONCE) for first in range(0, len(event), ROWS_AT_ONCE)]
 
-    def event_means(values: FloatArray) -> FloatArray:
-        return as_floats(by_event @ np.where(known, values, 0).T / np.maximum(counts, 1))
+    def share_of_means(values: FloatArray, rows: slice) -> FloatArray:
+        """What some rows add to each event's mean at each measure."""
+        return as_floats(by_event[:, rows] @ np.where(known[:, rows], values, 0).T / np.maximum(counts, 1))
 
-    residual = observed - peaks(paths, model.shape, model.site, measures)[0]
-    terms, variances, alike = _station_terms(recordings, residual)
-    noise = event_means(variances) / np.maximum(counts, 1)
+    terms, variances, alike = _station_terms(recordings, observed - peaks(paths, model.shape, model.site, measures)[0])
+    observed -= terms
+    noise = sum(share_of_means(variances[:, rows], rows) for rows in spans) / np.maximum(counts, 1)
     weights = (counts > 0) / (noise + MISFIT**2)
     centre = by_event @ np.log(np.column_stack([records.moment_nm, paths.corner_hz])) / np.bincount(event)[:, None]
     ln_values, path_s = centre.copy(), paths.duration_s - 1 / paths.corner_hz
@@ -57,9 +59,13 @@ def invert(recordings: Recordings, measures: Sequence[Measure], model: rvt.RvtMo
         moment_nm, corner_hz = np.exp(ln_values[event]).T
         level = paths.level * moment_nm / records.moment_nm
         own = paths._replace(level=level, corner_hz=corner_hz, duration_s=path_s + 1 / corner_hz)
-        ln_peaks, slopes = peaks_with_slopes(own, model.shape, model.site, measures)
-        left = event_means(observed - terms - ln_peaks)
-        design = np.stack([np.ones_like(left), event_means(slopes.ln_corner)], axis=2)
+        left, on_corner = np.zeros((2, *counts.shape))
+        for rows in spans:
+            some = Paths(*(values[rows] for values in own))
+            ln_peaks, slopes = peaks_with_slopes(some, model.shape, model.site, measures)
+            left += share_of_means(observed[:, rows] - ln_peaks, rows)
+            on_corner += share_of_means(slopes.ln_corner, rows)
+        design = np.stack([np.ones_like(left), on_corner], axis=2)
         weighted = (design * weights[:, :, None]).transpose(0, 2, 1)
         inverse = np.linalg.inv(weighted @ design + np.diag(PRIOR_SPREADS**-2))
         downhill = np.einsum("epm,em->ep", weighted, left) - (ln_values - centre) / PRIOR_SPREADS**2

@@ -26,8 +26,6 @@ from shakefit.questions.record_model.unit_warning import unit_warnings
 from shakefit.questions.result import Log
 
 TITLE = "Record against model"
-MOST_VALUES_AT_ONCE = 300_000
-"""Each model is asked for as many measures at a time as give this many values."""
 
 
 def fit(catalog: Catalog, settings: Settings, log: Log) -> RecordModel:
@@ -44,7 +42,9 @@ def fit(catalog: Catalog, settings: Settings, log: Log) -> RecordModel:
     predictors = [*able, *fitted]
     residuals = ResidualTable(records, labels)
     assumed: dict[str, list[str]] = {}
-    outcomes = {}
+    outcomes: dict[tuple[str, str], dict[str, int]] = {
+        (measure.name, each.name): {} for measure in measures for each in predictors
+    }
     for found, prediction in _comparisons(records, predictors):
         name = found.predictor.name
         outcomes[found.measure.name, name] = found.outcomes
@@ -52,6 +52,7 @@ def fit(catalog: Catalog, settings: Settings, log: Log) -> RecordModel:
             assumed[name] = list(dict.fromkeys([*assumed.get(name, ()), *words]))
         if len(found.rows):
             residuals.add(found)
+    residuals.samples.sort(key=lambda sample: measures.index(sample.measure))
     samples, coverage = residuals.samples, comparison.coverage_table(outcomes)
     compared_with = {sample.model for sample in samples}
     for each, asked in named.items():
@@ -96,20 +97,16 @@ def _predictors(settings: Settings) -> dict[Predictor, bool]:
 def _comparisons(
     records: Records, predictors: Sequence[Predictor]
 ) -> Iterator[tuple[comparison.Comparison, Prediction]]:
-    """Measure by measure. A user's model may find only when it is called that it lacks a measure."""
-    measures, at_once = records.measures, max(MOST_VALUES_AT_ONCE // len(records), 1)
+    """Model by model. A user's model may find only when it is called that it lacks a measure."""
     has_rotd50 = any(str(name).startswith("rotd50_") for name in records.table)
-    recording = recordings_of(records.table, records.magnitude) if has_rotd50 else None
-    lacking = {each: each.lacking(records) for each in predictors}
-    for first in range(0, len(measures), at_once):
-        batch, predictions = measures[first : first + at_once], {}
-        for each in predictors:
-            if wanted := list(filter(each.supports, batch)):
-                predictions[each] = each.predict(records, wanted)
-        for measure in batch:
-            for each, found in predictions.items():
+    recording, measures = recordings_of(records.table, records.magnitude) if has_rotd50 else None, records.measures
+    for each in predictors:
+        lacking = each.lacking(records)
+        for batch in records.in_batches(list(filter(each.supports, measures))):
+            found = each.predict(records, batch)
+            for measure in batch:
                 if each.supports(measure) and measure in found.medians:
-                    yield comparison.compare(records, measure, each, found, recording, lacking[each]), found
+                    yield comparison.compare(records, measure, each, found, recording, lacking), found
 
 
 def _why_not(coverage: pd.DataFrame, measures: Sequence[Measure]) -> str:

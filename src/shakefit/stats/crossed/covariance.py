@@ -1,5 +1,6 @@
 """The covariance of rows that share events and stations, in units of the remainder's variance."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -62,12 +63,23 @@ class Covariance:
 
     def solve(self, columns: FloatArray) -> FloatArray:
         """H⁻¹ times a matrix with a row for each record."""
-        large, small, table = self.large, self.small, self.table
+        of_large, of_small = self._effects(self.large.sums(columns), self.small.sums(columns))
+        solved = self.large.spread(of_large)
+        solved += self.small.spread(of_small)
+        return np.subtract(columns, solved, out=solved)
+
+    def products(self, gram: FloatArray, sums: Sequence[FloatArray]) -> FloatArray:
+        """C'H⁻¹C with no need of the rows: from C'C, and the sums of C in each level of each factor."""
+        by_large, by_small = sums[::-1] if self.large_index else sums
+        of_large, of_small = self._effects(by_large, by_small)
+        return gram - by_large.T @ of_large - by_small.T @ of_small
+
+    def _effects(self, by_large: FloatArray, by_small: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The terms that columns with these sums would be given."""
         weights = (self.large_ratio * self.shrinkage)[:, None]
-        of_large = weights * large.sums(columns)
-        of_small = self.small_ratio * self.system.solve(small.sums(columns) - self.transposed @ of_large)
-        of_large -= weights * (table @ of_small)
-        return columns - large.spread(of_large) - small.spread(of_small)
+        of_large = weights * by_large
+        of_small = self.small_ratio * self.system.solve(by_small - self.transposed @ of_large)
+        return of_large - weights * (self.table @ of_small), of_small
 
     @cached_property
     def traces(self) -> FloatArray:

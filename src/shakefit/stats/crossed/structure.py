@@ -77,12 +77,15 @@ class CrossedStructure:
 
     def solve(self, values: ArrayLike, tau: float | None, phi_s2s: float | None, phi_ss: float) -> FloatArray:
         """V⁻¹ times a vector or a matrix, where V is the rows' covariance. A dropped term counts as zero."""
+        array = as_floats(values)
+        solved = self.covariance(tau, phi_s2s, phi_ss).solve(array.reshape(self.rows, -1))
+        return solved.reshape(array.shape) / phi_ss**2
+
+    def covariance(self, tau: float | None, phi_s2s: float | None, phi_ss: float) -> Covariance:
+        """V over `phi_ss` squared, factorised."""
         if phi_ss <= 0:
             raise NotEstimableError("The records have no scatter about the model to weigh them by.")
-        ratios = self.usable * (np.array([tau or 0.0, phi_s2s or 0.0]) / phi_ss) ** 2
-        array = as_floats(values)
-        solved = Covariance(self.crossing, ratios).solve(array.reshape(self.rows, -1))
-        return solved.reshape(array.shape) / phi_ss**2
+        return Covariance(self.crossing, self.usable * (np.array([tau or 0.0, phi_s2s or 0.0]) / phi_ss) ** 2)
 
     def _notes(self, faults: list[str], pairs: int) -> list[str]:
         notes = []

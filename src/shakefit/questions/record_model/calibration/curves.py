@@ -7,7 +7,7 @@ import pandas as pd
 
 from shakefit.core.arrays import FloatArray
 from shakefit.models import rvt, source
-from shakefit.models.rvt_site import between_knots, ln_crustal_amplification
+from shakefit.models.rvt.site import between_knots, ln_crustal_amplification
 from shakefit.predictors.random_vibration import Calibrated
 from shakefit.predictors.records import Records
 from shakefit.questions.record_model.calibration.parameters import Refit

@@ -11,9 +11,9 @@ from shakefit.questions.record_model.calibration.terms import Hypocentres, Learn
 
 def fields_of(job: Job, crossed_model: RvtModel, hypocentres: Hypocentres) -> Fields | None:
     learner, lines, maps = Learner(job.recordings, job.stations, hypocentres), [], []
-    measures = [measure for measure in job.fitted if measure in job.recordings.ln_observed]
+    measures = [measure for measure in job.fitted if measure in job.recordings.gathered]
     for measure, ln_medians in job.ln_medians(crossed_model, job.recordings.records, measures).items():
-        learnt = learner.learn(job.recordings.ln_observed[measure] - ln_medians)
+        learnt = learner.learn(job.recordings.ln_observed(measure) - ln_medians)
         if not (learnt.crossed and learnt.kriged):
             continue
         crossed, split = learnt.crossed, learnt.kriged.variances

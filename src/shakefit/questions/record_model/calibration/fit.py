@@ -1,6 +1,6 @@
 """The model `calibrated`, its predictions for events held out, and the account of its parameters."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
@@ -11,6 +11,9 @@ import pandas as pd
 from shakefit.core.arrays import FloatArray
 from shakefit.core.cores import begun
 from shakefit.core.errors import NotEstimableError
+from shakefit.core.measures import Measure
+from shakefit.core.phrases import listed
+from shakefit.core.shelf import shelved
 from shakefit.predictors import BRUNE_RVT, CALIBRATED
 from shakefit.predictors.predictor import ByMeasure, Predictor
 from shakefit.predictors.random_vibration import Calibrated, HeldOut, SpatialHeldOut, StationHeldOut
@@ -22,7 +25,6 @@ from shakefit.questions.record_model.calibration.fields import fields_of
 from shakefit.questions.record_model.calibration.held_out import Folds, fitted_fold
 from shakefit.questions.record_model.calibration.job import Job
 from shakefit.questions.record_model.calibration.parameters import Refit
-from shakefit.questions.record_model.calibration.phrases import listed
 from shakefit.questions.record_model.calibration.result import (
     NO_TERMS,
     SPATIAL_TERMS,
@@ -76,7 +78,7 @@ def fit(
         found = Folds(job, measures, compared, hypocentres).predict(folds)
         summary, table = score(job, found, compared, yardsticks)
         held_out = [
-            kind(model, {measure: _by_catalog_row(job, values) for measure, values in found[CALIBRATED, terms].items()})
+            kind(model, shelved(_by_catalog_row(job, found[CALIBRATED, terms])))
             for terms, kind in _HELD_OUT.items()
             if (CALIBRATED, terms) in found
         ]
@@ -100,11 +102,12 @@ def _others(records: Records, rivals: Iterable[Predictor], job: Job) -> tuple[By
     return {name: medians[name] for name in compared if medians[name]}, {BRUNE_RVT: medians.get(BRUNE_RVT, {})}
 
 
-def _by_catalog_row(job: Job, ln_values: FloatArray) -> FloatArray:
+def _by_catalog_row(job: Job, ln_medians: ByMeasure) -> Iterator[tuple[Measure, FloatArray]]:
     records = job.sample.records
-    values = np.full(len(records.catalog), np.nan)
-    values[records.positions] = np.exp(ln_values)
-    return values
+    for measure, ln_values in ln_medians.items():
+        values = np.full(len(records.catalog), np.nan)
+        values[records.positions] = np.exp(ln_values)
+        yield measure, values
 
 
 def _described(job: Job, whole: Refit, model: Calibrated, log: Log) -> Calibration:

@@ -1,7 +1,7 @@
 """Predictions for events that were not seen: with no term, with station terms, and with spatial terms too."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, MutableMapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -12,6 +12,7 @@ from shakefit.core.arrays import BoolArray, FloatArray, IntArray
 from shakefit.core.cores import shared_out
 from shakefit.core.errors import NotEstimableError
 from shakefit.core.measures import Measure
+from shakefit.core.shelf import shelved
 from shakefit.models.rvt import RvtModel
 from shakefit.predictors import CALIBRATED
 from shakefit.predictors.predictor import ByMeasure
@@ -21,7 +22,7 @@ from shakefit.questions.record_model.calibration.refit import Sample
 from shakefit.questions.record_model.calibration.result import NO_TERMS, SPATIAL_TERMS, STATION_TERMS
 from shakefit.questions.record_model.calibration.terms import Hypocentres, Learner, stations_repeat
 
-LnMedians = dict[tuple[str, str], dict[Measure, FloatArray]]
+LnMedians = dict[tuple[str, str], ByMeasure]
 """By model and kind of terms, then by measure: a value for each row of the job's sample."""
 
 
@@ -73,34 +74,36 @@ class Folds:
         folds = [fold for fold in fitted if fold]
         with _explained():
             predictions = shared_out(self._of_unseen, folds)
-        found: LnMedians = defaultdict(lambda: defaultdict(lambda: np.full(len(job.of_row), np.nan)))
-        for fold in folds:
-            unseen = ~fold.chosen[job.of_row]
-            for key, by_measure in predictions.pop(0).items():
-                for measure, values in by_measure.items():
-                    found[key][measure][unseen] = values
-        return {key: dict(values) for key, values in found.items()}
+        unseen = [~fold.chosen[job.of_row] for fold in folds]
+
+        def of_all_folds(key: tuple[str, str], measure: Measure) -> FloatArray:
+            values = np.full(len(job.of_row), np.nan)
+            for rows, predicted in zip(unseen, predictions, strict=True):
+                values[rows] = predicted[key][measure]
+            return values
+
+        return {key: shelved((each, of_all_folds(key, each)) for each in own) for key, own in predictions[0].items()}
 
     def _of_unseen(self, fold: Fold) -> LnMedians:
         job, unseen = self.job, ~fold.chosen[self.job.of_row]
-        found: LnMedians = defaultdict(dict)
-        found[CALIBRATED, NO_TERMS] = job.ln_medians(fold.model, job.sample.records.take(unseen), self.measures)
+        plain = {(CALIBRATED, NO_TERMS): job.ln_medians(fold.model, job.sample.records.take(unseen), self.measures)}
         if fold.crossed is None:
-            return found
+            return plain
+        found: dict[tuple[str, str], MutableMapping[Measure, FloatArray]] = defaultdict(shelved)
         models = {CALIBRATED: job.ln_medians(fold.crossed, job.sample.records, self.measures), **self.rivals}
         seen = job.recordings.take(fold.chosen)
         learner = Learner(seen, job.stations, self.hypocentres)
         first_rows = np.unique(job.of_row, return_index=True)[1][fold.chosen]
         event, station = (codes[job.of_row[unseen]] for codes in (job.recordings.event, job.recordings.station))
         for measure in self.measures:
-            for name, medians in models.items():
-                if measure in medians:
-                    learnt = learner.learn(seen.ln_observed[measure] - medians[measure][first_rows], name)
-                    found[name, STATION_TERMS][measure] = medians[measure][unseen] + learnt.at_stations(station)
+            ln_observed = seen.ln_observed(measure)
+            for name, by_measure in models.items():
+                if (medians := by_measure.get(measure)) is not None:
+                    learnt = learner.learn(ln_observed - medians[first_rows], name)
+                    found[name, STATION_TERMS][measure] = medians[unseen] + learnt.at_stations(station)
                     if self.hypocentres:
-                        terms = learnt.along_paths(event, station)
-                        found[name, SPATIAL_TERMS][measure] = medians[measure][unseen] + terms
-        return found
+                        found[name, SPATIAL_TERMS][measure] = medians[unseen] + learnt.along_paths(event, station)
+        return {**plain, **found}
 
 
 def fold_of_each_row(sample: Sample, folds: int) -> IntArray:

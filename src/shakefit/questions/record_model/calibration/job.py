@@ -1,5 +1,6 @@
 """What there is to calibrate in one catalog."""
 
+from collections.abc import MutableMapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -9,7 +10,9 @@ import pandas as pd
 
 from shakefit.core.arrays import BoolArray, FloatArray, IntArray
 from shakefit.core.measures import PGA, Measure
+from shakefit.core.shelf import shelved
 from shakefit.models.rvt import RvtModel
+from shakefit.predictors.predictor import ByMeasure
 from shakefit.predictors.random_vibration import Calibrated
 from shakefit.predictors.records import Records
 from shakefit.questions.record_model.calibration.parameters import Refit
@@ -67,10 +70,13 @@ class Job:
         sample = self.sample.take(seen.chosen[self.of_row]) if seen else self.sample
         return calibrate(sample, self.settings, by_station, start)
 
-    def ln_medians(self, model: RvtModel, records: Records, measures: list[Measure]) -> dict[Measure, FloatArray]:
-        medians = Calibrated(model, self.settings).predict(records, measures).medians
-        with np.errstate(divide="ignore"):
-            return {measure: np.log(medians[measure]) for measure in measures}
+    def ln_medians(self, model: RvtModel, records: Records, measures: Sequence[Measure]) -> ByMeasure:
+        found: MutableMapping[Measure, FloatArray] = shelved()
+        for batch in records.in_batches(measures):
+            medians = Calibrated(model, self.settings).predict(records, batch).medians
+            with np.errstate(divide="ignore"):
+                found.update((measure, np.log(medians[measure])) for measure in batch)
+        return found
 
 
 @dataclass(frozen=True)

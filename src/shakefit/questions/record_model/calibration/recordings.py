@@ -9,7 +9,9 @@ import pandas as pd
 
 from shakefit.core.arrays import BoolArray, FloatArray, IntArray
 from shakefit.core.measures import PGA, Measure
+from shakefit.core.shelf import shelved
 from shakefit.models.rvt import has_peak
+from shakefit.predictors.predictor import ByMeasure
 from shakefit.predictors.records import Records, first_known
 from shakefit.questions.record_model.settings import FEWEST_RECORDS, FITTED_PERIODS_S, CalibrationSettings
 from shakefit.questions.record_model.terms.samples import recordings_of
@@ -25,30 +27,35 @@ class Recordings:
     ----------
     records, labels
         Those of each recording's first component.
-    ln_observed
-        By measure; NaN where the recording lacks it, or it lies past the usable band.
     event, station
         Numbers from 0, which keep their meaning when recordings are taken out.
+    gathered, places
+        The logs of all the recordings that were gathered, by measure, and where among them these are.
     """
 
     records: Records
     labels: pd.DataFrame
-    ln_observed: dict[Measure, FloatArray]
     event: IntArray
     station: IntArray
+    gathered: ByMeasure
+    places: IntArray
 
     def __len__(self) -> int:
         return len(self.event)
 
     def take(self, rows: BoolArray) -> "Recordings":
-        observed = {measure: values[rows] for measure, values in self.ln_observed.items()}
-        return Recordings(self.records.take(rows), self.labels[rows], observed, self.event[rows], self.station[rows])
+        numbers = self.event[rows], self.station[rows]
+        return Recordings(self.records.take(rows), self.labels[rows], *numbers, self.gathered, self.places[rows])
+
+    def ln_observed(self, measure: Measure) -> FloatArray:
+        """NaN where the recording lacks the measure, or it lies past the usable band."""
+        return self.gathered[measure][self.places]
 
     def count(self, measure: Measure) -> int:
-        return int(np.isfinite(self.ln_observed[measure]).sum())
+        return int(np.isfinite(self.ln_observed(measure)).sum())
 
     def having_any(self, measures: Sequence[Measure]) -> BoolArray:
-        return np.asarray(np.isfinite([self.ln_observed[measure] for measure in measures]).any(axis=0))
+        return np.asarray(np.any([np.isfinite(self.ln_observed(measure)) for measure in measures], axis=0))
 
     @cached_property
     def grouping(self) -> Grouping:
@@ -62,14 +69,16 @@ def within_reach(records: Records, settings: CalibrationSettings) -> BoolArray:
 def gather(records: Records, labels: pd.DataFrame, measures: Sequence[Measure]) -> tuple[Recordings, IntArray]:
     """The recordings, and which of them each row belongs to."""
     _, first, of_row = np.unique(recordings_of(labels, records.magnitude), return_index=True, return_inverse=True)
-    observed = {}
-    for measure in measures:
+
+    def ln_means(measure: Measure) -> FloatArray:
         values = np.log(records.observed(measure))
         known = np.isfinite(values) & records.within_band(measure)
         counts, sums = (np.bincount(of_row[known], each, len(first)) for each in (None, values[known]))
-        observed[measure] = sums / np.where(counts > 0, counts, np.nan)
+        return sums / np.where(counts > 0, counts, np.nan)
+
     event, station = events_of(records, labels)[first], Factor.of(labels["station_id"].iloc[first]).codes
-    return Recordings(records.take(first), labels.iloc[first], observed, event, station), of_row
+    gathered = shelved((measure, ln_means(measure)) for measure in measures)
+    return Recordings(records.take(first), labels.iloc[first], event, station, gathered, np.arange(len(first))), of_row
 
 
 def source_size(records: Records) -> FloatArray:
@@ -85,7 +94,7 @@ def events_of(records: Records, labels: pd.DataFrame) -> IntArray:
 
 def spectrum_to_fit(recordings: Recordings) -> list[Measure]:
     """PGA, PGV, and the periods nearest to `FITTED_PERIODS_S`. It is empty where there is nothing besides PGA."""
-    enough = [each for each in recordings.ln_observed if has_peak(each) and recordings.count(each) >= FEWEST_RECORDS]
+    enough = [each for each in recordings.gathered if has_peak(each) and recordings.count(each) >= FEWEST_RECORDS]
     spare = {each: each.period_s for each in enough if each.period_s}
     gaps = sorted(
         (abs(np.log(period_s / wanted_s)), wanted_s, period_s, measure)

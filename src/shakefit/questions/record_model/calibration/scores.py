@@ -1,6 +1,7 @@
 """The errors of predictions for events held out, on the records that all the models share."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, MutableMapping
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from shakefit.core.arrays import FloatArray
 from shakefit.core.errors import NotEstimableError
 from shakefit.core.measures import Measure
+from shakefit.core.shelf import shelved
 from shakefit.predictors import CALIBRATED
 from shakefit.predictors.predictor import ByMeasure, Predictor
 from shakefit.predictors.records import Records
@@ -20,18 +22,17 @@ from shakefit.stats.error_ratio import mean_rms_ratio
 USUAL_REFERENCE = "BSSA14"
 
 
-def ln_medians_of(predictor: Predictor, records: Records, job: Job) -> dict[Measure, FloatArray]:
+def ln_medians_of(predictor: Predictor, records: Records, job: Job) -> ByMeasure:
     """Another model's, at the fitted measures that it has, for the job's rows; NaN where it gives none."""
-    if not (measures := list(filter(predictor.supports, job.fitted))):
-        return {}
-    prediction, rows = predictor.predict(records, measures), job.sample.records.positions
-    lacking = np.any([np.zeros(len(records)), *predictor.lacking(records).values(), *prediction.lacking.values()], 0)
-    medians = {measure: prediction.medians[measure] for measure in measures if measure in prediction.medians}
-    return {
-        measure: np.log(np.where(np.isfinite(values) & (values > 0) & ~lacking, values, np.nan))[rows]
-        for measure, values in medians.items()
-        if (values[rows] > 0)[~lacking[rows]].any()
-    }
+    found: MutableMapping[Measure, FloatArray] = shelved()
+    rows, always_lacking = job.sample.records.positions, predictor.lacking(records).values()
+    for batch in records.in_batches(list(filter(predictor.supports, job.fitted))):
+        prediction = predictor.predict(records, batch)
+        lacking = np.any([np.zeros(len(records), bool), *always_lacking, *prediction.lacking.values()], 0)[rows]
+        for measure in filter(prediction.medians.__contains__, batch):
+            if (given := ((values := prediction.medians[measure][rows]) > 0) & ~lacking).any():
+                found[measure] = np.log(np.where(given & np.isfinite(values), values, np.nan))
+    return found
 
 
 def score(
@@ -39,7 +40,7 @@ def score(
 ) -> tuple[HeldOutScore, pd.DataFrame]:
     """The summary, and a row for each model, kind of terms and measure. `yardsticks` are given no terms."""
     others = {**yardsticks, **rivals}
-    errors = _errors(job, held_out | {(name, NO_TERMS): dict(medians) for name, medians in others.items()})
+    errors = _errors(job, held_out | {(name, NO_TERMS): medians for name, medians in others.items()})
     if (leading := errors.get((CALIBRATED, NO_TERMS), {}).get(job.sample.measure)) is None:
         raise NotEstimableError("No record is predicted by all the models that it is scored against.")
     reference = USUAL_REFERENCE if USUAL_REFERENCE in rivals else next(iter(rivals), CALIBRATED)
@@ -49,7 +50,7 @@ def score(
     ratios: dict[str, dict[str, Ratio]] = {}
     for name, terms in keys:
         if shared := [measure for measure in errors[name, terms] if measure in base]:
-            ours, theirs = (np.array([each[measure] for measure in shared]) for each in (errors[name, terms], base))
+            ours, theirs = (map(each.__getitem__, shared) for each in (errors[name, terms], base))
             ratio, low, high = map(finite, mean_rms_ratio(ours, theirs, event))
             ratios.setdefault(name, {})[terms] = Ratio(ratio, low, high, len(shared))
     lines = [
@@ -74,16 +75,16 @@ def score(
 
 def _errors(job: Job, medians: LnMedians) -> LnMedians:
     """NaN where any model with the measure has no value. Another model without terms is spared its mean error."""
-    errors: LnMedians = {}
+    errors: dict[tuple[str, str], MutableMapping[Measure, FloatArray]] = defaultdict(shelved)
     for measure in job.fitted:
         records = job.sample.records
         observed = np.where(records.within_band(measure), np.log(records.observed(measure)), np.nan)
         found = {key: observed - values[measure] for key, values in medians.items() if measure in values}
-        if found and (shared := np.isfinite(list(found.values())).all(axis=0)).any():
+        if found and (shared := np.all([np.isfinite(each) for each in found.values()], axis=0)).any():
             for (name, terms), values in found.items():
                 spared = values[shared].mean() if name != CALIBRATED and terms == NO_TERMS else 0.0
-                errors.setdefault((name, terms), {})[measure] = np.where(shared, values - spared, np.nan)
-    return errors
+                errors[name, terms][measure] = np.where(shared, values - spared, np.nan)
+    return dict(errors)
 
 
 def _rms(errors: FloatArray | None) -> float:

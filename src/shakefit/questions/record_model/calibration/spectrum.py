@@ -8,7 +8,7 @@ import numpy as np
 from shakefit.core.arrays import FloatArray
 from shakefit.core.errors import NotEstimableError
 from shakefit.core.measures import Measure
-from shakefit.models.rvt_slopes import ln_peaks_with_slopes
+from shakefit.models.rvt.slopes import ln_peaks_with_slopes
 from shakefit.predictors import BRUNE_RVT
 from shakefit.predictors.random_vibration import BruneRvt, Calibrated
 from shakefit.questions.record_model.calibration.parameters import Freedom, Refit
@@ -32,7 +32,7 @@ def calibrate_spectrum(
     fitted = [measure for measure in measures if recordings.count(measure) >= FEWEST_FOR_A_MEASURE]
     require_enough(max(map(recordings.count, measures)), settings)
     records, known, options = recordings.records, recordings.having_any(fitted), settings.calibration
-    ln_observed = np.array([recordings.ln_observed[measure] for measure in fitted])
+    ln_observed = np.array([recordings.ln_observed(measure) for measure in fitted])
     crust = replace(
         BruneRvt(BRUNE_RVT, settings).constants,
         density_g_cm3=options.density_g_cm3,
@@ -42,15 +42,15 @@ def calibrate_spectrum(
     freedom = Freedom.of(SPECTRAL_PARAMETERS, crust, records.take(known), options)
     distance_km = Calibrated.distance_km(records)
 
-    def ln_model(scaled: FloatArray) -> tuple[FloatArray, list[FloatArray]]:
+    def ln_model(scaled: FloatArray, rows: slice) -> tuple[FloatArray, list[FloatArray]]:
         values, slopes = ln_peaks_with_slopes(
             fitted,
-            records.moment_nm,
-            distance_km,
-            replace(freedom.model(scaled), f_max_hz=records.instrument_limit_hz),
-            vs30_m_s=records.vs30_m_s,
-            corner_frequency_hz=records.measured_corner_hz,
-            depth_km=records.depth_km,
+            records.moment_nm[rows],
+            distance_km[rows],
+            replace(freedom.model(scaled), f_max_hz=records.instrument_limit_hz[rows]),
+            vs30_m_s=records.vs30_m_s[rows],
+            corner_frequency_hz=records.measured_corner_hz[rows],
+            depth_km=records.depth_km[rows],
         )
         if not np.isfinite(values).all():
             raise NotEstimableError("The model has no value for some records: check their magnitudes and distances.")

@@ -8,7 +8,7 @@ import pandas as pd
 from shakefit.core.arrays import BoolArray, FloatArray, IntArray, as_floats
 from shakefit.core.errors import NotEstimableError
 from shakefit.questions.record_model.calibration.recordings import Recordings
-from shakefit.stats.crossed import CrossedFit
+from shakefit.stats.crossed import CrossedFit, CrossedStructure
 from shakefit.stats.joint import CLOSE_ENOUGH
 from shakefit.stats.spatial import Kriged, Network, Places, require_affordable
 
@@ -86,7 +86,7 @@ class Learner:
 
     def __init__(self, seen: Recordings, stations: int, hypocentres: Hypocentres | None = None) -> None:
         self.seen, self.stations, self.hypocentres = seen, stations, hypocentres
-        self._last: tuple[BoolArray, Network] | None = None
+        self._last: tuple[BoolArray, CrossedStructure, Network | None] | None = None
         self._starts: dict[str, CrossedFit] = {}
 
     def learn(self, residual: FloatArray, model: str = "") -> Learnt:
@@ -97,19 +97,22 @@ class Learner:
         rows, (terms, errors) = np.isfinite(residual), np.zeros((2, self.stations))
         if rows.sum() < FEWEST_RESIDUALS:
             return Learnt(0.0, terms, errors)
-        structure = self.seen.grouping.structure(rows)
+        structure, network = self._prepared(rows)
         crossed = self._starts[model] = structure.fit(
             residual[rows], start=self._starts.get(model), within_se=CLOSE_ENOUGH
         )
         mean, found = float(crossed.coefficients[0]), crossed.station_terms
         terms[found.levels.astype(np.intp)], errors[found.levels.astype(np.intp)] = found.values, found.se**2
-        if self.hypocentres is None:
-            return Learnt(mean, terms, errors, crossed)
+        kriged = network.krige(residual[rows] - mean, network.variances(crossed)) if network else None
+        return Learnt(mean, terms, errors, crossed, kriged)
+
+    def _prepared(self, rows: BoolArray) -> tuple[CrossedStructure, Network | None]:
+        """Neighbouring periods often lie on the same rows, so the last are kept."""
         if self._last is None or not np.array_equal(self._last[0], rows):
             event, station = self.seen.event[rows], self.seen.station[rows]
-            self._last = rows, Network(event, station, self.hypocentres.spacing, self.stations)
-        network = self._last[1]
-        return Learnt(mean, terms, errors, crossed, network.krige(residual[rows] - mean, network.variances(crossed)))
+            network = Network(event, station, self.hypocentres.spacing, self.stations) if self.hypocentres else None
+            self._last = rows, CrossedStructure(event, station), network
+        return self._last[1:]
 
 
 def stations_repeat(recordings: Recordings) -> bool:
