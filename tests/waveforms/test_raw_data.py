@@ -98,6 +98,7 @@ def test_a_gap_is_flagged_and_keeps_later_samples_in_their_place(tmp_path):
     path = saved(tmp_path, trace_of(COUNTS[:400]), trace_of(COUNTS[500:], start_s=5))
     component = outcome(path, inventories=inventory(tmp_path))
     assert component.row["flags"] == "gaps"
+    assert component.channel.evidence == {"gaps": "The file lacks 1 s of samples, first at 4.0 s."}
     assert_ground_motion(component)
 
 

@@ -123,7 +123,7 @@ def test_an_event_of_another_day_is_not_taken_and_the_report_says_what_is_lackin
     written(tmp_path, esm(earthquake(), **PLACE))
     results, _ = run_pipeline(tmp_path)
     assert results.catalog.table["a_rms_cm_s2"].isna().all()
-    assert any("no earthquake size" in caution and "quake.csv" in caution for caution in results.cautions)
+    assert any("size is unknown" in caution and "quake.csv" in caution for caution in results.cautions)
 
 
 def test_every_file_left_out_is_listed_and_the_rest_go_on(tmp_path):
@@ -151,7 +151,7 @@ def test_a_folder_with_nothing_usable_says_why(tmp_path):
     with pytest.raises(InputError, match="holds no accelerogram"):
         run_pipeline(tmp_path)
     written(tmp_path, two_columns(earthquake(), ""), "bare.txt")
-    with pytest.raises(InputError, match=r"bare\.txt: its unit is not stated"):
+    with pytest.raises(InputError, match=r"bare\.txt was left out because its unit is not stated"):
         run_pipeline(tmp_path)
     catalog = run_pipeline(tmp_path, units={"pga": "m/s2"})[0].catalog.table
     assert catalog["pga_cm_s2"].tolist() == pytest.approx([100 * np.abs(earthquake()).max()])

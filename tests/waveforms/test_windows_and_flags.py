@@ -111,7 +111,9 @@ FLAGGED = {
 @pytest.mark.parametrize("case", FLAGGED)
 def test_each_fault_raises_its_own_flag_and_no_other(tmp_path, case):
     text, row, flags = FLAGGED[case]
-    assert outcome(written(tmp_path, text), **SOURCE | row).row["flags"] == ";".join(flags)
+    found = outcome(written(tmp_path, text), **SOURCE | row).row
+    assert found["flags"] == ";".join(flags)
+    assert (found["flag_evidence"] or "").endswith(".") == bool(flags)
 
 
 def test_a_lone_spike_is_replaced_and_told(tmp_path):
@@ -126,6 +128,7 @@ def test_of_several_events_on_a_record_the_largest_is_taken(tmp_path):
     events = [Event("small", ORIGIN_S + 9, magnitude=4.5), Event("large", ORIGIN_S, magnitude=5.0)]
     row = row_of(tmp_path, events=[*events, Event("next day", ORIGIN_S + 86400, magnitude=7.0)])
     assert (row["event_id"], row["flags"]) == ("large", "several_events")
+    assert "magnitude 4.5 falls on the record too" in row["flag_evidence"]
 
 
 OWN = Event("own", ORIGIN_S, 38.35, -122, 9, 4.5)

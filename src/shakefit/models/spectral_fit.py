@@ -64,7 +64,7 @@ def fit_corner_spectrum(
     if not _CORNER_MARGIN * frequency.min() <= corner <= frequency.max() / _CORNER_MARGIN:
         raise NotEstimableError("the corner is not inside the usable band")
     if kappa_s is not None and best[1] in (0, falloffs.size - 1):
-        raise NotEstimableError(f"γ is not between {falloffs[0]:g} and {falloffs[-1]:g}")
+        raise NotEstimableError(f"the spectrum's fall-off γ is not between {falloffs[0]:g} and {falloffs[-1]:g}")
     return CornerSpectrum(float(np.exp(level[best])), corner, float(kappa[best]), float(falloffs[best[1]]))
 
 

@@ -1,7 +1,7 @@
 """One channel of acceleration, and what its file says about it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -12,6 +12,7 @@ from shakefit.core.errors import InputError
 from shakefit.waveforms.settings import Flag
 
 Orientation = Literal["horizontal", "vertical", "unknown"]
+Evidence = Mapping[Flag, str]
 SensorResponse = Callable[[FloatArray], NDArray[np.complex128]]
 
 DEEPEST_SURFACE_SENSOR_M = 5.0
@@ -21,6 +22,11 @@ MOST_SAMPLES = 2_000_000
 
 class UnusableError(InputError):
     """Why a file or channel cannot be measured. The message leaves out the file's name, which stands beside it."""
+
+
+def broken(fault: str) -> UnusableError:
+    """For a file that its provider cannot have meant to be so."""
+    return UnusableError(f"{fault}; fetch the file again")
 
 
 @dataclass(frozen=True)
@@ -73,7 +79,7 @@ class Channel:
     note
         What reading did to the samples, beyond scaling them.
     evidence
-        A sentence for a flag that reading raised.
+        The flags that reading raised, each with a sentence that says what was found.
     """
 
     samples_cm_s2: FloatArray
@@ -88,10 +94,16 @@ class Channel:
     lowpass_hz: float | None = None
     response: SensorResponse | None = None
     header_peak_cm_s2: float | None = None
-    flags: tuple[Flag, ...] = ()
     header_peak_step_cm_s2: float = 1e-3
     note: str = ""
-    evidence: Mapping[Flag, str] = field(default_factory=dict)
+    evidence: Evidence = field(default_factory=dict)
+
+    @property
+    def flags(self) -> tuple[Flag, ...]:
+        return tuple(self.evidence)
+
+    def flagged(self, flag: Flag, evidence: str) -> "Channel":
+        return replace(self, evidence={**self.evidence, flag: evidence})
 
 
 @dataclass(frozen=True)

@@ -91,14 +91,15 @@ def _unwanted(channel: Channel, settings: WaveformSettings) -> str | None:
     if channel.orientation == "vertical":
         return "it is vertical, and the models are for horizontals"
     if channel.sensor.off_surface and settings.sensors == "surface":
-        return f"its sensor is {channel.sensor.off_surface}; 'waveforms: {{sensors: all}}' would keep it"
+        return f"its sensor is {channel.sensor.off_surface}; 'waveforms: {{sensors: all}}' in the config would keep it"
     return None
 
 
 def _measured(channel: Channel, format_name: str, job: Job) -> Component | Refusal:
-    event, has_rival = event_of(channel, job.events, job.row)
-    if has_rival:
-        channel = replace(channel, flags=(*channel.flags, "several_events"))
+    event, rival = event_of(channel, job.events, job.row)
+    if rival:
+        evidence = f"An earthquake of magnitude {rival.magnitude:g} falls on the record too, and may be as strong here."
+        channel = channel.flagged("several_events", evidence)
     scenario = scenario_of(channel, event, job.row, job.physics, job.assumed_depth_km)
     try:
         measured = measures.measure(channel, scenario, job.settings)

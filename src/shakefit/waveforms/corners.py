@@ -6,16 +6,12 @@ from shakefit.waveforms.faults import runs
 from shakefit.waveforms.motion import Motion
 from shakefit.waveforms.processing import Corners, detrend, taper
 from shakefit.waveforms.settings import DEFAULT_HIGHPASS_HZ
-from shakefit.waveforms.spectra import HIGHEST_SHARE_OF_NYQUIST, SHORTEST_NOISE_S, lattice_hz, smoothed_amplitude_cm_s
+from shakefit.waveforms.spectra import HIGHEST_SHARE_OF_NYQUIST, lattice_hz, smoothed_amplitude_cm_s
 
 _LOWEST_HIGHPASS_HZ = 0.02
 _FEWEST_CYCLES = 2
 _NARROWEST_BAND = 2.0
 _HIGHEST_DRIFT_HZ, _DRIFT_RISE = 0.5, 2.0
-
-
-def has_noise(noise_samples: int, dt_s: float) -> bool:
-    return noise_samples * dt_s >= SHORTEST_NOISE_S
 
 
 def corners_from_noise(

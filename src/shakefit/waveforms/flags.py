@@ -14,6 +14,7 @@ from shakefit.waveforms.settings import Flag
 from shakefit.waveforms.window import Window
 
 Found = Mapping[Flag, Fault | None]
+_UNKNOWN_ORIENTATION = Fault("Nothing says which way the sensor points, so it is taken to be horizontal.")
 
 
 def faults_of(channel: Channel, motion: Motion, window: Window | None, noise_samples: int, known: Found) -> Found:
@@ -29,7 +30,7 @@ def faults_of(channel: Channel, motion: Motion, window: Window | None, noise_sam
         "spike": faults.spike_burst(samples, dt_s),
         "step": faults.step(samples, dt_s) or pulses,
         "late_trigger": quality.strong_start(untapered) if may_be_late else None,
-        "orientation_unknown": Fault("") if channel.orientation == "unknown" else None,
+        "orientation_unknown": _UNKNOWN_ORIENTATION if channel.orientation == "unknown" else None,
     }
     # Noise does not die away, and neither does a step.
     if not (known.get("low_snr") or found["step"]):
@@ -37,9 +38,10 @@ def faults_of(channel: Channel, motion: Motion, window: Window | None, noise_sam
         recorded = max(samples.size - int(np.argmax(samples[::-1] != samples[-1])), 2)
         found["cut_short"] = quality.strong_end(Motion(untapered.acceleration_cm_s2[:recorded], dt_s))
     if window and (missing := window.start + window.count - len(motion)) > 0:
-        found["short_record"] = Fault(f"It ends {missing * dt_s:.2g} s before its window does.", motion.duration_s)
-    for flag in (*channel.flags, *channel.evidence, *(window.flags if window else ())):
-        found[flag] = found.get(flag) or Fault(channel.evidence.get(flag, ""))
+        evidence = f"The record ends {missing * dt_s:.3g} s before the window for a_rms does."
+        found["short_record"] = Fault(evidence, motion.duration_s)
+    for flag, evidence in {**(window.evidence if window else {}), **channel.evidence}.items():
+        found[flag] = found.get(flag) or Fault(evidence)
     return {flag: fault for flag in get_args(Flag) if (fault := found.get(flag) or known.get(flag))}
 
 
@@ -47,6 +49,6 @@ def columns_of(found: Found) -> dict[str, Any]:
     each = [fault for fault in found.values() if fault]
     return {
         "flags": ";".join(found),
-        "flag_evidence": " ".join(fault.evidence for fault in each if fault.evidence) or None,
+        "flag_evidence": " ".join(fault.evidence for fault in each) or None,
         "flag_time_s": next((float(fault.time_s) for fault in each if fault.time_s is not None), None),
     }

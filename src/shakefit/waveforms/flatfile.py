@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from shakefit.core.measures import Measure
-from shakefit.waveforms.spectra import FILTER_MARGIN
+from shakefit.waveforms.spectra import longest_usable_period_s
 
 Combination = Literal["rotd50", "rotd100", "geometric_mean"]
 
@@ -32,7 +32,7 @@ def recording_row(
     row |= {name: narrower(first[name], second[name]) for name, narrower in _NARROWER.items()}
     flags = [flag for each in (first, second) for flag in each["flags"].split(";") if flag]
     return row | {
-        "max_period_s": 1 / (FILTER_MARGIN * row["highpass_hz"]),
+        "max_period_s": longest_usable_period_s(row["highpass_hz"]),
         "flags": ";".join(dict.fromkeys(flags)),
         "combined_as": how,
         "horizontals": f"{first['component']};{second['component']}",

@@ -15,7 +15,7 @@ from shakefit.core.errors import InputError
 from shakefit.core.files import read_json
 from shakefit.ingest import select_rows
 from shakefit.ingest.catalog import Catalog, ColumnOrigin
-from shakefit.waveforms import sorting
+from shakefit.waveforms import remarks, sorting
 from shakefit.waveforms.batch import measured_again
 from shakefit.waveforms.components import COLUMNS
 from shakefit.waveforms.intensity import spectral_measures
@@ -25,8 +25,7 @@ from shakefit.waveforms.turning import ROW_TYPES, turned_late
 _TYPES = ROW_TYPES | {"file_sha256": "str"}
 _ALWAYS = ("file", "source_row", "component", "pga_cm_s2", "a_rms_cm_s2", "window_s", "flags")
 _BAND = ("highpass_hz", "lowpass_hz")
-_NO_FAULT = ("it is vertical", "its sensor is", "it is not an acc", "it is flagged")
-_NO_WINDOW = "it has no magnitude, moment or corner frequency, so its window has no length"
+_NO_WINDOW = "it has no magnitude, moment or corner frequency, so the window for its a_rms has no length"
 
 
 def gather(survey_folder: Path, batch_folders: Sequence[Path]) -> tuple[Catalog, dict[str, pd.DataFrame]]:
@@ -40,7 +39,7 @@ def gather(survey_folder: Path, batch_folders: Sequence[Path]) -> tuple[Catalog,
     channels = _with_rotd50(channels, sorting.paired(channels, account["exclude_flags"]), batch_folders)
     catalog = _catalog(channels, listing, account, options.path)
     if catalog.table.empty:
-        raise InputError(f"{options.path}: no accelerogram can be used. {_commonest_reasons(catalog.excluded)}")
+        raise InputError(f"{options.path}: no accelerogram can be used. {remarks.commonest_reasons(catalog.excluded)}")
     catalog = _selected(catalog, options)
     table = catalog.table
     curves = _curves(batch_folders, table["batch"].to_numpy(), table["channel"].to_numpy())
@@ -97,8 +96,8 @@ def _catalog(channels: pd.DataFrame, listing: Catalog | None, account: dict[str,
         excluded=_tidy(pd.concat(parts, ignore_index=True)),
         sources=base.sources | _sources(account, path),
         columns=(*base.columns, *_origins(table, listing)),
-        notes=(*base.notes, *_notes(table, account, listed=listing is not None)),
-        cautions=(*base.cautions, *_cautions(table, lost, account["event_files"])),
+        notes=(*base.notes, *remarks.notes(table, account, from_list=listing is not None)),
+        cautions=(*base.cautions, *remarks.cautions(table, lost, account["event_files"])),
     )
 
 
@@ -170,45 +169,3 @@ def _origins(table: pd.DataFrame, listing: Catalog | None) -> Iterator[ColumnOri
             yield ColumnOrigin(name, "headers, StationXML and event files")
     yield ColumnOrigin("a_rms_cm_s2", "measured in the S window", "cm/s²")
     yield ColumnOrigin("pga_cm_s2", "measured", "cm/s²")
-
-
-def _notes(table: pd.DataFrame, account: dict[str, Any], listed: bool) -> Iterator[str]:
-    if table.empty:
-        return
-    if not listed:
-        yield "A row is a channel, or a file that gave none; rows are numbered in order of file name."
-    for (name, processing), count in table.groupby(["format", "processing"]).size().items():
-        yield f"{name}, {count:,} of {len(table):,} components: {processing}."
-    if alone := len(table) - table.filter(like="rotd50_").notna().any(axis="columns").sum():
-        yield f"{alone:,} of {len(table):,} components have no second horizontal at right angles, and so no RotD50."
-    if account["event_files"]:
-        yield f"Event files: {', '.join(list(account['event_files'])[:10])}."
-    if "distance_source" in table and not listed and (count := (table["distance_source"] == "epicentral").sum()):
-        yield f"For {count:,} of them no depth is known, and assumed_depth_km stands in."
-
-
-def _cautions(table: pd.DataFrame, lost: pd.DataFrame, event_files: dict[str, str]) -> Iterator[str]:
-    advice = "Put an event file beside them, or run a list with the columns file, magnitude and hypocentral_km."
-    if event_files:
-        advice = f"Check that {next(iter(event_files))} holds their earthquake, with its place and its time in UTC."
-    needed = {"window_s": "no earthquake size, so no a_rms in a window", "hypocentral_km": "no distance"}
-    for name, lacking in needed.items():
-        if count := len(table) - (table[name].count() if name in table else 0):
-            yield f"{count:,} of {len(table):,} components have {lacking}. {advice}"
-            break
-    if "magnitude_type" in table:
-        types = table["magnitude_type"].dropna()
-        if len(other := types[~types.str.lower().str.startswith("mw")]):
-            named = ", ".join(sorted(set(other)))
-            yield f"For {len(other):,} of {len(table):,} components another magnitude ({named}) stands in for Mw."
-    if len(faulty := lost[~lost["reason"].str.startswith(_NO_FAULT)]):
-        yield f"Files or channels that could not be used: {len(faulty):,}. {_commonest_reasons(faulty, most=1)}"
-
-
-def _commonest_reasons(excluded: pd.DataFrame, most: int = 3) -> str:
-    sentences = []
-    for reason, count in excluded["reason"].value_counts().head(most).items():
-        files = excluded.loc[excluded["reason"] == reason, "file"].dropna()
-        first = files.iloc[0] if len(files) and files.iloc[0] else "A row"
-        sentences.append(f"{first}{f' and {count - 1:,} more' if count > 1 else ''}: {reason}.")
-    return " ".join(sentences)

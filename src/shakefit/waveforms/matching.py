@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from shakefit.ingest.geometry import great_circle_km
@@ -17,8 +18,8 @@ _NEAREST_KM = 10.0
 _NEGLIGIBLE_MAGNITUDE_GAP = 1.5
 
 
-def event_of(channel: Channel, events: Sequence[Event], row: Mapping[str, Any]) -> tuple[Event, bool]:
-    """The record's earthquake, and whether another of like strength falls on it.
+def event_of(channel: Channel, events: Sequence[Event], row: Mapping[str, Any]) -> tuple[Event, Event | None]:
+    """The record's earthquake, and another of like strength if one falls on it.
 
     An event file is matched by the clock. Without one it is matched by the header's origin, or else only a lone event
     can be meant.
@@ -26,21 +27,22 @@ def event_of(channel: Channel, events: Sequence[Event], row: Mapping[str, Any]) 
     near_in_time = _near_in_time(channel, events)
     if on_record := [event for event in near_in_time if _falls_on(channel, event)]:
         placed = all(_apart_km(event, channel.sensor) is not None for event in on_record)
-        strengths = [_strength(event, channel.sensor if placed else Sensor()) for event in on_record]
-        rivals = sum(strength > max(strengths) - _NEGLIGIBLE_MAGNITUDE_GAP for strength in strengths)
-        return _completed(on_record[strengths.index(max(strengths))], channel.event), rivals > 1
+        strength = partial(_strength, sensor=channel.sensor if placed else Sensor())
+        strongest, *others = sorted(on_record, key=strength, reverse=True)
+        rivals = (event for event in others if strength(event) > strength(strongest) - _NEGLIGIBLE_MAGNITUDE_GAP)
+        return _completed(strongest, channel.event), next(rivals, None)
     # A late trigger or a wrong clock, unless the header knows better. The window's flags tell which.
     if near_in_time and channel.event.magnitude is None:
-        return _completed(near_in_time[0], channel.event), False
+        return _completed(near_in_time[0], channel.event), None
     if channel.start_time is None and (origin := channel.event.time) is not None:
         timed = [event for event in events if event.time is not None and abs(event.time - origin) <= _MINUTE_S]
         if timed or all(event.time is not None for event in events):
             strongest = max(timed, key=lambda event: _strength(event, Sensor()), default=channel.event)
-            return _completed(strongest, channel.event), False
+            return _completed(strongest, channel.event), None
     sized = any(name in row for name in ("magnitude", "moment_nm", "corner_frequency_hz"))
     if len(events) == 1 and None in (channel.start_time, events[0].time) and not sized:
-        return _completed(events[0], channel.event), False
-    return channel.event, False
+        return _completed(events[0], channel.event), None
+    return channel.event, None
 
 
 def _near_in_time(channel: Channel, events: Sequence[Event]) -> list[Event]:

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy import fft
 from scipy.special import ndtr
 
 from shakefit.core.arrays import FloatArray
@@ -16,20 +15,19 @@ from shakefit.models.source import brune_stress_drop_mpa
 from shakefit.models.spectral_fit import fit_corner_spectrum, omega0_per_moment
 from shakefit.waveforms import faults, flags, intensity, processing, quality
 from shakefit.waveforms.channel import Channel
-from shakefit.waveforms.corners import corners_from_noise, has_noise
+from shakefit.waveforms.corners import corners_from_noise
+from shakefit.waveforms.integration import ground_velocity_cm_s, trusted_pgd_cm
 from shakefit.waveforms.motion import Motion
-from shakefit.waveforms.processing import Corners, integral
+from shakefit.waveforms.processing import Corners
 from shakefit.waveforms.scenario import Scenario
 from shakefit.waveforms.settings import DEFAULT_HIGHPASS_HZ, WaveformSettings
-from shakefit.waveforms.spectra import Spectrum, decay_kappa_s, log_slope, usable_spectrum
+from shakefit.waveforms.spectra import Spectrum, decay_kappa_s, has_noise, log_slope, usable_spectrum
 from shakefit.waveforms.window import Window, noise_samples, s_window
 
 DEFAULT_PERIODS_S = np.geomspace(0.01, 10, 100)
 AMPLITUDE_LEVELS = np.linspace(-3.5, 3.5, 29)
 """Multiples of a_rms, at which the share of a window's samples that lie below is kept."""
 _FEWEST_AMPLITUDES = 20
-_LARGEST_END_DRIFT, _LARGEST_FILTER_EFFECT = 0.25, 0.15
-_LONGEST_PERIOD_SHARE = 0.75
 _SPOILS_DISPLACEMENT = {"clipped", "gaps", "low_snr", "spike", "step"}
 
 COLUMNS: dict[str, str] = {
@@ -74,16 +72,16 @@ def measure(channel: Channel, scenario: Scenario, settings: WaveformSettings) ->
     signal = quality.signal_span(wide, noise_cm_s2)
     motion, weak = wide, None
     if noise_cm_s2 and snr is not None and snr < settings.min_snr:
-        weak = faults.Fault(f"The rms of its strongest 2 s is only {snr:.2g} times that of its noise.")
+        weak = faults.Fault(f"Its strongest 2 s have only {snr:.2g} times the rms acceleration of its noise.")
     if not channel.corrected and settings.highpass_hz is None and has_noise(noise, channel.dt_s):
         unfiltered = Motion(mended, channel.dt_s)
         if chosen := corners_from_noise(unfiltered, signal, noise, settings.min_snr, settings.lowpass_hz):
             corners, motion = chosen, Motion(processing.ground_motion_cm_s2(channel, chosen), channel.dt_s)
         else:
-            weak = weak or faults.Fault(f"Over no octave is its spectrum {settings.min_snr:g} times that of its noise.")
+            weak = weak or faults.Fault(f"No octave of its spectrum is {settings.min_snr:g} times above the noise.")
     band_hz = processing.filter_corners_hz(channel, corners)
     spectrum = usable_spectrum(motion, band_hz, noise, settings.min_snr)
-    velocity_cm_s, drifts = _velocity_cm_s(channel, motion)
+    velocity_cm_s, drifts = ground_velocity_cm_s(channel, motion)
     values = _of_whole_record(motion) | _of_signal(motion, signal) | _of_spectrum(spectrum, scenario, settings)
     values |= {"snr": snr, "highpass_hz": band_hz[0], "lowpass_hz": band_hz[1]}
     values[PGV.column] = float(np.abs(velocity_cm_s).max())
@@ -101,7 +99,7 @@ def measure(channel: Channel, scenario: Scenario, settings: WaveformSettings) ->
             values["spectral_slope"] = log_slope(samples, motion.dt_s, spectrum.frequency_hz[band])
     found = flags.faults_of(channel, wide, window, noise, {"spike": spike, "low_snr": weak})
     if not _SPOILS_DISPLACEMENT & set(found):
-        values["pgd_cm"] = _trusted_pgd_cm(channel, motion, spectrum)
+        values["pgd_cm"] = trusted_pgd_cm(channel, motion, spectrum)
     done = [processing.description(channel, corners)]
     done += ["lone spikes replaced"] * was_mended + [f"PGV after a {DEFAULT_HIGHPASS_HZ:g} Hz high-pass"] * drifts
     values |= flags.columns_of(found) | {"processing": "; ".join(done)}
@@ -132,19 +130,6 @@ def _of_signal(motion: Motion, signal: slice) -> dict[str, Any]:
         "arias_m_s": float(np.pi / (2 * GRAVITY_CM_S2) * shaking.squares[-1] * motion.dt_s / CM_PER_M),
         "duration_5_95_s": shaking.time_of_energy_s(0.95) - shaking.time_of_energy_s(0.05),
     }
-
-
-def _velocity_cm_s(channel: Channel, motion: Motion) -> tuple[FloatArray, bool]:
-    """And whether it had to be filtered: data that passes for corrected may still drift when it is integrated."""
-    velocity = integral(motion.acceleration_cm_s2, motion.dt_s)
-    if not channel.corrected:
-        # The filter's ringing before the first sample is cut off, so the motion need not start at rest.
-        return velocity - velocity.mean(), False
-    if abs(velocity.mean()) <= _LARGEST_END_DRIFT / 2 * np.abs(velocity).max():
-        return velocity, False
-    raw = replace(channel, corrected=False)
-    filtered = Motion(processing.ground_motion_cm_s2(raw, Corners(DEFAULT_HIGHPASS_HZ)), motion.dt_s)
-    return _velocity_cm_s(raw, filtered)[0], True
 
 
 def _of_window(motion: Motion, window: Window, duration_s: float) -> dict[str, Any]:
@@ -188,7 +173,7 @@ def _of_spectrum(spectrum: Spectrum, scenario: Scenario, settings: WaveformSetti
     kappa_s = None
     if settings.spectral_fit == "falloff":
         if not distance_km:
-            return values | {"spectral_fit_note": "fitting γ needs a distance"}
+            return values | {"spectral_fit_note": "a distance is needed to fit the spectrum's fall-off"}
         kappa_s = float(distance_km / (medium.quality_factor * medium.shear_velocity_km_s))
     try:
         fit = fit_corner_spectrum(frequency, spectrum.amplitude_cm_s, kappa_s)
@@ -201,25 +186,3 @@ def _of_spectrum(spectrum: Spectrum, scenario: Scenario, settings: WaveformSetti
         stress_drop_mpa = float(brune_stress_drop_mpa(moment_nm, fit.corner_frequency_hz, medium))
         values |= {"spectral_moment_nm": moment_nm, "spectral_stress_drop_mpa": stress_drop_mpa}
     return values
-
-
-def _trusted_pgd_cm(channel: Channel, motion: Motion, usable: Spectrum) -> float | None:
-    """Corrected data must integrate to rest as it is. Raw data must hardly care where its usable band begins."""
-    if channel.corrected:
-        velocity = integral(motion.acceleration_cm_s2, motion.dt_s)
-        size = np.abs(integral(velocity, motion.dt_s))
-        at_rest = size[-max(len(motion) // 10, 1) :].max() < _LARGEST_END_DRIFT * size.max()
-        # A baseline fitted to unfiltered data brings it to rest too, after one swing as long as the record.
-        period_s = 2 * np.pi * np.linalg.norm(size) / np.linalg.norm(velocity)
-        filtered = channel.highpass_hz or period_s < _LONGEST_PERIOD_SHARE * motion.duration_s
-        return float(size.max()) if at_rest and filtered else None
-    if not usable.frequency_hz.size:
-        return None
-    length = fft.next_fast_len(2 * len(motion), real=True)
-    frequency = fft.rfftfreq(length, motion.dt_s)[1:]
-    displacement = fft.rfft(motion.acceleration_cm_s2, length)[1:] / (2 * np.pi * frequency) ** 2
-    wide, narrow = (
-        float(np.abs(fft.irfft(np.append(0, displacement / loss), length)).max())
-        for loss in processing.butterworth_loss(usable.frequency_hz[0] * np.array([[1], [2]]) / frequency)
-    )
-    return wide if abs(narrow - wide) < _LARGEST_FILTER_EFFECT * wide else None

@@ -52,7 +52,7 @@ def strong_start(motion: Motion) -> Fault | None:
     running = motion.running_rms_cm_s2(_stretch(motion, _FIRST_S))
     if (share := running[0] / running.max()) < _STRONG_SHARE:
         return None
-    return Fault(f"The rms at its very start is already {share:.0%} of its greatest.", 0.0)
+    return Fault(f"The record starts at {share:.0%} of its greatest rms acceleration.", 0.0)
 
 
 def strong_end(motion: Motion) -> Fault | None:
@@ -64,7 +64,7 @@ def strong_end(motion: Motion) -> Fault | None:
     running = motion.running_rms_cm_s2(stretch)
     if (share := running[-1] / (running.max() or 1)) < _STRONG_SHARE or np.argmax(running) < running.size / 2:
         return None
-    evidence = f"The rms of its last {stretch * motion.dt_s:.2g} s is still {share:.0%} of its greatest."
+    evidence = f"Its last {stretch * motion.dt_s:.2g} s still have {share:.0%} of its greatest rms acceleration."
     return Fault(evidence, motion.duration_s)
 
 

@@ -70,8 +70,11 @@ class WaveformSettings(Section):
 
     @model_validator(mode="after")
     def _band_is_open(self) -> Self:
-        if self.lowpass_hz is not None and self.lowpass_hz <= (self.highpass_hz or DEFAULT_HIGHPASS_HZ):
-            raise ValueError("lowpass_hz must be above highpass_hz")
+        highpass_hz = self.highpass_hz or DEFAULT_HIGHPASS_HZ
+        if self.lowpass_hz is not None and self.lowpass_hz <= highpass_hz:
+            raise ValueError(
+                f"lowpass_hz must be above highpass_hz, which is {highpass_hz:g} Hz. Raise it, or leave it out"
+            )
         return self
 
 

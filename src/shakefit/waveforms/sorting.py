@@ -7,7 +7,7 @@ import pandas as pd
 
 from shakefit.waveforms.processing import AS_STORED
 from shakefit.waveforms.recordings import copies, pairs, unequal_horizontals
-from shakefit.waveforms.spectra import FILTER_MARGIN
+from shakefit.waveforms.spectra import longest_usable_period_s
 
 _UNEQUAL = "unequal_horizontals"
 
@@ -62,7 +62,7 @@ def of_recordings(
     rows = {}
     for first, second in found:
         highpass_hz = channels.loc[[first, second], "highpass_hz"].max()
-        rows[first] = rows[second] = {"max_period_s": 1 / (FILTER_MARGIN * highpass_hz), **turned(first, second)}
+        rows[first] = rows[second] = {"max_period_s": longest_usable_period_s(highpass_hz), **turned(first, second)}
     return pd.DataFrame.from_dict(rows, orient="index", dtype=float)
 
 

@@ -14,9 +14,9 @@ _STEPS_PER_DECADE = 20
 _LATTICE_HZ = 10 ** (np.arange(-2 * _STEPS_PER_DECADE, 3 * _STEPS_PER_DECADE + 1) / _STEPS_PER_DECADE)
 _HALF_BAND = 2 ** (1 / 6)
 HIGHEST_SHARE_OF_NYQUIST = 0.8
-FILTER_MARGIN = 1.25
+_FILTER_MARGIN = 1.25
 _FAINTEST_SHARE = 0.05
-SHORTEST_NOISE_S = 2.0
+_SHORTEST_NOISE_S = 2.0
 _FEWEST_SLOPE_POINTS = 7
 _LOWEST_DECAY_HZ, _DECAY_OVER_CORNER = 3.0, 3.0
 
@@ -25,6 +25,14 @@ _LOWEST_DECAY_HZ, _DECAY_OVER_CORNER = 3.0, 3.0
 class Spectrum:
     frequency_hz: FloatArray
     amplitude_cm_s: FloatArray
+
+
+def longest_usable_period_s(highpass_hz: float) -> float:
+    return 1 / (_FILTER_MARGIN * highpass_hz)
+
+
+def has_noise(noise_samples: int, dt_s: float) -> bool:
+    return noise_samples * dt_s >= _SHORTEST_NOISE_S
 
 
 def lattice_hz(lowest_hz: float, highest_hz: float) -> FloatArray:
@@ -48,8 +56,8 @@ def usable_spectrum(
 ) -> Spectrum:
     """Of the whole record, inside its filters and above its noise. It may be empty."""
     highpass_hz, lowpass_hz = corners_hz
-    lowest_hz = max(2 / motion.duration_s, FILTER_MARGIN * (highpass_hz or 0))
-    highest_hz = min(HIGHEST_SHARE_OF_NYQUIST * 0.5 / motion.dt_s, (lowpass_hz or np.inf) / FILTER_MARGIN)
+    lowest_hz = max(2 / motion.duration_s, _FILTER_MARGIN * (highpass_hz or 0))
+    highest_hz = min(HIGHEST_SHARE_OF_NYQUIST * 0.5 / motion.dt_s, (lowpass_hz or np.inf) / _FILTER_MARGIN)
     frequency = lattice_hz(lowest_hz, highest_hz)
     amplitude = smoothed_amplitude_cm_s(motion.acceleration_cm_s2, motion.dt_s, frequency)
     if not amplitude.any():
@@ -60,7 +68,7 @@ def usable_spectrum(
         usable[: int(np.argmax((amplitude / frequency**2)[: strongest + 1]))] = False
     if lowpass_hz is None:
         usable[strongest:] &= amplitude[strongest:] > _FAINTEST_SHARE * amplitude[strongest]
-    if noise_samples * motion.dt_s >= SHORTEST_NOISE_S:
+    if has_noise(noise_samples, motion.dt_s):
         noise = taper(motion.acceleration_cm_s2[:noise_samples], noise_samples // 20)
         over_the_record = np.sqrt(len(motion) / noise_samples)
         usable &= amplitude > min_snr * over_the_record * smoothed_amplitude_cm_s(noise, motion.dt_s, frequency)

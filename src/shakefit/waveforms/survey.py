@@ -16,7 +16,8 @@ from shakefit.core.files import plain, write_json
 from shakefit.ingest.catalog import Catalog
 from shakefit.ingest.units import parse_unit
 from shakefit.waveforms.channel import UnusableError
-from shakefit.waveforms.companions import Companions, posix_seconds
+from shakefit.waveforms.companions import Companions
+from shakefit.waveforms.event_files import posix_seconds
 from shakefit.waveforms.formats import archive, format_of, head_of, why_unknown
 from shakefit.waveforms.settings import Measuring
 

@@ -1,11 +1,11 @@
 """Where the S window starts, and where the noise before the P wave ends."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
-from shakefit.waveforms.channel import UnusableError
+from shakefit.waveforms.channel import Evidence, UnusableError
 from shakefit.waveforms.motion import Motion
 from shakefit.waveforms.scenario import Scenario
 from shakefit.waveforms.settings import Flag
@@ -25,7 +25,7 @@ class Window:
     start: int
     count: int
     source: Literal["given", "estimated", "most_energy"]
-    flags: tuple[Flag, ...] = ()
+    evidence: Evidence = field(default_factory=dict)
 
 
 def s_window(motion: Motion, scenario: Scenario, duration_s: float) -> Window:
@@ -34,21 +34,27 @@ def s_window(motion: Motion, scenario: Scenario, duration_s: float) -> Window:
         start = round(scenario.s_arrival_s / motion.dt_s)
         if start >= len(motion) - 1:
             raise UnusableError(
-                f"its s_arrival_s, {scenario.s_arrival_s:g}, is past the record's end at {motion.duration_s:g} s; "
+                f"its s_arrival_s, {scenario.s_arrival_s:g} s, is past the record's end at {motion.duration_s:g} s; "
                 "give seconds from the first sample"
             )
-        return Window(max(start, 0), count, "given", ("late_trigger",) if start < 0 else ())
-    flags: tuple[Flag, ...] = ()
+        if start < 0:
+            late = f"The S arrival that was given is {-scenario.s_arrival_s:.3g} s before the first sample."
+            return Window(0, count, "given", {"late_trigger": late})
+        return Window(start, count, "given")
+    evidence: dict[Flag, str] = {}
     if span := _s_span_s(motion, scenario):
         earliest_s, latest_s = span
         if latest_s <= 0:
-            flags = ("late_trigger",)
+            evidence["late_trigger"] = f"The S wave was due at least {abs(latest_s):,.1f} s before the first sample."
         # Shaking that lies wholly before or after the S wave says that a clock, or the earthquake, is wrong.
         elif earliest_s >= motion.time_of_energy_s(0.9) or latest_s + duration_s <= motion.time_of_energy_s(0.01):
-            flags = ("clock_mismatch",)
+            evidence["clock_mismatch"] = (
+                f"The S wave is due between {earliest_s:,.1f} and {latest_s:,.1f} s, but the shaking is centred on "
+                f"{motion.time_of_energy_s(0.5):,.1f} s."
+            )
         else:
             return Window(_s_onset(motion, earliest_s, latest_s, duration_s), count, "estimated")
-    return Window(int(np.argmax(motion.running_rms_cm_s2(min(count, len(motion))))), count, "most_energy", flags)
+    return Window(int(np.argmax(motion.running_rms_cm_s2(min(count, len(motion))))), count, "most_energy", evidence)
 
 
 def noise_samples(motion: Motion, scenario: Scenario) -> int:

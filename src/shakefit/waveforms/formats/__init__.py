@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from shakefit.core.units import GRAVITY_CM_S2
-from shakefit.waveforms.channel import MOST_SAMPLES, Channel, Refusal, UnusableError
+from shakefit.waveforms.channel import MOST_SAMPLES, Channel, Refusal, UnusableError, broken
 from shakefit.waveforms.formats import (
     afad,
     archive,
@@ -104,7 +104,7 @@ def read_channels(path: Path, hints: Hints | None = None) -> tuple[str, list[Cha
             raise UnusableError(f"{reason} (line 1 is the first that is not blank)") from None
         raise
     if not checked:
-        raise UnusableError("it holds no channel; fetch the file again")
+        raise broken("it holds no channel")
     return name, checked
 
 
@@ -113,33 +113,33 @@ def why_unknown(head: Source) -> str:
         return "it is empty"
     if head.content.startswith(b"\x1f\x8b"):
         return "it is packed with gzip; unpack it"
-    return f"it is not an accelerogram in a known format ({', '.join(ADAPTERS)} in one or two columns)"
+    formats = ", ".join(name for name in ADAPTERS if name != PLAIN_TEXT)
+    return f"it is not an accelerogram in a known format ({formats}, or text in one or two columns)"
 
 
 def _checked(channel: Channel) -> Channel | Refusal:
     samples = channel.samples_cm_s2
     if not _FEWEST_SAMPLES <= samples.size <= MOST_SAMPLES:
-        reason = f"it has {samples.size:,} samples, and a record needs {_FEWEST_SAMPLES} to {MOST_SAMPLES:,}"
+        reason = f"it has {samples.size:,} samples; give a record of {_FEWEST_SAMPLES} to {MOST_SAMPLES:,} samples"
     elif not _STEP_RANGE_S[0] <= channel.dt_s <= _STEP_RANGE_S[1]:
         reason = f"its time step, {channel.dt_s:g} s, is not that of an accelerogram; check its header"
     elif not np.isfinite(samples).all():
         reason = "some of its samples are not numbers; fetch the file again"
     elif np.ptp(samples) < 1e-20:
-        reason = "all its samples are equal, as from a dead sensor"
+        reason = "all its samples are equal, as from a dead sensor; leave it out"
     elif (
         peak := float(np.abs(samples - (0 if channel.corrected else samples.mean())).max())
     ) > _LARGEST_G * GRAVITY_CM_S2:
         reason = f"its peak, {peak / GRAVITY_CM_S2:.3g} g, is beyond any ground motion; check its unit and its samples"
     else:
-        evidence = dict(channel.evidence)
         if not _agrees_with_header(channel, peak):
             stated = abs(channel.header_peak_cm_s2 or 0)
-            evidence["peak_mismatch"] = (
-                f"The header states a peak of {stated:.4g} cm/s², and the samples have {peak:.4g}."
-            )
+            evidence = f"The header states a peak of {stated:.4g} cm/s², but that of the samples is {peak:.4g} cm/s²."
+            channel = channel.flagged("peak_mismatch", evidence)
         if channel.sensor.on_structure:
-            evidence["on_structure"] = f"The header puts the sensor {channel.sensor.off_surface or _AT_THE_BASE}."
-        return replace(channel, flags=tuple(dict.fromkeys([*channel.flags, *evidence])), evidence=evidence)
+            evidence = f"The header puts the sensor {channel.sensor.off_surface or _AT_THE_BASE}."
+            channel = channel.flagged("on_structure", evidence)
+        return channel
     return Refusal(channel.component, reason)
 
 

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from shakefit.waveforms.channel import Channel, Event, Sensor, UnusableError
+from shakefit.waveforms.channel import Channel, Event, Sensor, broken
 from shakefit.waveforms.formats.dates import numeric_time
-from shakefit.waveforms.formats.numbers import column_numbers, count_flags
+from shakefit.waveforms.formats.numbers import column_numbers, count_evidence
 from shakefit.waveforms.formats.placement import placed
 from shakefit.waveforms.formats.source import Source
 from shakefit.waveforms.formats.vocabulary import NUMBER, coordinates, number_after, orientation_of, stated_magnitude
@@ -24,7 +24,7 @@ def read(source: Source) -> Iterator[Channel]:
     header = {key.partition("(")[0].strip(): rest.strip() for key, _, rest in (x.partition(":") for x in lines[:at])}
     dt_s, count = (number_after("^", header.get(key, "")) for key in ("SAMPLING INTERVAL", "NUMBER OF DATA"))
     if dt_s is None or count is None:
-        raise UnusableError("its header lacks SAMPLING INTERVAL, NUMBER OF DATA or the columns' titles; fetch it again")
+        raise broken("its header lacks SAMPLING INTERVAL, NUMBER OF DATA or the columns' titles")
     components = lines[at].split()
     table = column_numbers(source.lines[at + 1 :], at + 2, len(components))
     event = Event(
@@ -48,7 +48,7 @@ def read(source: Source) -> Iterator[Channel]:
             event=event,
             start_time=numeric_time(header.get("RECORD TIME", ""), day_first=True),
             header_peak_cm_s2=number_after(rf"\({component}\)", header.get("RAW PGA VALUES", "")),
-            flags=count_flags(samples.size, count),
+            evidence=count_evidence(samples.size, count),
         )
 
 

@@ -39,7 +39,7 @@ def read_bytes(path: Path, first: int | None = None) -> bytes:
         if on_disk(path) != path:
             return _unpacked(*_locate(path), first)
         if path.exists() and not path.is_file():
-            raise UnusableError("it is not a regular file")
+            raise UnusableError("it is not a regular file; check the path")
         if first is None:
             _check_size(path.stat().st_size)
         with path.open("rb") as stream:

@@ -12,10 +12,11 @@ from typing import Any
 
 from shakefit.core.arrays import as_floats
 from shakefit.core.units import M_PER_KM
-from shakefit.waveforms.channel import MOST_SAMPLES, Channel, Event, Refusal, UnusableError
+from shakefit.waveforms.channel import MOST_SAMPLES, Channel, Event, Refusal, UnusableError, broken
 from shakefit.waveforms.formats.placement import BRIDGE, BUILDING, DAM, placed
 from shakefit.waveforms.formats.source import Hints, Source
 from shakefit.waveforms.formats.stationxml import are_counts, scaled_channel
+from shakefit.waveforms.formats.through_obspy import unreadable
 from shakefit.waveforms.formats.vocabulary import number_after
 
 _MARK = b"\x89HDF\r\n\x1a\n"
@@ -64,7 +65,7 @@ def read(source: Source) -> list[Channel | Refusal]:
     except UnusableError:
         raise
     except Exception as failure:  # HDF5 and ObsPy raise anything on a damaged file.
-        raise UnusableError(f"it is cut or damaged ({str(failure)[:120]}); fetch the file again") from None
+        raise unreadable(failure) from None
 
 
 def _channels(root: Any, source: Source, scratch: Path) -> Iterator[Channel | Refusal]:
@@ -168,7 +169,7 @@ def _inside(node: Any, *names: str) -> Any:
 def _document(root: Any, *names: str) -> bytes:
     dataset = _inside(root, *names)
     if dataset is not None and dataset.nbytes > _LARGEST_DOCUMENT_BYTES:
-        raise UnusableError(f"its part '{names[-1][:60]}' is too large to be a description; fetch the file again")
+        raise broken(f"its part '{names[-1][:60]}' is too large to be a description")
     return b"" if dataset is None else bytes(dataset[()].tobytes()).strip(b"\0 \n")
 
 

@@ -47,7 +47,7 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> list[Channel]:
     start = _start(source.lines)
     if start is None:
-        raise UnusableError("it holds no column of numbers")
+        raise UnusableError("it holds no column of numbers; give acceleration, or time and acceleration")
     header = "\n".join(line[:300] for line in source.lines[:start])
     table = _table(source.lines, start)
     _check_start(source.lines, start, table)
@@ -118,7 +118,8 @@ def _check_start(lines: list[str], start: int, table: FloatArray) -> None:
         line = lines[at][:300].strip()
         if _is_like_a_sample(line):
             raise UnusableError(
-                f"line {at + 1} holds {line[:40]!r}, as if a damaged sample; mend it, or put # before it if it is none"
+                f"line {at + 1} holds {line[:40]!r}, which looks like a damaged sample; mend it, or put # before it if "
+                "it belongs to the header"
             )
     if table.shape[1] == 1 and {*table[:2, 0]} & {len(table) - 1, len(table) - 2}:
         raise UnusableError("it starts with the count of its samples; put # before each line of the header")
@@ -156,7 +157,10 @@ def _step_s(times: FloatArray, header: str) -> float:
         )
     step_s = step / 1e3 if re.search(r"[(\[_]ms(?:ec)?\b", header) else step
     if step_s > _LONGEST_STEP_S:
-        raise UnusableError(f"its first column steps by {step:g}, which is not an accelerogram's time in seconds")
+        raise UnusableError(
+            f"its first column steps by {step:g}, which is not an accelerogram's time in seconds; "
+            "give the time in seconds, or head the column 'time (ms)'"
+        )
     return float(f"{step_s:.9g}")
 
 

@@ -4,12 +4,13 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from shakefit.core.arrays import FloatArray
 from shakefit.core.units import CM_PER_INCH, GRAVITY_CM_S2
 from shakefit.waveforms.channel import Channel, Event, Orientation, Refusal, Sensor, UnusableError
 from shakefit.waveforms.formats.dates import utc_time
-from shakefit.waveforms.formats.numbers import count_flags, damaged, fixed_numbers
+from shakefit.waveforms.formats.numbers import count_evidence, damaged, fixed_numbers
 from shakefit.waveforms.formats.placement import BRIDGE, BUILDING, DAM, STRUCTURE, at_height, placed
 from shakefit.waveforms.formats.source import Source
 from shakefit.waveforms.formats.vocabulary import (
@@ -60,7 +61,7 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> Iterator[Channel | Refusal]:
     starts = [at for at, line in enumerate(source.lines) if "(" in line and _TITLE.match(line)]
-    for start, end in zip(starts, [*starts[1:], len(source.lines)], strict=True):
+    for start, end in pairwise([*starts, len(source.lines)]):
         part = _part(source.lines[:end], start)
         try:
             yield _channel(part)
@@ -135,7 +136,7 @@ def _channel(part: _Part) -> Channel:
         highpass_hz=highpass_hz if corrected and (highpass_hz or 0) < (lowpass_hz or math.inf) else None,
         lowpass_hz=lowpass_hz if corrected else None,
         header_peak_cm_s2=real[64] * scale if corrected and 64 in real else None,
-        flags=count_flags(part.samples.size, part.stated_count),
+        evidence=count_evidence(part.samples.size, part.stated_count),
     )
 
 
@@ -144,7 +145,7 @@ def _scale_cm_s2(part: _Part) -> float:
     if unit in _UNITS_CM_S2:
         return _UNITS_CM_S2[unit]
     if unit != _COUNTS:
-        raise UnusableError(f"its unit (integer header 3, here {unit}) is not one of acceleration")
+        raise UnusableError(f"its unit (integer header 3, here {unit}) is not one of acceleration; check that value")
     microvolts_per_count, volts_per_g, gain = part.real.get(22), part.real.get(42), part.real.get(47, 1.0)
     if not (microvolts_per_count and volts_per_g and gain):
         raise UnusableError("it holds counts with no scale (real headers 22, 42 and 47); give volume 1 or 2 instead")
@@ -166,5 +167,5 @@ def _sensor(part: _Part) -> Sensor:
     location = codes[3].strip("-") if codes else place
     sensor = Sensor(station or None, part.real.get(1), part.real.get(2), location, epicentral_km=part.real.get(17))
     sensor = placed(sensor, part.text[4][40:], place, _STRUCTURES.get(part.integer.get(19, 0)))
-    # Real 52 is the sensor's height above the station's reference point.
+    # Real 52 is taken for the sensor's height in m above the station; docs/accelerogram-formats.md gives the doubt.
     return sensor if sensor.off_surface else at_height(sensor, part.real.get(52))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from shakefit.waveforms.channel import Channel, Event, Sensor, UnusableError
+from shakefit.waveforms.channel import Channel, Event, Sensor
 from shakefit.waveforms.formats.dates import utc_time, worded_time
 from shakefit.waveforms.formats.placement import placed
 from shakefit.waveforms.formats.source import Source
@@ -27,7 +27,7 @@ def read(source: Source) -> Iterator[Channel]:
     for card in cards(source.lines, f"{'' if corrected else 'un'}corrected accelerogram", corrected=corrected):
         # A cut in the displacement leaves this channel whole, but has taken those that followed.
         if corrected and not any(line.startswith("/&") for line in card.lines):
-            raise UnusableError(f"it is cut short in the channel that starts on line {card.first_line}; fetch it again")
+            raise card.cut_short()
         text = card.text
         yield channel_of(card, component_of(text), _sensor(text), event_of(text), utc_time(text[3]))
 

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from shakefit.waveforms.channel import Channel, Event, Sensor, UnusableError
+from shakefit.waveforms.channel import Channel, Event, Sensor, broken
 from shakefit.waveforms.formats.dates import numeric_time
-from shakefit.waveforms.formats.numbers import column_numbers, count_flags
+from shakefit.waveforms.formats.numbers import column_numbers, count_evidence
 from shakefit.waveforms.formats.placement import placed
 from shakefit.waveforms.formats.source import Source
 from shakefit.waveforms.formats.vocabulary import NUMBER, number_after, orientation_of, unit_cm_s2
@@ -35,7 +35,7 @@ def read(source: Source) -> Iterator[Channel]:
     components = re.findall(r"(\w+) *\([+-]\)", header.get("DataSequence", ""))
     rate_hz, length_s = number("SampleRate"), number("RecordLength")
     if not (components and rate_hz and length_s and header.get("AmplitudeUnit")):
-        raise UnusableError("its header lacks DataSequence, SampleRate, RecordLength or AmplitudeUnit; fetch it again")
+        raise broken("its header lacks DataSequence, SampleRate, RecordLength or AmplitudeUnit")
     table = column_numbers(lines[start:], start + 1, 1 + len(components))
     scale = unit_cm_s2(header["AmplitudeUnit"].split()[0].rstrip(".,"))
     place = number("EpicenterLatitude"), number("EpicenterLongitude")
@@ -54,5 +54,5 @@ def read(source: Source) -> Iterator[Channel]:
             event=event,
             start_time=time("StartTime"),
             header_peak_cm_s2=max(extremes) * scale if extremes else None,
-            flags=count_flags(samples.size, round(length_s * rate_hz, 0)),
+            evidence=count_evidence(samples.size, round(length_s * rate_hz, 0)),
         )

@@ -3,6 +3,7 @@
 import re
 from datetime import UTC, datetime, timedelta
 
+DAY_S = 86400
 # Fortran leaves a zero blank, as in '02:33:  .0'.
 _CLOCK = r"(\d\d?): ?(\d\d?): {0,2}(\d\d?(?:\.\d*)?|\.\d+)"
 _NUMERIC = rf"(\d{{1,4}})[/.-] ?(\d\d?)[/.-] ?(\d{{1,4}})[, T-]+{_CLOCK}"

@@ -2,9 +2,9 @@
 
 import re
 
-from shakefit.waveforms.channel import Channel, Event, Sensor, UnusableError
+from shakefit.waveforms.channel import Channel, Event, Sensor, broken
 from shakefit.waveforms.formats.dates import posix_time
-from shakefit.waveforms.formats.numbers import count_flags, free_numbers
+from shakefit.waveforms.formats.numbers import count_evidence, free_numbers
 from shakefit.waveforms.formats.placement import at_height, placed
 from shakefit.waveforms.formats.source import Source
 from shakefit.waveforms.formats.vocabulary import (
@@ -42,7 +42,7 @@ def read(source: Source) -> list[Channel]:
         raise not_acceleration(quantity[:60])
     dt_s, count = number("SAMPLING_INTERVAL_S"), number("NDATA")
     if dt_s is None or count is None:
-        raise UnusableError("its header has no number for SAMPLING_INTERVAL_S or NDATA; fetch the file again")
+        raise broken("its header has no number for SAMPLING_INTERVAL_S or NDATA")
     scale = unit_cm_s2(header["UNITS"]) if header.get("UNITS") else source.given_unit_cm_s2()
     samples = free_numbers(source.lines[at:], at + 1)
     origin = _time(f"{header.get('EVENT_DATE_YYYYMMDD')}_{header.get('EVENT_TIME_HHMMSS')}")
@@ -64,27 +64,27 @@ def read(source: Source) -> list[Channel]:
     )
     sensor = at_height(placed(sensor, header.get("STATION_NAME", "")), -abs(number("SENSOR_DEPTH_M") or 0))
     component, highpass_hz = header.get("STREAM", ""), number("LOW_CUT_FREQUENCY_HZ")
-    late = header.get("LATE/NORMAL_TRIGGERED") == "LT"
     # AFAD's raw files name a procedure and a filter as its processed ones do, and only leave the corner blank.
     processed = "LOW_CUT_FREQUENCY_HZ" not in header and header.get("PROCESSING", "").lower().startswith(
         ("manual", "automatic")
     )
-    return [
-        Channel(
-            samples * scale,
-            dt_s,
-            component,
-            orientation_of(component),
-            corrected=processed or bool(highpass_hz),
-            sensor=sensor,
-            event=event,
-            start_time=_time(header.get("DATE_TIME_FIRST_SAMPLE_YYYYMMDD_HHMMSS", "")),
-            highpass_hz=highpass_hz,
-            lowpass_hz=number("HIGH_CUT_FREQUENCY_HZ"),
-            header_peak_cm_s2=number("PGA_CM/S^2"),
-            flags=count_flags(samples.size, count) + (("late_trigger",) if late else ()),
-        )
-    ]
+    channel = Channel(
+        samples * scale,
+        dt_s,
+        component,
+        orientation_of(component),
+        corrected=processed or bool(highpass_hz),
+        sensor=sensor,
+        event=event,
+        start_time=_time(header.get("DATE_TIME_FIRST_SAMPLE_YYYYMMDD_HHMMSS", "")),
+        highpass_hz=highpass_hz,
+        lowpass_hz=number("HIGH_CUT_FREQUENCY_HZ"),
+        header_peak_cm_s2=number("PGA_CM/S^2"),
+        evidence=count_evidence(samples.size, count),
+    )
+    if header.get("LATE/NORMAL_TRIGGERED") == "LT":
+        return [channel.flagged("late_trigger", "The header says that the recorder triggered late.")]
+    return [channel]
 
 
 def _time(stamp: str) -> float | None:

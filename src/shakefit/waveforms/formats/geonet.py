@@ -3,10 +3,11 @@
 import math
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
-from shakefit.waveforms.channel import Channel, Event, Sensor, UnusableError
+from shakefit.waveforms.channel import Channel, Event, Sensor, broken
 from shakefit.waveforms.formats.dates import posix_time, worded_time
-from shakefit.waveforms.formats.numbers import count_flags, damaged, fixed_numbers
+from shakefit.waveforms.formats.numbers import count_evidence, damaged, fixed_numbers
 from shakefit.waveforms.formats.placement import placed
 from shakefit.waveforms.formats.source import Source
 from shakefit.waveforms.formats.vocabulary import NUMBER, coordinates, number_after, orientation_of, stated_magnitude
@@ -24,14 +25,14 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> Iterator[Channel]:
     lines = source.lines
     starts = [at for at, line in enumerate(lines) if _TITLE.match(line)]
-    for start, end in zip(starts, [*starts[1:], len(lines)], strict=True):
+    for start, end in pairwise([*starts, len(lines)]):
         yield _channel(lines[start:end], start + 1)
 
 
 def _channel(lines: list[str], first_line: int) -> Channel:
     integers = fixed_numbers(lines[_INTEGERS_AT:_REALS_AT], first_line + _INTEGERS_AT, _WIDTH)
     if integers.size != 40 or len(lines) <= _SAMPLES_AT:
-        raise damaged(first_line, "starts a channel that has no whole header")
+        raise damaged(first_line, "starts a channel whose header is not whole")
     # Numbered from 1, as the format's description does.
     integer = dict(enumerate(map(int, integers), 1))
     text = [line[:200] for line in lines[:_INTEGERS_AT]]
@@ -39,9 +40,9 @@ def _channel(lines: list[str], first_line: int) -> Channel:
     # Nothing marks where the velocity begins, so every line must be accounted for.
     rows = [math.ceil(max(size, 0) / _PER_LINE) for size in (count, integer[35], integer[36])]
     if (found := sum(bool(line.strip()) for line in lines[_SAMPLES_AT:])) != sum(rows):
-        raise UnusableError(
+        raise broken(
             f"it is cut short or damaged: the channel that starts on line {first_line} has {found:,} lines of samples, "
-            f"and its header states {sum(rows):,}; fetch the file again"
+            f"and its header states {sum(rows):,}"
         )
     samples = fixed_numbers(lines[_SAMPLES_AT : _SAMPLES_AT + rows[0]], first_line + _SAMPLES_AT, _WIDTH)
     reals = fixed_numbers(lines[_REALS_AT + 2 : _REALS_AT + 3], first_line + _REALS_AT + 2, _WIDTH)
@@ -61,7 +62,7 @@ def _channel(lines: list[str], first_line: int) -> Channel:
         lowpass_hz=band[2] if len(band) == 4 else None,
         header_peak_cm_s2=_CM_PER_MM * (number_after(r"peak", text[13]) or 0) or None,
         header_peak_step_cm_s2=0.01,
-        flags=count_flags(samples.size, count),
+        evidence=count_evidence(samples.size, count),
     )
 
 

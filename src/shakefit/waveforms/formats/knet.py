@@ -1,8 +1,8 @@
 """ASCII of NIED's K-NET and KiK-net: 17 lines of header, then counts. ObsPy moves its times from JST to UTC."""
 
 from shakefit.core.units import CM_PER_M
-from shakefit.waveforms.channel import Channel, Event, Sensor, UnusableError
-from shakefit.waveforms.formats.numbers import count_flags, damaged, free_numbers
+from shakefit.waveforms.channel import Channel, Event, Sensor, broken
+from shakefit.waveforms.formats.numbers import count_evidence, damaged, free_numbers
 from shakefit.waveforms.formats.source import Source
 from shakefit.waveforms.formats.through_obspy import read_stream
 from shakefit.waveforms.formats.vocabulary import orientation_of
@@ -18,7 +18,7 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> list[Channel]:
     lines = source.lines
     if len(lines) <= _HEADER_LINES or not lines[_HEADER_LINES - 1].startswith("Memo"):
-        raise UnusableError("its header is not K-NET's 17 lines, from Origin Time to Memo; fetch the file again")
+        raise broken("its header is not K-NET's 17 lines, from Origin Time to Memo")
     if len(lines[-1].rstrip()) % _FIELD_WIDTH not in (0, _FIELD_WIDTH - 1) or lines[-1].endswith("-"):
         raise damaged(len(lines), "is cut short")
     # ObsPy would let 'nan' pass for a count, and name no line.
@@ -39,6 +39,6 @@ def read(source: Source) -> list[Channel]:
             event=Event(None, origin, header.evla, header.evlo, header.evdp, header.mag, "MJMA", origin % 60 == 0),
             start_time=float(stats.starttime.timestamp),
             header_peak_cm_s2=header.accmax,
-            flags=count_flags(counts.size, round(header.duration * stats.sampling_rate, 0)),
+            evidence=count_evidence(counts.size, round(header.duration * stats.sampling_rate, 0)),
         )
     ]

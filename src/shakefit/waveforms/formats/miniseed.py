@@ -2,12 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from shakefit.waveforms.channel import Channel, Refusal, UnusableError
+from shakefit.waveforms.channel import Channel, Refusal, UnusableError, broken
 from shakefit.waveforms.formats.source import Source
 from shakefit.waveforms.formats.stationxml import are_counts, scaled_channel
 from shakefit.waveforms.formats.through_obspy import read_stream
@@ -25,7 +24,7 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> Iterator[Channel | Refusal]:
     if len(source.content) % _SMALLEST_RECORD:
-        raise UnusableError("it is cut short inside a data record; fetch the file again")
+        raise broken("it is cut short inside a data record")
     for pieces in _records(read_stream(source.content, "MSEED")):
         try:
             yield _joined(source, pieces)
@@ -48,22 +47,25 @@ def _joined(source: Source, pieces: list[Any]) -> Channel:
     """One channel, with straight lines across its gaps."""
     stats = pieces[0].stats
     if pieces[0].data.dtype.kind not in "if" or not stats.sampling_rate:
-        raise not_acceleration("a log")
+        raise not_acceleration("a station's log")
     if any(abs(piece.stats.delta / stats.delta - 1) > 1e-4 for piece in pieces):
         raise UnusableError("its sampling rate changes; split the file there")
     starts = [round((piece.stats.starttime - stats.starttime) / stats.delta) for piece in pieces]
     length = max(start + len(piece) for start, piece in zip(starts, pieces, strict=True))
     if length > 2 * sum(map(len, pieces)):
-        raise UnusableError("more than half of it is gaps; fetch the file again")
+        raise broken("more than half of it is gaps")
     samples = np.full(length, np.nan)
     for start, piece in zip(starts, pieces, strict=True):
         samples[start : start + len(piece)] = piece.data
     known = np.isfinite(samples)
     if not known.any():
-        raise UnusableError("it holds no samples; fetch the file again")
+        raise broken("it holds no samples")
     in_counts = are_counts(samples[known])
     if not in_counts and stats.channel[1:2] == "H":
         raise not_acceleration(f"a seismometer's record (channel {stats.channel})")
     samples[~known] = np.interp(np.flatnonzero(~known), np.flatnonzero(known), samples[known])
     channel = scaled_channel(source, stats, samples, in_counts=in_counts)
-    return channel if known.all() else replace(channel, flags=("gaps",))
+    if known.all():
+        return channel
+    missing_s, first_s = np.count_nonzero(~known) * channel.dt_s, np.argmin(known) * channel.dt_s
+    return channel.flagged("gaps", f"The file lacks {missing_s:.3g} s of samples, first at {first_s:.1f} s.")

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from shakefit.core.arrays import FloatArray
-from shakefit.waveforms.channel import UnusableError
-from shakefit.waveforms.settings import Flag
+from shakefit.waveforms.channel import Evidence, UnusableError, broken
 
 _FORTRAN_EXPONENT = str.maketrans("dD", "eE")
 _SIGN_AFTER_DIGIT = re.compile(r"(?<=[\d.])(?=[-+])")
@@ -76,16 +75,16 @@ def check_last_number(fields: Sequence[str]) -> None:
     *earlier, last = [len(field.partition(".")[2]) for field in fields[-12:]] or [0]
     lost_exponent = all("e" in field.lower() for field in fields[-12:-1]) and "e" not in fields[-1].lower()
     if earlier and (lost_exponent or (len(set(earlier)) == 1 and last < earlier[0])):
-        raise UnusableError(f"it is cut short inside its last number, '{fields[-1][:30]}'; fetch the file again")
+        raise broken(f"it is cut short inside its last number, '{fields[-1][:30]}'")
 
 
-def count_flags(found: int, stated: float) -> tuple[Flag, ...]:
+def count_evidence(found: int, stated: float) -> Evidence:
     """Providers do miscount by a few samples, which is flagged. A larger shortfall is a cut file."""
     if found < stated * (1 - _TOLERATED_SHORTFALL):
-        raise UnusableError(
-            f"it is cut short, with {found:,} of the {stated:,.0f} samples that its header states; fetch the file again"
-        )
-    return () if found == stated else ("sample_count",)
+        raise broken(f"it is cut short, with {found:,} of the {stated:,.0f} samples that its header states")
+    if found == stated:
+        return {}
+    return {"sample_count": f"The header states {stated:,.0f} samples, and the file holds {found:,}."}
 
 
 def damaged(line: int, fault: str) -> UnusableError:

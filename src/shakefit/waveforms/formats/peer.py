@@ -2,8 +2,8 @@
 
 import re
 
-from shakefit.waveforms.channel import Channel, Event, Orientation, Sensor, UnusableError
-from shakefit.waveforms.formats.numbers import count_flags, free_numbers
+from shakefit.waveforms.channel import Channel, Event, Orientation, Sensor, broken
+from shakefit.waveforms.formats.numbers import count_evidence, free_numbers
 from shakefit.waveforms.formats.source import Source
 from shakefit.waveforms.formats.vocabulary import NUMBER, not_acceleration, number_after, orientation_of, unit_cm_s2
 
@@ -22,7 +22,7 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> list[Channel]:
     size = _size_line(source)
     if size is None:
-        raise UnusableError("its header has no NPTS and DT")
+        raise broken("its header has no NPTS and DT")
     at, count, dt_s = size
     header = [line.strip() for line in source.lines[:at] if line.strip()]
     unit_at = next((at for at, line in enumerate(header) if re.search(r"\bUNITS?\b", line, re.IGNORECASE)), None)
@@ -46,7 +46,7 @@ def read(source: Source) -> list[Channel]:
             event=Event(event),
             highpass_hz=number_after(r"\bHP *=", filters),
             lowpass_hz=number_after(r"\bLP *=", filters),
-            flags=count_flags(samples.size, count),
+            evidence=count_evidence(samples.size, count),
         )
     ]
 

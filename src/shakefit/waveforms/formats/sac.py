@@ -9,10 +9,10 @@ from shakefit.core.units import M_PER_KM
 from shakefit.waveforms.channel import DEEPEST_EARTHQUAKE_KM, Channel, Event, Sensor, UnusableError, depth_remark
 from shakefit.waveforms.formats.source import Source
 from shakefit.waveforms.formats.stationxml import are_counts, scaled_channel
-from shakefit.waveforms.formats.through_obspy import read_stream
+from shakefit.waveforms.formats.through_obspy import SAC_VERSION_AT, read_stream
 from shakefit.waveforms.formats.vocabulary import event_name, not_acceleration
 
-_HEADER_BYTES, _VERSION_AT, _FILE_TYPE_AT = 632, 304, 340
+_HEADER_BYTES, _FILE_TYPE_AT = 632, 340
 _TIME_SERIES, _ACCELERATION = 1, 8
 _QUANTITIES = {6: "displacement", 7: "velocity", 50: "volts"}
 _MAGNITUDE_TYPES = {52: "mb", 53: "Ms", 54: "ML", 55: "Mw", 56: "Md"}
@@ -20,7 +20,7 @@ _MAGNITUDE_TYPES = {52: "mb", 53: "Ms", 54: "ML", 55: "Mw", 56: "Md"}
 
 def recognises(source: Source) -> bool:
     return len(source.content) >= _HEADER_BYTES and any(
-        struct.unpack_from(order, source.content, _VERSION_AT)[0] in (6, 7)
+        struct.unpack_from(order, source.content, SAC_VERSION_AT)[0] in (6, 7)
         and struct.unpack_from(order, source.content, _FILE_TYPE_AT)[0] in (1, 2, 3, 4, 51)
         for order in ("<i", ">i")
     )

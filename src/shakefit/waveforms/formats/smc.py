@@ -2,9 +2,9 @@
 
 import re
 
-from shakefit.waveforms.channel import Channel, Event, Orientation, Sensor, UnusableError
-from shakefit.waveforms.formats.dates import posix_time
-from shakefit.waveforms.formats.numbers import count_flags, fixed_numbers
+from shakefit.waveforms.channel import Channel, Event, Orientation, Sensor, broken
+from shakefit.waveforms.formats.dates import DAY_S, posix_time
+from shakefit.waveforms.formats.numbers import count_evidence, fixed_numbers
 from shakefit.waveforms.formats.placement import BRIDGE, BUILDING, DAM, STRUCTURE, on_structure, placed
 from shakefit.waveforms.formats.source import Source
 from shakefit.waveforms.formats.uneven import Series, from_pairs
@@ -26,7 +26,6 @@ _PLACES = {
     DAM: (28, {1: "at the base of a dam", 2: "on a dam's crest", 3: "on a dam's abutment"}),
 }
 """The integer that gives a sensor's place, and its codes. 0 is the free field."""
-_SECONDS_PER_DAY = 86400
 
 
 def recognises(source: Source) -> bool:
@@ -41,16 +40,16 @@ def read(source: Source) -> list[Channel]:
     integers = fixed_numbers(lines[_INTEGERS_AT:_REALS_AT], _INTEGERS_AT + 1, 10)
     reals = fixed_numbers(lines[_REALS_AT:_COMMENTS_AT], _REALS_AT + 1, 15)
     if (integers.size, reals.size) != (48, 50):
-        raise UnusableError("its header lacks some of SMC's 48 integers and 50 reals; fetch the file again")
+        raise broken("its header lacks some of SMC's 48 integers and 50 reals")
     # Numbered from 1, as the format's description does.
     integer = {at: int(value) for at, value in enumerate(integers, 1) if value != _NO_INTEGER}
     real = {at: float(value) for at, value in enumerate(reals, 1) if abs(value) < _NO_REAL}
     if 17 not in integer:
-        raise UnusableError("it states no count of samples (integer 17); fetch the file again")
+        raise broken("it states no count of samples (integer 17)")
     start = _COMMENTS_AT + max(integer.get(16, 0), 0)
     numbers = fixed_numbers(lines[start:], start + 1, 14 if integer.get(47) == _HIGH_PRECISION else 10)
     if real.get(2, 0) > 0:
-        series = Series(numbers, 1 / real[2], count_flags(numbers.size, integer[17]))
+        series = Series(numbers, 1 / real[2], count_evidence(numbers.size, integer[17]))
     else:
         # With no rate the samples are uneven, and the count takes in their times.
         series = from_pairs(numbers, integer[17] // 2)
@@ -69,7 +68,7 @@ def read(source: Source) -> list[Channel]:
             sensor=_placed(sensor, station, integer),
             event=Event(event_id, None, real.get(3), real.get(4), real.get(5), *size),
             start_time=_start_time(integer),
-            flags=series.flags,
+            evidence=series.evidence,
             note=series.note,
         )
     ]
@@ -97,5 +96,5 @@ def _start_time(integer: dict[int, int]) -> float | None:
     """Film records have no clock: they hold the earthquake's minute, with no seconds or milliseconds."""
     if not all(at in integer for at in range(2, 8)):
         return None
-    second = (integer[3] - 1) * _SECONDS_PER_DAY + integer[6] + integer[7] / 1e3
+    second = (integer[3] - 1) * DAY_S + integer[6] + integer[7] / 1e3
     return posix_time(integer[2], 1, 1, integer[4], integer[5], second)

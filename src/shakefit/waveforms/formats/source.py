@@ -53,6 +53,6 @@ class Source:
         """The size of the user's unit, for a file that states none."""
         if self.hints.unit is None:
             raise UnusableError(
-                "its unit is not stated; give g, cm/s2 or another, as in 'run --unit pga=g' or 'measure --unit g'"
+                "its unit is not stated; give it, as in 'shakefit run --unit pga=g' or 'shakefit measure --unit cm/s2'"
             )
         return unit_cm_s2(self.hints.unit)

@@ -74,7 +74,7 @@ def _calibration(response: Any) -> tuple[float, SensorResponse | None]:
     """
     sensitivity = response.instrument_sensitivity if response else None
     if sensitivity is None or not sensitivity.value or not sensitivity.input_units:
-        raise UnusableError("it holds counts with no scale, as its StationXML has no sensitivity; add one")
+        raise UnusableError("it holds counts with no scale, as its StationXML has no sensitivity; add one there")
     stages = [
         s for s in response.response_stages if "LAPLACE" in getattr(s, "pz_transfer_function_type", "") and s.poles
     ]
@@ -134,7 +134,9 @@ def _channels(path: Path, _changed_ns: int) -> dict[tuple[str, str, str], list[_
         with warnings.catch_warnings(action="ignore"):
             inventory = obspy.read_inventory(io.BytesIO(archive.read_bytes(path)), format="STATIONXML")
     except Exception as failure:  # ObsPy raises anything on a damaged file.
-        raise UnusableError(f"its StationXML, {path.name}, is damaged ({str(failure)[:120]}); fetch it again") from None
+        raise UnusableError(
+            f"its StationXML, {path.name}, is damaged ({str(failure)[:120]}); fetch that again"
+        ) from None
     channels: dict[tuple[str, str, str], list[_Epoch]] = {}
     for network in inventory:
         for station in network:

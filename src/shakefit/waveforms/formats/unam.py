@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from shakefit.waveforms.channel import Channel, Event, Sensor, UnusableError, depth_remark
-from shakefit.waveforms.formats.dates import numeric_time
-from shakefit.waveforms.formats.numbers import column_numbers, count_flags
+from shakefit.waveforms.channel import Channel, Event, Sensor, broken, depth_remark
+from shakefit.waveforms.formats.dates import DAY_S, numeric_time
+from shakefit.waveforms.formats.numbers import column_numbers, count_evidence
 from shakefit.waveforms.formats.placement import on_structure
 from shakefit.waveforms.formats.source import Source
 from shakefit.waveforms.formats.vocabulary import (
@@ -17,7 +17,6 @@ from shakefit.waveforms.formats.vocabulary import (
     unit_cm_s2,
 )
 
-_DAY_S = 86400
 _WELL = re.compile(r"\bPOZO\b\D{0,25}(\d{1,3}(?:\.\d+)?) ?(?:M|MTS|METROS)\b")
 _STRUCTURES = {"AZOTEA": "on a building's roof", "CORONA": "on a dam's crest", "CORTINA": "on a dam"}
 
@@ -57,14 +56,14 @@ def read(source: Source) -> Iterator[Channel]:
     header = _Header(lines[:title])
     components = header.by_channel("ORIENTACION")
     if len(rules) != 2 or not components:
-        raise UnusableError("it lacks ORIENTACION, or the ruled titles under DATOS DE ACELERACION; fetch it again")
+        raise broken("it lacks ORIENTACION, or the ruled titles under DATOS DE ACELERACION")
     table = column_numbers(lines[rules[1] + 1 :], rules[1] + 2, len(components))
     unit = header.text("UNIDADES").partition("(")[0].strip()
     scale, event = unit_cm_s2(unit) if unit else source.given_unit_cm_s2(), _event(header)
     for at, component in enumerate(components):
         count, peak = header.number("NUM. TOTAL", at), header.number("ACEL. MAX.(GAL)", at)
         if not count:
-            raise UnusableError("its header lacks NUM. TOTAL DE MUESTRAS; fetch the file again")
+            raise broken("its header lacks NUM. TOTAL DE MUESTRAS")
         yield Channel(
             table[:, at] * scale,
             _step_s(header, at, count),
@@ -77,7 +76,7 @@ def read(source: Source) -> Iterator[Channel]:
             start_time=_start_time(header, event.time),
             header_peak_cm_s2=peak,
             header_peak_step_cm_s2=0.01,
-            flags=count_flags(len(table), count),
+            evidence=count_evidence(len(table), count),
         )
 
 
@@ -116,4 +115,4 @@ def _event(header: _Header) -> Event:
 def _start_time(header: _Header, origin: float | None) -> float | None:
     """The first sample has a time of day and no date, so it is put on the day that is nearest the origin."""
     start = numeric_time(f"{header.text('FECHA DEL SISMO')} {header.text('HORA DE LA PRIMERA')}", day_first=True)
-    return start if start is None or origin is None else start - _DAY_S * round((start - origin) / _DAY_S)
+    return start if start is None or origin is None else start - DAY_S * round((start - origin) / DAY_S)

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
-from shakefit.waveforms.channel import Channel, Event, Sensor, UnusableError
+from shakefit.waveforms.channel import Channel, Event, Sensor, broken
 from shakefit.waveforms.formats.dates import worded_time
-from shakefit.waveforms.formats.numbers import aligned_numbers, count_flags
+from shakefit.waveforms.formats.numbers import aligned_numbers, count_evidence
 from shakefit.waveforms.formats.placement import placed
 from shakefit.waveforms.formats.source import Source
 from shakefit.waveforms.formats.vocabulary import not_acceleration, number_after, orientation_of, unit_cm_s2
@@ -22,7 +23,7 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> Iterator[Channel]:
     lines = source.lines
     counts = {at + 1 - _TEXT_LINES: found for at, line in enumerate(lines[6:], 6) if (found := _COUNT.match(line))}
-    ends = dict(zip(counts, [*list(counts)[1:], len(lines)], strict=True))
+    ends = dict(pairwise([*counts, len(lines)]))
     accelerations = [start for start in counts if re.search(r"DATA TYPE *= *AC", lines[start + 5])]
     if not accelerations:
         raise not_acceleration("velocity or displacement")
@@ -31,7 +32,7 @@ def read(source: Source) -> Iterator[Channel]:
         samples = aligned_numbers(lines[start + _TEXT_LINES : ends[start]], start + _TEXT_LINES + 1)
         rate_hz, highpass_hz = number_after(r"SAMPLES/SEC *=", text[5]), number_after(r"CORNER *=", text[5])
         if not rate_hz:
-            raise UnusableError("its header has no number for SAMPLES/SEC; fetch the file again")
+            raise broken("its header has no number for SAMPLES/SEC")
         component, origin = text[1].removesuffix("DEGREES").strip(), worded_time(text[2])
         yield Channel(
             samples * unit_cm_s2(counts[start][2]),
@@ -42,5 +43,5 @@ def read(source: Source) -> Iterator[Channel]:
             sensor=placed(Sensor(text[0] or None), text[0]),
             event=Event(None if origin else text[2] or None, origin, to_the_minute=True),
             highpass_hz=highpass_hz or None,
-            flags=count_flags(samples.size, int(counts[start][1])),
+            evidence=count_evidence(samples.size, int(counts[start][1])),
         )

@@ -29,7 +29,9 @@ def unit_cm_s2(unit: str) -> float:
         raise not_acceleration(f"{'velocity' if length[1] else 'displacement'} ({unit.strip()})")
     if word in ("count", "counts"):
         raise UnusableError("it holds counts with no scale; give the record in a unit of acceleration")
-    raise UnusableError(f"'{unit.strip()[:40]}' is not a known unit of acceleration, such as g, cm/s2 or m/s2")
+    raise UnusableError(
+        f"'{unit.strip()[:40]}' is not a known unit of acceleration; write one such as g, cm/s2 or m/s2"
+    )
 
 
 def not_acceleration(quantity: str) -> UnusableError:

@@ -8,10 +8,11 @@ The agencies differ in what their text says, which is left to their adapters.
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from shakefit.core.units import GRAVITY_CM_S2
-from shakefit.waveforms.channel import Channel, Event, Sensor, UnusableError
-from shakefit.waveforms.formats.numbers import aligned_numbers, count_flags, damaged, fixed_numbers, parsed
+from shakefit.waveforms.channel import Channel, Event, Sensor, UnusableError, broken
+from shakefit.waveforms.formats.numbers import aligned_numbers, count_evidence, damaged, fixed_numbers, parsed
 from shakefit.waveforms.formats.uneven import Series, from_pairs
 from shakefit.waveforms.formats.vocabulary import NUMBER, number_after, orientation_of, unit_cm_s2
 
@@ -45,6 +46,9 @@ class Card:
             at += 1
         return at
 
+    def cut_short(self) -> UnusableError:
+        return broken(f"it is cut short in the channel that starts on line {self.first_line}")
+
     def real(self, number: int) -> float | None:
         """A header value, counted from 1; None where it is 0 or was left out."""
         lines = self.lines[self.reals_at : self.reals_at + _REAL_LINES]
@@ -56,9 +60,9 @@ def cards(lines: list[str], title: str, *, corrected: bool) -> Iterator[Card]:
     """Each channel, from one line that matches the pattern `title` to the next."""
     pattern = re.compile(title, re.IGNORECASE)
     starts = [at for at, line in enumerate(lines) if pattern.match(line)]
-    for start, end in zip(starts, [*starts[1:], len(lines)], strict=True):
+    for start, end in pairwise([*starts, len(lines)]):
         if end - start <= (_CORRECTED_TEXT_LINES if corrected else _TEXT_LINES):
-            raise damaged(start + 1, "starts a channel that has no whole header")
+            raise damaged(start + 1, "starts a channel whose header is not whole")
         yield Card(lines[start:end], start + 1, corrected)
 
 
@@ -90,7 +94,7 @@ def channel_of(
         lowpass_hz,
         header_peak_cm_s2=peak_cm_s2,
         header_peak_step_cm_s2=_PEAK_STEP_G * (1 if card.corrected else GRAVITY_CM_S2),
-        flags=series.flags,
+        evidence=series.evidence,
         note=series.note,
     )
 
@@ -99,10 +103,12 @@ def _corrected(card: Card) -> tuple[Series, float]:
     lines = card.lines
     at = next((at for at, line in enumerate(lines) if _BY_STEP.match(line)), 0)
     if at < _CORRECTED_TEXT_LINES:
-        raise damaged(card.first_line, "starts a channel that has no whole header and 'points of accel data' line")
+        raise damaged(
+            card.first_line, "starts a channel that lacks part of its header, or its line 'points of accel data'"
+        )
     end = next((line for line in range(at + 1, len(lines)) if "points of" in lines[line].lower()), None)
     if end is None:
-        raise UnusableError(f"it is cut short in the channel that starts on line {card.first_line}; fetch it again")
+        raise card.cut_short()
     # The format's unit is cm/s², which the oldest files do not repeat.
     return _announced(card, at, end, "cm/s2")
 
@@ -117,7 +123,7 @@ def _uncorrected(card: Card, step_s: Callable[[int], float | None]) -> tuple[Ser
         return _announced(card, at, end, unit[1])
     numbers, dt_s = aligned_numbers(lines[at:end], card.first_line + at), step_s(int(count))
     if dt_s and numbers.size < 1.5 * count:
-        return Series(numbers, dt_s, count_flags(numbers.size, count)), unit_cm_s2(unit[1])
+        return Series(numbers, dt_s, count_evidence(numbers.size, count)), unit_cm_s2(unit[1])
     return from_pairs(numbers, int(count)), unit_cm_s2(unit[1])
 
 
@@ -131,7 +137,7 @@ def _announced(card: Card, at: int, end: int, usual_unit: str) -> tuple[Series, 
     body, first_line = card.lines[at + 1 : end], card.first_line + at + 1
     values = fixed_numbers(body, first_line, int(width[1])) if width else aligned_numbers(body, first_line)
     dt_s = float(found[2]) if by_step else 1 / float(found[2])
-    return Series(values, dt_s, count_flags(values.size, int(found[1]))), unit_cm_s2(unit[1] if unit else usual_unit)
+    return Series(values, dt_s, count_evidence(values.size, int(found[1]))), unit_cm_s2(unit[1] if unit else usual_unit)
 
 
 def _corners_hz(line: str) -> tuple[float | None, float | None]:
