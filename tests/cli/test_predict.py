@@ -81,7 +81,9 @@ def test_it_agrees_with_the_workflow_and_takes_its_calibration(tmp_path):
     workflow = results.tables["residuals"].query("record == 35 and model != 'calibrated_held_out'")
     assert {"calibrated", "BSSA14", "joyner_1981"} < set(workflow["model"])
     assert [models[name]["pga_cm_s2"] for name in workflow["model"]] == pytest.approx(workflow["predicted"].tolist())
-    assert "calibrated: M 7.5 is outside" in invoke("--magnitude", 7.5, *place, "--calibrated", tmp_path).stderr
+    assert (
+        "7.5 is outside the range of calibrated" in invoke("--magnitude", 7.5, *place, "--calibrated", tmp_path).stderr
+    )
 
 
 def test_the_geometrys_flags_reach_the_published_models():
@@ -124,9 +126,9 @@ def test_flags_win_over_a_config(tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        (("--magnitude", 3, "--distance", 150), "closed forms need f_max"),
-        (("--magnitude", 8.5, "--distance", 90), "trifunac_1997: M 8.5 is outside"),
-        (("--magnitude", 7, "--distance", 10), "trusted only to M 6.5"),
+        (("--magnitude", 3, "--distance", 150), "hanks_1979 do not hold, because the highest frequency"),
+        (("--magnitude", 8.5, "--distance", 90), "8.5 is outside the range of trifunac_1997"),
+        (("--magnitude", 7, "--distance", 10), "trusted only up to magnitude 6.5"),
         ((*M6, "--soil", "stiff"), "stiff-soil coefficients below 0.5 s are lost"),
         ((*M6, "--stress-drop", 100), "For 100 bar, give --stress-drop 10."),
         ((*M6, "--vs30", 300), "--vs30 has no effect"),

@@ -37,7 +37,10 @@ def test_it_gets_residuals_terms_a_rank_and_a_place_in_the_report(chosen):
     table.loc[0, "vs30_m_s"] = np.nan
     answers = analysed(table, residuals=chosen)
     assert part(answers, "residuals", "pga", "toy")["residual_ln"].tolist() == pytest.approx(np.log(noise[1:]))
-    assert part(answers, "model_coverage", "pga", "toy")["outcome"].tolist() == ["compared", "no vs30_m_s"]
+    assert part(answers, "model_coverage", "pga", "toy")["outcome"].tolist() == [
+        "compared",
+        "the record has no vs30_m_s",
+    ]
     assert len(part(answers, "event_terms", "pga", "toy")) == 8
     assert set(part(answers, "model_ranking", "pga", "toy")["rank"]) == {1}
     section = answers.sections()[0]
@@ -52,8 +55,8 @@ def test_predict_gives_its_value_and_says_what_is_wrong():
 
     found = predicted("--vs30", "500")
     assert found["models"]["toy"]["pga_cm_s2"] == pytest.approx(np.exp(4) / 5)
-    assert "toy: M 4 is outside the range, M 5 to 7." in found["warnings"]
-    assert "toy: it cannot predict this scenario (no vs30_m_s)." in predicted()["warnings"]
+    assert "Magnitude 4 is outside the range of toy, which is 5 to 7." in found["warnings"]
+    assert "The model toy cannot predict this scenario, because the record has no vs30_m_s." in predicted()["warnings"]
 
 
 def test_records_keep_their_rows_of_the_table_and_never_give_pga_for_another_measure():

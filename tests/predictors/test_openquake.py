@@ -39,7 +39,7 @@ def test_eshm20_suits_the_european_records_better_than_bssa14(data):
     assert abs(pga["KothaEtAl2020ESHM20"]["bias"]) < abs(pga["BSSA14"]["bias"])
     periods_s = found.residuals.query("model == 'KothaEtAl2020ESHM20'")["period_s"]
     assert periods_s.nunique() > 15 and periods_s.max() <= 8  # Its table ends there, and the file's at 10 s.
-    assert any("region is 0" in words for words in found.summary["assumed_inputs"]["KothaEtAl2020ESHM20"])
+    assert any("default region, number 0" in words for words in found.summary["assumed_inputs"]["KothaEtAl2020ESHM20"])
 
 
 @pytest.mark.parametrize(

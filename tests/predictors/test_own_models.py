@@ -75,7 +75,7 @@ def test_a_series_in_another_order_is_matched_by_its_index(planted):
         (lambda records, measure: 5.0, "for 120 records"),
         (lambda records, measure: -records["magnitude"], "not a number above zero in 120 of 120"),
         (lambda records, measure: records["magnitude"].where(records.index != 7), "first nan where source_row is 7"),
-        (lambda records, measure: (records["magnitude"], -1), "σ that is not a number above zero"),
+        (lambda records, measure: (records["magnitude"], -1), "standard deviation that is not a number above zero"),
         (lambda records, measure: records["event_id"], "not numbers"),
     ],
 )

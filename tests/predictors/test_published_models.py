@@ -98,9 +98,9 @@ def test_a_row_with_no_magnitude_or_distance_has_no_value():
 def test_assumed_inputs_are_stated():
     assumed = analysed(TABLE, residuals={"compare": ["BSSA14", "ASK14"]}).summary["assumed_inputs"]
     notes = "; ".join(assumed["BSSA14"])
-    assert "Vs30 is 760 m/s for 1 of 3 records" in notes
-    assert "Rjb is the epicentral distance for 1 of 3 records" in notes
-    assert "magnitude range (3 to 8.5) for 1 record" in notes
+    assert "the site's Vs30 is taken to be 760 m/s for 1 of 3 records" in notes
+    assert "the epicentral distance stands in for the Joyner-Boore distance for 1 of 3 records" in notes
+    assert "magnitude range of 3 to 8.5 for 1 record" in notes
     assert "dip" not in notes
     assert any(note.startswith("the dip is") and note.endswith("for 3 of 3 records") for note in assumed["ASK14"])
 

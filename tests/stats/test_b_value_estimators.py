@@ -108,9 +108,9 @@ def test_the_test_of_equal_b_is_the_ratio_of_scipys_likelihoods():
 
 
 def test_too_little_is_refused_with_a_reason():
-    with pytest.raises(NotEstimableError, match="needs 30 values from 2 up, and there are 5"):
+    with pytest.raises(NotEstimableError, match="needs 30 values of 2 or more, and has 5"):
         b_value(synthetic(5), 2.0, 0.0, 30)
     with pytest.raises(NotEstimableError, match="all the same"):
         b_value(np.full(50, 2.3), 2.0, 0.1)
-    with pytest.raises(NotEstimableError, match="at no threshold"):
+    with pytest.raises(NotEstimableError, match="No threshold with 30 events"):
         b_stability(Tally.of(np.linspace(1, 3, 5000), Grid(0.0)), 0.5, 30)

@@ -18,7 +18,8 @@ CORNER = Formula(
     "Corner frequency",
     "f0 = β (Δσ / 8.47 M0)^(1/3),  T_d = 1/f0",
     f"{PAPER}, eqs 3 and 9",
-    "Used where the catalog has no measured f0.",
+    "The corner frequency f0 is computed thus where the catalog has none, from the shear-wave speed β, the stress "
+    "drop Δσ and the moment M0. T_d is the duration of faulting.",
 )
 _PEAK = Formula("Peak factor", "PGA / a_rms = √(2 ln(2 f_max / f0))", f"{PAPER}, eq 6")
 
@@ -37,7 +38,7 @@ class ClosedForm(SourceModel):
             },
             # Only a published ratio gets here with no f0 or f_max, and its authors took the form to hold.
             valid=hanks.closed_form_holds(corner_hz, f_max_hz) | np.isnan(corner_hz * f_max_hz),
-            why_invalid="f_max is below 2 f0",
+            why_invalid="the highest frequency that arrives is under twice the source's corner frequency",
             corner_frequency_hz=corner_hz,
         )
 
@@ -50,7 +51,9 @@ class HanksMcGuire1981(ClosedForm):
             "rms acceleration",
             "a_rms = 0.85 (2π)²/106 · Δσ/(ρR) · √(f_max / f0),  f_max = Qβ/(πR)",
             f"{citation}, eq 2",
-            "The instrument's limit replaces f_max where it is lower. The form counts as valid from f_max = 2 f0.",
+            "Δσ is the stress drop, ρ the density, R the hypocentral distance, f0 the corner frequency, Q the quality "
+            "factor and β the shear-wave speed. The highest frequency that arrives is f_max, or the instrument's limit "
+            "where that is lower. The form counts as valid where f_max is at least 2 f0.",
         ),
         _PEAK,
         CORNER,

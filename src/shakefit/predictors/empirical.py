@@ -20,8 +20,9 @@ class Joyner1981(Predictor):
             "Joyner's PGA",
             "log PGA = 1.76 + 0.28 M − log R − 0.00255 R,  R = √(d² + 7.3²)",
             f"{citation}, as eq 10 of {PAPER}",
-            "Made for M 5 to 7.7, and applied here to every record. d is the Joyner-Boore distance, else the "
-            "epicentral; with neither, R is the rupture or hypocentral distance, and at least 7.3 km.",
+            "PGA is in cm/s², and d is the Joyner-Boore distance in km, or else the epicentral one. With neither, R is "
+            "the rupture or hypocentral distance, and at least 7.3 km. The relation was made for magnitudes M of 5 to "
+            "7.7, and is applied here to every record.",
         ),
     )
 
@@ -44,7 +45,8 @@ class Donovan1973(Predictor):
             "Donovan's PGA",
             "log PGA = 3.12 + 0.25 M − 1.52 log(R + 25)",
             f"{citation}, as eq 11 of {PAPER}",
-            "R is the rupture distance, else the hypocentral. It is applied here to every record.",
+            "PGA is in cm/s², M is the magnitude, and R is the rupture distance in km, or else the hypocentral one. "
+            "The relation is applied here to every record.",
         ),
     )
 

@@ -16,9 +16,9 @@ ByMeasure = Mapping[Measure, FloatArray]
 Span = tuple[float, float]
 
 _WHEN_ABSENT = {
-    "magnitude": "no magnitude or moment",
-    "corner_frequency_hz": "no magnitude, moment or corner frequency",
-    **dict.fromkeys(("hypocentral_km", "closest_km", "any_distance_km"), "no distance above zero"),
+    "magnitude": "the record has no magnitude or moment",
+    "corner_frequency_hz": "the record has no magnitude, moment or corner frequency",
+    **dict.fromkeys(("hypocentral_km", "closest_km", "any_distance_km"), "the record has no distance above zero"),
 }
 
 
@@ -53,7 +53,7 @@ class Look(NamedTuple):
 
 
 class Remark(NamedTuple):
-    """Words that hold for `rows` of the `out_of` that were predicted, or for all if `rows` is None."""
+    """A clause that holds for `rows` of the `out_of` that were predicted, or for all if `rows` is None."""
 
     words: str
     rows: int | None = None
@@ -132,7 +132,7 @@ class Predictor(ABC):
         """By reason, the rows that lack one of `columns`."""
         lacking: dict[str, BoolArray] = {}
         for column in self.columns:
-            reason = _WHEN_ABSENT.get(column, f"no {column}")
+            reason = _WHEN_ABSENT.get(column, f"the record has no {column}")
             lacking[reason] = records.lacks(column) | lacking.get(reason, False)
         return lacking
 

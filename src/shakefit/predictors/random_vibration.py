@@ -22,22 +22,29 @@ _SPECTRUM = Formula(
     "Random-vibration model",
     "A(f) = 0.85 (2πf)² Ω0 / (1 + (f/f0)^γ) · exp(−πfR / (Q f^η β) − πκf),  a_rms = √(2 ∫A² df / T_d)",
     f"Brune (1970) and {PAPER}; peak factor of Vanmarcke (1975)",
-    "Ω0 = Δσ G / (106 ρ f0³). A peak is the peak factor times the rms over T_d plus the path's duration. For PSA "
-    "that time is lengthened by the oscillator's ringing, after Boore & Joyner (1984).",
+    "A is the Fourier amplitude of acceleration at the frequency f. Its level is Ω0 = Δσ G / (106 ρ f0³), where G is "
+    "the geometric spreading. γ is the source's fall-off above f0, Q f^η the quality factor, and κ the decay near the "
+    "site. A peak is the peak factor times the rms over T_d plus the path's duration. For PSA that time is lengthened "
+    "by the oscillator's ringing, after Boore & Joyner (1984).",
+)
+_SPREADING = (
+    "R is the distance in km, and h is a saturation depth whose logarithm is linear in magnitude. The exponents of R′ "
+    "are fitted, and the hinge is the distance at which the first gives way to the second. Vs30 is the site's mean "
+    "shear-wave speed in the top 30 m, and counts up to 1,500 m/s."
 )
 _ACROSS_THE_SPECTRUM = (
     Formula(
         "Stress drop of the calibrated model",
         "Δσ = Δσ0 · 10^(a min(M − 5, 0) + b max(M − 5, 0)) · exp(c (min(z, 10) − 10)) · (max(z, 10)/10)^d",
         "shakefit",
-        "z is the depth in km, taken as 10 where it is unknown.",
+        "Δσ0 is the stress drop at magnitude M 5 and a depth z of 10 km, which is also the depth where none is known. "
+        "The fitted a and b are its slopes on magnitude below and above M 5, and c and d set its change with depth.",
     ),
     Formula(
         "Spreading and site of the calibrated model",
         "G = S(f) · (Vs30/760)^v(f) · (R′/10)^−near / 10 up to the hinge, then ∝ R′^−far, and R′^−distant past 100 km",
         "shakefit; S(f) is the amplification of Boore (2016) for 760 m/s",
-        "R′ = √(R² + h²), where the log of the saturation depth h is linear in magnitude. The slope v is linear in "
-        "log f between 0.3, 1, 3 and 10 Hz. Vs30 counts up to 1500 m/s.",
+        f"R′ = √(R² + h²). {_SPREADING} The site's exponent v is linear in log f between 0.3, 1, 3 and 10 Hz.",
     ),
 )
 
@@ -100,7 +107,7 @@ class Calibrated(BruneRvt):
             "Spreading and site of the calibrated model",
             "G = (Vs30/760)^s · (R′/10)^−near / 10 up to the hinge, then ∝ R′^−far;  R′ = √(R² + h²)",
             "shakefit",
-            "h is the saturation depth, and log h is linear in magnitude. Vs30 counts up to 1500 m/s.",
+            f"{_SPREADING} The site's exponent s is the same at every frequency.",
         ),
     )
 
@@ -134,7 +141,7 @@ class Calibrated(BruneRvt):
 
     def lacking(self, records: Records) -> dict[str, BoolArray]:
         beyond = records.closest_km > self.max_distance_km
-        return super().lacking(records) | {f"beyond {self.max_distance_km:g} km": beyond}
+        return super().lacking(records) | {f"the record lies beyond {self.max_distance_km:g} km": beyond}
 
 
 class HeldOut(Predictor):

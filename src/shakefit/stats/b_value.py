@@ -79,10 +79,10 @@ def b_value(values: FloatArray, threshold: float, width: float, min_count: int =
     """
     excess = values[Grid(width).reaches(values, threshold)] - threshold
     if excess.size < min_count:
-        raise NotEstimableError(f"It needs {min_count} values from {threshold:g} up, and there are {excess.size}.")
+        raise NotEstimableError(f"It needs {min_count} values of {threshold:g} or more, and has {excess.size}.")
     b, se = _b_and_se(excess.mean(), excess.var(ddof=1) / excess.size, width)
     if np.isnan(b):
-        raise NotEstimableError(f"The {excess.size:,} values from {threshold:g} up are all the same.")
+        raise NotEstimableError(f"The {excess.size:,} values of {threshold:g} or more are all the same.")
     return BValue(float(b), float(se), excess.size)
 
 

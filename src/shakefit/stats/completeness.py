@@ -55,7 +55,10 @@ def b_stability(tally: Tally, span: float, min_count: int) -> float:
     """The lowest threshold whose b is within one standard error of its mean over `span` (Cao and Gao)."""
     stable = (instability(tally, span) <= 1) & (tally.counts_above >= min_count)
     if not stable.any():
-        raise NotEstimableError(f"b is stable over {span:g} units at no threshold with {min_count} values above it.")
+        raise NotEstimableError(
+            f"No threshold with {min_count} events above it gives a b-value that stays steady over the next {span:g} "
+            "magnitude units."
+        )
     return float(tally.thresholds[stable.argmax()])
 
 
@@ -82,7 +85,9 @@ def completeness_error(
             if place < sample.counts.size and np.isfinite(b := sample.b_values()[0][place]):
                 found.append((mc, b))
     if len(found) < max(resamples / 2, 20):
-        raise NotEstimableError(f"Only {len(found)} of {resamples} bootstrap samples gave an Mc and a b.")
+        raise NotEstimableError(
+            f"Only {len(found)} of {resamples} bootstrap samples gave both a magnitude of completeness and a b-value."
+        )
     mcs, slopes = np.transpose(found)
     low, high = np.quantile(mcs, [0.025, 0.975], method="nearest")
     return CompletenessError(float(low), float(high), float(slopes.std(ddof=1)))

@@ -138,7 +138,7 @@ def _log_normal_of_bins(bins: Bins) -> LogNormalFit:
     steps = _STEP * np.eye(2)
     information = np.array([[at(a - b) + at(b - a) - at(a + b) - at(-a - b) for a in steps] for b in steps])
     if np.linalg.eigvalsh(information)[0] <= ROUNDING * bins.n:
-        raise NotEstimableError("The bins do not bound the log-normal's width.")
+        raise NotEstimableError("These bins cannot determine the width of a log-normal distribution.")
     mean_error, sd_error = np.sqrt(np.diag(np.linalg.inv(information / (2 * _STEP) ** 2))).tolist()
     sd, factor = law.sd / LN_10, math.exp(Z_95 * sd_error)
     return LogNormalFit(

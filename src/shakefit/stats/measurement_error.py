@@ -76,7 +76,9 @@ class Measured:
             raise NotEstimableError("It needs at least two different values.")
         centre, errors = float(y.mean()), np.maximum(errors, _LEAST_ERROR * spread)
         if np.median(errors) >= spread:
-            raise NotEstimableError("The measurement error accounts for all the scatter, so no law shows through it.")
+            raise NotEstimableError(
+                "The measurement error accounts for all the scatter, so the true values' distribution cannot be seen."
+            )
         given, cell = y, np.arange(y.size)
         if y.size > _GATHERED_FROM:
             cells = np.round(y / spread / _GATHERING_STEP) + 1j * np.round(10 * np.log(errors))

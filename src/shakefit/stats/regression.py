@@ -16,6 +16,7 @@ UPPER_QUANTILE = (1 + CONFIDENCE) / 2
 Z_95 = float(ndtri(UPPER_QUANTILE))
 ROUNDING = 1e-10
 """Values that differ by less than this share of their size count as equal."""
+_ONE_CLUSTER = "The slope rests on one independent value alone, so its error cannot be measured."
 
 
 class Estimate(NamedTuple):
@@ -188,7 +189,7 @@ def _least_squares(
     if independent < y.size:
         sandwich = cluster_sandwich(basis, residuals, codes)
         if sandwich.rests_on_one_cluster(to_coefficients[free[-1]]):
-            raise NotEstimableError("The slope rests on one independent value alone, so its error cannot be measured.")
+            raise NotEstimableError(_ONE_CLUSTER)
         inner, freedom = sandwich.covariance, [sandwich.degrees_of_freedom(each) for each in to_coefficients]
     covariance = to_coefficients @ inner @ to_coefficients.T
     values, errors = to_coefficients @ along_basis + [0, fixed_slope], np.sqrt(np.maximum(np.diag(covariance), 0))
@@ -211,7 +212,7 @@ def _with_growing_scatter(line: LineFit, x: FloatArray, y: FloatArray, codes: In
     used = x != 0
     ratios, weights, codes = y[used] / x[used], x[used] ** 2 / (x @ x), np.unique(codes[used], return_inverse=True)[1]
     if (freedom := int(codes.max())) < 1:
-        raise NotEstimableError("The slope rests on one independent value alone, so its error cannot be measured.")
+        raise NotEstimableError(_ONE_CLUSTER)
     # Ratios that are all positive are skewed, so their intervals are taken in logarithms.
     positive = bool((ratios > 0).all())
     values = np.log(ratios) if positive else ratios

@@ -72,7 +72,7 @@ def test_the_summarys_parameters_give_the_runs_predictions(noisy):
     again = motion_of(table.iloc[rows["record"]], results.summary["calibration"]["parameters"])
     assert rows["predicted"].tolist() == pytest.approx(again.pga_cm_s2)
     coverage = part(results, "model_coverage", "pga", "calibrated").set_index("outcome")["rows"]
-    assert coverage["beyond 200 km"] == (table["hypocentral_km"] > 200).sum() > 0
+    assert coverage["the record lies beyond 200 km"] == (table["hypocentral_km"] > 200).sum() > 0
 
 
 def test_an_events_own_records_do_not_move_its_held_out_prediction(noisy):

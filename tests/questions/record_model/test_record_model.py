@@ -62,9 +62,9 @@ def test_rows_outside_the_closed_form_are_marked_and_every_row_is_accounted_for(
     assert (coverage.groupby("model")["rows"].sum() == 5).all()
     assert set(part(results, "model_coverage", "pga")["outcome"]) == {
         "compared",
-        "f_max is below 2 f0",
-        "no distance above zero",
-        "no magnitude, moment or corner frequency",
+        "the highest frequency that arrives is under twice the source's corner frequency",
+        "the record has no distance above zero",
+        "the record has no magnitude, moment or corner frequency",
     }
 
 

@@ -54,5 +54,5 @@ MODEL: PublishedModel = PublishedModel(
     inputs=("magnitude", "rupture_km", "vs30_m_s"),
     ranges={"magnitude": (3.5, 8), "rupture_km": (0, 1000)},
     limits={"magnitude": (-np.inf, 8.5)},  # Its parabola turns down.
-    notes=("the stress parameter is 140 bar", "a rupture distance under 1 km counts as 1 km"),
+    notes=("the stress parameter is the authors' 14 MPa (140 bar)", "a rupture distance under 1 km counts as 1 km"),
 )

@@ -92,5 +92,5 @@ MODEL = PublishedModel(
     limits={"ztor_km": (0, 20)},  # Its depth term grows without bound.
     regions=("california", "china", "italy", "japan"),
     rake_limits=_RAKES,
-    notes=("directivity is average",),
+    notes=("the rupture's directivity is taken to be average",),
 )

@@ -11,7 +11,7 @@ _ROCK_FACTORS = (1, 1.09, 1.18, 1.32, 1.51, 1.80, 2.18, 2.56, 2.95, 3.42, 3.96)
 
 
 def ln_crustal_amplification(frequency_hz: ArrayLike) -> FloatArray:
-    """ln of Boore's (2016) amplification for a Vs30 of 760 m/s, which is level beyond the ends of his table."""
+    """ln of Boore's (2016) amplification for a Vs30 of 760 m/s, from 11 points of his table. It is level beyond."""
     return _in_log_frequency(frequency_hz, _ROCK_HZ, np.log(_ROCK_FACTORS))
 
 

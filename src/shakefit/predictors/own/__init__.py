@@ -9,6 +9,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from shakefit.core.files import stem_of
+
 OwnModel = str | Callable[..., Any]
 
 _OPENQUAKE = re.compile(r"(?i)openquake:(?P<name>.*)")
@@ -43,7 +45,7 @@ def source_of(model: OwnModel) -> Source:
         if not (found["name"] or "").isidentifier():
             raise ValueError(f"'{model}' names no function. Write it as {found['path']}:FUNCTION.")
         return Source(function, found["name"], Path(found["path"]))
-    stem = Path(re.sub(r"(?i)\.(gz|bz2|xz|zip)$", "", model)).stem
+    stem = stem_of(Path(model))
     return Source("shakefit.predictors.own.table:OwnTable", stem.replace(".", "_").replace(":", "_"), Path(model))
 
 

@@ -51,7 +51,7 @@ class OwnFunction(Predictor):
             medians[measure] = self._checked(median, records, measure, "median")
             if sigma is not None:
                 by_row = np.full(len(records), sigma) if np.ndim(sigma) == 0 else sigma
-                sigma_ln[measure] = self._checked(by_row, records, measure, "σ")
+                sigma_ln[measure] = self._checked(by_row, records, measure, "standard deviation")
         return Prediction(medians, sigma_ln=sigma_ln)
 
     def _checked(self, returned: Any, records: Records, measure: Measure, what: str) -> FloatArray:
@@ -68,7 +68,8 @@ class OwnFunction(Predictor):
         if values.shape != (len(records),):
             size = " by ".join(f"{length:,}" for length in values.shape) or "1"
             raise InputError(
-                f"{about} returned {size} values of the {what} for {len(records):,} records. Return one a record."
+                f"{about} returned {size} values of the {what} for {len(records):,} records. "
+                "Return one for each record."
             )
         bad: BoolArray = ~(np.isfinite(values) & (values > 0)) & records.has(measure)
         if bad.any():

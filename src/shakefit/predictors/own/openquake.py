@@ -13,6 +13,7 @@ from shakefit.core.arrays import FloatArray
 from shakefit.core.errors import InputError, suggestion
 from shakefit.core.files import read_json
 from shakefit.core.measures import A_RMS, PGV, Measure
+from shakefit.core.phrases import listed
 from shakefit.core.units import GRAVITY_CM_S2, M_PER_KM
 from shakefit.models.published import sites
 from shakefit.predictors.own import source_of
@@ -44,7 +45,10 @@ _COORDINATES = {
     "lat": "station_latitude",
     "lon": "station_longitude",
 }
-_ZERO_UNLESS_GIVEN = {"region": "its region is 0, which is its default", "backarc": "every site is in the forearc"}
+_ZERO_UNLESS_GIVEN = {
+    "region": "the model's default region, number 0, is used",
+    "backarc": "every site is taken to be in the forearc",
+}
 _WAY_OUT = "Name the interpreter that has your OpenQuake with --openquake-python FILE (residuals.openquake_python)."
 
 
@@ -102,8 +106,9 @@ class OpenQuakeModel(Predictor):
         geometry = complete_geometry(records, self.settings.residuals.assumed_vs30_m_s)
         vs30_m_s, japan = geometry.values["vs30_m_s"], self.settings.residuals.region == "japan"
         geometry.fill("rake_deg", 0.0, "an unknown mechanism counts as strike-slip")
-        geometry.fill("z1p0_km", sites.z1p0_cy14_km(vs30_m_s, japan), "Z1.0 follows from Vs30 (Chiou & Youngs 2014)")
-        words = "Z2.5 follows from Vs30 (Campbell & Bozorgnia 2014)"
+        words = "the depth to a shear-wave speed of 1 km/s follows from Vs30 (Chiou & Youngs 2014)"
+        geometry.fill("z1p0_km", sites.z1p0_cy14_km(vs30_m_s, japan), words)
+        words = "the depth to a shear-wave speed of 2.5 km/s follows from Vs30 (Campbell & Bozorgnia 2014)"
         geometry.fill("z2p5_km", sites.z2p5_cb14_km(vs30_m_s, japan), words)
         return geometry
 
@@ -146,6 +151,6 @@ def _explained(name: str, python: str, fault: str, detail: Any) -> str:
         advice = suggestion(name, detail)
         return f"Your OpenQuake has no model {name}. {advice if advice.endswith('?') else 'See its list of models.'}"
     return (
-        f"OpenQuake's {name} needs {', '.join(detail)}, which shakefit cannot work out. Give the catalog a column of "
+        f"OpenQuake's {name} needs {listed(detail)}, which shakefit cannot work out. Give the catalog a column of "
         "each name, with a number in every row, in OpenQuake's units."
     )

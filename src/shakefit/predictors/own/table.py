@@ -11,6 +11,7 @@ from shakefit.core.arrays import FloatArray
 from shakefit.core.config.table import TableOptions
 from shakefit.core.errors import InputError
 from shakefit.core.measures import Measure
+from shakefit.core.phrases import counted
 from shakefit.ingest import load_catalog
 from shakefit.predictors.own import source_of
 from shakefit.predictors.predictor import Prediction, Predictor, Remark
@@ -33,8 +34,9 @@ class OwnTable(Predictor):
             self._catalog = load_catalog(TableOptions(path=self._path, kind="records"), predictions=True)
         except InputError as error:
             raise InputError(
-                f"The model '{name}' cannot be read. {error} Such options describe the catalog alone, so put the names "
-                "and units in this table's headers instead, as in event_id, station_id, pga_g and psa_1s_g."
+                f"The model '{name}' cannot be read. {error} But options such as --unit and --column describe the "
+                "catalog alone. A model's table needs its names and units in its headers, as in event_id, station_id, "
+                "pga_g and psa_1s_g."
             ) from None
         own = []
         for column in self._catalog.table:
@@ -61,10 +63,11 @@ class OwnTable(Predictor):
                 f"catalog's first is {ours}. Spell the ids alike in both."
             )
         remarks = [
-            Remark(f"{reason} in {rows:,} of its rows, which are not used") for reason, rows in self._lost().items()
+            Remark(f"the model's table was read without {counted(rows, 'row')} ({reason})")
+            for reason, rows in self._lost().items()
         ]
         if averaged := int((repeats > 1).sum()):
-            remarks.append(Remark("the geometric mean of several of its rows is used", averaged, len(records)))
+            remarks.append(Remark("the geometric mean of several rows of the table is used", averaged, len(records)))
         medians = {measure: np.exp(self._ln_median(matched, measure)) for measure in measures}
         return Prediction(
             medians, lacking={"the table has no row for this event and station": repeats == 0}, assumptions=remarks

@@ -48,7 +48,7 @@ class Published(Predictor):
         predicted = ~np.any(list(self.lacking(records).values()), axis=0)
         limits = {**model.limits, **model.regional_limits.get(region, {})}
         unsound = _outside(limits, geometry, predicted)
-        reasons = " or ".join(f"its {_WORDS[name][0]} is {_beyond(name, limits[name])}" for name in unsound)
+        reasons = " or ".join(f"the {_WORDS[name][0]} is {_beyond(name, limits[name])}" for name in unsound)
 
         def by_measure(values: FloatArray | None) -> ByMeasure:
             if values is None:
@@ -62,10 +62,10 @@ class Published(Predictor):
             by_measure(motions.phi_ln),
             by_measure(motions.sigma_ln),
             valid=~np.any(list(unsound.values()), axis=0) if unsound else True,
-            why_invalid=f"the model does not hold for a record if {reasons}" if unsound else Prediction.why_invalid,
+            why_invalid=f"the equations do not hold where {reasons}" if unsound else Prediction.why_invalid,
             assumptions=self._assumptions(geometry, predicted),
             extrapolations=[
-                Remark(f"it is extrapolated beyond its {_range(name, model.ranges[name])}", int(rows.sum()))
+                Remark(f"the model is extrapolated beyond its {_range(name, model.ranges[name])}", int(rows.sum()))
                 for name, rows in _outside(model.ranges, geometry, predicted).items()
             ],
         )
@@ -75,8 +75,8 @@ class Published(Predictor):
         style = "unspecified" if model.unspecified_mechanism else "strike-slip"
         left_to_model = {
             "rake_deg": f"a mechanism that is unknown, or oblique with no rake, counts as {style}",
-            "z1p0_km": "the basin depth Z1.0 is the model's own mean for the site's Vs30",
-            "z2p5_km": "the basin depth Z2.5 is the model's own mean for the site's Vs30",
+            "z1p0_km": "the depth to a shear-wave speed of 1 km/s is the model's own mean at that Vs30",
+            "z2p5_km": "the depth to a shear-wave speed of 2.5 km/s is the model's own mean at that Vs30",
         }
         remarks = geometry.remarks(model.inputs, predicted)
         for name, words in left_to_model.items():
@@ -84,7 +84,7 @@ class Published(Predictor):
                 remarks.append(Remark(words, count, int(predicted.sum())))
         if region not in ("global", *model.regions):
             place = region.replace("_", " ").title()
-            remarks.append(Remark(f"it has no terms for {place}, so it is used without regional terms"))
+            remarks.append(Remark(f"the model has no terms for {place}, so it is used without regional terms"))
         return remarks + [Remark(words) for words in model.notes]
 
 
@@ -97,9 +97,9 @@ def _outside(spans: Mapping[str, Span], geometry: Geometry, predicted: BoolArray
 
 def _range(name: str, span: Span) -> str:
     words, unit = _WORDS[name]
-    return f"{words} range ({span[0]:g} to {span[1]:g}{unit})"
+    return f"{words} range of {span[0]:,g} to {span[1]:,g}{unit}"
 
 
 def _beyond(name: str, span: Span) -> str:
     low, high = span
-    return (f"outside {low:g} to {high:g}" if low > 0 else f"more than {high:g}") + _WORDS[name][1]
+    return (f"outside {low:,g} to {high:,g}" if low > 0 else f"more than {high:,g}") + _WORDS[name][1]

@@ -63,8 +63,8 @@ def complete_geometry(records: Records, assumed_vs30_m_s: float, rake_limits: Ra
     rake_deg = geometry.fill("rake_deg", _named_rake_deg(records), "the named mechanism stands in for the rake")
     _complete_rupture(geometry, *rake_limits.reverse_and_normal(rake_deg))
     _complete_distances(geometry)
-    geometry.fill("vs30_m_s", assumed_vs30_m_s, f"Vs30 is {assumed_vs30_m_s:g} m/s")
-    geometry.fill("vs30_measured", 0.0, "Vs30 counts as inferred and not measured, which widens σ a little,")
+    geometry.fill("vs30_m_s", assumed_vs30_m_s, f"the site's Vs30 is taken to be {assumed_vs30_m_s:g} m/s")
+    geometry.fill("vs30_measured", 0.0, "the slightly wider scatter of an inferred Vs30 is used")
     return geometry
 
 
@@ -117,25 +117,28 @@ def _complete_distances(geometry: Geometry) -> None:
     across_km = rules.across_to_projection_km(rx_km, dip_deg, width_km)
     along_km = other_leg_km(rupture_km, rules.across_to_plane_km(rx_km, dip_deg, width_km, ztor_km))
     from_plane_km = first_known(np.hypot(across_km, first_known(ry0_km, along_km)), other_leg_km(rupture_km, ztor_km))
-    words = "the Joyner-Boore distance Rjb follows from the other distances to the rupture"
+    words = "the Joyner-Boore distance follows from the other distances to the rupture"
     point_source = np.isnan(fill("joyner_boore_km", np.fmin(from_plane_km, epicentral_km), words, from_plane_km >= 0))
-    joyner_boore_km = fill("joyner_boore_km", epicentral_km, "Rjb is the epicentral distance")
+    joyner_boore_km = fill(
+        "joyner_boore_km", epicentral_km, "the epicentral distance stands in for the Joyner-Boore distance"
+    )
 
     words = f"a site above the rupture is taken to be over its middle ({_KBB})"
     fill("rx_km", width_km * np.cos(np.radians(dip_deg)) / 2, words, joyner_boore_km == 0)
     at_azimuth_km = joyner_boore_km * np.sin(np.radians(rules.FOOTWALL_AZIMUTH_DEG))
     footwall_km = first_known(-other_leg_km(joyner_boore_km, ry0_km), at_azimuth_km)
     # Rx = 0 would put a site off the rupture's end on the hanging wall.
-    rx_km = fill("rx_km", np.minimum(footwall_km, -1e-6), "Rx is not given, so the site is put on the footwall")
+    words = "the distance across strike is unknown, so the site is put on the footwall"
+    rx_km = fill("rx_km", np.minimum(footwall_km, -1e-6), words)
     along_km = other_leg_km(joyner_boore_km, rules.across_to_projection_km(rx_km, dip_deg, width_km))
-    ry0_km = fill("ry0_km", along_km, "the distance along strike, Ry0, follows from Rjb and Rx")
+    ry0_km = fill("ry0_km", along_km, "the distance along strike follows from the other distances")
 
     slant_km = first_known(values["hypocentral_km"], np.hypot(epicentral_km, depth_km))
-    fill("rupture_km", slant_km, "Rrup is the hypocentral distance", point_source)
+    fill("rupture_km", slant_km, "the hypocentral distance stands in for the rupture distance", point_source)
     to_plane_km = np.hypot(rules.across_to_plane_km(rx_km, dip_deg, width_km, ztor_km), ry0_km)
-    words = f"the rupture distance Rrup follows from Rjb and the rupture's geometry ({_KBB})"
+    words = f"the rupture distance follows from the Joyner-Boore distance and the rupture's geometry ({_KBB})"
     fill("rupture_km", np.fmin(to_plane_km, values["hypocentral_km"]), words)
-    words = "the site's distance from the epicentre is Rjb"
+    words = "the Joyner-Boore distance stands in for the epicentral distance"
     epicentral_km = fill("epicentral_km", joyner_boore_km, words)
     words = "the hypocentral distance follows from the epicentral distance and the depth"
     fill("hypocentral_km", np.maximum(np.hypot(epicentral_km, depth_km), values["rupture_km"]), words)

@@ -13,7 +13,8 @@ from shakefit.core.files import plain
 from shakefit.models.trifunac_1997.regression import periods_s as tabulated_periods_s
 from shakefit.questions.scenario.amplitudes import amplitudes
 from shakefit.questions.scenario.inputs import Scenario
-from shakefit.questions.scenario.ranges import notes, range_warnings
+from shakefit.questions.scenario.notes import notes
+from shakefit.questions.scenario.ranges import range_warnings
 from shakefit.questions.scenario.response import ask_each_model, response, response_measures
 from shakefit.questions.scenario.source import brune_source, trifunac_source
 from shakefit.questions.scenario.spectra import spectra
@@ -30,7 +31,7 @@ def predict(scenario: Scenario, periods_s: Sequence[float] = ()) -> dict[str, An
     # Far outside a model's range its energy underflows; the value is then None, and a warning says so.
     with np.errstate(all="ignore"):
         measures = response_measures(scenario, periods_s)
-        predictions, model_notes, model_warnings = ask_each_model(scenario, measures)
+        predictions = ask_each_model(scenario, measures)
         prediction = {
             "schema_version": SCHEMA_VERSION,
             "scenario": scenario.described(),
@@ -39,7 +40,7 @@ def predict(scenario: Scenario, periods_s: Sequence[float] = ()) -> dict[str, An
             "spectra": spectra(scenario, period_s),
             "brune_source": brune_source(scenario),
             "trifunac_source": trifunac_source(scenario),
-            "warnings": range_warnings(scenario, period_s) + model_warnings,
-            "notes": notes(scenario) + model_notes,
+            "warnings": range_warnings(scenario, predictions, period_s),
+            "notes": list(notes(scenario, predictions, measures)),
         }
     return dict(plain(prediction))

@@ -46,10 +46,10 @@ def read_calibrated(path: Path) -> SavedCalibration:
     calibration = summary.get("calibration") if isinstance(summary, dict) else None
     parameters = calibration.get("parameters") if isinstance(calibration, dict) else None
     if not (isinstance(calibration, dict) and isinstance(parameters, dict) and parameters):
-        raise InputError(f"{path} holds no calibration; if the run skipped it, its report says why. {_WAY_OUT}")
+        raise InputError(f"{path} holds no calibration. If the run skipped it, its report says why. {_WAY_OUT}")
     for name, value in parameters.items():
         if fault := _fault(name, value):
-            raise InputError(f"{path}: calibration.parameters has {name!r}, which {fault}")
+            raise InputError(f"{path}: calibration.parameters has {name!r}, which {fault} {_WAY_OUT}")
     constant = calibration.get("moment_constant")
     return SavedCalibration(
         RvtModel(**parameters),

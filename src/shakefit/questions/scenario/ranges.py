@@ -1,11 +1,16 @@
-"""Where a scenario lies outside what a model was made for, and what a reader must know in any case."""
+"""Warnings: where a scenario lies outside what a model was made for, and options that have no effect."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
 
 from shakefit.core.arrays import FloatArray
+from shakefit.core.phrases import listed
 from shakefit.core.units import BAR_PER_MPA
-from shakefit.models import hanks, trifunac_1973
+from shakefit.models import hanks
 from shakefit.models.trifunac_1997 import regression
 from shakefit.predictors.closed_forms import ClosedForm
-from shakefit.predictors.predictor import StatedRange
+from shakefit.predictors.predictor import Prediction, StatedRange
 from shakefit.questions.scenario.inputs import Scenario
 
 _CLOSE_IN_RADII = 2.0
@@ -14,91 +19,90 @@ _RARE_STRESS_DROP_MPA = 50.0
 _SHORTEST_STIFF_SOIL_PERIOD_S = 0.5
 
 
-def range_warnings(scenario: Scenario, period_s: FloatArray) -> list[str]:
+def range_warnings(scenario: Scenario, predictions: Mapping[str, Prediction], period_s: FloatArray) -> list[str]:
+    return [
+        *_of_options(scenario),
+        *_of_stated_ranges(scenario),
+        *_of_closed_forms(scenario),
+        *_of_trifunac_1997(scenario, period_s),
+        *_of_predictions(scenario, predictions),
+    ]
+
+
+def _of_options(scenario: Scenario) -> Iterator[str]:
+    stress_drop_mpa, calibrated = scenario.stress_drop_mpa, scenario.calibrated
+    if stress_drop_mpa >= _RARE_STRESS_DROP_MPA:
+        yield (
+            f"A stress drop of {stress_drop_mpa:g} MPa is {stress_drop_mpa * BAR_PER_MPA:,g} bar, which is rare. For "
+            f"{stress_drop_mpa:g} bar, give --stress-drop {stress_drop_mpa / BAR_PER_MPA:g}."
+        )
+    if calibrated and calibrated.moment_constant not in (None, scenario.settings.physics.moment_constant):
+        yield (
+            "The calibrated model was fitted with another relation of moment to magnitude. "
+            f"Add --moment-constant {calibrated.moment_constant:g} to use the same."
+        )
+    if scenario.settings.residuals.compare:
+        return
+    if scenario.vs30_m_s and not calibrated:
+        yield "--vs30 has no effect without --calibrated or --compare. Trifunac's site is set by --soil."
+    if scenario.mechanism:
+        yield "--mechanism has no effect without --compare."
+    if scenario.geometry.keys() - {"joyner_boore_km"}:
+        yield "The rupture's geometry, basin depths and --vs30-measured have no effect without --compare."
+    if scenario.settings.residuals.region != "global":
+        yield "--region has no effect without --compare."
+
+
+def _of_stated_ranges(scenario: Scenario) -> Iterator[str]:
+    """Models that have one range, and take one distance, share a warning."""
     sharing: dict[tuple[StatedRange, float], list[str]] = {}
     for name, (predictor, record) in scenario.predictors.items():
         stated = predictor.stated_range
         sharing.setdefault((stated, record.column(stated.distance).item()), []).append(name)
     trifunac = StatedRange(regression.MAGNITUDE_RANGE, (0.0, regression.MAX_DISTANCE_KM))
     sharing.setdefault((trifunac, scenario.distance_km), []).append("trifunac_1997")
-    magnitude, calibrated = scenario.magnitude, scenario.calibrated
-    warnings, close_in = _input_warnings(scenario), []
-    for ((magnitudes, distances_km, _, most_close_in), model_km), names in sharing.items():
-        models = ", ".join(names)
-        if most_close_in and magnitude > most_close_in and scenario.radii_away < _CLOSE_IN_RADII:
-            close_in.append(f"{models}: this close in, the point source is trusted only to M {most_close_in}.")
-        if magnitudes and not magnitudes[0] <= round(magnitude, 6) <= magnitudes[1]:
-            warnings.append(
-                f"{models}: M {magnitude:.3g} is outside the range, M {magnitudes[0]:.3g} to {magnitudes[1]:.3g}."
+    magnitude = scenario.magnitude
+    for (stated, distance_km), names in sharing.items():
+        outside = f"is outside the range of {listed(names)}, which is"
+        if (span := stated.magnitudes) and not span[0] <= round(magnitude, 6) <= span[1]:
+            yield f"Magnitude {magnitude:.3g} {outside} {span[0]:.3g} to {span[1]:.3g}."
+        if (span := stated.distances_km) and not span[0] <= distance_km <= span[1]:
+            yield f"A distance of {distance_km:g} km {outside} {span[0]:.3g} to {span[1]:.4g} km."
+        if (most := stated.close_in_magnitude) and magnitude > most and scenario.radii_away < _CLOSE_IN_RADII:
+            yield (
+                f"The site is within {_CLOSE_IN_RADII:g} source radii, where the point source of {listed(names)} is "
+                f"trusted only up to magnitude {most:g}."
             )
-        if distances_km and not distances_km[0] <= model_km <= distances_km[1]:
-            warnings.append(
-                f"{models}: {model_km:g} km is outside the range, {distances_km[0]:.3g} to {distances_km[1]:.4g} km."
-            )
-    if calibrated and calibrated.moment_constant not in (None, scenario.settings.physics.moment_constant):
-        constant = calibrated.moment_constant
-        warnings.append(f"calibrated: its run had another moment constant. Add --moment-constant {constant:g}.")
-    return warnings + _closed_form_warnings(scenario) + close_in + _regression_warnings(scenario, period_s)
 
 
-def notes(scenario: Scenario) -> list[str]:
-    remarks = [
-        "a_rms is the energy of one horizontal component over T_d = 1/f0. hanks_1979_pulse is one pulse of the given "
-        "stress drop; a peak comes from a local stress several times as large.",
-        "A response spectrum follows the lower of its two limits at each end, and rises above both where they cross.",
-        f"trifunac_1973 is the whole S wave, about {1 / trifunac_1973.HORIZONTAL_SHARE:.1f} times one component. Its "
-        f"near field holds within {trifunac_1973.NEAR_FIELD_RADII:g} source radius and its far field beyond "
-        f"{trifunac_1973.FAR_FIELD_RADII:g}; this site is {scenario.radii_away:,.1f} radii away.",
-        "trifunac_1997 uses an approximate attenuation A0(T), as the paper only describes it. Beyond its cut-off "
-        "period, its near- and far-field extensions take over.",
-    ]
-    if scenario.vertical or scenario.probability != 0.5:
-        remarks.append("Vertical motion and the probability level apply to trifunac_1997 alone.")
-    if scenario.calibrated:
-        remarks.append("calibrated keeps its run's own stress drop and medium, and has no event or station term.")
-    return remarks
-
-
-def _input_warnings(scenario: Scenario) -> list[str]:
-    warnings, stress_drop_mpa = [], scenario.stress_drop_mpa
-    if stress_drop_mpa >= _RARE_STRESS_DROP_MPA:
-        warnings.append(
-            f"A stress drop of {stress_drop_mpa:g} MPa is {stress_drop_mpa * BAR_PER_MPA:,g} bar, which is rare. For "
-            f"{stress_drop_mpa:g} bar, give --stress-drop {stress_drop_mpa / BAR_PER_MPA:g}."
-        )
-    if not scenario.settings.residuals.compare:
-        if scenario.vs30_m_s and not scenario.calibrated:
-            warnings.append("--vs30 has no effect without --calibrated or --compare. Trifunac's site is set by --soil.")
-        if scenario.mechanism:
-            warnings.append("--mechanism has no effect without --compare.")
-        if scenario.geometry.keys() - {"joyner_boore_km"}:
-            warnings.append(
-                "The rupture's geometry, basin depths and --vs30-measured have no effect without --compare."
-            )
-        if scenario.settings.residuals.region != "global":
-            warnings.append("--region has no effect without --compare.")
-    return warnings
-
-
-def _closed_form_warnings(scenario: Scenario) -> list[str]:
+def _of_closed_forms(scenario: Scenario) -> Iterator[str]:
     corner_hz, f_max_hz = scenario.corner_frequency_hz, scenario.f_max_hz
-    if hanks.closed_form_holds(corner_hz, f_max_hz):
-        return []
-    return [
-        f"{', '.join(scenario.named(ClosedForm))}: the closed forms need f_max of 2 f0 or more, but f_max is "
-        f"{f_max_hz:.3g} Hz and f0 is {corner_hz:.3g} Hz. Use brune_rvt."
-    ]
+    if not hanks.closed_form_holds(corner_hz, f_max_hz):
+        yield (
+            f"The closed forms {listed(scenario.named(ClosedForm))} do not hold, because the highest frequency that "
+            f"arrives, {f_max_hz:.3g} Hz, is under twice the corner frequency of {corner_hz:.3g} Hz. Use brune_rvt."
+        )
 
 
-def _regression_warnings(scenario: Scenario, period_s: FloatArray) -> list[str]:
-    warnings, shortest_s = [], regression.periods_s()[0]
-    if period_s.min() < shortest_s:
-        warnings.append(f"trifunac_1997: it has no value at periods below {shortest_s:g} s.")
+def _of_trifunac_1997(scenario: Scenario, period_s: FloatArray) -> Iterator[str]:
+    if period_s.min() < (shortest_s := regression.periods_s()[0]):
+        yield f"The model trifunac_1997 has no value at periods below {shortest_s:g} s."
     if scenario.settings.spectra.soil == "stiff" and period_s.min() < _SHORTEST_STIFF_SOIL_PERIOD_S:
-        warnings.append(
-            f"trifunac_1997: its stiff-soil coefficients below {_SHORTEST_STIFF_SOIL_PERIOD_S} s are lost from the "
-            "scan of the paper, so those periods have no value. Rock and deep soil have all of theirs."
+        yield (
+            f"The stiff-soil coefficients below {_SHORTEST_STIFF_SOIL_PERIOD_S} s are lost from the scan of Trifunac's "
+            "paper, so trifunac_1997 has no value at those periods. Rock and deep soil have all of theirs."
         )
     if scenario.magnitude < _LEAST_SLIP_MAGNITUDE:
-        warnings.append("trifunac_1997: below M 4 its slip and stresses do not reproduce the paper's; distrust them.")
-    return warnings
+        yield (
+            f"Below magnitude {_LEAST_SLIP_MAGNITUDE:g}, the slip and stresses of trifunac_1997 differ from those that "
+            "the paper prints. Do not rely on them."
+        )
+
+
+def _of_predictions(scenario: Scenario, predictions: Mapping[str, Prediction]) -> Iterator[str]:
+    for name, prediction in predictions.items():
+        yield from (f"For {name}, {remark.words}." for remark in prediction.extrapolations)
+        if prediction.lacking:
+            yield f"The model {name} cannot predict this scenario, because {listed(prediction.lacking)}."
+        elif not np.all(prediction.valid) and name not in scenario.named(ClosedForm):  # Those share one warning.
+            yield f"For {name}, {prediction.why_invalid}."

@@ -1,12 +1,10 @@
 """Each model's PGA, PGV and response spectrum, with its own standard deviations."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from shakefit.core.measures import A_RMS, PGA, PGV, USUAL_PERIODS_S, Measure
-from shakefit.predictors.closed_forms import ClosedForm
 from shakefit.predictors.predictor import ByMeasure, Prediction
 from shakefit.predictors.records import MEASURES
 from shakefit.questions.scenario.inputs import Scenario
@@ -20,30 +18,24 @@ def response_measures(scenario: Scenario, periods_s: Sequence[float]) -> list[Me
     return sorted(chosen, key=lambda each: (each.period_s or 0, each.kind))
 
 
-def ask_each_model(
-    scenario: Scenario, measures: Sequence[Measure]
-) -> tuple[dict[str, Prediction], list[str], list[str]]:
-    """The predictions by name, what was assumed for them, and where they are extrapolated or lack an input."""
-    predictions, notes, warnings = {}, [], []
+def ask_each_model(scenario: Scenario, measures: Sequence[Measure]) -> dict[str, Prediction]:
+    """By name. That of a model that lacks an input holds no value, and `lacking` says why."""
+    predictions = {}
     for name, (predictor, record) in scenario.predictors.items():
-        prediction = predictor.predict(record, list(filter(predictor.supports, dict.fromkeys([*MEASURES, *measures]))))
-        if prediction.assumptions:
-            notes.append(f"{name}: {'; '.join(remark.words.rstrip(',') for remark in prediction.assumptions)}.")
-        warnings += [f"{name}: {remark.words}." for remark in prediction.extrapolations]
-        if reasons := [why for why, rows in {**predictor.lacking(record), **prediction.lacking}.items() if rows.any()]:
-            prediction = Prediction({}, valid=False)
-            warnings.append(f"{name}: it cannot predict this scenario ({'; '.join(reasons)}).")
-        elif not np.all(prediction.valid) and not isinstance(predictor, ClosedForm):  # Those share one warning.
-            warnings.append(f"{name}: {prediction.why_invalid}.")
-        predictions[name] = prediction
-    if any(None in model["median"] for model in response(predictions, measures)["models"].values()):
-        notes.append("A model has no value for a measure that it lacks, or at a period beyond its own.")
-    return predictions, notes, warnings
+        found = predictor.predict(record, list(filter(predictor.supports, dict.fromkeys([*MEASURES, *measures]))))
+        lacking = {why: rows for why, rows in {**predictor.lacking(record), **found.lacking}.items() if rows.any()}
+        predictions[name] = Prediction({}, lacking=lacking, valid=False) if lacking else replace(found, lacking={})
+    return predictions
+
+
+def response_models(predictions: Mapping[str, Prediction], measures: Sequence[Measure]) -> dict[str, Prediction]:
+    """A model of PGA alone is left out, unless PGA alone was asked for."""
+    telling = set(measures) - {PGA} or set(measures)
+    return {name: each for name, each in predictions.items() if telling & each.medians.keys()}
 
 
 def response(predictions: Mapping[str, Prediction], measures: Sequence[Measure]) -> dict[str, Any]:
-    """Lists in the order of `measures`. A model of PGA alone is left out, unless PGA alone was asked for."""
-    telling = set(measures) - {PGA} or set(measures)
+    """Lists in the order of `measures`."""
 
     def listed(values: ByMeasure) -> list[float | None]:
         return [values[each].item() if each in values else None for each in measures]
@@ -59,7 +51,6 @@ def response(predictions: Mapping[str, Prediction], measures: Sequence[Measure])
                 "tau_ln": listed(each.tau_ln),
                 "phi_ln": listed(each.phi_ln),
             }
-            for name, each in predictions.items()
-            if telling & each.medians.keys()
+            for name, each in response_models(predictions, measures).items()
         },
     }

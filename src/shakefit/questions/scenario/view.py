@@ -31,7 +31,7 @@ def scenario_figure(prediction: Mapping[str, Any]) -> Figure:
         _response(spectra),
         *_fourier(spectra),
     ]
-    return Figure("scenario", title, "Each model's prediction; their spread shows how uncertain it is.", panels)
+    return Figure("scenario", title, "The spread between the models shows how uncertain the motion is.", panels)
 
 
 def _positive(values: list[float | None]) -> FloatArray:
@@ -72,13 +72,18 @@ def _response(spectra: Mapping[str, Any]) -> Panel:
         Line(period_s, short, "From brune_rvt's PGA", style="dashed"),
         Line(period_s, long, "From the peak displacement", style="dotted"),
     ]
-    return Panel("Period (s)", "PSV (cm/s)", layers, title="Limits of the response spectrum", x_log=True, y_log=True)
+    return Panel(
+        "Period (s)", "Pseudo-velocity (cm/s)", layers, title="Limits of the response spectrum", x_log=True, y_log=True
+    )
 
 
 def _fourier(spectra: Mapping[str, Any]) -> list[Panel]:
     """Two panels on one scale."""
     amplitudes = {name: _positive(values) for name, values in spectra["fourier_cm_s"].items()}
-    groups: dict[str, list[Layer]] = {"Fourier spectra behind a_rms": [], "Fourier spectra after Trifunac": []}
+    groups: dict[str, list[Layer]] = {
+        "Fourier spectra of the point-source models": [],
+        "Fourier spectra after Trifunac": [],
+    }
     source, trifunac = groups.values()
     for name, values in amplitudes.items():
         colour, style = _TRIFUNAC_LOOKS.get(name, (4 + len(source), len(source) % len(_STYLES)))
