@@ -50,28 +50,29 @@ hazard:
     moment_constant: 16.0
 
 # Keys of a catalog's entry:
-#   path: A table, a list of accelerograms or a folder of them, relative to this file.
-#   kind: records, ruptures, stress_drops or seismicity. null: inferred.
-#   columns: Canonical name: the header (or column number) that holds it.
-#   units: Canonical name: its unit, where the file does not state it.
-#   event_table: A table with a row an event, joined on event_id.
-#   station_table: A table with a row a station, joined on station_id.
-#   sheet: The sheet of a workbook. null: the only one that holds a catalog.
-#   header_row: The row that names the columns; 0 if none. null: found.
-#   encoding: The text's encoding, such as cp1251. null: detected.
-#   decimal: The decimal mark, '.' or ','. null: detected.
-#   date_order: How to read a date such as 01/02/2024: dmy, mdy or ymd. null: as the other dates show.
+#   path: The table, list of accelerograms or folder, counted from this file.
+#   kind: records, ruptures, stress_drops or seismicity. With null, the columns decide.
+#   columns: The header or column number that holds a quantity, as in {pga: accel}.
+#   units: The unit of a quantity, where the file states none, as in {pga: g}.
+#   event_table: A table with one row for each event, matched to the records by its id.
+#   station_table: A table with one row for each station, matched likewise.
+#   sheet: The sheet of a workbook. With null, the only one that holds a catalog is read.
+#   header_row: The row that names the columns, or 0 if none does. With null, it is found.
+#   encoding: The text's encoding, such as cp1251. With null, it is detected.
+#   decimal: The decimal mark, '.' or ','. With null, it is detected.
+#   date_order: How to read a date such as 01/02/2024: dmy, mdy or ymd. With null, other dates decide.
 #   missing_values: Further cells that mean 'no value', beside -999 and its kin.
 #   keep_columns: Further columns to read from a very large table, for formulas.
-#   assumed_depth_km: The depth used where a distance needs one and has none. Default: 10.0.
-#   slip_from_moment: Fill missing slip with M0/(μLW), which is partly circular. Default: false.
-#   slip_rigidity_gpa: The rigidity μ of slip_from_moment. Default: 30.0.
-#   slip_trimming: How a slip model's grid is cut to its rupture: somerville, mai_beroza or none. Default:
+#   assumed_depth_km: The depth used where a distance needs one and has none. The default is 10.0.
+#   slip_from_moment: Whether to work out missing slip from moment, length and width. A fit of such slip against
+#       length is partly circular. The default is false.
+#   slip_rigidity_gpa: The rigidity that slip_from_moment assumes. The default is 30.0.
+#   slip_trimming: How a slip model's grid is cut to its rupture: somerville, mai_beroza or none. The default is
 #       "somerville".
 #   filters: Conditions that a row must meet, such as 'magnitude >= 4'.
-#   exclude_stations: Stations to set aside.
-#   exclude_events: Events to set aside.
-#   drop_duplicates: Set aside rows that repeat an event, station and component. Default: false.
+#   exclude_stations: The stations to set aside.
+#   exclude_events: The events to set aside.
+#   drop_duplicates: Whether to set aside rows that repeat an event, station and component. The default is false.
 #   keep_event_types: Event types to keep beside earthquakes, or 'all'.
 #   start_time: Keep events from this date or time on (UTC).
 #   end_time: Keep events before this date or time (UTC).
@@ -82,7 +83,7 @@ hazard:
 # Keys of an entry under 'hazard', which gets a report of its own:
 #   seismicity: A seismicity catalog of this study: gives ν and the rate.
 #   stress_drops: A stress-drop catalog of this study: gives α and its range.
-#   stress_drop_group: The group of the stress-drop catalog to use. Default: "all".
+#   stress_drop_group: The group of the stress-drop catalog to use. The default is "all".
 #   nu: ν: fault sizes have density l^(−ν). It is 1 + 2b.
 #   nu_se: Standard error of ν, for the band.
 #   alpha: α: stress drops have density p^(α−1).
@@ -95,41 +96,43 @@ hazard:
 #   log10_d_cgs: log10 of Caputo's D (cm, dyn/cm², years), in place of a rate.
 #   min_stress_drop_mpa: p1. null: the catalog's, else Caputo's 0.05.
 #   max_stress_drop_mpa: p2. null: the catalog's, else Caputo's 50.
-#   min_size_km: l1, the smallest source radius. Default: 0.0.
-#   max_size_km: l2, the largest source radius. Default: 50.0.
+#   min_size_km: l1, the smallest source radius. The default is 0.0.
+#   max_size_km: l2, the largest source radius. The default is 50.0.
 #   min_magnitude: Leave out smaller earthquakes. null: 4, but with log10_d_cgs count them all, as Caputo does.
 #   distance_km: Epicentral distance of a point source.
 #   inner_radius_km: Inner radius of a ring of epicentres.
 #   outer_radius_km: Outer radius of that ring.
-#   sector_deg: The ring's opening angle; it sets the ring's area. Default: 360.0.
-#   depth_km: Depth of the sources. Default: 0.0.
-#   density_g_cm3: Density, ρ. Default: 2.8.
-#   quality_factor: Anelastic quality factor, Q. Default: 300.0.
-#   moment_constant: d in log10 M0 [dyn·cm] = 1.5 M + d. Default: 16.05.
-#   a_rms_cm_s2: The rms acceleration whose return period is asked for. Default: 50.0.
-#   return_periods_years: Return periods whose rms acceleration is asked for. Default: [50.0, 475.0, 2475.0].
-#   exposure_years: The time for which chances of exceedance are given. Default: 50.0.
-#   draws: Draws of ν, α and the rate behind the band. Default: 400.
-#   seed: Seed of those draws and of the simulated catalog. Default: 0.
+#   sector_deg: The ring's opening angle; it sets the ring's area. The default is 360.0.
+#   depth_km: Depth of the sources. The default is 0.0.
+#   density_g_cm3: Density, ρ. The default is 2.8.
+#   quality_factor: Anelastic quality factor, Q. The default is 300.0.
+#   moment_constant: d in log10 M0 [dyn·cm] = 1.5 M + d. The default is 16.05.
+#   a_rms_cm_s2: The rms acceleration whose return period is asked for. The default is 50.0.
+#   return_periods_years: Return periods whose rms acceleration is asked for. The default is [50.0, 475.0, 2475.0].
+#   exposure_years: The time for which chances of exceedance are given. The default is 50.0.
+#   draws: Draws of ν, α and the rate behind the band. The default is 400.
+#   seed: Seed of those draws and of the simulated catalog. The default is 0.
 
-# Whether to recompute the six papers' printed figures. null: only in a study of their own catalogs.
+# Whether to recompute the six papers' printed figures. With null, only a study of their catalogs does.
 check_papers: null
 
 # Constants and choices, at their defaults. A catalog's entry may override any of them.
 
 # Constants of the source and the medium. A catalog's own column of the same name wins, row by row.
 physics:
-  # Density, ρ.
+  # The density at the source, ρ.
   density_g_cm3: 2.7
-  # Shear-wave speed, β.
+  # The shear-wave speed at the source, β.
   shear_velocity_km_s: 3.2
-  # Anelastic quality factor, Q.
+  # The quality factor of anelastic attenuation, Q.
   quality_factor: 300.0
-  # The instrument's upper frequency, used where it is below Qβ/(πR). null: no limit.
+  # The instrument's upper frequency. It is used where it is below the path's own limit at distance R, Qβ/(πR). With
+  # null, the instrument sets no limit.
   f_max_hz: null
   # The stress drop that the models assume (10 MPa is the papers' 100 bar).
   reference_stress_drop_mpa: 10.0
-  # d in log10 M0 [dyn·cm] = 1.5 M + d: 16.05 for modern Mw, 16.0 in the papers.
+  # The d in log10 M0 = 1.5 M + d, which turns magnitude M into moment M0 in dyn·cm. It is 16.05 for modern Mw, and
+  # 16.0 in the papers.
   moment_constant: 16.05
 
 # Record against model.

@@ -11,7 +11,7 @@ import pandas as pd
 from shakefit.core.config.flags import for_python
 from shakefit.core.config.validation import merged, validated
 from shakefit.core.errors import InputError, suggestion
-from shakefit.core.files import as_text, with_home, write_text
+from shakefit.core.files import as_text, stem_of, with_home, write_text
 from shakefit.core.measures import Measure
 from shakefit.ingest.catalog import Catalog
 from shakefit.ingest.load import FRAME_NAME
@@ -47,7 +47,9 @@ def analyse(source: str | os.PathLike[str] | pd.DataFrame, compare: Iterable[Any
     """
     frame = source if isinstance(source, pd.DataFrame) else None
     if frame is None and not isinstance(source, str | os.PathLike):
-        raise InputError(f"analyse() takes a path or a DataFrame, and was given a {type(source).__name__}.")
+        raise InputError(
+            f"analyse() takes a path or a DataFrame, and was given a {type(source).__name__}. Pass one of those."
+        )
     given = {key: value for key, value in options.items() if value is not None}
     given["path"] = FRAME_NAME if frame is not None else source
     if models := [compare] if isinstance(compare, str | os.PathLike) or callable(compare) else list(compare):
@@ -59,7 +61,7 @@ def analyse(source: str | os.PathLike[str] | pd.DataFrame, compare: Iterable[Any
         answers = ask(catalog, entry, curves, entry.table_options(portable=True))
     except InputError as error:
         raise type(error)(for_python(str(error))) from error.__cause__
-    return Analysis("Catalog" if frame is not None else entry.path.resolve().stem, catalog, answers)
+    return Analysis("Catalog" if frame is not None else stem_of(entry.path.resolve()), catalog, answers)
 
 
 def _compared_in(section: Any) -> list[Any]:

@@ -29,7 +29,9 @@ def test_the_study_runs_after_a_move_and_keeps_text_as_text(tmp_path):
     results = study / "results" / "my_ faults"
     summary = json.loads((results / "summary.json").read_text())
     assert (summary["rows_read"], summary["rows_used"], summary["scaling"]["all"]["n"]) == (5, 4, 4)
-    assert pd.read_csv(results / "excluded.csv")[["source_row", "reason"]].values.tolist() == [[6, "no slip"]]
+    assert pd.read_csv(results / "excluded.csv")[["source_row", "reason"]].values.tolist() == [
+        [6, "the row has no slip"]
+    ]
     page = (results / "report.html").read_text(encoding="utf-8")
     assert "&lt;i&gt;a" in page
     assert "<i>a</i>" not in page

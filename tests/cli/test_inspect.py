@@ -38,22 +38,28 @@ def test_it_says_what_was_understood(tmp_path):
         "Rows 4 read, 3 used, 1 set aside",
         "pga_cm_s2 g 3 accel",
         "hypocentral_km 3 epicentral distance and depth",
-        "1 row first: row 4 no PGA",
+        "1 row from row 4 the row has no PGA",
         "PGA against the models can run on 3 rows",
-        "a_rms against the models lacks a_rms or Arias intensity",
-        "Moment against magnitude lacks moment or Mw",
+        "a_rms against the models cannot run, because the table lacks a_rms or Arias intensity",
+        "Moment against magnitude cannot run, because the table lacks moment or Mw",
     }
 
 
 @pytest.mark.parametrize(
     ("text", "verdict"),
     [
-        ("time,mag\n2020-01-01,3\n", "b-value and completeness lacks rows: it has 1 and needs 30 or more"),
-        ("mag\n" + "3.1\n" * 30, "b-positive lacks times"),
-        ("eqid,mw,rhyp,pga_g\n" + "1,5,20,0.1\n" * 3, "Event terms lacks a second event"),
-        ("mw,rhyp,pga_g\n5,20,0.1\n", f"Calibrated model lacks rows: it has 1 and needs {FEWEST_RECORDS} or more"),
+        (
+            "time,mag\n2020-01-01,3\n",
+            "b-value and completeness cannot run, because it needs 30 usable rows and the table has 1",
+        ),
+        ("mag\n" + "3.1\n" * 30, "b-positive cannot run, because the table lacks times"),
+        ("eqid,mw,rhyp,pga_g\n" + "1,5,20,0.1\n" * 3, "Event terms cannot run, because the table lacks a second event"),
+        (
+            "mw,rhyp,pga_g\n5,20,0.1\n",
+            f"Calibrated model cannot run, because it needs {FEWEST_RECORDS} usable rows and the table has 1",
+        ),
         ("Mw,ML,stress_drop_mpa\n" + "4,4.2,1\n" * 5, "Moment against magnitude can run on 5 rows"),
-        ("length_km,slip_m\n" + "10,1\n" * 5, "Length against width scaling lacks width"),
+        ("length_km,slip_m\n" + "10,1\n" * 5, "Length against width scaling cannot run, because the table lacks width"),
     ],
 )
 def test_what_an_analysis_lacks(tmp_path, text, verdict):
@@ -64,7 +70,7 @@ def test_csv_is_inert_in_a_spreadsheet_and_reads_back_unchanged(tmp_path):
     done = inspect(write(tmp_path, RECORDS), *FLAGS, "--csv")
     last = list(csv.DictReader(io.StringIO(done.stdout)))[-1]
     assert (last["station_id"], last["soil"], last["source_row"]) == ("'=1+1", "'@sand", "5")
-    assert "1 of 4 rows set aside" in done.stderr
+    assert "Of the 4 rows read, 1 was set aside." in done.stderr
     assert inspect(write(tmp_path, done.stdout, "again.csv"), "--csv").stdout == done.stdout
 
 

@@ -42,7 +42,7 @@ def test_the_isc_bulletin_agrees_with_obspy(data):
     path = data / "seismicity" / "isc_bulletin.isf"
     catalog = load(path)
     assert (catalog.kind, catalog.rows_read, catalog.rows_used) == ("seismicity", 650, 634)
-    assert set(catalog.excluded["reason"]) == {"no magnitude"}
+    assert set(catalog.excluded["reason"]) == {"the row has no magnitude"}
     events = by_obspy("DATA_TYPE BULLETIN IMS1.0:short\nISC Bulletin\n" + path.read_text(), "IMS10BULLETIN")
     assert len(events) == 650
     for row in catalog.table.itertuples():

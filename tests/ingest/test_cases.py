@@ -56,7 +56,7 @@ def test_partial_dates_keep_their_year(cases):
 
 
 def test_refusals(cases):
-    assert "no row names its columns" in refusal(cases / "prose_comment.txt")
+    assert "No row of prose_comment.txt names its columns" in refusal(cases / "prose_comment.txt")
     assert "8 rows seem to be sites along the ruptures of 2 earthquakes" in refusal(cases / "slip_points.csv")
     message = refusal(cases / "stationlist.json")
     assert "ShakeMap station list" in message
@@ -79,6 +79,6 @@ def test_spellings(cases):
 
 
 def test_an_impossible_peak_is_set_aside(cases):
-    assert lost(load(cases / "impossible_peak.csv")) == {9: "PGA (g) is too large to be true"}
+    assert lost(load(cases / "impossible_peak.csv")) == {9: "the value of PGA (g) is too large to be true"}
     residuals = shakefit.analyse(cases / "impossible_peak.csv").residuals
     assert residuals.groupby("model")["residual_ln"].std()["hanks_mcguire_1981"] == pytest.approx(0.60, abs=0.03)

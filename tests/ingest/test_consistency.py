@@ -44,7 +44,7 @@ def test_the_origin_time_names_events_that_have_no_id(read):
 
 def test_a_magnitude_of_zero_is_none_only_far_below_the_rest(read):
     assert lost(read("mag\n4.5\n0.0\n5.1\n")) == {
-        3: "no magnitude: the file gives 0, far below all its other magnitudes"
+        3: "the row has no magnitude, because the file gives 0, far below all its other magnitudes"
     }
     assert values(read("mag\n0.4\n0.0\n5.1\n"), "magnitude") == [0.4, 0, 5.1]
 

@@ -127,17 +127,21 @@ def test_rows_are_numbered_as_the_user_sees_them(read):
         "A title\n\n" + HEADER + "\n1,A,5,8,10,0.1\n# note\n1,B,5,8,10,\n1,C,5,8\n#E1,D,5,8,10,0.2\n1,E,5,8,9,1"
     )
     assert values(catalog, "source_row") == [5, 10]
-    assert lost(catalog) == {7: "no PGA", 8: "has 4 cells where the table has 6", 9: "starts with a comment mark"}
+    assert lost(catalog) == {
+        7: "the row has no PGA",
+        8: "the row has 4 cells where the table has 6",
+        9: "the row starts with a comment mark",
+    }
 
 
 def test_last_rows_that_only_look_like_footnotes(read):
-    assert lost(read(CLEAN + "San Fernando,Pacoima Dam,,,,\n")) == {5: "no PGA"}
+    assert lost(read(CLEAN + "San Fernando,Pacoima Dam,,,,\n")) == {5: "the row has no PGA"}
     assert read(CLEAN + "SUM,A,5,8,10,0.1\n").rows_used == 4
 
 
 def test_a_short_row_in_text_that_is_not_lined_up_is_listed(read):
     catalog = read("event sta mag rhyp pga_g\nE1 A 5.0 20 0.1\nE1 BBB 5.0 120.5 0.1\nE11 C 5.0 0.3\nE2 D 5.0 3 0.2\n")
-    assert lost(catalog) == {4: "has 4 cells where the table has 5"}
+    assert lost(catalog) == {4: "the row has 4 cells where the table has 5"}
 
 
 def test_headers_that_cannot_be_used(refused):

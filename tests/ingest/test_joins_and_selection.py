@@ -50,7 +50,7 @@ def test_ids_that_hold_their_network(read, sides):
 
 def test_unmatched_rows_are_listed(read, sides):
     catalog = read(RECORDS + "9,CI,A,0.1\n1,CI,B,0.1\n", **sides())
-    assert lost(catalog) == {5: "no magnitude", 6: "no distance"}
+    assert lost(catalog) == {5: "the row has no magnitude", 6: "the row has no distance"}
     assert "such as 'CI.B', is not in st.csv" in said(catalog)
 
 
@@ -100,7 +100,7 @@ def test_groups(read):
         ({"filters": ["magnitude >"]}, "cannot be read"),
         ({"filters": ["magnitude > 'big'"]}, "text with a number"),
         ({"filters": ["print(magnitude) > 0"]}, "has no meaning in a filter"),
-        ({"filters": ["magnitude > 9"]}, "no usable row. The reasons are: fails the filter"),
+        ({"filters": ["magnitude > 9"]}, "more are set aside because the row fails the filter"),
         ({"exclude_events": ["B"]}, "Did you mean 'b'"),
         ({"filter": ["magnitude > 4"]}, "Did you mean 'filters'"),
         ({"start_time": 2021, "end_time": 2020}, "must come before"),

@@ -71,11 +71,15 @@ def test_negatives_in_brackets_or_with_the_minus_last(read):
         [3, 4, -0.2],
     ]
     # Here the brackets mark a doubt.
-    assert lost(read("lat,lon,mag\n1,2,(5.5)\n3,4,5\n5,6,5.2\n")) == {2: "no magnitude: mag is '(5.5)', not a number"}
+    assert lost(read("lat,lon,mag\n1,2,(5.5)\n3,4,5\n5,6,5.2\n")) == {
+        2: "the row has no magnitude, because mag is '(5.5)', not a number"
+    }
 
 
 def test_a_sentence_above_the_rows_is_no_header(refused):
-    assert "no row names" in refused("# The depth and the magnitude of each, as picked by us.\n1,4.0\n2,4.1\n3,4.2\n")
+    assert "No row of table.csv names" in refused(
+        "# The depth and the magnitude of each, as picked by us.\n1,4.0\n2,4.1\n3,4.2\n"
+    )
 
 
 def test_advice_about_a_header_that_does_not_line_up(refused):

@@ -114,7 +114,10 @@ def test_scedc(read):
         2019/01/02 01:23:11.52 qb l  1.55 l   33.509  -116.478  -0.2 A  37000002   41  1034
     """)
     assert str(catalog.table["time"][0]) == "2019-01-02 00:23:11.520000+00:00"
-    assert (values(catalog, "magnitude"), lost(catalog)) == ([1.05], {3: "not an earthquake: qb"})
+    assert (values(catalog, "magnitude"), lost(catalog)) == (
+        [1.05],
+        {3: "the event is not an earthquake: its type is qb"},
+    )
 
 
 def test_isc_keeps_the_events_that_have_several_magnitudes(read):
@@ -126,7 +129,7 @@ def test_isc_keeps_the_events_that_have_several_magnitudes(read):
         6003,km  ,ROM      ,2010-01-12,02:08:21.75, 35.1, 13.2,  0.0,      ,ROM      ,ML    , 2.0
     """)
     assert (values(catalog, "magnitude"), values(catalog, "magnitude_type")) == ([5.6, 3.1], ["mb", "ML"])
-    assert lost(catalog) == {5: "not an earthquake: km"}
+    assert lost(catalog) == {5: "the event is not an earthquake: its type is km"}
     assert "2 rows with further magnitudes" in said(catalog)
 
 

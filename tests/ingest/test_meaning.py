@@ -96,7 +96,7 @@ def test_a_wrong_unit_is_the_first_caution(tmp_path, unit, warned):
 def test_marks_for_no_value(read, mark):
     catalog = read(records("eqid,sta,vs30,pga_gal", "1,A,400,10", f"{mark},{mark},{mark},10", f"1,B,400,{mark}"))
     assert catalog.table[["event_id", "station_id", "vs30_m_s"]].iloc[1].isna().all()
-    assert lost(catalog) == {4: "no PGA"}
+    assert lost(catalog) == {4: "the row has no PGA"}
     assert not catalog.cautions
 
 
@@ -109,13 +109,18 @@ def test_marks_that_can_be_true_values(read):
 
 def test_marks_that_cannot_be_true_values(read):
     catalog = read(records("mw,rhyp,pga_g", "5,20,-0.1", "5,20,-99", "5,20,999", "5,9999,0.1", "9.99,20,0.1"))
-    assert lost(catalog) == {3: "no PGA", 4: "no PGA", 5: "no distance", 6: "no magnitude"}
+    assert lost(catalog) == {
+        3: "the row has no PGA",
+        4: "the row has no PGA",
+        5: "the row has no distance",
+        6: "the row has no magnitude",
+    }
 
 
 def test_a_lone_minus_one_is_questioned(read):
     text = records("pga_g", "0.1", "-1")
     assert "--missing=-1" in read(text).cautions[0]
-    assert lost(read(text, missing_values=["-1"])) == {3: "no PGA"}
+    assert lost(read(text, missing_values=["-1"])) == {3: "the row has no PGA"}
 
 
 def test_records_with_no_station_are_not_one_station(read):
@@ -155,7 +160,11 @@ def test_zero_or_missing_loses_that_measure_only(read):
 def test_duplicates_are_reported_and_dropped_on_request(read):
     text = records("eqid,sta,comp", "1,A,HNE", "1,A,HNN", "2,A,HNE", "1,A,HNZ", "1,A,HNN", "1,A,HNE")
     assert "2 rows have the same event, station and component" in said(read(text))
-    expected = {5: "vertical component", 6: "duplicate of row 3", 7: "duplicate of row 2"}
+    expected = {
+        5: "the row is of the vertical component",
+        6: "the row is a duplicate of row 3",
+        7: "the row is a duplicate of row 2",
+    }
     assert lost(read(text, drop_duplicates=True)) == expected
 
 
@@ -184,8 +193,8 @@ def test_mw_is_preferred_row_by_row(read):
     catalog = read(records("Ms,ML,Mw", "5.1,5.2,5.3", "5.1,5.2,", "5.1,,-999", "5.1,4.8,0", ",0.2,0", ",,"))
     assert values(catalog, "magnitude") == [5.3, 5.2, 5.1, 4.8, 0]
     assert values(catalog, "magnitude_type") == ["Mw", "ML", "Ms", "ML", "Mw"]
-    assert "3 of the 5 magnitudes are not marked as moment magnitude" in catalog.cautions[0]
-    assert lost(catalog) == {7: "no magnitude"}
+    assert "not marked as moment magnitude (Mw) in 3 of the 5 rows" in catalog.cautions[0]
+    assert lost(catalog) == {7: "the row has no magnitude"}
 
 
 def test_mechanism_from_words_codes_or_rake(read):
@@ -211,7 +220,10 @@ def test_non_earthquakes_are_set_aside(read):
         f"{number},2020-01-01,2,{kind}\n" for number, kind in enumerate(["earthquake", "quarry blast", "qb", "", "odd"])
     )
     catalog = read(text)
-    assert lost(catalog) == {3: "not an earthquake: quarry blast", 4: "not an earthquake: qb"}
+    assert lost(catalog) == {
+        3: "the event is not an earthquake: its type is quarry blast",
+        4: "the event is not an earthquake: its type is qb",
+    }
     assert values(catalog, "event_id") == ["0", "3", "4"]
     assert "odd" in said(catalog)
     assert list(lost(read(text, keep_event_types=["qb"]))) == [3]
@@ -252,7 +264,7 @@ def test_bad_input_names_the_file_the_cause_and_the_way_out(refused, text, optio
 
 def test_read_catalog_keeps_other_columns_and_warns_of_lost_rows(tmp_path):
     path = write(tmp_path, records("soil,z1,pga_g", "rock,0.5,0.1", "clay,-999,0.2", "sand,1,"))
-    with pytest.warns(UserWarning, match="Set aside 1 of 3 rows"):
+    with pytest.warns(UserWarning, match="Of the 3 rows read, 1 was set aside"):
         table = shakefit.read_catalog(path)
     assert table["soil"].tolist() == ["rock", "clay"]
     assert pd.isna(table["z1"]).tolist() == [False, True]

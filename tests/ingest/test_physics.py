@@ -75,7 +75,9 @@ def test_moment_against_magnitude_and_against_slip_times_area(read, header, fact
 
 
 def test_a_few_impossible_values_are_set_aside_and_many_are_a_wrong_unit(read):
-    assert lost(read(planted(RECORDS, ["PGV (cm/s)"], 1e5, slice(3, 3)))) == {5: "PGV (cm/s) is too large to be true"}
+    assert lost(read(planted(RECORDS, ["PGV (cm/s)"], 1e5, slice(3, 3)))) == {
+        5: "the value of PGV (cm/s) is too large to be true"
+    }
     catalog = read("mw,rhyp,pga_g\n5,20,40\n5,21,50\n5,22,60\n")
     assert (lost(catalog), catalog.cautions[0][:12]) == ({}, "Unit warning")
 

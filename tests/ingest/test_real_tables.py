@@ -140,7 +140,7 @@ def test_gmprocess_peaks_are_percent_g(real):
 
 def test_nga_sentinels(real, data):
     catalog, raw = real["records/nga_w2_selected.csv"], pd.read_csv(data / "records/nga_w2_selected.csv")
-    assert lost(catalog) == dict.fromkeys(raw.index[raw["PGA (g)"] == -999] + 2, "no PGA")
+    assert lost(catalog) == dict.fromkeys(raw.index[raw["PGA (g)"] == -999] + 2, "the row has no PGA")
     unnumbered = catalog.table[catalog.table["Station Sequence Number"].isna()]
     assert len(unnumbered) == 4
     assert unnumbered["station_id"].tolist() == unnumbered["Station Name"].str.strip().tolist()

@@ -134,14 +134,14 @@ def test_broken_files_are_set_aside_with_their_reasons(tmp_path):
         "not a row": fsp().replace(" 2.000 ", " *** ", 1),
     }
     folder = folder_of(tmp_path, **{f"b{at}": text for at, text in enumerate(broken.values())})
-    assert "b0.fsp: a table lists 12 of its 15 subfaults" in refusal(folder)
+    assert "b0.fsp cannot be used: a table lists 12 of its 15 subfaults" in refusal(folder)
     (folder / "more").mkdir()
     folder_of(folder / "more", good=fsp())
     catalog = load(folder)
     assert (catalog.rows_read, catalog.rows_used) == (6, 1)
     assert list(catalog.sources) == [*(f"b{at}.fsp" for at in range(5)), "more/good.fsp"]
     for at, (cause, reason) in enumerate(zip(broken, catalog.excluded["reason"], strict=True)):
-        assert reason.startswith(f"b{at}.fsp: ")
+        assert reason.startswith(f"b{at}.fsp cannot be used: ")
         assert cause in reason
 
 

@@ -8,16 +8,30 @@ import typer
 from shakefit.core.errors import InputError
 
 
+def require_figure_name(flag: str, path: Path) -> None:
+    if path.suffix.lower() not in (".pdf", ".svg", ".png") or path.is_dir():
+        raise InputError(
+            f"{flag} {path}: a figure is saved as .pdf, .svg or .png. Name a file that ends in one of those."
+        )
+
+
 def command(
     results: Annotated[Path, typer.Argument(metavar="FOLDER", help="A catalog's results, such as results/flatfile.")],
-    name: Annotated[str | None, typer.Argument(help="The figure. Without it, the names are listed.")] = None,
-    measure: Annotated[str | None, typer.Option(metavar="NAME", help="For a figure of the explorer.")] = None,
-    model: Annotated[str | None, typer.Option(metavar="NAME", help="Likewise.")] = None,
-    event: Annotated[str | None, typer.Option(metavar="ID", help="Likewise.")] = None,
-    station: Annotated[str | None, typer.Option(metavar="ID", help="Likewise.")] = None,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="A .pdf, .svg or .png.  [default: NAME.pdf]")] = None,
+    name: Annotated[str | None, typer.Argument(help="The figure's name. Without it, the names are listed.")] = None,
+    measure: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The measure that an explorer's figure shows.")
+    ] = None,
+    model: Annotated[str | None, typer.Option(metavar="NAME", help="The model that it shows.")] = None,
+    event: Annotated[str | None, typer.Option(metavar="ID", help="The earthquake that it shows.")] = None,
+    station: Annotated[str | None, typer.Option(metavar="ID", help="The station that it shows.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The file to write: .pdf, .svg or .png.  [default: NAME.pdf]")
+    ] = None,
 ) -> None:
-    """Save one figure of a report, and its data as CSV beside it. Nothing is refitted."""
+    """Save one figure of a report, with its data.
+
+    The data go in a CSV file beside the figure. Nothing is refitted.
+    """
     from shakefit.core.measures import Measure
     from shakefit.questions.account.view import page_of
     from shakefit.report.drawing import save_figure
@@ -30,8 +44,7 @@ def command(
         return
     choices = {"measure": measure and Measure.parse(measure).name, "model": model, "event": event, "station": station}
     figure, out = page.figure(name, {key: value for key, value in choices.items() if value}), out or Path(f"{name}.pdf")
-    if out.suffix.lower() not in (".pdf", ".svg", ".png"):
-        raise InputError(f"--out {out}: a figure is saved as .pdf, .svg or .png. End the name with one of those.")
+    require_figure_name("--out", out)
     for path in (out, out.with_suffix(".csv")):
         if path.exists():
             raise InputError(f"{path} exists, and would be overwritten. Delete it, or choose another name with --out.")

@@ -16,25 +16,28 @@ from shakefit.core.paths import BUNDLE
 
 @with_table_options
 def command(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The study's folder; it is made if need be.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The study's folder. It is made if need be.")],
     table: dict[str, Any],
     paths: Annotated[
-        list[Path] | None, typer.Argument(metavar="[PATH]...", help="Its catalogs. With none, those of the papers.")
+        list[Path] | None, typer.Argument(metavar="PATH", help="Its catalogs. With none, it has those of the papers.")
     ] = None,
 ) -> None:
-    """Write DIR/config.yaml: a commented study of these catalogs, with every setting at its default."""
+    """Write a study that you can edit and rerun.
+
+    The study is the file DIR/config.yaml. It names these catalogs, and explains every setting beside its default.
+    """
     target = folder / "config.yaml"
     if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file, and the study's folder comes first: shakefit init DIR {folder}")
+        raise InputError(f"{folder} is a file, and the study's folder comes first. Run: shakefit init DIR {folder}")
     if os.path.lexists(target):
         raise InputError(f"{target} exists already and is left as it is. Edit it, or name another folder.")
     if table and not paths:
-        raise InputError("Table options describe a PATH, and none is given. Add the file.")
+        raise InputError("Flags such as --unit and --filter describe a file, and none is named. Add its path.")
     text = _study_of(paths, folder, table) if paths else (BUNDLE / "config.yaml").read_text(encoding="utf-8")
     folder.mkdir(parents=True, exist_ok=True)
     with target.open("x", encoding="utf-8", errors="backslashreplace", newline="\n") as stream:
         stream.write(text)
-    print(printable(f"Wrote {target}. Edit it, then: cd {shlex.quote(str(folder))} && shakefit run"))
+    print(printable(f"Wrote {target}. Edit it, then run: cd {shlex.quote(str(folder))} && shakefit run"))
 
 
 def _study_of(paths: list[Path], folder: Path, table: dict[str, Any]) -> str:

@@ -27,11 +27,16 @@ _CSV_ROWS_AT_ONCE = 100_000
 
 @with_table_options
 def command(
-    path: Annotated[Path, typer.Argument(metavar="FILE", help="A table, or a list or folder of accelerograms.")],
+    path: Annotated[Path, typer.Argument(metavar="FILE", help="The table, or the list or folder of accelerograms.")],
     table: dict[str, Any],
-    csv: Annotated[bool, typer.Option("--csv", help="Print the canonical table.")] = False,
+    csv: Annotated[
+        bool, typer.Option("--csv", help="Print the table as it was read, in shakefit's own names and units.")
+    ] = False,
 ) -> None:
-    """Show how a file is read: its kind, columns and units, the rows kept, and which analyses can run."""
+    """Show how a file is read, before any analysis.
+
+    It lists the kind of catalog, the columns and their units, the rows set aside, and which analyses can run.
+    """
     from shakefit.ingest.catalog import Catalog
 
     source = open_path(path, table)
@@ -70,8 +75,7 @@ def _print_csv(catalog: "Catalog") -> None:
         part = table[start : start + _CSV_ROWS_AT_ONCE]
         header = csv_text(part[:0]) if start else ""
         _write(csv_text(part).removeprefix(header))
-    lost = catalog.rows_excluded
-    set_aside = [f"{lost:,} of {counted(catalog.rows_read, 'row')} set aside."] if lost else []
+    set_aside = [catalog.balance] if catalog.rows_excluded else []
     for caution in [*set_aside, *catalog.cautions]:
         print(printable(f"Caution: {caution}"), file=sys.stderr)
 
@@ -82,14 +86,7 @@ def describe(source: "Catalog | Survey") -> Iterator[str]:
 
     if isinstance(source, Catalog):
         yield from _account(source)
-        verdicts = [
-            (
-                one.analysis,
-                f"lacks {' and '.join(one.lacks)}" if one.lacks else f"can run on {counted(one.rows, 'row')}",
-            )
-            for one in readiness(source)
-        ]
-        yield from _block("Analyses", verdicts)
+        yield from _block("Analyses", list(readiness(source).items()))
         return
     if source.listing is not None:
         yield from _account(source.listing)
@@ -99,8 +96,9 @@ def describe(source: "Catalog | Survey") -> Iterator[str]:
     yield from _sentences(
         "Accelerograms",
         [
-            f"{files:,} to measure. `shakefit run` gives each horizontal component a row, and lists any that it cannot "
-            "use; `shakefit measure FILE...` shows what single files hold."
+            f"There {'is' if files == 1 else 'are'} {files:,} to measure. `shakefit run` gives each horizontal "
+            "component a row, and lists any that it cannot use. `shakefit measure FILE...` shows what single files "
+            "hold."
         ],
     )
 
@@ -111,7 +109,7 @@ def _account(catalog: "Catalog") -> Iterator[str]:
     table = catalog.table
     facts = [
         ("Kind", catalog.kind),
-        ("Layout", catalog.layout or "none known; read by its headers"),
+        ("Layout", catalog.layout or "none that shakefit knows, so the columns are found by their headers"),
         ("Rows", f"{catalog.rows_read:,} read, {catalog.rows_used:,} used, {catalog.rows_excluded:,} set aside"),
     ]
     counts = {"Events": "event_id", "Stations": "station_id", "Groups": "group"}
@@ -132,7 +130,7 @@ def _account(catalog: "Catalog") -> Iterator[str]:
         yield from _sentences("Kept for filters and formulas", [", ".join(others[:_OTHER_COLUMNS_SHOWN]) + more])
     losses = catalog.excluded.fillna({"measure": ""}).groupby(["reason", "measure"])["source_row"].agg(["size", "min"])
     lost = [
-        (counted(count, "row"), f"first: row {first}", f"{reason} (only {measure} is lost)" if measure else reason)
+        (counted(count, "row"), f"from row {first}", f"{reason} (only {measure} is lost)" if measure else reason)
         for (reason, measure), count, first in losses.nlargest(_REASONS_SHOWN, "size").itertuples()
     ]
     rest = [("", "", f"and {len(losses) - len(lost):,} other reasons")] * (len(losses) > len(lost))

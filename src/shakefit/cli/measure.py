@@ -9,31 +9,35 @@ import typer
 
 def command(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Accelerograms, folders of them, or lists.")],
-    unit: Annotated[str | None, typer.Option(help="The unit of files that state none: g, cm/s2, m/s2, ...")] = None,
+    unit: Annotated[str | None, typer.Option(help="The unit of files that state none, such as g or cm/s2.")] = None,
     dt: Annotated[float | None, typer.Option(help="The time step in s of one-column files that state none.")] = None,
     magnitude: Annotated[
-        float | None, typer.Option(min=-5, max=10.5, help="Mw, which sets the window's length.")
+        float | None,
+        typer.Option(
+            min=-5, max=10.5, help="The moment magnitude, which sets the length of the window for the rms acceleration."
+        ),
     ] = None,
-    window: Annotated[float | None, typer.Option(min=1e-3, max=1e4, help="The window's length in s.")] = None,
+    window: Annotated[float | None, typer.Option(min=1e-3, max=1e4, help="The length of that window, in s.")] = None,
     s_arrival: Annotated[
         float | None, typer.Option(min=-1e6, max=1e6, help="The S arrival, in s from the first sample.")
     ] = None,
-    distance: Annotated[float | None, typer.Option(min=1e-3, max=2e4, help="Hypocentral distance in km.")] = None,
+    distance: Annotated[float | None, typer.Option(min=1e-3, max=2e4, help="The hypocentral distance, in km.")] = None,
     period: Annotated[
         list[float] | None,
-        typer.Option(help="5% damped PSA at this period in s, in place of the usual 21. May be repeated."),
+        typer.Option(help="A period in s for the 5%-damped PSA, in place of the usual 21. Repeat it for more."),
     ] = None,
     combine: Annotated[
         Literal["rotd50", "rotd100", "geometric_mean"] | None,
         typer.Option(
-            help="Print a flatfile that `shakefit run` reads: a row a recording, its two horizontals combined."
+            help="Print a flatfile that `shakefit run` reads, with each recording's two horizontals combined."
         ),
     ] = None,
 ) -> None:
-    """Print the measures of accelerograms as CSV, a row a channel, or with --combine a row a recording.
+    """Print the measures of accelerograms as CSV.
 
-    StationXML and event files count if they are named too, or lie in the same folder. A file that cannot be read is
-    named on standard error, the others are still printed, and the exit status is 2.
+    Each channel gets a row, or with --combine each recording. StationXML and event files are used if they are named
+    too, or lie in the same folder. A file that cannot be read is named on standard error. The others are still
+    printed, and the exit status is 2.
     """
     from shakefit.core.config.validation import validated
     from shakefit.core.files import csv_text
@@ -56,7 +60,11 @@ def command(
     if len(table):
         sys.stdout.write(csv_text(table, "%.7g"))
         if table[A_RMS.column if combine else "window_s"].isna().any():
-            print("Note: a_rms is empty where the window has no length. Add --magnitude or --window.", file=sys.stderr)
+            print(
+                "Note: the rms acceleration (a_rms) is left empty where nothing sets the length of its window. Add "
+                "--magnitude or --window.",
+                file=sys.stderr,
+            )
         if combine and (flagged := int((table["flags"] != "").sum())):
             print(
                 f"Note: the column flags marks {flagged:,} of the {len(table):,} recordings. Without --combine, "

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from shakefit.cli.figure import require_figure_name
 from shakefit.core.errors import InputError, suggestion
 
 if TYPE_CHECKING:
@@ -77,7 +78,6 @@ _AT_MOST = {
     "--depth": ("--ztor",),
 }
 """Each length, and those that cannot exceed it."""
-_FIGURE_SUFFIXES = (".svg", ".pdf", ".png")
 _FIGURE_PERIODS_S = [0.02 * 1000 ** (step / 180) for step in range(181)]
 
 
@@ -86,51 +86,86 @@ def _option(metavar: str, words: str) -> Any:
 
 
 def command(
-    distance: Annotated[float, _option("KM", "Hypocentral distance.")],
-    magnitude: Annotated[float | None, _option("M", "Moment magnitude.")] = None,
-    moment: Annotated[float | None, _option("NM", "Seismic moment in N·m, in place of --magnitude.")] = None,
-    stress_drop: Annotated[float | None, _option("MPA", "Stress drop.  [default: 10, or 100 bar]")] = None,
-    depth: Annotated[float | None, _option("KM", "Focal depth.  [default: 10, at most the distance]")] = None,
-    rupture_distance: Annotated[float | None, _option("KM", "Distance to the rupture, if nearer.")] = None,
-    mechanism: Annotated[str | None, _option("NAME", "strike_slip, thrust or normal, for --compare.")] = None,
-    vs30: Annotated[float | None, _option("M_S", "Vs30, for --calibrated and --compare.  [default: 760]")] = None,
-    soil: Annotated[str | None, _option("NAME", "rock, stiff or deep, for Trifunac 1997.  [default: rock]")] = None,
-    sediment_depth: Annotated[float | None, _option("KM", "Sediments' depth, likewise.  [default: 0]")] = None,
-    vertical: Annotated[bool, typer.Option("--vertical", help="Vertical motion, likewise.")] = False,
-    probability: Annotated[float, _option("P", "Chance of not being exceeded, likewise.  [default: 0.5]")] = 0.5,
-    period: Annotated[list[float] | None, _option("S", "A period of the spectra; repeat it for more.")] = None,
-    density: Annotated[float | None, _option("G_CM3", "Density.  [default: 2.7]")] = None,
-    shear_velocity: Annotated[float | None, _option("KM_S", "Shear-wave speed.  [default: 3.2]")] = None,
-    quality_factor: Annotated[float | None, _option("Q", "Anelastic quality factor.  [default: 300]")] = None,
-    f_max: Annotated[float | None, _option("HZ", "The instrument's upper frequency.  [default: none]")] = None,
-    kappa: Annotated[float | None, _option("S", "Decay near the site, for brune_rvt.  [default: 0]")] = None,
-    falloff: Annotated[float | None, _option("GAMMA", "Spectral fall-off, for brune_rvt.  [default: 2]")] = None,
-    moment_constant: Annotated[float | None, _option("D", "16.0 for the papers' magnitudes.  [default: 16.05]")] = None,
-    calibrated: Annotated[Path | None, _option("PATH", "A catalog's summary.json, or its folder of results.")] = None,
-    compare: Annotated[
-        list[str] | None, _option("MODEL", "A published model, such as BSSA14; repeat it for more.")
+    distance: Annotated[float, _option("KM", "The distance to the hypocentre.")],
+    magnitude: Annotated[float | None, _option("M", "The moment magnitude.")] = None,
+    moment: Annotated[float | None, _option("NM", "The seismic moment in N·m, in place of --magnitude.")] = None,
+    stress_drop: Annotated[float | None, _option("MPA", "The stress drop.  [default: 10, which is 100 bar]")] = None,
+    depth: Annotated[float | None, _option("KM", "The focal depth.  [default: 10, at most the distance]")] = None,
+    rupture_distance: Annotated[
+        float | None, _option("KM", "The distance to the rupture, if that is less than --distance.")
     ] = None,
-    region: Annotated[str | None, _option("NAME", "For --compare, such as japan or italy.  [default: global]")] = None,
-    measure: Annotated[list[str] | None, _option("NAME", "pga, pgv or psa_0.3s; repeat it for more.")] = None,
-    rake: Annotated[float | None, _option("DEG", "Rake, in place of --mechanism, for --compare.")] = None,
-    dip: Annotated[float | None, _option("DEG", "Dip. This and the lengths below are estimated if not given.")] = None,
-    ztor: Annotated[float | None, _option("KM", "Depth of the rupture's top.")] = None,
-    width: Annotated[float | None, _option("KM", "Down-dip width.")] = None,
-    rjb: Annotated[float | None, _option("KM", "Joyner-Boore distance.")] = None,
-    rx: Annotated[float | None, _option("KM", "Distance across strike, positive on the hanging wall.")] = None,
-    ry0: Annotated[float | None, _option("KM", "Distance along strike, off the rupture's end.")] = None,
-    z1p0: Annotated[float | None, _option("KM", "Depth to a shear-wave speed of 1 km/s.")] = None,
-    z2p5: Annotated[float | None, _option("KM", "Depth to a shear-wave speed of 2.5 km/s.")] = None,
+    mechanism: Annotated[
+        str | None, _option("NAME", "The style of faulting for --compare: strike_slip, thrust or normal.")
+    ] = None,
+    vs30: Annotated[
+        float | None, _option("M_S", "The site's Vs30, for --calibrated and --compare.  [default: 760]")
+    ] = None,
+    soil: Annotated[
+        str | None, _option("NAME", "The soil in Trifunac's (1997) spectra: rock, stiff or deep.  [default: rock]")
+    ] = None,
+    sediment_depth: Annotated[
+        float | None, _option("KM", "The depth of sediments in Trifunac's spectra.  [default: 0]")
+    ] = None,
+    vertical: Annotated[bool, typer.Option("--vertical", help="Give Trifunac's spectra for vertical motion.")] = False,
+    probability: Annotated[
+        float, _option("P", "The chance that Trifunac's spectrum is not exceeded.  [default: 0.5]")
+    ] = 0.5,
+    period: Annotated[list[float] | None, _option("S", "A period of the spectra. Repeat it for more.")] = None,
+    density: Annotated[float | None, _option("G_CM3", "The density at the source.  [default: 2.7]")] = None,
+    shear_velocity: Annotated[
+        float | None, _option("KM_S", "The shear-wave speed at the source.  [default: 3.2]")
+    ] = None,
+    quality_factor: Annotated[
+        float | None, _option("Q", "The quality factor of anelastic attenuation.  [default: 300]")
+    ] = None,
+    f_max: Annotated[float | None, _option("HZ", "The instrument's upper frequency.  [default: none]")] = None,
+    kappa: Annotated[
+        float | None, _option("S", "The decay κ near the site, in the random-vibration model.  [default: 0]")
+    ] = None,
+    falloff: Annotated[
+        float | None, _option("GAMMA", "The power by which that model's spectrum falls above its corner.  [default: 2]")
+    ] = None,
+    moment_constant: Annotated[
+        float | None,
+        _option("D", "The d in log10 M0 = 1.5 M + d, with M0 in dyn·cm. The papers use 16.0.  [default: 16.05]"),
+    ] = None,
+    calibrated: Annotated[
+        Path | None,
+        _option(
+            "PATH", "Add the model that was calibrated on a catalog. Name its folder of results, or its summary.json."
+        ),
+    ] = None,
+    compare: Annotated[
+        list[str] | None, _option("MODEL", "A published model, such as BSSA14. Repeat it for more.")
+    ] = None,
+    region: Annotated[
+        str | None, _option("NAME", "The region for --compare, such as japan or italy.  [default: global]")
+    ] = None,
+    measure: Annotated[
+        list[str] | None, _option("NAME", "A measure, such as pga, pgv or psa_0.3s. Repeat it for more.")
+    ] = None,
+    rake: Annotated[float | None, _option("DEG", "The rake, in place of --mechanism, for --compare.")] = None,
+    dip: Annotated[
+        float | None, _option("DEG", "The dip. This and the lengths below are estimated if not given.")
+    ] = None,
+    ztor: Annotated[float | None, _option("KM", "The depth of the rupture's top.")] = None,
+    width: Annotated[float | None, _option("KM", "The rupture's width down its dip.")] = None,
+    rjb: Annotated[float | None, _option("KM", "The Joyner-Boore distance.")] = None,
+    rx: Annotated[float | None, _option("KM", "The distance across strike, positive on the hanging wall.")] = None,
+    ry0: Annotated[float | None, _option("KM", "The distance along strike, off the rupture's end.")] = None,
+    z1p0: Annotated[float | None, _option("KM", "The depth to a shear-wave speed of 1 km/s.")] = None,
+    z2p5: Annotated[float | None, _option("KM", "The depth to a shear-wave speed of 2.5 km/s.")] = None,
     vs30_measured: Annotated[
-        bool | None, typer.Option("--vs30-measured", help="Vs30 was measured, not inferred.")
+        bool | None, typer.Option("--vs30-measured", help="Say that Vs30 was measured, not inferred.")
     ] = None,
     config: Annotated[Path | None, _option("FILE", "A study, whose settings replace the defaults.")] = None,
     json: Annotated[bool, typer.Option("--json", help="Print JSON in place of tables.")] = False,
     figure: Annotated[Path | None, _option("FILE", "Also draw a figure: .svg, .pdf or .png.")] = None,
 ) -> None:
-    """Predict a_rms, PGA, PGV and spectra for one earthquake and site, by every model.
+    """Predict the shaking for one earthquake and site.
 
-    Give --distance, and --magnitude or --moment. A model that is used outside its range gets a warning.
+    Every model gives what it can of the rms acceleration (a_rms), PGA, PGV and spectra. Give --distance, and either
+    --magnitude or --moment. A model that is used outside its range gets a warning.
     """
     flags = {f"--{name.replace('_', '-')}": value for name, value in locals().items() if value is not None}
     for flag in _WORDS.keys() & flags.keys():
@@ -175,8 +210,8 @@ def _refuse_impossible(flags: dict[str, Any]) -> None:
                     f"{flag} is {flags[flag]:g} km, which is more than {longer} ({flags[longer]:g} km). "
                     + (hint if longer == "--distance" else "No rupture has that geometry, so correct one of the two.")
                 )
-    if (figure := flags.get("--figure")) and (figure.suffix.lower() not in _FIGURE_SUFFIXES or figure.is_dir()):
-        raise InputError(f"--figure {figure}: name a file that ends in {', '.join(_FIGURE_SUFFIXES)}.")
+    if "--figure" in flags:
+        require_figure_name("--figure", flags["--figure"])
 
 
 def _settings(flags: dict[str, Any]) -> "Settings":

@@ -21,6 +21,10 @@ if TYPE_CHECKING:
     from shakefit.workflow.study import Study
 
 _LOG_LINES_SHOWN = 15
+_FOR_RECORDS_ALONE = (
+    "Note: flags such as --compare, --measure and --formula apply to strong-motion records, and no catalog here is "
+    "of records, so they had no effect. If a file was taken for the wrong kind, add --kind records."
+)
 
 
 @with_table_options
@@ -29,13 +33,16 @@ def command(
     table: dict[str, Any],
     paths: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[PATH]...", help="Tables, lists of accelerograms, or folders of accelerograms."),
+        typer.Argument(metavar="PATH", help="A table, a list of accelerograms, or a folder of them or of slip models."),
     ] = None,
     config: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A study. With PATHs, only its settings are used.")
+        Path | None,
+        typer.Option(metavar="FILE", help="A study's config. If you name a PATH too, only its settings are used."),
     ] = None,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the results go.")] = Path("results"),
-    cores: Annotated[int | None, typer.Option(metavar="N", min=1, help="Jobs at once.  [default: all cores]")] = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")] = Path("results"),
+    cores: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="The number of cores to use.  [default: all cores]")
+    ] = None,
     compare: Annotated[
         list[str] | None,
         typer.Option(
@@ -47,7 +54,9 @@ def command(
         list[str] | None,
         typer.Option(metavar="NAME", help="A measure to analyse, such as pga or psa_1s.  [default: all]"),
     ] = None,
-    region: Annotated[str | None, typer.Option(metavar="NAME", help="The published models' region.")] = None,
+    region: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The region for the published models, such as japan.")
+    ] = None,
     openquake_python: Annotated[
         str | None, typer.Option(metavar="FILE", help="The Python interpreter that has your OpenQuake.")
     ] = None,
@@ -63,8 +72,8 @@ def command(
 ) -> None:
     """Analyse catalogs and write their reports.
 
-    With no PATH, runs --config, else ./config.yaml, else the bundled study of the papers' catalogs. Arguments after
-    '--' go to Snakemake.
+    With no PATH, it runs the study that --config names. Without that it runs ./config.yaml, or failing that the
+    bundled study of the papers' catalogs. Arguments after '--' go to Snakemake.
     """
     workspace, for_snakemake = Workspace.inside(out), context.obj or []
     tail: deque[str] = deque(maxlen=_LOG_LINES_SHOWN)
@@ -84,10 +93,12 @@ def command(
             with following_log(verbose or bool(for_snakemake), tail) as read_line:
                 succeeded = let_go(read_line)
     except KeyboardInterrupt:
-        print("Stopped. The same command finishes the job.", file=sys.stderr)
+        print("The run was stopped. The same command finishes the job.", file=sys.stderr)
         raise typer.Exit(1) from None
     if not (succeeded and for_snakemake):
         print_findings(plan, out)
+        if succeeded and _given(flags) and not any("residuals" in plan.settings(key) for key in plan.catalogs):
+            print(_FOR_RECORDS_ALONE, file=sys.stderr)
     if not succeeded:
         raise typer.Exit(_report_failures(plan, tail))
 
@@ -114,18 +125,23 @@ def _study(
     check_papers: bool,
 ) -> "Study":
     """`flags` are sections of settings. They go over each catalog's own, but formulas are added to the config's."""
-    from shakefit.core.config.validation import merged
+    from shakefit.core.config.table import TableOptions
+    from shakefit.core.config.validation import merged, validated
     from shakefit.workflow.naming import catalog_names
     from shakefit.workflow.planning import earlier_sources
     from shakefit.workflow.study import parse_study
     from shakefit.workflow.yaml_file import read_yaml
 
     if table and not paths:
-        raise InputError("Table options describe a PATH, and none is given. Add the file, or put them in its entry.")
+        raise InputError(
+            "Flags such as --unit and --filter describe a file, and none is named. Add its path, or put them in its "
+            "entry in the config."
+        )
     if config is None and not paths:
         config = Path("config.yaml") if Path("config.yaml").exists() else BUNDLE / "config.yaml"
     content = read_yaml(config) if config else {}
     if paths:
+        validated(TableOptions, {"path": paths[0], **table}, "The command line")
         named = catalog_names(paths, earlier_sources(workspace))
         content["catalogs"] = {name: {"path": path.absolute(), **table} for name, path in named.items()}
         content["hazard"] = {}
@@ -160,6 +176,15 @@ def _report_failures(plan: Plan, log_tail: deque[str]) -> int:
         about = f" in {plan.pages[key]['name']}" if key in plan.pages and len(plan.pages) > 1 else ""
         errors.append(f"Error{about}: {failure['message']}")
     print(
-        printable("\n".join(dict.fromkeys(errors) or ["Error: Snakemake stopped early.", *log_tail])), file=sys.stderr
+        printable(
+            "\n".join(
+                dict.fromkeys(errors)
+                or [
+                    "Error: Snakemake stopped early. Its log ends as follows, and --verbose shows all of it.",
+                    *log_tail,
+                ]
+            )
+        ),
+        file=sys.stderr,
     )
     return 2 if failures and all(failure["bad_input"] for failure in failures.values()) else 1

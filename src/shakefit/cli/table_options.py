@@ -11,48 +11,71 @@ import typer
 from shakefit.core.errors import InputError
 
 
-def _option(flag: str, metavar: str | None, text: str, panel: str = "Reading a table") -> Any:
-    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
-
-
-def _row_option(flag: str, metavar: str | None, text: str) -> Any:
-    return _option(flag, metavar, text, panel="Choosing rows")
+def _option(flag: str, metavar: str | None, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text, show_default=False)
 
 
 # TableOptions key: its flag.
 _FLAGS: dict[str, Any] = {
-    "kind": Annotated[str | None, _option("--kind", "KIND", "records, ruptures, stress_drops or seismicity.")],
-    "column": Annotated[
-        list[str] | None, _option("--column", "NAME=HEADER", "The header, or column number, that holds a quantity.")
+    "kind": Annotated[
+        str | None, _option("--kind", "KIND", "The kind of catalog: records, ruptures, stress_drops or seismicity.")
     ],
-    "unit": Annotated[list[str] | None, _option("--unit", "NAME=UNIT", "A unit that the file does not state.")],
-    "event_table": Annotated[Path | None, _option("--event-table", "FILE", "Events, to join on event_id.")],
-    "station_table": Annotated[Path | None, _option("--station-table", "FILE", "Stations, to join on station_id.")],
+    "column": Annotated[
+        list[str] | None,
+        _option("--column", "NAME=HEADER", "The header or column number that holds a quantity, as in pga=accel."),
+    ],
+    "unit": Annotated[
+        list[str] | None, _option("--unit", "NAME=UNIT", "A unit that the file does not state, as in pga=g.")
+    ],
+    "event_table": Annotated[
+        Path | None, _option("--event-table", "FILE", "A table of events, to match to the records by their ids.")
+    ],
+    "station_table": Annotated[
+        Path | None, _option("--station-table", "FILE", "A table of stations, to match to the records by their ids.")
+    ],
     "sheet": Annotated[str | None, _option("--sheet", "NAME", "The sheet of a workbook.")],
-    "header_row": Annotated[int | None, _option("--header-row", "N", "The row that names the columns; 0 if none.")],
+    "header_row": Annotated[
+        int | None, _option("--header-row", "N", "The row that names the columns, or 0 if none does.")
+    ],
     "encoding": Annotated[str | None, _option("--encoding", "NAME", "The text's encoding, such as cp1251.")],
-    "decimal": Annotated[str | None, _option("--decimal", "MARK", "The decimal mark: . or ,")],
-    "date_order": Annotated[str | None, _option("--date-order", "ORDER", "dmy, mdy or ymd, for 01/02/2024.")],
+    "decimal": Annotated[str | None, _option("--decimal", "MARK", "The decimal mark, which is a point or a comma.")],
+    "date_order": Annotated[
+        str | None, _option("--date-order", "ORDER", "How to read a date such as 01/02/2024: dmy, mdy or ymd.")
+    ],
     "missing_values": Annotated[list[str] | None, _option("--missing", "TEXT", "A cell that means 'no value'.")],
-    "keep_columns": Annotated[list[str] | None, _option("--keep-column", "HEADER", "Read this from a huge table too.")],
-    "assumed_depth_km": Annotated[float | None, _option("--assumed-depth", "KM", "Depth where none is given (10).")],
-    "slip_from_moment": Annotated[bool | None, _option("--slip-from-moment", None, "Fill missing slip from moment.")],
+    "keep_columns": Annotated[
+        list[str] | None, _option("--keep-column", "HEADER", "A column to keep from a very large table, for a formula.")
+    ],
+    "assumed_depth_km": Annotated[
+        float | None, _option("--assumed-depth", "KM", "The depth to assume where a distance needs one.  [default: 10]")
+    ],
+    "slip_from_moment": Annotated[
+        bool | None, _option("--slip-from-moment", None, "Work out missing slip from moment, length and width.")
+    ],
     "slip_trimming": Annotated[
         str | None,
         _option("--slip-trimming", "RULE", "Trim slip models by somerville (the default), mai_beroza or none."),
     ],
-    "filters": Annotated[list[str] | None, _row_option("--filter", "CONDITION", "Such as 'magnitude >= 4'.")],
-    "exclude_stations": Annotated[list[str] | None, _row_option("--exclude-station", "ID", "A station to set aside.")],
-    "exclude_events": Annotated[list[str] | None, _row_option("--exclude-event", "ID", "An event to set aside.")],
-    "drop_duplicates": Annotated[bool | None, _row_option("--drop-duplicates", None, "Set aside repeated records.")],
-    "keep_event_types": Annotated[
-        list[str] | None, _row_option("--keep-event-type", "TYPE", "A type of event to keep beside earthquakes.")
+    "filters": Annotated[
+        list[str] | None,
+        _option("--filter", "CONDITION", "Keep the rows that meet a condition, such as 'magnitude >= 4'."),
     ],
-    "start_time": Annotated[str | None, _row_option("--start-time", "DATE", "Keep events from this time on (UTC).")],
-    "end_time": Annotated[str | None, _row_option("--end-time", "DATE", "Keep events before this time (UTC).")],
-    "box": Annotated[str | None, _row_option("--box", "S,N,W,E", "Keep epicentres within these degrees.")],
-    "circle": Annotated[str | None, _row_option("--circle", "LAT,LON,KM", "Keep epicentres within this circle.")],
-    "group_by": Annotated[str | None, _row_option("--group-by", "COLUMN", "The column that splits rows into groups.")],
+    "exclude_stations": Annotated[list[str] | None, _option("--exclude-station", "ID", "A station to set aside.")],
+    "exclude_events": Annotated[list[str] | None, _option("--exclude-event", "ID", "An event to set aside.")],
+    "drop_duplicates": Annotated[bool | None, _option("--drop-duplicates", None, "Set aside repeated records.")],
+    "keep_event_types": Annotated[
+        list[str] | None, _option("--keep-event-type", "TYPE", "A type of event to keep beside earthquakes.")
+    ],
+    "start_time": Annotated[str | None, _option("--start-time", "DATE", "Keep events from this time on (UTC).")],
+    "end_time": Annotated[str | None, _option("--end-time", "DATE", "Keep events before this time (UTC).")],
+    "box": Annotated[
+        str | None,
+        _option("--box", "S,N,W,E", "Keep epicentres within these south, north, west and east edges, in degrees."),
+    ],
+    "circle": Annotated[
+        str | None, _option("--circle", "LAT,LON,KM", "Keep epicentres within this many km of a point.")
+    ],
+    "group_by": Annotated[str | None, _option("--group-by", "COLUMN", "The column that splits rows into groups.")],
 }
 
 

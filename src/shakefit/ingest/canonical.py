@@ -92,8 +92,7 @@ def _add(table: pd.DataFrame, name: str, sources: list[Source], converter: Conve
         elif sources[0].chosen:
             raise InputError(
                 f"{converter.ledger.name}, column '{sources[0].label}' does not say yes or no, so it cannot be read "
-                f"as {name}. "
-                "Write 1 and 0, or measured and inferred."
+                f"as {name}. Write 1 and 0, or measured and inferred."
             )
     elif is_spectral(name) or name == "moment_nm":
         _add_in_implied_unit(table, name, sources, converter)
@@ -146,7 +145,8 @@ def _add_time(table: pd.DataFrame, source: Source, converter: Converter) -> None
     if zone := _ZONE.search(" ".join(f"{column.header} {column.unit}" for column in source.columns)):
         ledger.cautions.append(
             f"The header of {source.in_words} gives the time zone as {zone[0]}, but no time is shifted for that. "
-            "A time that has no offset of its own, such as -08:00, is taken as UTC."
+            "A time that has no offset of its own, such as -08:00, is taken as UTC. To shift them, write that offset "
+            "after each."
         )
     ledger.origins["time"] = ColumnOrigin("time", source.label, "UTC")
 

@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 
 from shakefit.core.config.base import Kind
 from shakefit.core.files import plain
+from shakefit.core.phrases import counted
 
 SCHEMA_VERSION = 1
 
@@ -61,6 +62,11 @@ class Catalog:
     @property
     def rows_used(self) -> int:
         return int(self.table["source_row"].nunique())
+
+    @property
+    def balance(self) -> str:
+        were = "was" if self.rows_excluded == 1 else "were"
+        return f"Of the {counted(self.rows_read, 'row')} read, {self.rows_excluded:,} {were} set aside."
 
     def account(self) -> dict[str, Any]:
         """Everything but the two tables, in JSON's types."""

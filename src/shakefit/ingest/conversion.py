@@ -147,9 +147,9 @@ class Converter:
         shown = cells.to_series(column.cells.take(bad).cast(pa.string())).str.strip().str.slice(0, 30).set_axis(bad)
         faults = (f"{header} is '" + shown + "', not a number").where(unreadable[bad], f"{header} cannot be " + shown)
         self.ledger.cautions.append(
-            f"{counted(len(bad), 'cell')} of the column '{header}' could not be used, and "
+            f"In the column '{header}', {counted(len(bad), 'cell')} could not be used, and "
             f"{'counts' if len(bad) == 1 else 'count'} as empty. In row {self.ledger.rows[bad[0]]}, "
-            f"{shorten(faults.iloc[0], 120)}."
+            f"{shorten(faults.iloc[0], 120)}. Correct the file, or add --missing TEXT if that means 'no value'."
         )
         return pd.concat([faults, zeros])
 
@@ -179,7 +179,8 @@ class Converter:
             if not (stated or logarithm) and (not len(values) or lowest <= np.median(values) <= highest):
                 if dimension != "angle" and len(values):
                     self.ledger.notes.append(
-                        f"The column '{header}' states no unit, so it is read in {usual}, as is customary."
+                        f"The column '{header}' states no unit, so it is read in {usual}, as is customary. If that is "
+                        f"wrong, add --unit {quantity.short}=UNIT."
                     )
                 return parse_unit(usual, dimension) or Unit(usual)
         if not len(values):

@@ -62,7 +62,8 @@ def read_times(columns: tuple[Column, ...], options: TableOptions, ledger: Ledge
         microseconds = _from_words(as_arrow, order, f"{ledger.name}, column '{header}'")
         if (text.str.match(_SHORT_YEAR).to_numpy(dtype=bool) & ~np.isnan(microseconds)).any():
             ledger.cautions.append(
-                f"The column '{header}' has years of two digits, which are taken to lie between 1950 and 2049."
+                f"The column '{header}' has years of two digits, which are taken to lie between 1950 and 2049. If "
+                "any is earlier, write the years in full."
             )
     unread = np.isnan(microseconds)
     instants = pa.array(np.where(unread, 0, microseconds).astype(np.int64), mask=unread).cast(_UTC)

@@ -36,7 +36,9 @@ def report_doubts(table: pd.DataFrame, ledger: Ledger) -> None:
         )
     for header in filter(_DOUBT.search, table):
         if table[header].dtype.kind == "b" and (marked := table[header][ledger.kept].sum()):
+            name = header if header.isidentifier() else f"`{shorten(header, 120)}`"
+            unmarked = f"not {name}" + f" or {name} is null" * table[header].hasnans
             ledger.cautions.append(
                 f"The file's column '{shorten(header)}' marks {counted(int(marked), 'row')} as open to doubt. "
-                "Marked rows are used like the rest. To leave them out, add a filter on that column."
+                f'Marked rows are used like the rest. To leave them out, add the filter "{unmarked}".'
             )

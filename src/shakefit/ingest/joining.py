@@ -72,12 +72,13 @@ def join(main: RawTable, side: RawTable, role: str, options: TableOptions) -> No
     if side.unreadable:
         row, reason = next(iter(side.unreadable.items()))
         main.cautions.append(
-            f"{counted(len(side.unreadable), 'row')} of {side.name} could not be read. Row {row} {reason}."
+            f"{counted(len(side.unreadable), 'row')} of {side.name} could not be used. Row {row} is left out because "
+            f"{reason}. Mend that file if you need those rows."
         )
     if len(absent := wanted[found_at < 0].dropna()):
         main.cautions.append(
             f"The {role} of {counted(len(absent), 'record')}, such as '{_first(absent)}', is not in {side.name}, so "
-            "nothing is taken from that table for such a record."
+            "nothing is taken from that table for such a record. Add it there, or spell its id alike in both files."
         )
 
 

@@ -113,13 +113,16 @@ def report_magnitude_types(table: pd.DataFrame, kind: Kind, ledger: Ledger) -> N
     types = table["magnitude_type"][used]
     others = types[~is_moment_magnitude(types)]
     if len(others):
-        share = f"{len(others):,} of the {len(types):,} magnitudes {'is' if len(others) == 1 else 'are'}"
+        share = f"{len(others):,} of the {len(types):,} rows" if len(others) < len(types) else "any row"
         sentences = (
-            f"{share if len(others) < len(types) else 'The magnitudes are'} not marked as moment magnitude (Mw). "
+            f"The magnitude is not marked as moment magnitude (Mw) in {share}. "
             f"The stated scale is {tally(others)}. No magnitude is converted"
         )
         if kind == "records" and len(others) < len(types):
-            ledger.cautions.append(f"{sentences}, so any difference between the scales passes into the residuals.")
+            ledger.cautions.append(
+                f"{sentences}, so any difference between the scales passes into the residuals. To use one scale alone, "
+                "add a filter on magnitude_type."
+            )
         else:
             ledger.notes.append(f"{sentences}.")
 
@@ -148,7 +151,10 @@ def name_horizontals(table: pd.DataFrame, matches: Matches, layout: Layout | Non
     if "horizontal_measure" not in ledger.origins:
         ledger.derived("horizontal_measure", f"the headers ({', '.join(found.dropna().unique())})")
     if (found == "vertical").any():
-        ledger.cautions.append("The file gives the vertical component, but the models predict horizontal motion.")
+        ledger.cautions.append(
+            "The file gives the vertical component, but the models predict horizontal motion, so the residuals hold "
+            "that difference too. To test the models, use a flatfile of the horizontals."
+        )
 
 
 def set_aside_verticals(table: pd.DataFrame, ledger: Ledger) -> None:
@@ -160,7 +166,7 @@ def set_aside_verticals(table: pd.DataFrame, ledger: Ledger) -> None:
         found = each_distinct(
             table["component"], lambda name: key_of(name) in vertical or bool(_SEED_VERTICAL.fullmatch(key_of(name)))
         )
-        ledger.set_aside(found, "vertical component")
+        ledger.set_aside(found, "the row is of the vertical component")
 
 
 def set_aside_other_events(table: pd.DataFrame, options: TableOptions, ledger: Ledger) -> None:
@@ -175,18 +181,19 @@ def set_aside_other_events(table: pd.DataFrame, options: TableOptions, ledger: L
         return key in known[f"{sort}_codes"] or any(key_of(word) in key for word in known[f"{sort}_words"])
 
     other = each_distinct(types, lambda name: is_of("other", name) and key_of(name) not in wanted)
-    ledger.set_aside(other, "not an earthquake: " + types)
+    ledger.set_aside(other, "the event is not an earthquake: its type is " + types)
     known = each_distinct(
         types, lambda name: is_of("earthquake", name) or is_of("other", name) or key_of(name) in wanted
     )
     if len(strange := types[~known].dropna()):
         ledger.cautions.append(
-            f"Events of a type that shakefit does not know are kept as earthquakes. The type is {tally(strange)}."
+            f"Events of a type that shakefit does not know are kept as earthquakes. The type is {tally(strange)}. "
+            "To leave them out, add a filter on event_type."
         )
     if unseen := wanted - {key_of(name) for name in types.dropna().unique()}:
         ledger.cautions.append(
             f"You asked to keep events of the type {listed(sorted(unseen), 'or')}, but the file has none. "
-            f"Its type is {tally(types)}."
+            f"The type is {tally(types)}. Check the spelling."
         )
 
 

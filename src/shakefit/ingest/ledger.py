@@ -46,7 +46,7 @@ class Ledger:
         faults = [self.faults[name] for name in about if name in self.faults]
         if faults and len(positions):
             causes = pd.concat(faults)
-            reasons = reasons + (": " + causes[~causes.index.duplicated()]).reindex(positions).fillna("")
+            reasons = reasons + (", because " + causes[~causes.index.duplicated()]).reindex(positions).fillna("")
         return reasons
 
     def excluded(self) -> pd.DataFrame:

@@ -16,7 +16,7 @@ from shakefit.core.config.table import TableOptions
 from shakefit.core.config.validation import validated
 from shakefit.core.errors import InputError
 from shakefit.core.files import sha256_of
-from shakefit.core.phrases import capitalised, counted
+from shakefit.core.phrases import capitalised
 from shakefit.ingest import cells, consistency, geometry, labels, matching, mechanisms, physics, requirements
 from shakefit.ingest.canonical import add_measured_vs30, canonical_columns, with_other_columns
 from shakefit.ingest.catalog import Catalog
@@ -62,7 +62,7 @@ def read_catalog(path: str | Path, **options: Any) -> pd.DataFrame:
     """
     catalog = load_catalog(table_options(path, options))
     lost = catalog.excluded.loc[catalog.excluded["measure"].isna(), "reason"]
-    set_aside = [f"Set aside {len(lost):,} of {counted(catalog.rows_read, 'row')}. The reason is {labels.tally(lost)}."]
+    set_aside = [f"{catalog.balance} The reason is {labels.tally(lost)}."]
     for message in [*(set_aside if len(lost) else []), *catalog.cautions]:
         warnings.warn(f"{Path(path).name}: {message}", stacklevel=2)
     facts = ("kind", "layout", "rows_read", "rows_used", "rows_excluded", "notes", "cautions")
@@ -108,7 +108,7 @@ def _with_every_row(options: TableOptions, frame: pd.DataFrame | None, predictio
     except InputError as error:
         raise NoCatalogError(str(error)) from None
     if not len(raw.rows):
-        raise InputError(f"{raw.name} has no usable row: there is a header, and no data below it.")
+        raise InputError(f"{raw.name} has no usable row: there is a header, and no data below it. Get the file again.")
 
     ledger = Ledger(raw.name, raw.rows, raw.notes, raw.cautions)
     converter = Converter(options, _given_units(options, matches, raw), layout, ledger, own)

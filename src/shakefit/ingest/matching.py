@@ -134,9 +134,9 @@ def infer_kind(table: RawTable, chosen: Matches) -> Kind:
         return "seismicity"
     headless = all(column.header == f"column_{column.number}" for column in table.columns)
     raise InputError(
-        f"{table.name}: no row names its columns. Give them by number, as in --kind seismicity --column magnitude=3."
+        f"No row of {table.name} names its columns. Give them by number, as in --kind seismicity --column magnitude=3."
         if headless
-        else f"{table.name}: its columns ({table.header_list()}) do not say what kind of catalog it is. Give --kind "
+        else f"The columns of {table.name} ({table.header_list()}) do not say what kind of catalog it is. Give --kind "
         "(records, ruptures, stress_drops or seismicity) and name its columns with --column NAME=HEADER."
     )
 
@@ -148,8 +148,8 @@ def match_columns(table: RawTable, kind: Kind, chosen: Matches, layout: Layout |
     for name in chosen:
         if not quantities()[name].belongs_to(kind):
             raise InputError(
-                f"{table.name} is read as a catalog of {kind}, which has no use for {quantities()[name].short}. "
-                "Drop that --column, or set --kind."
+                f"{table.name} is read as a catalog of {kind.replace('_', ' ')}, which has no use for "
+                f"{quantities()[name].short}. Drop that --column, or set --kind."
             )
     ignored = {key_of(header) for header in layout.ignore} if layout else set()
     taken = [column for sources in chosen.values() for source in sources for column in source.columns]

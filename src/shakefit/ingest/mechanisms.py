@@ -78,8 +78,7 @@ def name_mechanisms(table: pd.DataFrame, layout: Layout | None, ledger: Ledger) 
         if len(strange):
             ledger.cautions.append(
                 f"The mechanism of {counted(len(strange), 'row')} is not a word or code that shakefit knows: it is "
-                f"{tally(strange)}. "
-                "Write strike_slip, thrust, normal or oblique, or give the rake."
+                f"{tally(strange)}. Write strike_slip, thrust, normal or oblique, or give the rake."
             )
         if ledger.origins["mechanism"].source == "mechanism" and not table["mechanism"].equals(written):
             # The file's own words stay, under another name.

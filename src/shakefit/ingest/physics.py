@@ -195,7 +195,9 @@ def set_aside_impossible(table: pd.DataFrame, ledger: Ledger) -> None:
             "earthquake has produced"
         )
         if beyond.sum() <= max(1, (1 - _MOST) * table[name].count()) < table[name].count():
-            ledger.set_aside(beyond, f"{origin.source} is too large to be true")
-            ledger.cautions.append(f"{capitalised(fact)}. Any such row is set aside.")
+            ledger.set_aside(beyond, f"the value of {origin.source} is too large to be true")
+            ledger.cautions.append(
+                f"{capitalised(fact)}. Any such row is set aside, so check it for a slip of the pen."
+            )
         elif not any(caution.startswith("Unit warning") for caution in ledger.cautions):
             ledger.cautions.insert(0, f"Unit warning: {fact}. If its unit is wrong, add --unit {quantity.short}=UNIT.")

@@ -45,8 +45,8 @@ def _lacking_columns(has: set[str], kind: Kind, predictions: bool) -> dict[str, 
         needs["length"] = "length_km" in has, "--column length=HEADER"
         needs["slip"] = "slip_m" in has or has >= {"moment_nm", "width_km"}, "--column slip=HEADER --unit slip=UNIT"
     elif kind == "stress_drops" and has & set(_BINS[:2]) and "stress_drop_mpa" not in has:
-        shorts = {name: quantities()[name].short for name in _BINS}
-        needs = {f"a histogram's {short}": (name in has, f"--column {short}=HEADER") for name, short in shorts.items()}
+        bins = [quantities()[name] for name in _BINS]
+        needs = {f"a histogram's {one.in_words}": (one.name in has, f"--column {one.short}=HEADER") for one in bins}
     elif kind == "stress_drops":
         met = "stress_drop_mpa" in has or (sized and "corner_frequency_hz" in has)
         needs["stress drop"] = met, "--column stress_drop=HEADER --unit stress_drop=UNIT"
@@ -83,33 +83,39 @@ def require_values(table: pd.DataFrame, kind: Kind, ledger: Ledger, predictions:
     """Set aside the rows that no analysis can use, and list the values that the other rows lose."""
     accounted: tuple[str, ...] = ()
     if kind == "records" and lists_accelerograms(table):
-        ledger.set_aside(~has_any(table, "file"), "no file")
+        ledger.set_aside(~has_any(table, "file"), "the row names no file")
     elif kind == "records":
         accounted = _require_of_records(table, ledger, predictions)
     elif kind == "ruptures":
         accounted = ("slip_m",)
-        ledger.set_aside(~has_any(table, "length_km"), "no length", ("length_km",))
+        ledger.set_aside(~has_any(table, "length_km"), "the row has no length", ("length_km",))
         no_slip = ~has_any(table, "slip_m")
-        ledger.set_aside(no_slip & ~(has_any(table, "moment_nm") & has_any(table, "width_km")), "no slip", accounted)
+        ledger.set_aside(
+            no_slip & ~(has_any(table, "moment_nm") & has_any(table, "width_km")), "the row has no slip", accounted
+        )
         if "slip_m" in table:
-            ledger.lose_value(no_slip, "slip", "no slip", accounted)
+            ledger.lose_value(no_slip, "slip", "the row has no slip", accounted)
         else:
             ledger.cautions.append("The file gives no slip. Add --slip-from-moment to work it out from the moment.")
     elif kind == "stress_drops" and "lower_mpa" in table:
         for name in _BINS:
-            ledger.set_aside(~has_any(table, name), f"the bin has no {quantities()[name].short}", (name,))
-        ledger.set_aside((table["upper_mpa"] <= table["lower_mpa"]).to_numpy(), "the bin's edges are not in order")
+            ledger.set_aside(~has_any(table, name), f"the row has no {quantities()[name].in_words}", (name,))
+        ledger.set_aside(
+            (table["upper_mpa"] <= table["lower_mpa"]).to_numpy(), "the bin's upper edge is not above its lower edge"
+        )
     elif kind == "stress_drops" and "stress_drop_mpa" in table:
-        ledger.set_aside(~has_any(table, "stress_drop_mpa"), "no stress drop", ("stress_drop_mpa",))
+        ledger.set_aside(~has_any(table, "stress_drop_mpa"), "the row has no stress drop", ("stress_drop_mpa",))
     elif kind == "stress_drops":
-        ledger.set_aside(~has_any(table, "corner_frequency_hz"), "no corner frequency", ("corner_frequency_hz",))
-        ledger.set_aside(~has_any(table, *_SIZES), "no magnitude or moment", _SIZES)
+        ledger.set_aside(
+            ~has_any(table, "corner_frequency_hz"), "the row has no corner frequency", ("corner_frequency_hz",)
+        )
+        ledger.set_aside(~has_any(table, *_SIZES), "the row has no magnitude or moment", _SIZES)
     else:
-        ledger.set_aside(~has_any(table, "magnitude"), "no magnitude", ("magnitude",))
+        ledger.set_aside(~has_any(table, "magnitude"), "the row has no magnitude", ("magnitude",))
     for name, faults in ledger.faults.items():
         if name not in accounted and len(faults):
-            short = quantities()[name].short
-            ledger.lose_value(np.isin(np.arange(len(table)), faults.index), short, f"no {short}", (name,))
+            quantity, faulty = quantities()[name], np.isin(np.arange(len(table)), faults.index)
+            ledger.lose_value(faulty, quantity.short, f"the row has no {quantity.in_words}", (name,))
 
 
 def _require_of_records(table: pd.DataFrame, ledger: Ledger, predictions: bool) -> tuple[str, ...]:
@@ -121,25 +127,27 @@ def _require_of_records(table: pd.DataFrame, ledger: Ledger, predictions: bool) 
 
     def lack(names: tuple[str, ...]) -> str:
         lacking = [quantities()[name].in_words for name in names or MEASURES if name in table]
-        return "no " + (" or ".join(lacking) or "PGV or PSA")
+        return "the row has no " + (" or ".join(lacking) or "PGV or PSA")
 
     spectrum = tuple(filter(period_of, table))
     ledger.set_aside(~has_any(table, *amplitudes(table)), lack(present), (*present, *spectrum[:1]))
     # A published stress drop gives the ratio of record to model by itself.
     modelled = ~has_any(table, "a_rms_stress_drop_mpa") & (not predictions)
     if "a_rms_stress_drop_mpa" not in table or {*_SIZES, "hypocentral_km"} & set(table):
-        ledger.set_aside(modelled & ~has_any(table, *_SIZES), "no magnitude", _SIZES)
-        ledger.set_aside(modelled & ~has_any(table, "hypocentral_km"), "no distance", (*DISTANCES, *COORDINATES))
+        ledger.set_aside(modelled & ~has_any(table, *_SIZES), "the row has no magnitude", _SIZES)
+        ledger.set_aside(
+            modelled & ~has_any(table, "hypocentral_km"), "the row has no distance", (*DISTANCES, *COORDINATES)
+        )
     for measure, names in (("pga", MEASURES[:1]), ("a_rms", _A_RMS)):
         if held := tuple(name for name in names if name in present):
             ledger.lose_value(~has_any(table, *held), measure, lack(held), held)
     if "pgv_cm_s" in table:
-        ledger.lose_value(~has_any(table, "pgv_cm_s"), "pgv", "no PGV", ("pgv_cm_s",))
+        ledger.lose_value(~has_any(table, "pgv_cm_s"), "pgv", "the row has no PGV", ("pgv_cm_s",))
     if spectrum:
         # One entry a row, since a spectrum may have a hundred periods.
         gaps = np.sum([table[name].isna().to_numpy() for name in spectrum], axis=0)
-        ledger.lose_value(gaps == len(spectrum), "psa", "no PSA", spectrum)
-        ledger.lose_value((gaps > 0) & (gaps < len(spectrum)), "psa", "no PSA at some periods", spectrum)
+        ledger.lose_value(gaps == len(spectrum), "psa", "the row has no PSA", spectrum)
+        ledger.lose_value((gaps > 0) & (gaps < len(spectrum)), "psa", "the row has no PSA at some periods", spectrum)
     return tuple(amplitudes(table))
 
 
@@ -177,7 +185,7 @@ def report_duplicates(table: pd.DataFrame, kind: Kind, options: TableOptions, le
         return
     first = pd.Series(ledger.rows[earliest[earliest != compared]], repeated)
     if options.drop_duplicates:
-        reasons = ("duplicate of row " + first.astype("str")).reindex(table.index)
+        reasons = ("the row is a duplicate of row " + first.astype("str")).reindex(table.index)
         ledger.set_aside(np.isin(table.index, repeated), reasons)
         return
     example = ", ".join(shorten(str(table.at[repeated[0], name])) for name in identity)

@@ -44,11 +44,11 @@ def require_rows(table: pd.DataFrame, excluded: pd.DataFrame, name: str) -> None
         return
     reasons = excluded.groupby("reason")["source_row"].agg(["size", "min"]).nlargest(3, "size")
     causes = [
-        f"{shorten(why, 200)} ({counted(rows, 'row')}, starting at row {first})"
+        f"Row {first}{f' and {rows - 1:,} more are' if rows > 1 else ' is'} set aside because {shorten(why, 200)}."
         for why, rows, first in reasons.itertuples()
     ]
     raise InputError(
-        f"{name} has no usable row. The reasons are: {'; '.join(causes)}. Check its columns and units, and any filters."
+        f"{name} has no usable row. {' '.join(causes)} Check the file's columns and units, and any filters."
     )
 
 
@@ -62,8 +62,8 @@ def choose_rows(table: pd.DataFrame, options: TableOptions, ledger: Ledger) -> p
     for text in options.filters:
         condition = Condition(text, table, ledger.name)
         holds = condition.holds()
-        ledger.set_aside(holds.isna().to_numpy(), f"lacks a value for the filter {text}")
-        ledger.set_aside(~holds.fillna(False).to_numpy(dtype=bool), f"fails the filter {text}")
+        ledger.set_aside(holds.isna().to_numpy(), f"the row lacks a value for the filter {text}")
+        ledger.set_aside(~holds.fillna(False).to_numpy(dtype=bool), f"the row fails the filter {text}")
         ledger.cautions += [
             f"The filter \"{text}\" names '{shorten(word)}', which no row has. Check its spelling."
             for word in condition.unseen
@@ -105,7 +105,7 @@ def _exclude(table: pd.DataFrame, what: str, unwanted: list[str], ledger: Ledger
             )
             hint = f"Did you mean '{shorten(spellings[nearest[0]])}'?" if nearest else "Check its spelling, or drop it."
             raise InputError(f"{ledger.name} has no {what} '{name}' to exclude. {hint}")
-        ledger.set_aside(found, f"{what} {name} is excluded")
+        ledger.set_aside(found, f"the {what} {name} is excluded by name")
     if lost := before - int(ledger.kept.sum()):
         names = f"{what}s {shorten(listed(unwanted), 200)} are" if unwanted[1:] else f"{what} {shorten(unwanted[0])} is"
         ledger.cautions.append(
@@ -117,22 +117,23 @@ def _exclude(table: pd.DataFrame, what: str, unwanted: list[str], ledger: Ledger
 def _keep_window(table: pd.DataFrame, options: TableOptions, ledger: Ledger) -> None:
     if options.start_time or options.end_time:
         times = _needed(table, ("time",), "a window in time", ledger)
-        ledger.set_aside(times.isna().to_numpy(), "no time", ("time",))
+        ledger.set_aside(times.isna().to_numpy(), "the row has no time", ("time",))
         if options.start_time:
-            ledger.set_aside((times < options.start_time).to_numpy(), "before the start time")
+            ledger.set_aside((times < options.start_time).to_numpy(), "the event is before the start time")
         if options.end_time:
-            ledger.set_aside((times >= options.end_time).to_numpy(), "at or after the end time")
+            ledger.set_aside((times >= options.end_time).to_numpy(), "the event is at or after the end time")
     if options.box or options.circle:
         latitude, longitude = (
             _needed(table, (name, f"event_{name}"), "a box or circle", ledger).to_numpy()
             for name in ("latitude", "longitude")
         )
-        ledger.set_aside(np.isnan(latitude + longitude), "no epicentre", ("latitude", "longitude"))
+        ledger.set_aside(np.isnan(latitude + longitude), "the row has no epicentre", ("latitude", "longitude"))
         if options.box:
             south, north, west, east = options.box
             # Counted eastwards from the west side, so that a box may cross the date line.
             outside = ((longitude - west) % 360 > (east - west) % 360) & (east - west < 360)
-            ledger.set_aside(outside | (latitude < south) | (latitude > north), "outside the box")
+            ledger.set_aside(outside | (latitude < south) | (latitude > north), "the epicentre is outside the box")
         if options.circle:
             *centre, radius_km = options.circle
-            ledger.set_aside(great_circle_km(latitude, longitude, *centre) > radius_km, "outside the circle")
+            outside = great_circle_km(latitude, longitude, *centre) > radius_km
+            ledger.set_aside(outside, "the epicentre is outside the circle")

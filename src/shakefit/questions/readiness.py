@@ -1,6 +1,5 @@
 """Which analyses a catalog has the columns for, told without running any."""
 
-from dataclasses import dataclass
 from functools import cache, partial
 
 import numpy as np
@@ -8,6 +7,7 @@ import pandas as pd
 
 from shakefit.core.arrays import BoolArray
 from shakefit.core.config.base import Kind
+from shakefit.core.phrases import counted, listed
 from shakefit.ingest.catalog import Catalog
 from shakefit.ingest.headers import meanings
 from shakefit.ingest.labels import is_moment_magnitude
@@ -43,15 +43,6 @@ _MOMENT, _OTHER_SCALE = "moment or Mw", "a magnitude other than Mw"
 # Terms are differences between events or stations, so one is not enough.
 _SEVERAL = {"event ids": "a second event", "station ids": "a second station"}
 _FEWEST_FOR_A_LINE = 3
-
-
-@dataclass(frozen=True)
-class Readiness:
-    """How many rows have all that an analysis needs, and what it lacks if it cannot run."""
-
-    analysis: str
-    rows: int
-    lacks: tuple[str, ...]
 
 
 def _analyses(kind: Kind) -> dict[str, tuple[int, list[str]]]:
@@ -92,19 +83,22 @@ def _analyses(kind: Kind) -> dict[str, tuple[int, list[str]]]:
     }[kind]
 
 
-def readiness(catalog: Catalog) -> list[Readiness]:
-    """Each analysis of the catalog's kind. One that lacks nothing may still find its rows too few or too alike."""
-    table, found = catalog.table, []
+def readiness(catalog: Catalog) -> dict[str, str]:
+    """A verdict on each analysis of the catalog's kind. One that can run may still find its rows too alike."""
+    table, found = catalog.table, {}
     rows_with = cache(partial(_rows_with, table))
     for analysis, (fewest, needs) in _analyses(catalog.kind).items():
         ready = np.all([rows_with(need) for need in needs], axis=0)
         lacks = [need for need in needs if not rows_with(need).any()]
-        if not lacks and ready.sum() < fewest:
-            lacks = [f"rows: it has {ready.sum()} and needs {fewest} or more"]
-        if not lacks:
+        if not lacks and ready.sum() >= fewest:
             ids = {words: table[_COLUMNS[need][0]][ready] for need, words in _SEVERAL.items() if need in needs}
             lacks = [words for words, names in ids.items() if (names == names.iloc[0]).all()]
-        found.append(Readiness(analysis, 0 if lacks else int(ready.sum()), tuple(lacks)))
+        if lacks:
+            found[analysis] = f"cannot run, because the table lacks {listed(lacks)}"
+        elif (rows := int(ready.sum())) < fewest:
+            found[analysis] = f"cannot run, because it needs {fewest} usable rows and the table has {rows}"
+        else:
+            found[analysis] = f"can run on {counted(rows, 'row')}"
     return found
 
 

@@ -119,6 +119,6 @@ class Plan:
         for key in self.hazards:
             for name, catalog in self.drawn_on(key).items():
                 if catalog in failures:
-                    message = f"It draws on the catalog '{name}', which failed."
+                    message = f"It draws on the catalog '{name}', which failed. Mend that one first."
                     failures[key] = {**failures[catalog], "message": message}
         return failures

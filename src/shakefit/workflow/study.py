@@ -38,23 +38,26 @@ class Study(Settings):
     @classmethod
     def _version_is_known(cls, version: int) -> int:
         if version > SCHEMA_VERSION:
-            raise ValueError(f"this shakefit reads versions up to {SCHEMA_VERSION}; upgrade it")
+            raise ValueError(f"this shakefit reads versions up to {SCHEMA_VERSION}, so upgrade it to read this config")
         return version
 
     @model_validator(mode="after")
     def _names_are_sound(self) -> Self:
         names = [*self.catalogs, *self.hazard]
         if not names:
-            raise ValueError("there is nothing to run; add an entry such as 'catalogs: {mine: {path: mine.csv}}'")
+            raise ValueError("there is nothing to run. Add an entry such as 'catalogs: {mine: {path: mine.csv}}'")
         folded = [name.casefold() for name in names]
         for name in names:
             if folder_name(name) != name:
-                raise ValueError(f"'{name}' cannot name a folder of results; call it '{folder_name(name)}'")
+                raise ValueError(f"'{name}' cannot name a folder of results. Call it '{folder_name(name)}'")
             if folded.count(name.casefold()) > 1:
-                raise ValueError(f"two entries are called '{name}'; rename one")
+                raise ValueError(f"two entries are called '{name}', if letter case is ignored. Rename one")
         for name, entry in self.hazard.items():
             for catalog in set(entry.catalogs) - set(self.catalogs):
-                raise ValueError(f"hazard.{name} names no catalog '{catalog}'. {suggestion(catalog, self.catalogs)}")
+                raise ValueError(
+                    f"hazard.{name} draws on '{catalog}', which is no catalog of this study. "
+                    + suggestion(catalog, self.catalogs)
+                )
         return self
 
 

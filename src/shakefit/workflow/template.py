@@ -15,7 +15,7 @@ from shakefit.questions.settings import Settings
 from shakefit.workflow.study import SCHEMA_VERSION
 
 SETTINGS_HEADING = "# Constants and choices, at their defaults. A catalog's entry may override any of them."
-_CHECK_PAPERS = "Whether to recompute the six papers' printed figures. null: only in a study of their own catalogs."
+_CHECK_PAPERS = "Whether to recompute the six papers' printed figures. With null, only a study of their catalogs does."
 _WIDTH = 116
 
 
@@ -41,7 +41,7 @@ def reference_text() -> str:
 def _keys(entry: type[BaseModel]) -> Iterator[str]:
     for name, field in entry.model_fields.items():
         has_value = not field.is_required() and field.default not in (None, [], {})
-        text = f"{name}: {field.description}" + (f" Default: {json.dumps(field.default)}." if has_value else "")
+        text = f"{name}: {field.description}" + (f" The default is {json.dumps(field.default)}." if has_value else "")
         yield from textwrap.wrap(text, _WIDTH, initial_indent="#   ", subsequent_indent="#       ")
 
 

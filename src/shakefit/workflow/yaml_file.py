@@ -36,11 +36,11 @@ def read_yaml(path: Path) -> dict[str, Any]:
         content = yaml.load(path.read_bytes(), _TextLoader)
     except OSError as failure:
         raise InputError(
-            f"{path}: {failure.strerror}. Check the path, or write a study with 'shakefit init'."
+            f"{path} cannot be read ({failure.strerror}). Check the path, or write a study with 'shakefit init'."
         ) from None
     except yaml.MarkedYAMLError as failure:
         line = f", line {failure.problem_mark.line + 1}" if failure.problem_mark else ""
-        raise InputError(f"{path}{line}: {failure.problem}. Mend the YAML there.") from None
+        raise InputError(f"{path}{line}: {failure.problem}. Correct the YAML there.") from None
     except yaml.YAMLError:
         raise InputError(f"{path} is not text in UTF-8 or UTF-16. Save it as UTF-8.") from None
     if not isinstance(content, dict):

@@ -18,31 +18,50 @@ Longitude = Annotated[float, Field(ge=-180, le=360)]
 class TableOptions(Section):
     """Where a catalog is, how to read it and which rows to keep."""
 
-    path: Path = Field(description="A table, a list of accelerograms or a folder of them, relative to this file.")
-    kind: Kind | None = Field(None, description="records, ruptures, stress_drops or seismicity. null: inferred.")
-    columns: dict[str, str] = Field({}, description="Canonical name: the header (or column number) that holds it.")
-    units: dict[str, str] = Field({}, description="Canonical name: its unit, where the file does not state it.")
-    event_table: Path | None = Field(None, description="A table with a row an event, joined on event_id.")
-    station_table: Path | None = Field(None, description="A table with a row a station, joined on station_id.")
-    sheet: str | None = Field(None, description="The sheet of a workbook. null: the only one that holds a catalog.")
-    header_row: int | None = Field(None, ge=0, description="The row that names the columns; 0 if none. null: found.")
-    encoding: str | None = Field(None, description="The text's encoding, such as cp1251. null: detected.")
-    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark, '.' or ','. null: detected.")
+    path: Path = Field(description="The table, list of accelerograms or folder, counted from this file.")
+    kind: Kind | None = Field(
+        None, description="records, ruptures, stress_drops or seismicity. With null, the columns decide."
+    )
+    columns: dict[str, str] = Field(
+        {}, description="The header or column number that holds a quantity, as in {pga: accel}."
+    )
+    units: dict[str, str] = Field({}, description="The unit of a quantity, where the file states none, as in {pga: g}.")
+    event_table: Path | None = Field(
+        None, description="A table with one row for each event, matched to the records by its id."
+    )
+    station_table: Path | None = Field(None, description="A table with one row for each station, matched likewise.")
+    sheet: str | None = Field(
+        None, description="The sheet of a workbook. With null, the only one that holds a catalog is read."
+    )
+    header_row: int | None = Field(
+        None, ge=0, description="The row that names the columns, or 0 if none does. With null, it is found."
+    )
+    encoding: str | None = Field(None, description="The text's encoding, such as cp1251. With null, it is detected.")
+    decimal: Literal[".", ","] | None = Field(
+        None, description="The decimal mark, '.' or ','. With null, it is detected."
+    )
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
-        None, description="How to read a date such as 01/02/2024: dmy, mdy or ymd. null: as the other dates show."
+        None,
+        description="How to read a date such as 01/02/2024: dmy, mdy or ymd. With null, other dates decide.",
     )
     missing_values: list[str] = Field([], description="Further cells that mean 'no value', beside -999 and its kin.")
     keep_columns: list[str] = Field([], description="Further columns to read from a very large table, for formulas.")
     assumed_depth_km: float = Field(10.0, ge=0, description="The depth used where a distance needs one and has none.")
-    slip_from_moment: bool = Field(False, description="Fill missing slip with M0/(μLW), which is partly circular.")
-    slip_rigidity_gpa: float = Field(30.0, gt=0, description="The rigidity μ of slip_from_moment.")
+    slip_from_moment: bool = Field(
+        False,
+        description="Whether to work out missing slip from moment, length and width. A fit of such slip against length "
+        "is partly circular.",
+    )
+    slip_rigidity_gpa: float = Field(30.0, gt=0, description="The rigidity that slip_from_moment assumes.")
     slip_trimming: Literal["somerville", "mai_beroza", "none"] = Field(
         "somerville", description="How a slip model's grid is cut to its rupture: somerville, mai_beroza or none."
     )
     filters: list[str] = Field([], description="Conditions that a row must meet, such as 'magnitude >= 4'.")
-    exclude_stations: list[str] = Field([], description="Stations to set aside.")
-    exclude_events: list[str] = Field([], description="Events to set aside.")
-    drop_duplicates: bool = Field(False, description="Set aside rows that repeat an event, station and component.")
+    exclude_stations: list[str] = Field([], description="The stations to set aside.")
+    exclude_events: list[str] = Field([], description="The events to set aside.")
+    drop_duplicates: bool = Field(
+        False, description="Whether to set aside rows that repeat an event, station and component."
+    )
     keep_event_types: list[str] = Field([], description="Event types to keep beside earthquakes, or 'all'.")
     start_time: datetime | None = Field(None, description="Keep events from this date or time on (UTC).")
     end_time: datetime | None = Field(None, description="Keep events before this date or time (UTC).")
@@ -61,7 +80,7 @@ class TableOptions(Section):
         if isinstance(value, int | str) and str(value).isdigit() and len(str(value)) == len("2024"):
             return f"{value}-01-01"
         if isinstance(value, int | float) or (isinstance(value, str) and value.isdigit()):
-            raise ValueError("write a date as 2024-01-31")
+            raise ValueError("a plain number is not a date. Write one as 2024-01-31")
         return value.isoformat() if isinstance(value, date) else value
 
     @field_validator("start_time", "end_time")
@@ -72,7 +91,7 @@ class TableOptions(Section):
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if self.start_time and self.end_time and self.start_time >= self.end_time:
-            raise ValueError("start_time must come before end_time")
+            raise ValueError("start_time must come before end_time. Correct one of them")
         if self.box and self.box[0] > self.box[1]:
-            raise ValueError("box is [south, north, west, east], and its south lies above its north")
+            raise ValueError("the box's south lies above its north. Give it as south, north, west, east")
         return self

@@ -33,9 +33,9 @@ def _explained(model: type[BaseModel], error: Mapping[str, Any]) -> str:
     location = [str(part) for part in error["loc"]]
     place = ".".join(location)
     if error["type"] == "extra_forbidden":
-        return f"unknown key '{place}'. {_advice_on_key(model, location)}"
+        return f"there is no key '{place}'. {_advice_on_key(model, location)}"
     if error["type"] == "missing":
-        return f"'{place}' is missing; add it."
+        return f"the key '{place}' is missing. Add it."
     if error["type"] == "value_error":
         reason = str(error["ctx"]["error"])
         return (f"{place}: " if place else "") + reason + ("" if reason.endswith((".", "?")) else ".")

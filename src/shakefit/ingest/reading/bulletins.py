@@ -114,7 +114,9 @@ def _read_isf(text: str, name: str) -> RawTable:
     )
     table = event_table(name, _events(text, _ISF_EVENT, _ISF_ORIGINS), _isf_event, "ISF bulletin", note)
     if not re.search(r"^STOP\b", text, re.MULTILINE):
-        table.cautions.append("The bulletin lacks its closing STOP line, so it may have been cut short.")
+        table.cautions.append(
+            "The bulletin lacks its closing STOP line, so it may have been cut short. If so, get it again."
+        )
     return table
 
 

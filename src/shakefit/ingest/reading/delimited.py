@@ -129,8 +129,9 @@ def read_delimited(text: bytes, lines: list[str], delimiter: str, request: Reque
     if len(unfit) > len(table.rows):
         number, reason = unfit[0]
         raise InputError(
-            f"{request.name}: most rows do not fit the header. Row {number} {reason}. Put cells that hold "
-            f"{delimiter!r} (a decimal comma, say) in quotes, or name the header with --header-row N."
+            f"{request.name}: most rows do not fit the header. Row {number} {reason.removeprefix('the row ')}. "
+            f"Put cells that hold {delimiter!r} (a decimal comma, say) in quotes, or name the header with "
+            "--header-row N."
         )
     table.notes += notes
     table.cautions += cautions

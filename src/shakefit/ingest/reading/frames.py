@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from shakefit.ingest.reading.parquet import is_opaque, plain_cells
+from shakefit.ingest.reading.parquet import is_opaque, opaque_note, plain_cells
 from shakefit.ingest.reading.table import Column, RawTable, Request
 
 
@@ -18,7 +18,7 @@ def read_frame(frame: pd.DataFrame, request: Request) -> tuple[RawTable, str]:
     series = [column for _, column in frame.items()]
     cells = {at: _cells(series[at]) for at in request.columns_to_read(headers, len(frame), notes)}
     if nested := [headers[at] for at in cells if is_opaque(cells[at].type)]:
-        notes.append(f"Columns of lists, records or bytes were not read: {', '.join(nested)}.")
+        notes.append(opaque_note(nested))
     columns = [
         Column(headers[at], at + 1, plain_cells(cells[at]), decimal=".") for at in cells if headers[at] not in nested
     ]

@@ -27,7 +27,7 @@ _TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|mean|average|median)\W*")
 _NOTE = re.compile(r"(?i)[*†‡§(]|\w\)|(notes?|sources?)\b|.*:")
 _SURE_DECIMAL = {mark: re.compile(rf"[+−-]?(?![1-9]\d{{0,2}}[{mark}]\d{{3}}$)\d+[{mark}]\d+([eE].*)?") for mark in ".,"}
 _MOST_FOOTNOTES = 100
-COMMENTED_OUT = "starts with a comment mark"
+COMMENTED_OUT = "the row starts with a comment mark"
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,9 @@ def find_header(rows: Sequence[Row], request: Request) -> int | None:
     """The position of the row that names the columns; None if there is none."""
     if (given := request.options.header_row) is not None and not request.role:
         if given and not any(map(filled_count, rows[given - 1 : given])):
-            raise InputError(f"{request.name} has nothing in row {given} to take as its header. Check --header-row.")
+            raise InputError(
+                f"{request.name} has nothing in row {given} to take as its header. Name another with --header-row N."
+            )
         return given - 1 if given else None
     _require_one_table(rows, request)
     data = first_data_row(rows)
@@ -207,14 +209,14 @@ def build_table(
     width = len(heading.names)
     numbers_in_a_row = number_count([column.cells[0].as_py() or "" for column in columns]) if keep.any() else 0
     unreadable = {
-        number: f"has {counted(len(row), 'cell')} where the table has {width}" for number, row in ragged.items()
+        number: f"the row has {counted(len(row), 'cell')} where the table has {width}" for number, row in ragged.items()
     }
     for at in np.flatnonzero(commented):
         # This may be a record whose id starts with the mark, so it is listed.
         if 2 * number_count([column[at].as_py() or "" for column in cells.values()]) >= max(2, numbers_in_a_row):
             unreadable[int(rows[at])] = COMMENTED_OUT
-    notes = [f"The table ends in {counted(footnotes, 'line')} of footnotes or totals, left unread."] * bool(footnotes)
-    return RawTable(name, columns, rows[keep], unreadable, notes)
+    note = f"The table ends in {counted(footnotes, 'line')} of footnotes or totals, and only the rows above are read."
+    return RawTable(name, columns, rows[keep], unreadable, [note] if footnotes else [])
 
 
 def _commented(first_cells: pa.ChunkedArray) -> BoolArray:

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from shakefit.core.errors import InputError
+from shakefit.core.phrases import listed
 from shakefit.ingest.catalog import SCHEMA_VERSION
 from shakefit.ingest.reading import limits
 from shakefit.ingest.reading.table import Column, RawTable, Request
@@ -23,7 +24,7 @@ def read_parquet(content: bytes, request: Request) -> RawTable:
         chosen = request.columns_to_read(schema.names, stored.metadata.num_rows, notes)
         chosen = [at for at in chosen if not schema.names[at].startswith("__index_level_")]
         if nested := [schema.names[at] for at in chosen if is_opaque(schema.types[at])]:
-            notes.append(f"Columns of lists, records or bytes were not read: {', '.join(nested)}.")
+            notes.append(opaque_note(nested))
         numbers = {schema.names[at]: at + 1 for at in chosen if schema.names[at] not in nested}
         table = stored.read(list(numbers))
         metadata = schema.metadata or {}
@@ -45,6 +46,10 @@ def read_parquet(content: bytes, request: Request) -> RawTable:
 
 def is_opaque(kind: pa.DataType) -> bool:
     return bool(pa.types.is_nested(kind) or "binary" in str(kind) or isinstance(kind, pa.BaseExtensionType))
+
+
+def opaque_note(headers: list[str]) -> str:
+    return f"A column of lists, records or bytes cannot be read, which leaves out {listed(headers)}."
 
 
 def plain_cells(cells: pa.ChunkedArray) -> pa.ChunkedArray:

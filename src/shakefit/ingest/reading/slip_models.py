@@ -70,18 +70,18 @@ def read_slip_models(path: Path, files: list[Path], request: Request) -> RawTabl
             model = parse_fsp(utf8_text(content, Request(name, request.options), []).decode())
             sizes, doubt = _sizes(model, rule)
         except (BrokenModelError, InputError) as reason:
-            unreadable[place] = f"{name}: {str(reason).rstrip('.')}"
+            unreadable[place] = f"{name} cannot be used: {str(reason).rstrip('.')}"
             continue
         event = model.facts["event_id"] or model.facts["tag"] or name
         rows[place] = model.facts | {"event_id": event} | sizes | {"model_file": name}
         doubts[doubt].append(name)
     if not rows:
-        raise InputError(f"No slip model could be read from {path}. {unreadable[1]}. Get the file again.")
+        raise InputError(f"No slip model could be read from {path}. The file {unreadable[1]}. Get the file again.")
     cautions = [doubt.format(_listed(names)) for doubt, names in doubts.items() if doubt]
     if unreadable:
         cautions.append(
             f"{len(unreadable):,} of the {len(files):,} slip models could not be read, and excluded.csv says why. "
-            f"The first is {next(iter(unreadable.values()))}."
+            f"For example, {next(iter(unreadable.values()))}."
         )
     columns = [
         Column(header, at, pa.chunked_array([pa.array([row[header] for row in rows.values()], from_pandas=True)]))

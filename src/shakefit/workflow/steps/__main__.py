@@ -25,7 +25,10 @@ def main(step: str, key: str = INDEX, *batch: str) -> int:
 
     try:
         # Written first, because a job that is killed gets no last word.
-        record(f"The {step} step was stopped, perhaps for lack of memory. Run the same command again.")
+        record(
+            f"The {step} step was stopped, perhaps for lack of memory. Run the same command again. If it is stopped "
+            "again, give it more memory or a smaller catalog."
+        )
         import_module(f"shakefit.workflow.steps.{step}").run(plan, key, *batch)
     except Exception as error:
         bad_input = isinstance(error, InputError)
@@ -36,7 +39,10 @@ def main(step: str, key: str = INDEX, *batch: str) -> int:
         else:
             traceback.print_exc()
             log = plan.workspace.root / "logs" / f"{job}.log"
-            message = f"The {step} step failed with {type(error).__name__}: {error} (the traceback is in {log})"
+            message = (
+                f"The {step} step failed with {type(error).__name__} ({error}). If the cause is not plain from that, "
+                f"report it as a fault in shakefit, with the traceback in {log}."
+            )
         print(message, file=sys.stderr)
         with suppress(OSError):
             record(message, bad_input)

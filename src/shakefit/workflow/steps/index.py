@@ -16,7 +16,12 @@ def run(plan: Plan, key: str) -> None:
         name, report = planned["name"], workspace.stage(page, "report")
         if page in failures or not (report / "site" / "report.html").exists():
             entries.append(
-                Entry(name, error=failures.get(page, {}).get("message", "The run ended before it was done."))
+                Entry(
+                    name,
+                    error=failures.get(page, {}).get(
+                        "message", "The run ended before this report was done. Run it again."
+                    ),
+                )
             )
         else:
             entries.append(Entry(name, read_json(report / "card.json"), read_json(report / "site" / "summary.json")))
