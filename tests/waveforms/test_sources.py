@@ -80,6 +80,12 @@ def test_notes_and_metadata_that_speak_of_the_earthquake_are_no_event_files(tmp_
     assert [other.partition(": ")[0] for other in others] == [str(tmp_path / name) for name in ("README", "info.json")]
 
 
+def test_an_event_file_with_a_comment_at_its_top_is_refused_and_not_passed_over(tmp_path):
+    written(tmp_path, '// from the bulletin\n{"magnitude": 5.5}', "event.json")
+    with pytest.raises(InputError, match=r"event\.json cannot be read as an event file.*line 1"):
+        measure_paths([written(tmp_path, peer(earthquake()))], WaveformSettings(), {})
+
+
 @pytest.mark.parametrize(("folder", "serves"), [("events", True), ("event_01", False)])
 def test_the_event_file_of_another_earthquakes_folder_is_not_borrowed(tmp_path, folder, serves):
     for name in (folder, "event_02"):

@@ -37,7 +37,7 @@ def is_event_file(head: Source) -> bool:
     text = head.text.lstrip().lower()
     if text.startswith("<"):
         return "quakeml" in text[:2000]
-    if text.startswith(("{", "[")):
+    if _is_json(head):
         return bool(re.search(r'"(mag|magnitude|mw|ml)"', text))
     lines = [line for line in text.split("\n", 20)[:20] if line.strip()]
     about_records = re.search(r"(?<![a-z])(file|station|pga)", "\n".join(lines[:5]))
@@ -50,6 +50,11 @@ def is_meant_as_event_file(head: Source) -> bool:
     return bool(_EVENT_NAME.match(head.name)) or all(key in opening for key in ('time"', '"lat', '"mag'))
 
 
+def _is_json(source: Source) -> bool:
+    """By its name too, so that one with a comment or other text at its top is refused, and not passed over."""
+    return source.text.lstrip().startswith(("{", "[")) or source.name.lower().endswith("json")
+
+
 def _are_titles(line: str, below: list[str]) -> bool:
     """A note may well speak of an earthquake's place and size, but has no row of numbers under those words."""
     wanted = (r"lat(itude)?", r"lon(g|gitude)?", r"mag(nitude)?|mw|ml")
@@ -59,8 +64,8 @@ def _are_titles(line: str, below: list[str]) -> bool:
 
 def read_events(path: Path) -> list[Event]:
     """Empty for a JSON file that only mentions a magnitude, as ShakeMap's list of stations does."""
-    text = Source(path.name, archive.read_bytes(path)).text.lstrip()
-    if not text.startswith(("{", "[")):
+    source = Source(path.name, archive.read_bytes(path))
+    if not _is_json(source):
         try:
             catalog = _event_table(path)
         except InputError as failure:
@@ -72,7 +77,7 @@ def read_events(path: Path) -> list[Event]:
         rows = table[[name for name in _KEYS if name in table]].to_dict("records")
         return [_event({name: cell for name, cell in row.items() if pd.notna(cell)}, path) for row in rows]
     try:
-        content = json.loads(text)
+        content = json.loads(source.text)
         if isinstance(content, dict):
             content = content.get("features", content.get("events", [content]))
         events = [_event(_flattened(entry), path) for entry in content]

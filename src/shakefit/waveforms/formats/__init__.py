@@ -110,7 +110,7 @@ def read_channels(path: Path, hints: Hints | None = None) -> tuple[str, list[Cha
 
 def why_unknown(head: Source) -> str:
     if not head.content:
-        return "it is empty"
+        return "it is empty; fetch the file again"
     if head.content.startswith(b"\x1f\x8b"):
         return "it is packed with gzip; unpack it"
     formats = ", ".join(name for name in ADAPTERS if name != PLAIN_TEXT)
