@@ -44,7 +44,7 @@ def test_it_gets_residuals_terms_a_rank_and_a_place_in_the_report(chosen):
     assert len(part(answers, "event_terms", "pga", "toy")) == 8
     assert set(part(answers, "model_ranking", "pga", "toy")["rank"]) == {1}
     section = answers.sections()[0]
-    assert "Toy 2000: 100%" in [panel.title for panel in section.figures[0].panels]
+    assert "Toy 2000: 100% in band" in [panel.title for panel in section.figures[0].panels]
     assert "Toy PGA" in [equation.title for equation in section.equations]
 
 

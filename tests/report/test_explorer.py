@@ -1,11 +1,14 @@
 """Choosing and pointing in Chromium, on synthetic records."""
 
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
 from synthetic_records import crossed_noise, geometry
 
 import shakefit
+from shakefit.core.shelf import shelf_in
 from shakefit.errors import InputError
 from shakefit.questions.explorer import fit
 from shakefit.report.interactive import thinned
@@ -148,6 +151,54 @@ def test_a_rupture_is_named_by_its_earthquake(page, tmp_path):
     point_at_the_highest_mark(page, page.locator("figure").first)
     page.locator(".status", has_text=MARKUP).wait_for()
     assert page.locator("img[src=x]").count() == 0
+
+
+def test_a_choice_with_no_records_says_so(explorer):
+    explorer.get_by_label("Measure", exact=True).select_option(label="PSA at 1 s")
+    explorer.get_by_label("Model", exact=True).select_option(label="Joyner 1981")
+    assert "nothing to show" in explorer.locator("#figure-explore_residuals").inner_text()
+
+
+def test_the_explorer_follows_what_was_asked_and_a_symbol_is_explained_once(page, report):
+    page.goto(report[1])
+    assert page.locator("main > section > h2").all_inner_texts()[:2] == [
+        "Which model predicts best",
+        "Explore the residuals",
+    ]
+    assert page.inner_text("main").count("BSSA14 is the model of Boore") == 1
+    assert "BSSA14 is the model of Boore" in page.inner_text("#findings")
+
+
+def test_a_dense_cloud_is_shaded_and_its_outlier_can_still_be_named(page, tmp_path):
+    table = geometry(50, 70, (5, 6.5), (10, 80))
+    pga = 100 * crossed_noise(table, 0.3, 0.3, 0.3)
+    pga[75] *= 1000
+    shakefit.analyse(table.assign(pga_cm_s2=pga), **QUICK).to_html(tmp_path / "page.html")
+    page.goto((tmp_path / "page.html").as_uri())
+    figure = page.locator("#figure-explore_residuals")
+    point_at_the_highest_mark(page, figure)
+    figure.locator(".status", has_text="Event E001, Station S005").wait_for()
+    assert figure.locator(".panel").first.locator("[aria-label=dot] > *").count() < len(table) / 2
+
+
+def test_the_explorers_memory_does_not_grow_with_the_measures(monkeypatch, tmp_path):
+    table, unwatched, peaks = geometry(50, 100, (5, 6.5), (10, 80)), fit.fit, []
+
+    def watched(*given):
+        tracemalloc.start()
+        found = unwatched(*given)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+        return found
+
+    monkeypatch.setattr(fit, "fit", watched)
+    monkeypatch.setattr(fit, "MOST_VALUES", 10_000)
+    pga = 100 * crossed_noise(table, 0.3, 0.3, 0.3)
+    for periods in (3, 20):
+        spectra = {f"psa_{tenths / 10:g}s_cm_s2": pga for tenths in range(1, periods + 1)}
+        with shelf_in(tmp_path):
+            shakefit.analyse(table.assign(pga_cm_s2=pga, **spectra), compare=flat, **QUICK)
+    assert peaks[1] < 1.2 * peaks[0]
 
 
 def test_thinning_keeps_the_outliers(records, monkeypatch):

@@ -148,8 +148,8 @@ class Section:
 
     `findings` are one to three plain sentences made from the numbers; they open the page and the terminal's
     summary. `text` stands under the section's heading, before its figures and tables. With an `explorer`, the figures
-    follow the reader's choices. `glossary` says what each symbol is, for the page to explain where it first appears.
-    A section that answers what the user `asked` for stands before the others.
+    follow the reader's choices. `glossary` says what each symbol is, in a phrase or a whole sentence, for the page to
+    explain where it first appears. A section that answers what the user `asked` for stands before the others.
     """
 
     title: str

@@ -19,12 +19,14 @@ class Keys:
     def to(self, parts: Iterable[str | Figure | Table | Section], glossary: Mapping[str, str]) -> str:
         """A sentence for each term of `glossary` that `parts` use, and that is not yet explained."""
         text = "\n".join(words for part in parts for words in _words(part))
-        sentences = {"": "Brackets hold 95% intervals."} if _INTERVAL.search(text) else {}
-        for term, meaning in glossary.items():
-            if term in text and re.search(rf"(?<!\w){re.escape(term)}(?!\w)", text):
-                sentences[term] = f"{re.sub('^the ', 'The ', term)} is {meaning}."
-        new = [sentence for term, sentence in sentences.items() if term not in self._explained]
-        self._explained.update(sentences)
+        used = ["Brackets hold 95% intervals."] if _INTERVAL.search(text) else []
+        used += [
+            meaning if meaning.endswith(".") else f"{term} is {meaning}."
+            for term, meaning in glossary.items()
+            if term in text and re.search(rf"(?<!\w){re.escape(term)}(?!\w)", text)
+        ]
+        new = [sentence for sentence in dict.fromkeys(used) if sentence not in self._explained]
+        self._explained.update(new)
         return " ".join(new)
 
 

@@ -104,9 +104,9 @@ def test_each_kind_of_term_helps_every_model_and_lowers_sigma(noisy):
 
 
 def test_the_report_draws_the_terms_and_the_map(noisy):
-    [section] = [each for each in stored(noisy[1]).sections() if each.title == "Calibrated model"]
+    [section] = [each for each in stored(noisy[1]).sections() if each.title == "The model calibrated to this catalog"]
     assert {"calibrated_terms", "source_field", "sigma_by_step", "held_out_errors"} < {f.name for f in section.figures}
-    assert "Given the same terms, BSSA14 reaches" in section.findings[1]
+    assert "Given the same corrections, BSSA14 reaches" in section.findings[1]
 
 
 def test_spatial_terms_say_where_coordinates_are_missing(noisy):

@@ -48,12 +48,13 @@ def test_no_claim_is_made_about_magnitude_where_nothing_groups_the_records():
     assert "which records are of one earthquake" in found.skipped["Trend of PGA residuals with magnitude"]
 
 
-def test_a_tau_of_zero_is_not_announced_and_leaves_the_terms_uncertain(case):
+def test_a_tau_of_zero_is_not_announced_and_leaves_the_terms_uncertain(case, tmp_path):
     found = case("statistics/tau_zero")
     assert found.summary["residuals"]["pga"][PAPER]["tau"] == 0
     terms = found.event_terms.query("model == @PAPER")
     assert (terms["low"] < -0.2).all() and (terms["high"] > 0.2).all()
-    assert "too little between events for these records to measure (τ, which could be up to" in " ".join(found.findings)
+    found.to_html(tmp_path / "page.html")
+    assert "τ, is too small for these records to measure, and could be up to" in (tmp_path / "page.html").read_text()
 
 
 @pytest.mark.parametrize(("events", "stations", "words"), [(3, 12, "3 events are"), (20, 1, "1 station is")])

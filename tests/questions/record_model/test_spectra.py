@@ -90,8 +90,8 @@ def test_the_ranking_over_all_is_the_mean_over_measures(answers):
 def test_the_report_leads_with_what_was_asked_and_draws_few_measures_in_detail(answers):
     sections = answers.sections()
     assert sections[0].findings[0].startswith("Of the 2 models compared, The <right> one predicts")
-    assert sections[0].figures[0].name == "residuals_by_period"
-    dashed = [layer for layer in sections[0].figures[0].panels[2].layers if getattr(layer, "style", "") == "dashed"]
+    assert sections[1].figures[0].name == "residuals_by_period"
+    dashed = [layer for layer in sections[1].figures[0].panels[2].layers if getattr(layer, "style", "") == "dashed"]
     assert [np.mean(layer.y) for layer in dashed] == pytest.approx([0.36, 0.36])
     names = [figure.name for section in sections for figure in section.figures]
     assert [name for name in names if name.startswith("trends_")] == ["trends_pga", "trends_psa_1s"]

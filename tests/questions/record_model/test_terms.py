@@ -1,6 +1,7 @@
 """Event and station terms of a catalog. Catalogs made here are synthetic, with planted residuals."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -78,7 +79,7 @@ def test_planted_trends_are_found_and_absent_ones_are_not():
     bins = results.residual_trend_curves.query("predictor == 'magnitude' and kind == 'bin'")
     assert bins["units"].sum() == 50
     assert np.polyfit(bins["x"], bins["value"], 1)[0] == pytest.approx(0.5, abs=0.1)
-    assert "rises with magnitude" in view(results).findings[-1]
+    assert re.search("trend is with magnitude: .* rises by", view(results)[1].findings[0])
 
 
 def test_a_slope_on_magnitude_is_judged_by_events_and_not_by_records():
@@ -108,7 +109,7 @@ def test_a_flatfiles_own_names_stand_beside_the_ids():
     table, noise = synthetic()
     table = table.assign(**{"Station Name": "Hill " + table["station_id"], "event_name": table["event_id"]})
     results = analysed(table, {PAPER: noise + 3.0 * (table["station_id"] == "S7")})
-    assert "Station S7 (Hill S7) stands out" in view(results).findings[1]
+    assert "Station S7 (Hill S7) stands out" in view(results)[-1].findings[0]
     assert results.event_terms["name"].isna().all()
 
 
@@ -173,10 +174,10 @@ def test_poor_catalogs_get_a_section(case, scale, tmp_path):
     assert found["n"] == len(table) and values.min() - 1e-9 <= found["bias"] <= values.max() + 1e-9
     assert found["note"] or (found["tau"] is not None and found["phi_s2s"] is not None)
     json.dumps(statistics(results), allow_nan=False)
-    section = view(stored(results))
-    assert "nan" not in " ".join([*section.findings, *section.text])
-    for figure in section.figures if case in ("five rows", "one recording") else ():
-        save_figure(figure, tmp_path / f"{figure.name}.svg")
+    for section in view(stored(results)):
+        assert "nan" not in " ".join([*section.findings, *section.text])
+        for figure in section.figures if case in ("five rows", "one recording") else ():
+            save_figure(figure, tmp_path / f"{figure.name}.svg")
 
 
 def test_a_model_that_holds_nowhere_has_null_statistics_and_does_not_lead():
@@ -185,7 +186,7 @@ def test_a_model_that_holds_nowhere_has_null_statistics_and_does_not_lead():
     found = statistics(results)
     assert (found["n"], found["n_left_out"], found["bias"], found["within_factor_2"]) == (0, 60, None, None)
     assert results.leading == {"pga": "brune_rvt"}
-    assert view(results).tables[0].frame["Rows"].tolist()[:2] == [0, 60]
+    assert view(results)[0].tables[0].frame["Records"].tolist()[:2] == [0, 60]
 
 
 def test_djr_stands_out_at_oroville():

@@ -31,24 +31,32 @@ POOR = {
 def sections_of(table, **settings):
     answers = stored(analysed(table, calibrate=True, **settings))
     json_text(answers.summary)
-    return [section for section in answers.sections() if section.findings]
+    return answers.sections()
 
 
 def test_the_findings_say_whether_the_model_fits():
-    fit, calibration, _, stress_drop = sections_of(FULL)
-    assert "at 10 MPa (100 bar) fits these records" in fit.findings[0]
-    assert "unseen events" in calibration.findings[0]
-    assert "100% of 6 events lie within a factor 2" in stress_drop.findings[0]
-    assert [figure.name for figure in fit.figures] == ["record_against_model", "residual_trends", "paper_tests"]
-    assert "do not help to predict" in fit.text[-1]
-    weak = FULL.assign(pga_cm_s2=FULL["pga_cm_s2"] / 4)
-    assert "fits the a_rms and does not fit the PGA" in sections_of(weak)[0].findings[0]
+    sections = {section.title: section for section in sections_of(FULL)}
+    fit, tests = sections["Record against model"], sections["Hanks & McGuire's tests on these records"]
+    assert "10 MPa (100 bar), fits the rms acceleration" in fit.findings[0] and "It fits the PGA" in fit.findings[0]
+    assert "earthquakes that it has not seen" in sections["The model calibrated to this catalog"].findings[0]
+    assert "100% of the 6 earthquakes need one within" in sections["Stress drop implied by the records"].findings[0]
+    names = [figure.name for figure in (*fit.figures, *tests.figures)]
+    assert names == ["record_against_model", "residual_trends", "paper_tests"]
+    assert "do not help to predict" in tests.text[-1]
+    weak = sections_of(FULL.assign(pga_cm_s2=FULL["pga_cm_s2"] / 4))[0].findings[0]
+    assert ", fits the rms acceleration" in weak and "It does not fit the PGA" in weak
 
 
 def test_the_first_model_in_the_config_leads():
     sections = sections_of(FULL, residuals={"models": ["hanks_1979", "hanks_mcguire_1981"]})
-    assert "Hanks 1979" in sections[0].findings[0]
-    assert "Hanks 1979" in sections[-1].findings[0]
+    findings = [finding for section in sections for finding in section.findings]
+    assert "Hanks 1979" in findings[0]
+    assert "Hanks 1979" in findings[-1]
+
+
+def test_a_formula_that_was_asked_for_leads():
+    sections = sections_of(FULL, regression={"formulas": ["log({measure}) ~ magnitude"]})
+    assert sections[0].findings[0].startswith("Your regression 'formula 1' was fitted to each of 2 measures")
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -4,10 +4,9 @@ from dataclasses import replace
 
 import pandas as pd
 
-from shakefit.core.phrases import counted
+from shakefit.core.phrases import counted, listed
 from shakefit.questions.event_sources import result as statuses
 from shakefit.questions.event_sources.result import ESTIMATED, EventSources, SourcesSummary
-from shakefit.questions.record_model.calibration.phrases import listed
 from shakefit.questions.stress_drops import view as stress_drops
 from shakefit.report.blocks import Figure, Panel, Points, Section, Table
 from shakefit.report.wording import with_interval
@@ -15,10 +14,9 @@ from shakefit.report.wording import with_interval
 _REASONS = {
     statuses.BELOW_BAND: "a corner frequency below the usable band",
     statuses.ABOVE_BAND: "a corner frequency above the usable band",
-    statuses.UNFIXED: f"a corner frequency that the records do not fix to within a factor {statuses.WIDEST_FACTOR}",
+    statuses.UNFIXED: f"a corner frequency that the records do not fix to within a factor of {statuses.WIDEST_FACTOR}",
     statuses.TOO_FEW: (
-        f"too few recordings (an event needs usable spectra from {statuses.FEWEST_RECORDINGS} stations within the "
-        "calibration's distance limit)"
+        f"usable spectra from fewer than {statuses.FEWEST_RECORDINGS} stations within the calibration's distance limit"
     ),
     statuses.NO_MOMENT: "no magnitude or moment",
 }
@@ -28,7 +26,7 @@ def view(result: EventSources) -> list[Section]:
     about, table = result.event_source_fit, result.event_sources
     estimated = table[table["status"] == ESTIMATED]
     own = Section(
-        "Stress drop of each event",
+        "Each earthquake's source, from its spectrum",
         text=_method(about),
         figures=[_figure(estimated)] if len(estimated) else [],
         tables=[_table(table)],
@@ -36,30 +34,29 @@ def view(result: EventSources) -> list[Section]:
     if result.distribution is None:
         return [own]
     first, *others = stress_drops.view(result.distribution)
-    lead = (
-        f"Each event's own spectrum gives its stress drop, as a number within the calibrated model. {first.findings[0]}"
-    )
+    origin = "These stress drops come from the earthquakes' spectra, and each is a number within the calibrated model."
+    lead = f"{first.findings[0]} {origin}"
     return [own, replace(first, findings=[lead, *first.findings[1:]]), *others]
 
 
 def _method(about: SourcesSummary) -> list[str]:
     held = "path, site and station terms" if about.with_station_terms else "path and site"
     counts = (
-        f"With the calibrated {held} held fixed, each event's seismic moment M0 and corner frequency f0 were refitted "
-        f"to its own spectrum. That gives a stress drop for {about.events.get(ESTIMATED, 0):,} of "
-        f"{counted(sum(about.events.values()), 'event')}."
+        f"With the calibrated {held} held fixed, each earthquake's seismic moment M0 and corner frequency f0 were "
+        f"fitted to its own spectrum. That gives a stress drop for {about.events.get(ESTIMATED, 0):,} of "
+        f"{counted(sum(about.events.values()), 'earthquake')}."
     )
     if left := [f"{count:,} with {_REASONS[status]}" for status, count in about.events.items() if status != ESTIMATED]:
         counts += (
-            f" The others are marked in event_sources.csv and left out of every finding: {listed(left)}. Leaving out "
-            "events by their corner frequency can narrow the distribution and bend its trend with size."
+            f" The others are left out of every finding: {listed(left)}. Leaving out earthquakes by their corner "
+            "frequency can narrow the distribution and bend its trend with size."
         )
     return [
         counts,
-        f"The stress drop is Δσ = (7/16) M0 (f0/kβ)³, with Brune's k = {about.k:.3f} and a shear-wave speed β of "
-        f"{about.shear_velocity_km_s:g} km/s. Its level is a number within this model: another crustal amplification "
-        "or attenuation would move every event together, by a factor 2 or more. The intervals leave that shared error "
-        "out, so they serve to compare these events with each other.",
+        f"The stress drop is Δσ = (7/16) M0 (f0/kβ)³, with Brune's constant k = {about.k:.3f} and a shear-wave speed "
+        f"β of {about.shear_velocity_km_s:g} km/s. Its level is a number within this model: another crustal "
+        "amplification or attenuation would move every earthquake together, by a factor of 2 or more. The intervals "
+        "leave that shared error out, so they serve to compare these earthquakes with each other.",
     ]
 
 
@@ -75,9 +72,9 @@ def _figure(events: pd.DataFrame) -> Figure:
     ]
     return Figure(
         "event_sources",
-        "The source of each event",
-        "Each mark is an event, with its 95% interval. If stress drop does not change with size, the corner frequency "
-        "falls by a factor 10 for each factor 1,000 in moment.",
+        "Corner frequency and stress drop against size",
+        "Each mark is an earthquake, with its 95% interval. If stress drop does not change with size, the corner "
+        "frequency falls by a factor of 10 for each factor of 1,000 in moment.",
         panels,
     )
 
@@ -88,7 +85,7 @@ def _table(events: pd.DataFrame) -> Table:
 
     frame = pd.DataFrame(
         {
-            "Event": events["event_id"],
+            "Earthquake": events["event_id"],
             "Magnitude": events["magnitude"],
             "Recordings": events["recordings"],
             "Moment (N·m)": shown("moment", "nm"),
@@ -97,5 +94,5 @@ def _table(events: pd.DataFrame) -> Table:
             "Status": events["status"],
         }
     )
-    caption = "With 95% intervals. The file event_sources.csv can be run as a catalog of stress drops."
-    return Table("Source of each event", frame, caption, source="event_sources")
+    caption = "The linked file can be run as a catalog of stress drops."
+    return Table("The source of each earthquake", frame, caption, "event_sources", folded=True)

@@ -67,25 +67,29 @@ def fit(catalog: Catalog, settings: PredictorSettings, found: RecordModel | None
 def _residuals(
     blocks: Blocks, axes: dict[str, FloatArray], models: list[str], measures: list[str]
 ) -> tuple[IntArray, dict[str, Variable]]:
-    """The records that the page holds, with their values, and the means in bins of all the records."""
+    """The records that the page holds, with their values, and the means in bins of all the records.
+
+    The blocks are read one at a time, and only the page's share of each is kept, so memory does not grow with them.
+    """
     place = np.full(len(next(iter(axes.values()))), -1)
     samples = ((sample.rows, sample.residuals) for sample in blocks.values())
     kept = _kept_records(len(place), samples, sum(len(sample.rows) for sample in blocks.values()))
     place[kept] = np.arange(len(kept))
 
-    by_row = np.full((2, len(models), len(measures), len(kept)), np.nan, dtype=np.float32)
+    residuals, recorded = (np.full((len(models), len(measures), len(kept)), np.nan, np.float32) for _ in range(2))
     bins = {name: _bins(values, name in IN_LOGS) for name, values in axes.items()}
     means = {name: np.full((len(models), len(measures), BINS), np.nan) for name in axes}
     for (measure, model), sample in blocks.items():
         at, rows, residual_ln = (models.index(model), measures.index(measure)), sample.rows, sample.residuals
         shown, observed = place[rows] >= 0, sample.all_observed[sample.valid]
-        by_row[:, at[0], at[1], place[rows[shown]]] = residual_ln[shown], np.log(observed[shown])
+        residuals[at][place[rows[shown]]] = residual_ln[shown]
+        recorded[at][place[rows[shown]]] = np.log(observed[shown])
         for name, (codes, _) in bins.items():
             means[name][at] = _means(codes[rows], residual_ln)
 
     variables = {
-        "residual_ln": Variable(("model", "measure", ROW), by_row[0].copy()),
-        "observed_ln": _observed(by_row[1]),
+        "residual_ln": Variable(("model", "measure", ROW), residuals),
+        "observed_ln": _observed(recorded),
     }
     for name, values in axes.items():
         variables[name] = Variable((ROW,), values[kept])
@@ -135,7 +139,7 @@ def _observed(by_model: FloatArray) -> Variable:
     """Once for all the models, unless some are set against RotD50 and others against single components."""
     highest = np.fmax.reduce(by_model)
     if (highest > np.fmin.reduce(by_model)).any():
-        return Variable(("model", "measure", ROW), by_model.copy())
+        return Variable(("model", "measure", ROW), by_model)
     return Variable(("measure", ROW), highest)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from shakefit.core.measures import Measure
 from shakefit.questions.explorer.result import IN_LOGS, Explorable
+from shakefit.questions.record_model.view.glossary import GLOSSARY
 from shakefit.report.blocks import Figure, Guide, Layer, Line, Panel, Points, Section
 from shakefit.report.explorer import ROW, Explorer, Lookup
 
@@ -15,7 +16,7 @@ _AXES = {
     "vs30_m_s": "Vs30 (m/s)",
     "depth_km": "Depth (km)",
 }
-_RESIDUAL = "ln(recorded / model)"
+_RESIDUAL = "ln(record / model)"
 
 
 def view(result: Explorable) -> list[Section]:
@@ -26,9 +27,9 @@ def view(result: Explorable) -> list[Section]:
     explorer = Explorer(variables, titles, result.first_choice, result.members, result.group_of_row, columns)
     figures = [figure for figure in (_residuals(axes), _maps(result), _spectrum(result)) if figure]
     text = [
-        "Choose a measure and a model, and the figures follow. Click a mark, or use the menus, to choose an earthquake "
-        "or a station: its records are then marked and listed. The command 'shakefit figure' saves any of these views "
-        "as PDF with its data."
+        "Choose a measure and a model, and the figures follow. To choose an earthquake, click one of its marks or use "
+        "the Event menu; a second click chooses that mark's station. The chosen records are marked, and listed below "
+        "the figures. The command 'shakefit figure' saves any of these views as PDF with its data."
     ]
     if (shown := variables["residual_ln"].values.shape[-1]) < result.all_records:
         text.append(
@@ -36,7 +37,7 @@ def view(result: Explorable) -> list[Section]:
             "stray furthest from any model, and a random sample of the rest. The lines and the terms come from all "
             "of them."
         )
-    return [Section("Explore the residuals", text=text, figures=figures, explorer=explorer)]
+    return [Section("Explore the residuals", text=text, figures=figures, explorer=explorer, glossary=GLOSSARY)]
 
 
 def _of(name: str, along: str = ROW, picked_only: bool = False) -> Lookup:
@@ -55,9 +56,9 @@ def _residuals(axes: dict[str, str]) -> Figure:
     return Figure(
         "explore_residuals",
         "Residuals",
-        "A mark above zero is a record that is stronger than the model. Only records where the model holds, and within "
-        "their usable band, are shown. The distance is to the rupture where the catalog gives it, and else to the "
-        "hypocentre.",
+        "A mark above zero is a record that is stronger than the model, and 0.69 is a factor of 2. Only records in the "
+        "model's range and within their usable band are shown. The distance is to the rupture where the catalog gives "
+        "it, and otherwise to the hypocentre.",
         [Panel(label, _RESIDUAL, layers(name), x_log=name in IN_LOGS) for name, label in axes.items()],
         panel_height_in=3.0,
     )
@@ -101,7 +102,8 @@ def _spectrum(result: Explorable) -> Figure | None:
     return Figure(
         "explore_spectrum",
         "Recorded and modelled spectrum",
-        "The 5%-damped pseudo-spectral acceleration (PSA), as the geometric mean over the chosen records, or over "
-        "all if none is chosen. Each period counts only the records whose usable band includes it.",
+        "Each mark is the geometric mean of PSA over the chosen records, or over all if none is chosen. A period "
+        "counts only the records whose usable band includes it. Where weak records drop out, at long periods, both "
+        "curves can therefore turn up.",
         [Panel("Period (s)", "PSA (cm/s²)", layers, x_log=True, y_log=True)],
     )

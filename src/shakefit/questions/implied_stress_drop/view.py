@@ -7,17 +7,22 @@ from shakefit.core.phrases import counted
 from shakefit.predictors import CALIBRATED
 from shakefit.questions.implied_stress_drop.result import Implied, ImpliedStressDrops
 from shakefit.questions.record_model.models import Model
-from shakefit.questions.record_model.view.names import measure_name, stress_drop_words
+from shakefit.questions.record_model.view.glossary import GLOSSARY
+from shakefit.questions.record_model.view.names import measure_name, measure_words, stress_drop_words
 from shakefit.report.blocks import Colour, Figure, Guide, Layer, Panel, Points, Section, Table
 from shakefit.report.wording import percent, with_interval
 
 MOST_EVENTS_NAMED, MOST_NAMED_SIDE_BY_SIDE = 30, 12
-METHOD = (
-    "An event's stress drop is the one at which the model meets its records on average, with an interval from their "
-    "scatter between stations. The value from the event term also allows for which stations recorded it, and is drawn "
-    "towards the catalog's mean where records are few. Unless f0 was measured, it moves with the stress drop. Where "
-    "attenuation has removed the frequencies above f0, the motion hardly depends on Δσ, and no value from 0.001 to "
-    "1,000 MPa may fit: those records and events are counted as unsolved, and a mean without them is biased."
+_METHOD = (
+    "An earthquake's implied stress drop is the one at which the model meets its records on average. Unless the corner "
+    "frequency was measured, it moves with the stress drop. The interval comes from the scatter between stations. A "
+    "second value, from the event term, also allows for which stations recorded the earthquake, and is drawn towards "
+    "the catalog's mean where records are few."
+)
+_UNSOLVED = (
+    "Where attenuation has removed the frequencies above the corner, the motion hardly depends on the stress drop, and "
+    "it may be that no value from 0.001 to 1,000 MPa fits. The table counts such records and earthquakes as unsolved, "
+    "and a mean without them is biased."
 )
 
 
@@ -34,31 +39,33 @@ def view(result: ImpliedStressDrops) -> list[Section]:
     events, reference_mpa = result.event_stress_drops, result.reference_mpa
     shown = events[(events["measure"] == measure) & events["model"].isin([model, CALIBRATED])]
     has_events = shown["stress_drop_mpa"].notna().any()
+    unsolved = any(found.n_unsolved or found.n_events_unsolved for found in solved.values())
     return [
         Section(
             "Stress drop implied by the records",
             findings=[_finding(measure, result.models[model], solved[measure, model], reference_mpa)],
-            text=[METHOD],
+            text=[_METHOD, *[_UNSOLVED] * unsolved],
             figures=[_figure(shown, measure, result)] if has_events else [],
-            tables=[_by_model(solved, result), *([_by_event(shown, measure, result)] if has_events else [])],
+            tables=[_by_model(solved, result, unsolved), *([_by_event(shown, measure, result)] if has_events else [])],
+            glossary=GLOSSARY,
         )
     ]
 
 
 def _finding(measure: str, model: Model, found: Implied, reference_mpa: float) -> str:
     value = with_interval(found.geometric_mean_mpa, found.low_mpa, found.high_mpa, 2)
-    sentence = f"Read through {model.phrase}, the recorded {measure_name(measure)} implies a stress drop of {value} MPa"
-    if found.no_interval:
-        sentence += f" ({found.no_interval})"
+    sentence = f"To match the recorded {measure_words(measure)}, {model.phrase} needs a stress drop of {value} MPa"
+    assumed = f"the {stress_drop_words(reference_mpa)} that is assumed"
     if found.n_events < 2:
-        return f"{sentence}, against the {stress_drop_words(reference_mpa)} assumed."
-    unsolved = f", and no value fits {counted(found.n_events_unsolved, 'further event')}" * (
-        found.n_events_unsolved > 0
-    )
-    return (
-        f"{sentence}; {percent(found.within_factor_2)} of {counted(found.n_events, 'event')} lie within a "
-        f"factor 2 of {stress_drop_words(reference_mpa)}{unsolved}."
-    )
+        sentence += f", against {assumed}."
+    else:
+        sentence += (
+            f" on average, and {percent(found.within_factor_2)} of the {found.n_events:,} earthquakes need one within "
+            f"a factor of 2 of {assumed}."
+        )
+    if found.n_events_unsolved:
+        sentence += f" No value fits {counted(found.n_events_unsolved, 'further earthquake')}."
+    return f"{sentence} The stress drop is given alone, because {found.no_interval}." if found.no_interval else sentence
 
 
 def _figure(shown: pd.DataFrame, measure: str, result: ImpliedStressDrops) -> Figure:
@@ -68,10 +75,11 @@ def _figure(shown: pd.DataFrame, measure: str, result: ImpliedStressDrops) -> Fi
     ]
     return Figure(
         "implied_stress_drop",
-        "Stress drop of each event",
-        "Bars are 95% intervals. Hanks & McGuire (1981) found every event within a factor 2 of 10 MPa. A rise or fall "
-        "with magnitude is either real or a fault in how the model scales; values from the calibrated model have its "
-        "path and site taken out.",
+        "The stress drop that each earthquake implies",
+        "Bars are 95% intervals. Hanks & McGuire (1981) found every earthquake within a factor of 2 of 10 MPa. A rise "
+        "or fall with magnitude is either real or a fault in how the model scales."
+        + " The calibrated model allows for this catalog's own path and sites."
+        * (len(panels) > 1),
         panels,
         columns=1 if len(panels[0].x_categories or ()) > MOST_NAMED_SIDE_BY_SIDE else len(panels),
     )
@@ -82,7 +90,7 @@ def _panel(events: pd.DataFrame, title: str, measure: str, reference_mpa: float)
     events = events.sort_values("magnitude", kind="stable")
     x, names = np.arange(len(events)) if by_name else events["magnitude"].to_numpy(), events["event_id"].tolist()
     layers: list[Layer] = [
-        Guide("y", reference_mpa / 2, f"{reference_mpa:g} MPa, within a factor 2", until=reference_mpa * 2),
+        Guide("y", reference_mpa / 2, f"Within a factor of 2 of {reference_mpa:g} MPa", until=reference_mpa * 2),
         Guide("y", reference_mpa),
     ]
     # Among many events, the long bars of those with few records would hide the rest; a term's bar is bounded.
@@ -96,7 +104,7 @@ def _panel(events: pd.DataFrame, title: str, measure: str, reference_mpa: float)
     centres = events[["stress_drop_mpa", "term_stress_drop_mpa"]].to_numpy()
     limits = min(np.nanmin(centres), reference_mpa / 2) / 3, max(np.nanmax(centres), reference_mpa * 2) * 3
     return Panel(
-        "Event, by rising magnitude" if by_name else "Magnitude",
+        "Earthquake, by rising magnitude" if by_name else "Magnitude",
         f"Stress drop from {measure_name(measure)} (MPa)",
         layers,
         title=title,
@@ -106,47 +114,47 @@ def _panel(events: pd.DataFrame, title: str, measure: str, reference_mpa: float)
     )
 
 
-def _by_model(solved: dict[tuple[str, str], Implied], result: ImpliedStressDrops) -> Table:
-    headers = {
-        "geometric_mean_mpa": "Δσ (MPa)",
-        "low_mpa": "95% low",
-        "high_mpa": "95% high",
-        "log10_sd": "Scatter (log10)",
-        "n_events": "Events",
-        "n_events_unsolved": "Events unsolved",
-        "n": "Records",
-        "n_unsolved": "Records unsolved",
-    }
+def _by_model(solved: dict[tuple[str, str], Implied], result: ImpliedStressDrops, unsolved: bool) -> Table:
+    headers = {"log10_sd": "Standard deviation of its log10", "n_events": "Earthquakes", "n": "Records"}
+    if unsolved:
+        headers |= {"n_events_unsolved": "Earthquakes unsolved", "n_unsolved": "Records unsolved"}
     rows = [
-        {"Measure": measure_name(measure), "Model": result.models[model].title}
-        | {header: getattr(found, key) for key, header in headers.items()}
+        {
+            "Measure": measure_name(measure),
+            "Model": result.models[model].title,
+            "Stress drop (MPa)": with_interval(found.geometric_mean_mpa, found.low_mpa, found.high_mpa),
+            **{header: getattr(found, key) for key, header in headers.items()},
+        }
         for (measure, model), found in solved.items()
     ]
     caption = (
-        "The geometric mean over events, or over stations where there is one event. Its interval allows for the "
-        "stations that events share. Each record's own value and interval are in tables/record_stress_drops.parquet."
+        "Each is the geometric mean over earthquakes, or over stations where there is only one earthquake. Its "
+        "interval allows for the stations that they share. Each record's own value is in "
+        "tables/record_stress_drops.parquet."
     )
-    return Table("Implied stress drop by model", pd.DataFrame(rows), caption)
+    return Table("The implied stress drop under each model", pd.DataFrame(rows), caption)
 
 
 def _by_event(shown: pd.DataFrame, measure: str, result: ImpliedStressDrops) -> Table:
-    headers = {
-        "event_id": "Event",
-        "model": "Model",
-        "magnitude": "Magnitude",
-        "n": "Records",
-        "stress_drop_mpa": "Δσ (MPa)",
-        "low_mpa": "95% low",
-        "high_mpa": "95% high",
-        "term_stress_drop_mpa": "Δσ from term (MPa)",
-        "term_low_mpa": "Term's low",
-        "term_high_mpa": "Term's high",
-    }
-    titles = shown["model"].map(lambda name: result.models[name].title)
-    frame = shown.sort_values("n", ascending=False, kind="stable").assign(model=titles)
+    events = shown.sort_values("n", ascending=False, kind="stable")
+
+    def values(prefix: str) -> list[str]:
+        return list(map(with_interval, *(events[f"{prefix}{name}_mpa"] for name in ("stress_drop", "low", "high"))))
+
+    frame = pd.DataFrame(
+        {
+            "Earthquake": events["event_id"],
+            "Model": [result.models[name].title for name in events["model"]],
+            "Magnitude": events["magnitude"],
+            "Records": events["n"],
+            "From its records (MPa)": values(""),
+            "From its event term (MPa)": values("term_"),
+        }
+    )
     return Table(
-        f"Stress drop of each event, from {measure_name(measure)}",
-        frame[list(headers)].rename(columns=headers),
-        "The best-recorded events come first. The file holds every measure and model.",
+        f"The stress drop that each earthquake's {measure_name(measure)} implies",
+        frame,
+        "The best-recorded earthquakes come first. The linked file holds every measure and model.",
         source="event_stress_drops",
+        folded=True,
     )

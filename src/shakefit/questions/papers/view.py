@@ -17,19 +17,20 @@ def papers_html(claims: pd.DataFrame, sections: Sequence[Section], site: Path) -
     tally = pd.crosstab(counted["source"], counted["status"]).reindex(columns=_STATUSES, fill_value=0)
     files = {"reproduction": "reproduction.csv"}
     every_claim = Table(
-        "Printed against computed",
+        "Each printed figure beside the computed one",
         claims.rename(columns=str.capitalize),
         "A number is reproduced if it agrees to one unit of its last printed digit, unless the note states another "
-        "rule. Filter on 'differs' to see what does not hold. The basis is 'data' for a figure refitted from the "
-        "paper's table or from records, 'equations' for one recomputed from its equations, and 'identity' for one "
-        "that could hardly come out otherwise or that repeats another.",
+        "rule. Type 'differs' in the filter to see what does not hold. The basis is 'data' for a figure refitted from "
+        "the paper's table or from records, 'equations' for one recomputed from its equations, 'identity' for one "
+        "that could hardly come out otherwise or that repeats another, and 'none' for one that cannot be tested. "
+        "Symbols and equation numbers are each paper's own.",
         source="reproduction",
     )
     return render(
         "papers.html",
         identities=len(claims) - len(counted),
         totals=tally.sum().to_dict(),
-        tally=shown(Table("By paper", tally.reset_index().rename(columns=str.capitalize)), files),
+        tally=shown(Table("The count for each paper", tally.reset_index().rename(columns=str.capitalize)), files),
         claims=shown(every_claim, files, most_rows=len(claims)),
         sections=[
             (

@@ -1,21 +1,24 @@
 """The user's own regressions, and Joyner and Boore's two-stage fit."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from shakefit.core.measures import PGA, Measure
-from shakefit.core.phrases import counted
+from shakefit.core.phrases import capitalised, counted, listed
 from shakefit.questions.record_model.terms.view.normality import quantile_panel
-from shakefit.questions.record_model.terms.view.partition import MEANINGS, SYMBOLS
+from shakefit.questions.record_model.terms.view.partition import LABELS
+from shakefit.questions.record_model.view.glossary import GLOSSARY
 from shakefit.questions.regressions.result import Regression, RegressionsResult, TwoStage
 from shakefit.report.blocks import Equation, Figure, Guide, Layer, Line, Panel, Points, Section, Table
-from shakefit.report.wording import number, percent, with_interval
+from shakefit.report.wording import percent, with_interval
 
 METHODS = {
-    "mixed": "with event and station effects (REML)",
+    "mixed": "with a term for each earthquake and each station, by restricted maximum likelihood",
     "ols": "by ordinary least squares",
     "robust": "robustly, with Huber's weights",
 }
-ESTIMATE_HEADERS = {"estimate": "Estimate", "se": "Standard error", "low": "95% from", "high": "95% to"}
+ESTIMATE_HEADERS = {"estimate": "Estimate", "se": "Standard error", "low": "Lower 95% limit", "high": "Upper 95% limit"}
 MOST_FINDINGS = 3
 MOST_PANELS = 18
 LONGEST_TITLE = 34
@@ -26,19 +29,19 @@ DISTANCES = {
     "hypocentral_km": "hypocentral distance",
 }
 TWO_STAGE_PARAMETERS = {
-    "alpha": "α",
-    "beta": "β (per magnitude unit)",
-    "b_per_km": "b (per km)",
-    "h_km": "h (km)",
-    "sigma_within": "Scatter within events (log10)",
-    "sigma_between": "Scatter between events (log10)",
+    "alpha": "α, the constant",
+    "beta": "β, the growth per magnitude unit",
+    "b_per_km": "b, the attenuation (per km)",
+    "h_km": "h, the depth term (km)",
+    "sigma_within": "Scatter within an earthquake (log10)",
+    "sigma_between": "Scatter between earthquakes (log10)",
     "sigma": "Total scatter (log10)",
 }
 TWO_STAGE_EQUATION = Equation(
     "Two-stage PGA relation",
     "log10 PGA[g] = α + β M − log10 r + b r;  r = √(d² + h²)",
     "Joyner & Boore 1981",
-    "Stage 1 fits b, h and a constant for each event. Stage 2 fits the constants to magnitude.",
+    "Stage 1 fits b, h and a constant for each earthquake. Stage 2 fits the constants to magnitude.",
 )
 
 
@@ -50,36 +53,38 @@ def view(result: RegressionsResult) -> list[Section]:
         _formula(place, fits[0], result) if len(fits) == 1 else _against_period(place, fits, result)
         for place, fits in enumerate(by_name.values(), 1)
     ]
-    return formulas + ([_two_stage(result.two_stage)] if result.two_stage else [])
+    sections = [replace(section, asked=True) for section in formulas]
+    sections += [_two_stage(result.two_stage)] if result.two_stage else []
+    return [replace(section, glossary=GLOSSARY) for section in sections]
 
 
 def _formula(place: int, fit: Regression, result: RegressionsResult) -> Section:
-    name, residuals = fit.asked.name, _rows_of(result.regression_residuals, fit)
-    headers = {"term": "Term", **ESTIMATE_HEADERS, "p_value": "p"}
+    name, residuals = fit.asked.name, _rows_of(result.shown_residuals, fit)
+    headers = {"term": "Term", **ESTIMATE_HEADERS, "p_value": "p-value"}
     table = Table(
         f"Coefficients of '{name}'",
         _estimates(fit, result)[list(headers)].rename(columns=headers),
         f"The coefficients and the scatter are in the units of {fit.response}.",
         "regression_coefficients",
     )
-    fitted = f"It was fitted {METHODS[fit.asked.method]} to {counted(len(residuals), 'row')}."
+    fitted = f"It was fitted {METHODS[fit.asked.method]} to {counted(len(residuals), 'record')}."
     account = " ".join([fitted, *_left_out(fit.unused, "regression_unused_rows"), *fit.notes])
     return Section(
         f"Regression: {name}",
         findings=[_finding(fit)] if place <= MOST_FINDINGS else [],
-        text=[fit.asked.formula, account],
+        text=[f"The formula is {fit.asked.formula}", account],
         figures=[_residual_figure(place, fit, residuals)],
         tables=[table],
     )
 
 
 def _finding(fit: Regression) -> str:
-    text = f"Your regression '{fit.asked.name}', fitted to {counted(fit.n, 'row')}, "
+    text = f"Your regression '{fit.asked.name}', fitted to {counted(fit.n, 'record')}, "
     if "sigma" not in fit.scatter or fit.r_squared is None:
         return f"{text}leaves no scatter."
     return (
         f"{text}explains {percent(max(fit.r_squared, 0))} of the variance of {fit.response}, and leaves a standard "
-        f"deviation of {with_interval(*fit.scatter['sigma'])} in its units."
+        f"deviation of {with_interval(*fit.scatter['sigma'])} in that quantity."
     )
 
 
@@ -90,32 +95,39 @@ def _against_period(place: int, fits: list[Regression], result: RegressionsResul
     estimates = pd.concat([_estimates(fit, result).assign(at=at) for at, fit in enumerate(fits)], ignore_index=True)
     wide = estimates.pivot(index="at", columns="term", values="estimate")[estimates["term"].unique()]
     wide.insert(0, "Measure", [measure.title for measure in by_measure], allow_duplicates=True)
-    wide.insert(1, "Rows", [fit.n for fit in fits], allow_duplicates=True)
+    wide.insert(1, "Records", [fit.n for fit in fits], allow_duplicates=True)
     caption = "Each row is a fit of its own. The intervals are in the figure and in tables/regression_coefficients.csv."
     table = Table(f"Coefficients of '{asked.name}' by measure", wide, caption, "regression_by_period")
-    finding = f"Your regression '{asked.name}' was fitted to each of {len(fits)} measures."
+    finding = (
+        f"Your regression '{asked.name}' was fitted to each of {len(fits)} measures, and its coefficients are in "
+        "tables/regression_by_period.csv."
+    )
     sigmas = [(fit.scatter["sigma"], each.title) for each, fit in by_measure.items() if "sigma" in fit.scatter]
     sigmas.sort(key=lambda found: found[0][0])
     if len(sigmas) > 1:
         least, most = (f"{with_interval(*sigma)} for {title}" for sigma, title in (sigmas[0], sigmas[-1]))
-        finding += f" The standard deviation that it leaves runs from {least} to {most}, in the response's units."
+        finding += (
+            f" The records scatter about it with a standard deviation that runs from {least} to {most}, in the "
+            "quantity on the formula's left side."
+        )
     text = [
-        f"It was fitted {METHODS[asked.method]}, to the rows that have each measure within their usable band.",
+        f"It was fitted {METHODS[asked.method]}. Each fit takes the records whose usable band holds that measure.",
         *(["Rows that were left out are in tables/regression_unused_rows.csv."] * any(fit.unused for fit in fits)),
         *([f"These notes are on the fit of {shown.response}.", *shown.notes] if shown.notes else []),
     ]
     figures = [
         _coefficient_figure(place, asked.name, estimates, list(by_measure)),
-        _residual_figure(place, shown, _rows_of(result.regression_residuals, shown)),
+        _residual_figure(place, shown, _rows_of(result.shown_residuals, shown)),
     ]
     findings = [finding] if place <= MOST_FINDINGS else []
-    return Section(f"Regression: {asked.name}", findings, [asked.formula, " ".join(text)], figures, [table])
+    formula = f"With each measure in turn in the place of {{measure}}, the formula is {asked.formula}"
+    return Section(f"Regression: {asked.name}", findings, [formula, " ".join(text)], figures, [table])
 
 
 def _estimates(fit: Regression, result: RegressionsResult) -> pd.DataFrame:
     """Its coefficients, and then its standard deviations."""
     rows = [_rows_of(result.regression_coefficients, fit)]
-    if deviations := [(f"{SYMBOLS[key]}, scatter {MEANINGS[key]}", *values) for key, values in fit.scatter.items()]:
+    if deviations := [(f"Scatter {LABELS[key]}", *values) for key, values in fit.scatter.items()]:
         rows.append(pd.DataFrame(deviations, columns=["term", "estimate", "low", "high"]))
     return pd.concat(rows).astype({"low": float, "high": float})
 
@@ -151,8 +163,8 @@ def _rows_of(frame: pd.DataFrame | None, fit: Regression) -> pd.DataFrame:
 
 
 def _left_out(unused: dict[str, int], table: str) -> list[str]:
-    reasons = "; ".join(f"{counted(count, 'row')} where {reason}" for reason, count in unused.items())
-    return [f"These rows were left out, and are listed in tables/{table}.csv: {reasons}."] if unused else []
+    reasons = listed(f"{counted(count, 'row')} where {reason}" for reason, count in unused.items())
+    return [f"The fit leaves out {reasons}, as listed in tables/{table}.csv."] if unused else []
 
 
 def _residual_figure(place: int, fit: Regression, rows: pd.DataFrame) -> Figure:
@@ -181,7 +193,7 @@ def _residual_figure(place: int, fit: Regression, rows: pd.DataFrame) -> Figure:
         f"regression_{place}",
         f"Residuals of '{fit.asked.name}'" + (f" for {fit.measure.title}" if fit.measure else ""),
         "A formula that suits the data leaves even bands about zero. A curve asks for another term, and a fan for "
-        "another scale. Points on the line of the quantile plot are normal.",
+        "another scale. In the last panel, residuals that follow a normal law lie on the line.",
         panels,
         panel_height_in=3.0,
     )
@@ -190,12 +202,13 @@ def _residual_figure(place: int, fit: Regression, rows: pd.DataFrame) -> Figure:
 def _two_stage(result: TwoStage) -> Section:
     fits = pd.DataFrame(result.fits)
     found, distance = fits.set_index("parameter")["estimate"], DISTANCES[result.distance]
-    events = counted(len(result.two_stage_events), "event")
-    signed = {name: f"{'−' if value < 0 else '+'} {number(abs(value))}" for name, value in found.items()}
+    words = {fit.parameter: with_interval(fit.estimate, fit.low, fit.high, 2) for fit in result.fits}
     text = [
-        f"The relation was refitted to {counted(len(result.records), 'record')} of {events}, with d the {distance}: "
-        f"log10 PGA[g] = {number(found['alpha'])} {signed['beta']} M − log10 r {signed['b_per_km']} r, with h "
-        f"{number(found['h_km'])} km and a scatter of {number(found['sigma'], 2)} in log10.",
+        "Joyner & Boore (1981) write log10 PGA = α + β M − log10 r + b r, with PGA in g and M the magnitude. The "
+        f"distance r is √(d² + h²) in km, where h is a fitted depth term and d is here the {distance}. Refitted to "
+        f"{counted(len(result.records), 'record')} of {counted(len(result.two_stage_events), 'earthquake')}, log10 PGA "
+        f"grows by {words['beta']} for each unit of magnitude, and scatters with a standard deviation of "
+        f"{words['sigma']}.",
         *_left_out(result.unused, "two_stage_unused_rows"),
     ]
     if result.h_at_bound:
@@ -213,10 +226,10 @@ def _two_stage(result: TwoStage) -> Section:
     )
     headers = {"parameter": "Parameter", **ESTIMATE_HEADERS, "printed": "Joyner & Boore 1981"}
     table = Table(
-        "The two-stage fit",
+        "The fitted coefficients beside the paper's",
         shown[list(headers)].rename(columns=headers),
-        "The paper fitted the larger horizontal component, from M 5 to 7.7 in western North America. "
-        "The intervals allow for records that share an event or a station.",
+        "The paper fitted the larger horizontal component, from magnitude 5 to 7.7 in western North America. "
+        "The intervals allow for records that share an earthquake or a station.",
     )
     figure = _two_stage_figure(result, distance)
     return Section("Joyner and Boore's two-stage fit", [], [" ".join(text)], [figure], [table], [TWO_STAGE_EQUATION])
@@ -231,8 +244,8 @@ def _two_stage_figure(result: TwoStage, distance: str) -> Figure:
 
     at_zero = int((records["distance_km"] == 0).sum())
     decay = Panel(
-        f"{distance[0].upper()}{distance[1:]} (km)",
-        "log10 PGA[g] less the event's constant",
+        f"{capitalised(distance)} (km)",
+        "log10 PGA (g), less its earthquake's constant",
         [
             Points(records["distance_km"].clip(lower=curves["distance_km"].min()), records["reduced"]),
             *lines("distance_km", "decay"),
@@ -242,14 +255,17 @@ def _two_stage_figure(result: TwoStage, distance: str) -> Figure:
     )
     size = Panel(
         "Magnitude",
-        "Event's constant (log10 of g·km)",
+        "Earthquake's constant (log10 of g·km)",
         [
             Points(events["magnitude"], events["constant"], names=list(events["event_id"])),
             *lines("magnitude", "constant"),
         ],
         title="Stage 2: growth with magnitude",
     )
-    caption = "Points that bend away from the solid line show where this simple form fails the catalog."
+    caption = (
+        "The first stage fits the decay with distance, with a free constant for each earthquake, and the second fits "
+        "those constants to magnitude. Points that bend away from the solid line show where this simple form fails."
+    )
     if at_zero:
         caption += f" The left edge holds {counted(at_zero, 'record')} at zero distance."
     return Figure("two_stage", "The two stages", caption, [decay, size], panel_height_in=3.0)

@@ -11,11 +11,13 @@ from shakefit.core.units import M_PER_KM
 from shakefit.models.scholz import PRINTED_ALPHA
 from shakefit.models.stress_conventions import HANKS_MEDIAN_MPA
 from shakefit.questions.record_model.models import detailed_measures
-from shakefit.questions.record_model.view.names import measure_name
+from shakefit.questions.record_model.view.glossary import GLOSSARY
+from shakefit.questions.record_model.view.names import WITHIN_FACTOR_2, measure_name
 from shakefit.questions.result import ALL
 from shakefit.questions.slip_length.view.shown import ALPHA_SCALE, words
 from shakefit.report.blocks import Figure, Guide, Layer, Line, Panel, Points, Section, Table
 from shakefit.report.layers import shortened
+from shakefit.report.wording import to_its_precision, with_interval
 
 Summaries = Mapping[str, Mapping[str, Any]]
 
@@ -38,7 +40,9 @@ def comparison(summaries: Summaries) -> Section:
     fits = list(_slip_fits(summaries))
     figures = ([_stress_drop_figure(drops)] if len(drops) else []) + ([_slip_figure(fits)] if fits else [])
     tables = [_residual_table(summaries), _stress_drop_table(drops), _slip_table(fits), _b_value_table(summaries)]
-    return Section("Side by side", figures=figures, tables=[table for table in tables if len(table.frame)])
+    return Section(
+        "Side by side", figures=figures, tables=[table for table in tables if len(table.frame)], glossary=GLOSSARY
+    )
 
 
 def _title(summary: Mapping[str, Any], model: str) -> str:
@@ -79,9 +83,10 @@ def _stress_drop_figure(drops: pd.DataFrame) -> Figure:
     return Figure(
         "stress_drops_side_by_side",
         "Stress drops on one axis",
-        "Each marker is a median, or for records a geometric mean over events, and the thick bar is its 95% interval. "
-        "Look for bars that miss the papers' dashed values. Catalogs are drawn as published: a different k in "
-        "f0 = kβ/r alone moves a stress drop 5.6 times, and one implied by records also absorbs path and site.",
+        "Each marker is a median, or for records a geometric mean over earthquakes. The thick bar is its 95% interval, "
+        "and the thin one shows the scatter of single earthquakes. Look for thick bars that miss the papers' dashed "
+        "values. Catalogs are drawn as published, although taking Madariaga's source radius in place of Brune's alone "
+        "raises a stress drop 5.6 times. One implied by records also absorbs the effects of path and site.",
         [Panel("Stress drop (MPa)", "", layers, x_log=True, y_categories=drops["name"].tolist())],
         columns=1,
         panel_height_in=1.2 + 0.24 * len(drops),
@@ -89,8 +94,10 @@ def _stress_drop_figure(drops: pd.DataFrame) -> Figure:
 
 
 def _stress_drop_table(drops: pd.DataFrame) -> Table:
-    headers = ["Catalog", "Origin", "Events", "Centre (MPa)", "95% from", "95% to", "sd of log10"]
-    return Table("Stress drops", drops.set_axis(headers, axis="columns"))
+    centres = list(map(with_interval, drops["centre_mpa"], drops["low_mpa"], drops["high_mpa"]))
+    frame = drops.assign(centre=centres)[["name", "origin", "n", "centre", "log10_sd"]]
+    headers = ["Catalog", "Origin", "Earthquakes", "Typical stress drop (MPa)", "Standard deviation of its log10"]
+    return Table("The stress drops in the figure", frame.set_axis(headers, axis="columns"), folded=True)
 
 
 def _slip_fits(summaries: Summaries) -> Iterator[tuple[str, str, Mapping[str, Any]]]:
@@ -116,8 +123,8 @@ def _slip_figure(fits: list[tuple[str, str, Mapping[str, Any]]]) -> Figure:
     return Figure(
         "slip_length_side_by_side",
         "Slip against length on one plot",
-        "Each catalog's free log-log fit, over the lengths that it holds. Scholz's lines have slope 1: a flatter fit "
-        "means that slip grows more slowly than length.",
+        "Each thick line is a power law fitted to a catalog, over the lengths that it holds. Scholz's lines have a "
+        "slope of 1, and a flatter fit means that slip grows more slowly than length.",
         [Panel("Rupture length L (km)", "Mean slip ū (m)", layers, x_log=True, y_log=True)],
         panel_height_in=4,
     )
@@ -128,24 +135,27 @@ def _slip_table(fits: list[tuple[str, str, Mapping[str, Any]]]) -> Table:
         {
             "Catalog": name,
             "Mechanism": words(group),
-            "Rows": found["n"],
-            "α through 0": found["alpha_origin"] * ALPHA_SCALE,
-            "α geometric": found["alpha_geometric"] * ALPHA_SCALE,
+            "Ruptures": found["n"],
+            "α, by least squares": found["alpha_origin"] * ALPHA_SCALE,
+            "α, as a geometric mean": found["alpha_geometric"] * ALPHA_SCALE,
             "α of Scholz (1982)": PRINTED_ALPHA.get(group, np.nan) * ALPHA_SCALE,
-            "Log-log slope": found["slope"],
+            "Fitted power of length": found["slope"],
             "Its standard error": found["slope_se"],
         }
         for name, group, found in fits
     ]
-    return Table("Slip against length", pd.DataFrame(rows), "α is in cm of slip per km of length.")
+    caption = "α is the slip for each km of length, in cm. Each catalog's own report gives its interval."
+    return Table("Slip against length", pd.DataFrame(rows), caption)
 
 
 def _residual_table(summaries: Summaries) -> Table:
-    headers = {"n": "Records", "bias": "Bias", "tau": "τ", "phi_s2s": "φ_S2S", "phi_ss": "φ_SS", "sigma": "σ"}
     rows = [
-        {"Catalog": name, "Measure": measure.title, "Model": _title(summary, model)}
-        | {header: found[key] for key, header in headers.items()}
-        | {"Within a factor 2 (%)": 100 * found["within_factor_2"]}
+        {"Catalog": name, "Measure": measure.title, "Model": _title(summary, model), "Records": found["n"]}
+        | {
+            header: to_its_precision(*(found.get(key + end) for end in ("", "_low", "_high")))
+            for key, header in {"bias": "Bias", "tau": "τ", "sigma": "σ"}.items()
+        }
+        | {f"{WITHIN_FACTOR_2} (%)": round(100 * found["within_factor_2"])}
         for name, summary in summaries.items()
         for measure in detailed_measures(map(Measure.parse, summary.get("residuals", {})))
         for model, found in summary["residuals"][measure.name].items()
@@ -154,16 +164,17 @@ def _residual_table(summaries: Summaries) -> Table:
     return Table(
         "Record against model",
         pd.DataFrame(rows),
-        "Natural logarithms of record over model, on the rows where each model holds. Hanks & McGuire (1981) find "
-        "about 85% of a_rms within a factor 2 at 10 MPa. A catalog's own report has its other measures.",
+        "The bias is the mean of ln(record / model) over the records in each model's range, so 0.69 means that they "
+        "are twice the model. τ and σ are in natural log too. Hanks & McGuire (1981) find about 85% of a_rms within a "
+        "factor of 2. A catalog's own report has its other measures.",
     )
 
 
 def _b_value_table(summaries: Summaries) -> Table:
-    headers = {"n": "Earthquakes", "mc": "Mc", "b": "b", "se": "Standard error"}
+    headers = {"n": "Earthquakes", "mc": "Magnitude of completeness", "b": "b-value", "se": "Its standard error"}
     rows = [
         {"Catalog": name} | {header: summary["b_value"][key] for key, header in headers.items()}
         for name, summary in summaries.items()
         if summary.get("b_value", {}).get("b") is not None
     ]
-    return Table("b-values", pd.DataFrame(rows), "Hanks (1979) takes b = 1, which goes with an ω⁻² spectrum.")
+    return Table("b-values", pd.DataFrame(rows), "Hanks (1979) takes a b-value of 1.")

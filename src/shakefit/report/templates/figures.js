@@ -50,7 +50,7 @@ function pointMarks(layer, rows, valueScale) {
     layer.y_low && Plot.ruleX(rows, { x: "x", y1: "low", y2: "high", stroke: layer.colour, strokeOpacity: opacity * 0.7 }),
     Plot.dot(rows, { x: "x", y: "y", r, symbol: layer.symbol, fill, fillOpacity: opacity, stroke, strokeWidth: 0.5 }),
     layer.annotate && layer.names &&
-      Plot.text(rows, { x: "x", y: "y", text: (row) => layer.names[row.index], dx: 5, dy: -7, textAnchor: "start", fontSize: 9 }),
+      Plot.text(rows, { x: "x", y: "y", text: (row) => layer.names[row.index], dx: 5, dy: -7, textAnchor: "start", fontSize: 9, clip: false }),
   ];
 }
 
@@ -144,6 +144,9 @@ function drawPanel(panel, width, height, status, pick, ownLegend) {
     options[axis].tickFormat = shortNumber;
     if (panel[`${axis}_log`]) options[axis].ticks = logTicks(...d3.sort(domain));
     else if (d3.max(domain, Math.abs) < 1e6 && d3.max(domain, Math.abs) > 1e-3) options[axis].tickFormat = ",~f";
+  }
+  if (!panel.y_log && panel.layers.some((layer) => layer.heights?.every(Number.isInteger))) {
+    options.y.ticks = d3.ticks(...trial.scale("y").domain, 5).filter(Number.isInteger);
   }
   if (panel.aspect && !panel.x_log && !panel.y_log && rows.length) widen(options, trial, panel.aspect);
   const tip = { x: "x", y: "y", title: (row) => wordsFor(row, panel).join("\n"), maxRadius: 20, lineWidth: 40, clip: false };

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from shakefit.core.arrays import FloatArray
+from shakefit.core.phrases import listed
 from shakefit.questions.record_model.calibration.parameters import Refit
-from shakefit.questions.record_model.calibration.phrases import listed
 from shakefit.questions.record_model.calibration.result import AT_BOUND, ESTIMATED, UNFIXED
 from shakefit.questions.record_model.settings import Parameter
 from shakefit.stats.regression import t_estimate
 
 TRADE_OFF_CORRELATION = 0.8
-MOST_NAMED, MOST_PAIRS_NAMED = 3, 2
+MOST_NAMED = 3
 UNFIXED_SHARE_OF_PRIOR = 0.5
 """The data have not fixed a parameter whose standard error is above this share of its prior's."""
 UNFIXED_FACTOR = 10
@@ -50,14 +50,21 @@ def cautions(
         nouns = [f"the {parameters[name].noun}" for name in table.loc[table["status"] == status, "parameter"]]
         return listed(nouns) if len(nouns) <= MOST_NAMED else f"{len(nouns)} of the {table['se'].count()} parameters"
 
-    sentences = [f"These records cannot determine {names}." for names in [named(UNFIXED)] if names]
-    sentences += [f"The fit stopped at a physical bound for {names}." for names in [named(AT_BOUND)] if names]
-    sentences += [
-        f"A higher {parameters[row.first].noun} with a {'higher' if row.correlation > 0 else 'lower'} "
-        f"{parameters[row.second].noun} fits about as well."
-        for row in pairs.sort_values("correlation", key=abs, ascending=False).head(MOST_PAIRS_NAMED).itertuples()
-    ]
-    found = [f"Use the calibrated parameters as a set, not one by one. {' '.join(sentences)}"] if sentences else []
+    sentences = []
+    if names := named(UNFIXED):
+        sentences.append(f"These records cannot determine {names} of the calibrated model.")
+    if names := named(AT_BOUND):
+        sentences.append(f"The calibrated model has reached a physical bound for {names}.")
+    if len(pairs):
+        first, second, correlation = max(pairs.to_numpy(), key=lambda pair: abs(pair[2]))
+        sentences.append(
+            f"The calibrated model fits about as well if the {parameters[first].noun} is raised and the "
+            f"{parameters[second].noun} is {'raised too' if correlation > 0 else 'lowered'}."
+        )
+    found = [" ".join([*sentences, "Use its parameters as a set, and not one by one."])] if sentences else []
     if not converged:
-        found.append("The calibration stopped short of its optimum. Hold some parameters with calibration.fixed.")
+        found.append(
+            "The calibration stopped before it found the best fit. Hold some parameters at known values "
+            "with the setting calibration.fixed."
+        )
     return found

@@ -13,9 +13,10 @@ def section(table: pd.DataFrame) -> Section:
     figure = Figure(
         "hanks_mcguire_1981_records",
         "Hanks & McGuire's figures, redone on the records",
-        "Fig 3: with published stress drops, record/model should fall along the line, as if every event had 100 bar. "
-        "Fig 4: at 100 bar, most records should lie in the band. Figs 6b and 6c: every peak factor should lie in the "
-        "band. The records are PEER's reprocessing of those that could be found.",
+        "a_rms is the rms acceleration during the S wave, and a_max the peak. In Fig 3 the model is given each "
+        "earthquake's published stress drop, and the paper finds that the records fall along the line, as if every "
+        "earthquake had 100 bar. In Fig 4 the model has 100 bar, and most records should lie in the band. In Figs 6b "
+        "and 6c every record should. The records are those that could be found, as reprocessed by PEER.",
         [_figure_3(table1), _figure_4(table1), _figure_6b(san_fernando), _figure_6c(table1)],
     )
     return Section("Hanks & McGuire (1981) on California accelerograms", figures=[figure])
@@ -25,21 +26,21 @@ def _figure_3(table1: pd.DataFrame) -> Panel:
     ends_bar = np.array([10.0, 150.0])
     layers: list[Layer] = [
         Guide("y", 1),
-        Line(ends_bar, 100 / ends_bar, "100 bar / Δσ"),
+        Line(ends_bar, 100 / ends_bar, "If every earthquake had 100 bar"),
         Points(table1["stress_drop_mpa"] * BAR_PER_MPA, table1["published_ratio"], names=table1["event_id"].tolist()),
     ]
-    return Panel("Published Δσ (bar)", "Record / model a_rms", layers, title="Fig 3", x_log=True, y_log=True)
+    return Panel("Published stress drop (bar)", "Recorded a_rms / model", layers, title="Fig 3", x_log=True, y_log=True)
 
 
 def _figure_4(table1: pd.DataFrame) -> Panel:
     ends = np.array([table1["model_cm_s2"].min() / 1.3, table1["model_cm_s2"].max() * 1.3])
     layers: list[Layer] = [
-        Band(ends, ends / 2, ends * 2, "Within a factor 2"),
+        Band(ends, ends / 2, ends * 2, "Within a factor of 2"),
         Line(ends, ends),
         Points(table1["model_cm_s2"], table1["a_rms_cm_s2"], names=table1["event_id"].tolist()),
     ]
     return Panel(
-        "Model a_rms at 100 bar (cm/s²)", "Record a_rms (cm/s²)", layers, title="Fig 4", x_log=True, y_log=True
+        "Modelled a_rms at 100 bar (cm/s²)", "Recorded a_rms (cm/s²)", layers, title="Fig 4", x_log=True, y_log=True
     )
 
 
@@ -51,7 +52,7 @@ def _figure_6b(san_fernando: pd.DataFrame) -> Panel:
 def _figure_6c(table1: pd.DataFrame) -> Panel:
     ordered = table1.sort_values("model_peak_factor")
     layers = _peak_factors(ordered["model_peak_factor"], ordered)
-    return Panel("Predicted a_max / a_rms", "Record a_max / a_rms", layers, title="Fig 6c: the other earthquakes")
+    return Panel("Predicted a_max / a_rms", "Recorded a_max / a_rms", layers, title="Fig 6c: the other earthquakes")
 
 
 def _peak_factors(x: pd.Series, table: pd.DataFrame) -> list[Layer]:

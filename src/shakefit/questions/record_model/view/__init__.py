@@ -1,27 +1,28 @@
 """Recorded against modelled ground motion."""
 
+from dataclasses import replace
+
 import pandas as pd
 
-from shakefit.predictors.published import PUBLISHED
+from shakefit.core.phrases import capitalised
 from shakefit.questions.record_model.calibration import view as calibration
 from shakefit.questions.record_model.result import RecordModel
 from shakefit.questions.record_model.terms import view as terms
 from shakefit.questions.record_model.terms.result import Terms
 from shakefit.questions.record_model.view import figures, findings, paper_tests, spectra
+from shakefit.questions.record_model.view.glossary import glossary
 from shakefit.questions.record_model.view.names import measure_name
 from shakefit.report.blocks import Equation, Section, Table
 
-_FROM_ARIAS = Equation("Energy-equivalent a_rms", "a_rms = √(2 g I_a / (π T_d))", "After Hanks (1979), Table 1")
-_GLOSSARY = {
-    "PGA": "the peak ground acceleration",
-    "PGV": "the peak ground velocity",
-    "PSA": "the 5%-damped pseudo-spectral acceleration",
-    "a_rms": "the root-mean-square acceleration during the S wave",
-}
+_FROM_ARIAS = Equation(
+    "a_rms from the Arias intensity",
+    "a_rms = √(2 g I_a / (π T_d))",
+    "After Hanks (1979), Table 1",
+    "I_a is the Arias intensity, g the acceleration of gravity, and T_d the duration of faulting.",
+)
 _SOME_INPUTS_ESTIMATED = (
-    "Where the catalog lacks an input that a model needs, it was estimated by the usual published rules. The table "
-    "'What the models were given where the catalog is silent' says for how many records, and where a model is used "
-    "beyond its stated range."
+    "Where the catalog lacks an input that a model needs, it was estimated by the usual published rules. A table at "
+    "the end of this section says for how many records, and where a model is used beyond its stated range."
 )
 
 
@@ -39,29 +40,26 @@ def view(result: RecordModel) -> list[Section]:
         figures.ratios_by_event(residuals, found, leads),
         spectra.event_spectra(found),
         figures.residual_trends(residuals, compared.binned_residuals, result.record_inputs, found, leads),
-        paper_tests.figure(compared),
     ]
     assumed = _assumed(result)
     from_arias = [_FROM_ARIAS] if (residuals["a_rms_source"] == "arias").any() else []
     main = Section(
         "Record against model",
-        findings=[
-            *terms.ranking.of_those_asked_for(found),
-            *findings.fit_of_the_model(found, leads, compared.reference_stress_drop_mpa),
-        ],
+        findings=findings.fit_of_the_model(found, leads, compared.reference_stress_drop_mpa),
         text=[
             *findings.how_it_was_compared(compared, residuals, found, leads),
             *([_SOME_INPUTS_ESTIMATED] if assumed else []),
-            *paper_tests.sentences(compared),
         ],
         figures=[figure for figure in drawn if figure],
         tables=[_coverage(compared.model_coverage, found), *assumed],
         equations=[*(Equation(*formula) for formula in compared.equations), *from_arias],
-        glossary=_GLOSSARY
-        | {name: f"the model of {model.citation}" for name, model in found.models.items() if name in PUBLISHED},
     )
-    calibrated = [calibration.view(result.calibration, found.residuals)] if result.calibration else []
-    return [main, *calibrated, terms.view(found)]
+    calibrated = [calibration.view(result.calibration, found)] if result.calibration else []
+    # Unless a model was asked for, the terms are those of the calibrated model, which must be met first.
+    asked = any(model.asked for model in found.models.values())
+    others = [*terms.view(found), *calibrated] if asked else [*calibrated, *terms.view(found)]
+    explained = glossary(found.models)
+    return [replace(each, glossary=explained) for each in (main, *others, *paper_tests.sections(compared))]
 
 
 def _assumed(result: RecordModel) -> list[Table]:
@@ -70,9 +68,9 @@ def _assumed(result: RecordModel) -> list[Table]:
     for name, model in result.terms.models.items():
         for words in (result.assumed_inputs or {}).get(name, ()):
             titles.setdefault(words, []).append(model.title)
-    lines = [(", ".join(models), f"{words[0].upper()}{words[1:]}.") for words, models in titles.items()]
+    lines = [(", ".join(models), f"{capitalised(words)}.") for words, models in titles.items()]
     frame = pd.DataFrame(lines, columns=["Models", "What was assumed"])
-    return [Table("What the models were given where the catalog is silent", frame)] if lines else []
+    return [Table("What was assumed where the catalog lacks a model's input", frame, folded=True)] if lines else []
 
 
 def _coverage(table: pd.DataFrame, result: Terms) -> Table:
@@ -80,9 +78,10 @@ def _coverage(table: pd.DataFrame, result: Terms) -> Table:
     titles = [result.models[name].title if name in result.models else name for name in table["model"]]
     frame = table.assign(measure=table["measure"].map(measure_name), model=titles)
     return Table(
-        "Records that each model was compared with",
+        "How many records each model was compared with, and why not with the others",
         frame.set_axis(["Measure", "Model", "Outcome", "Records"], axis=1),
-        "Statistics count only the records marked 'compared'. Those on which a model does not hold, or which lie past "
-        "their usable band, stay in residuals.parquet with model_valid false. The file lists every measure.",
+        "The statistics count only the records marked 'compared'. Those outside a model's range, or outside their own "
+        "usable band, stay in residuals.parquet, where model_valid is false. The linked file lists every measure.",
         source="model_coverage",
+        folded=True,
     )

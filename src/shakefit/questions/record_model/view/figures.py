@@ -7,12 +7,14 @@ from shakefit.core.measures import A_RMS, Measure
 from shakefit.predictors import BRUNE_RVT, CALIBRATED, HELD_OUT, PAPER_MODEL
 from shakefit.questions.record_model.terms.result import Terms
 from shakefit.questions.record_model.view.looks import colours, shown_models
-from shakefit.questions.record_model.view.names import measure_name, record_names
+from shakefit.questions.record_model.view.names import WITHIN_FACTOR_2, measure_name, measure_with_unit, record_names
 from shakefit.report.blocks import Band, Figure, Guide, Layer, Line, Panel, Points
 from shakefit.report.wording import percent
 
-FACTOR_2 = [Guide("y", 0.5, "Factor 2", until=2.0), Guide("y", 1.0)]
+FACTOR_2 = [Guide("y", 0.5, WITHIN_FACTOR_2, until=2.0), Guide("y", 1.0)]
 MOST_EVENTS_NAMED = 30
+MOST_RECORDS_IN_A_TREND = 3000
+"""More would hide the lines, and the explorer shows them all."""
 AXES = {"magnitude": "Magnitude", "hypocentral_km": "Hypocentral distance (km)"}
 AXIS_NOUNS = {False: "magnitude", True: "distance"}
 """By whether the axis is logarithmic."""
@@ -37,10 +39,9 @@ def record_against_model(residuals: pd.DataFrame, result: Terms, leads: dict[str
     return Figure(
         "record_against_model",
         "Record against model",
-        "Each point is a record on which the model holds; each title gives the share inside the band, a factor 2 "
-        "either way. Points above the line were recorded stronger than modelled. A cloud that leans away from the "
-        "line means that the model scales wrongly with size or distance. For the closed form this is Fig 4 of Hanks "
-        "& McGuire (1981).",
+        "Each point is a record in the model's range, and one above the line is stronger than the model. Each title "
+        "gives the share of records in the grey band. A cloud that leans away from the line means that the model "
+        "scales wrongly with magnitude or distance.",
         panels,
         columns=2 if len(panels) in (2, 4) else min(len(panels), 3),
         panel_height_in=3.0,
@@ -51,14 +52,13 @@ def _one_to_one(rows: pd.DataFrame, result: Terms, measure: str, model: str) -> 
     values = rows[["observed", "predicted"]].to_numpy()
     ends = np.array([values.min() / 2, values.max() * 2])
     layers: list[Layer] = [
-        Band(ends, ends / 2, ends * 2, "Factor 2"),
+        Band(ends, ends / 2, ends * 2, WITHIN_FACTOR_2),
         Line(ends, ends, width=1),
         Points(rows["predicted"], rows["observed"], colour=colours(result.models)[model], names=record_names(rows)),
     ]
-    name, limits = measure_name(measure), (ends[0], ends[1])
-    unit = Measure.parse(measure).unit.replace("2", "²")
-    axes = f"Model {name} ({unit})", f"Recorded {name} ({unit})"
-    title = f"{result.models[model].title}: {percent(result.residuals[measure][model].within_factor_2)}"
+    name, limits = measure_with_unit(Measure.parse(measure)), (ends[0], ends[1])
+    axes = f"Modelled {name}", f"Recorded {name}"
+    title = f"{result.models[model].title}: {percent(result.residuals[measure][model].within_factor_2)} in band"
     return Panel(*axes, layers, title=title, x_log=True, y_log=True, x_limits=limits, y_limits=limits)
 
 
@@ -75,12 +75,13 @@ def ratios_by_event(residuals: pd.DataFrame, result: Terms, leads: dict[str, str
     sideways = rows.groupby(positions)["record"].rank(pct=True).to_numpy() - 0.5
     points = Points(positions + 0.6 * sideways, np.exp(rows["residual_ln"]), "Records", names=record_names(rows))
     named = list(events) if len(events) <= MOST_EVENTS_NAMED else None
-    x_label = "Event" if named else "Event, numbered in the catalog's order"
+    x_label = "Earthquake" if named else "Earthquake, numbered in the catalog's order"
     return Figure(
         "record_over_model",
-        "Record over model",
-        f"These records give only the ratio of a_rms to {result.models[leads[A_RMS.name]].phrase}. Look for events "
-        "that sit above or below the band as a whole, and for records that stray from their event.",
+        "Each record as a multiple of the model, earthquake by earthquake",
+        f"Each point is a record's a_rms divided by that of {result.models[leads[A_RMS.name]].phrase}, so one above 1 "
+        "is stronger than the model. Look for earthquakes that sit high or low as a whole, and for records that stray "
+        "from the others of their earthquake.",
         [Panel(x_label, "Recorded a_rms / model", [*FACTOR_2, points], y_log=True, x_categories=named)],
         columns=1,
     )
@@ -96,23 +97,27 @@ def residual_trends(
             x = inputs[against].to_numpy()[rows["record"]]
             if len(np.unique(x[~np.isnan(x)])) < 2:
                 continue
-            label, ratio = f"Records, {result.models[lead].title}", np.exp(rows["residual_ln"].to_numpy())
-            points = Points(x, ratio, label, colour="muted", names=record_names(rows))
+            points = []
+            if len(rows) <= MOST_RECORDS_IN_A_TREND:
+                label, ratio = f"Records against {result.models[lead].phrase}", np.exp(rows["residual_ln"].to_numpy())
+                points.append(Points(x, ratio, label, colour="muted", names=record_names(rows)))
             curves = _curves(bins[(bins["measure"] == measure) & (bins["against"] == against)], result, lead)
             y_label = f"Recorded {measure_name(measure)} / model"
             panels.append(
-                Panel(x_label, y_label, [*FACTOR_2, points, *curves], x_log=against != "magnitude", y_log=True)
+                Panel(x_label, y_label, [*FACTOR_2, *points, *curves], x_log=against != "magnitude", y_log=True)
             )
     if not panels:
         return None
     return Figure(
         "residual_trends",
-        "Residuals against " + " and ".join(dict.fromkeys(AXIS_NOUNS[panel.x_log] for panel in panels)),
-        "Points are the records on which the leading model holds. Lines are each model's median in bins of five "
-        "records or more, over all the records that it predicts. A model that scales rightly gives a level line, and "
-        "one that also has the right level stays in the band.",
+        "The models side by side, against " + " and ".join(dict.fromkeys(AXIS_NOUNS[each.x_log] for each in panels)),
+        "Each line is the median ratio of record to model, in bins of five records or more. It counts every record "
+        "that the model predicts, even outside its range. A model that scales rightly gives a level line, and one "
+        "that also has the right level stays in the grey band.",
         panels,
         columns=min(len(panels), 2),
+        panel_height_in=3.0,
+        folded=True,
     )
 
 

@@ -1,54 +1,25 @@
-"""Measures and models as a reader knows them."""
-
-from pkgutil import resolve_name
+"""Measures, records and stress drops as a reader knows them."""
 
 import pandas as pd
 
-from shakefit.core.measures import Measure
+from shakefit.core.measures import A_RMS, Measure
 from shakefit.core.units import BAR_PER_MPA
-from shakefit.predictors import CALIBRATED, HELD_OUT, PREDICTORS
-from shakefit.predictors.predictor import Predictor
-from shakefit.predictors.random_vibration import (
-    SPATIAL_HELD_OUT,
-    STATION_HELD_OUT,
-    Calibrated,
-    HeldOut,
-    SpatialHeldOut,
-    StationHeldOut,
-)
-from shakefit.report.blocks import Colour
 from shakefit.report.wording import number
 
-_FITTED: dict[str, type[Predictor]] = {
-    CALIBRATED: Calibrated,
-    HELD_OUT: HeldOut,
-    STATION_HELD_OUT: StationHeldOut,
-    SPATIAL_HELD_OUT: SpatialHeldOut,
-}
-_PUBLISHED_COLOUR = 7
+WITHIN_FACTOR_2 = "Within a factor of 2"
 
 
 def measure_name(measure: str) -> str:
     return Measure.parse(measure).title
 
 
-def class_of(model: str) -> type[Predictor]:
-    """For views that have no result's `Model` at hand. One that is not built in has the base class's title and look."""
-    found: type[Predictor] = resolve_name(PREDICTORS[model]) if model in PREDICTORS else _FITTED.get(model, Predictor)
-    return found
+def measure_words(measure: str) -> str:
+    """For a finding, which a terminal and the index show with no key to its symbols."""
+    return "rms acceleration" if measure == A_RMS.name else measure_name(measure)
 
 
-def model_name(model: str) -> str:
-    return class_of(model).title or model
-
-
-def is_published(model: str) -> bool:
-    return class_of(model).look.colour is None
-
-
-def model_colour(model: str) -> Colour:
-    colour = class_of(model).look.colour
-    return _PUBLISHED_COLOUR if colour is None else colour
+def measure_with_unit(measure: Measure) -> str:
+    return f"{measure.title} ({measure.unit.replace('2', '²')})"
 
 
 def record_names(rows: pd.DataFrame) -> list[str]:

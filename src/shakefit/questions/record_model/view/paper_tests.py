@@ -7,20 +7,27 @@ from shakefit.core.phrases import counted
 from shakefit.questions.record_model.result import Compared, PublishedStressDrops
 from shakefit.questions.record_model.view.figures import FACTOR_2
 from shakefit.questions.record_model.view.names import measure_name
-from shakefit.report.blocks import Band, Figure, Layer, Line, Panel, Points
+from shakefit.report.blocks import Band, Figure, Layer, Line, Panel, Points, Section
 from shakefit.report.wording import number, percent, with_interval
 
 OBSERVED = "Recorded PGA / a_rms"
 
 
-def sentences(compared: Compared) -> list[str]:
+def sections(compared: Compared) -> list[Section]:
+    if not (figure := _figure(compared)):
+        return []
+    return [Section("Hanks & McGuire's tests on these records", text=_paragraphs(compared), figures=[figure])]
+
+
+def _paragraphs(compared: Compared) -> list[str]:
     text = []
     if compared.peaks:
         peaks = compared.peaks.peak_factor
         text.append(
-            f"PGA / a_rms is within 50% of the predicted peak factor in {percent(peaks.within_50_percent)} of "
-            f"{counted(peaks.n, 'record')}, where the paper found all; its median is "
-            f"{number(peaks.median_ratio)} times the prediction."
+            "The peak factor is PGA divided by a_rms, and Hanks & McGuire (1981) predict it by taking the S wave as "
+            "Gaussian noise. All of their records lay within 50% of that prediction. Here "
+            f"{percent(peaks.within_50_percent)} of {counted(peaks.n, 'record')} do, and the median record has "
+            f"{number(peaks.median_ratio)} times the predicted factor."
         )
     published = compared.stress_drops.published_stress_drop if compared.stress_drops else None
     if published and published.slope_if_unrelated is not None:
@@ -34,37 +41,42 @@ def sentences(compared: Compared) -> list[str]:
             (False, False): "These records agree with neither.",
         }[unrelated, matched]
         text.append(
-            f"With each event's published stress drop in the model, record/model goes as Δσ to the power {slope}. "
-            f"It would be 0 if the shaking followed that Δσ, and {number(published.slope_if_unrelated, 2)} if it "
-            f"ignored it. {reading}"
+            "Do the earthquakes' published stress drops help to predict their shaking? With them in the model, the "
+            f"ratio of record to model goes as the stress drop to the power {slope}. The power would be 0 if the "
+            f"shaking followed the published values, and {number(published.slope_if_unrelated, 2)} if it ignored "
+            f"them. {reading}"
         )
     return text
 
 
-def figure(compared: Compared) -> Figure | None:
+def _figure(compared: Compared) -> Figure | None:
     panels, captions = [], []
     if compared.peaks:
         panels += _peak_factor_panels(compared.peaks.peak_factors)
         captions.append(
-            "The peak factor of records whose a_rms is a value in the S window, against distance and against its "
-            "prediction (the paper's Figs 6b and 6c). Gaussian noise would keep the points in the ±50% band."
+            "Gaussian noise would keep the peak factors in their grey band, as in the paper's Figs 6b and 6c. Only "
+            "records whose a_rms was measured in the S wave are drawn."
         )
     if compared.stress_drops:
         panels.append(_published_panel(compared.stress_drops))
         captions.append(
-            "Record over the model at the published stress drop (its Fig 3): points that fall to the right mean that "
-            "events shake alike whatever their published value."
+            "Against the published stress drop, as in the paper's Fig 3, points that fall to the right mean that "
+            "earthquakes shake alike whatever their published value."
         )
     if not panels:
         return None
-    title = "Hanks & McGuire's tests on these records"
+    title = "The paper's figures, redrawn"
     return Figure("paper_tests", title, " ".join(captions), panels, columns=len(panels), panel_height_in=3.0)
 
 
 def _peak_factor_panels(table: pd.DataFrame) -> list[Panel]:
     ends = np.array([table["predicted"].min() - 0.2, table["predicted"].max() + 0.2])
     observed = Points(table["predicted"], table["observed"], "Records")
-    layers: list[Layer] = [Band(ends, 0.5 * ends, 1.5 * ends, "±50%"), Line(ends, ends, width=1), observed]
+    layers: list[Layer] = [
+        Band(ends, 0.5 * ends, 1.5 * ends, "Within 50% of the prediction"),
+        Line(ends, ends, width=1),
+        observed,
+    ]
     panels = [Panel("Predicted PGA / a_rms", OBSERVED, layers)]
     if table["hypocentral_km"].nunique() > 1:
         layers = [
@@ -79,6 +91,6 @@ def _published_panel(result: PublishedStressDrops) -> Panel:
     table = result.published_stress_drop_ratios
     layers: list[Layer] = [*FACTOR_2, Points(table["stress_drop_mpa"], table["ratio"], "Records")]
     if (line := result.line) is not None:
-        layers.append(Line(line["stress_drop_mpa"], line["ratio"], "Fit", style="dashed"))
+        layers.append(Line(line["stress_drop_mpa"], line["ratio"], "Fitted line", style="dashed"))
     y_label = f"Recorded {measure_name(result.published_stress_drop.measure)} / model"
     return Panel("Published stress drop (MPa)", y_label, layers, x_log=True, y_log=True)

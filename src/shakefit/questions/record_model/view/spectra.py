@@ -13,8 +13,8 @@ FEWEST_PERIODS = 2
 MOST_STATIONS, MOST_NAMED = 40, 5
 _PARTS = {
     "bias": ("Bias", "Mean of ln(record / model)"),
-    "tau": ("Scatter between earthquakes", "τ (natural log)"),
-    "phi": ("Scatter within an earthquake", "φ (natural log)"),
+    "tau": ("Scatter between earthquakes", "Standard deviation τ (natural log)"),
+    "phi": ("Scatter within an earthquake", "Standard deviation φ (natural log)"),
 }
 
 
@@ -27,14 +27,14 @@ def by_period(result: Terms) -> Figure | None:
     curves = {name: table[table["model"] == name] for name in shown_models(result.models, set(table["model"]))}
     panels = [panel for part in _PARTS if (panel := _part_panel(result, curves, part))]
     caption = (
-        "A bias above zero means that the records are stronger than the model; 0.69 is a factor of 2. Bars are 95% "
-        "intervals. Each period counts only the records whose usable band reaches it."
+        "A bias above zero means that the records are stronger than the model, and 0.69 is a factor of 2. Bars are "
+        "95% intervals. Each period counts only the records that can be trusted at it."
     )
     if any(curve[["model_tau", "model_phi"]].notna().any(axis=None) for curve in curves.values()):
         caption += " A dashed line is the scatter that the model of that colour states for these records."
     if scores := _score_panel(result, list(curves)):
         panels.append(scores)
-        caption += " The log-likelihood score LLH weighs bias and scatter together, on the records that all share."
+        caption += " The log-likelihood score weighs bias and scatter together, on the records that the models share."
     return Figure("residuals_by_period", "Bias and scatter against period", caption, panels, panel_height_in=2.9)
 
 
@@ -78,7 +78,7 @@ def _score_panel(result: Terms, names: list[str]) -> Panel | None:
     for name in names:
         if len(curve := table[table["model"] == name]):
             layers += _joined(result, name, curve["period_s"], curve["llh"])
-    return Panel(PERIOD, "LLH (bits a record)", layers, title="Score, where lower is better", x_log=True)
+    return Panel(PERIOD, "Score (bits per record)", layers, title="Log-likelihood score: lower is better", x_log=True)
 
 
 def stations_by_period(result: Terms) -> Figure | None:
@@ -95,7 +95,8 @@ def stations_by_period(result: Terms) -> Figure | None:
     curves = dict(list(terms[terms["station_id"].isin(recorded)].groupby("station_id")))
     named = sorted(curves, key=lambda name: -curves[name]["term"].abs().max())[:MOST_NAMED]
     spread = spread.dropna(subset="phi_s2s")
-    layers: list[Layer] = [Band(spread["period_s"], -spread["phi_s2s"], spread["phi_s2s"], "± φ_S2S"), Guide("y", 0)]
+    band = Band(spread["period_s"], -spread["phi_s2s"], spread["phi_s2s"], "One standard deviation of all stations")
+    layers: list[Layer] = [band, Guide("y", 0)]
     if others := [curve[["period_s", "term"]].to_numpy() for name, curve in curves.items() if name not in named]:
         broken = np.vstack([part for curve in others for part in (curve, [np.nan, np.nan])])
         layers.append(Line(broken[:, 0], broken[:, 1], colour="muted", width=0.5))
@@ -105,8 +106,8 @@ def stations_by_period(result: Terms) -> Figure | None:
         "station_terms_by_period",
         f"Station terms against period, for {result.models[model].phrase}",
         f"Each line is one of the {counted(len(curves), 'station')} with the most records, and those that stray "
-        "furthest are named. The band is one standard deviation of all stations' terms, φ_S2S. A peak at one period "
-        "suggests a resonance of the site, and a level offset a wrong gain.",
+        "furthest are named. A peak at one period suggests a resonance of the site, and an offset at all periods a "
+        "wrong gain.",
         [Panel(PERIOD, "Station term (natural log)", layers, x_log=True)],
         columns=1,
     )
@@ -128,13 +129,12 @@ def event_spectra(result: Terms) -> Figure | None:
         magnitude, n = rows["magnitude"].iloc[0], int(rows["n"].iloc[0])
         title = f"{event}{f', M {magnitude:.1f}' * bool(pd.notna(magnitude))}, {counted(n, 'record')}"
         panels.append(Panel(PERIOD, "PSA (cm/s²)", layers, title=title, x_log=True, y_log=True))
-    second = " and of the best recorded" * (len(panels) > 1)
+    second = ", and that of the best recorded one," * (len(panels) > 1)
     return Figure(
         "event_spectra",
         "Recorded against modelled spectra",
-        f"The 5%-damped spectral acceleration (PSA) of the largest earthquake{second}, "
-        "as the geometric mean of the records that are usable at every period shown. The models are averaged over the "
-        "same records, with no event or station term.",
+        f"The spectrum of the largest earthquake{second} is drawn as the geometric mean of the records that are usable "
+        "at every period shown. The models are averaged over the same records, with no event or station term.",
         panels,
         columns=len(panels),
     )

@@ -6,24 +6,24 @@ import pandas as pd
 
 from shakefit.core.measures import Measure
 from shakefit.questions.record_model.calibration.result import Calibration, Fields
-from shakefit.questions.record_model.calibration.view.sentences import TERM_WORDS
-from shakefit.questions.record_model.view.names import measure_name, model_name
+from shakefit.questions.record_model.calibration.view.sentences import TERM_WORDS, Models
+from shakefit.questions.record_model.view.names import WITHIN_FACTOR_2, measure_name, measure_with_unit
 from shakefit.report.blocks import Band, Figure, Layer, Line, Panel, Points
 
 _TERM_PANELS = {
     "stress_by_magnitude": ("Source, 10 km deep", "Magnitude", "Stress drop (MPa)", False),
-    "stress_by_depth": ("Source, at M 5", "Depth (km)", "Stress drop (MPa)", False),
-    "spreading": ("Path: spreading, at M 5", "Distance (km)", "Spreading (1/km)", True),
+    "stress_by_depth": ("Source, at magnitude 5", "Depth (km)", "Stress drop (MPa)", False),
+    "spreading": ("Path: spreading, at magnitude 5", "Distance (km)", "Spreading (1/km)", True),
     "quality": ("Path: attenuation", "Frequency (Hz)", "Quality factor Q", True),
     "site": ("Site, with the decay κ", "Frequency (Hz)", "Amplification", True),
 }
 _SIGMAS = {"sigma_ergodic": "Ergodic", "sigma_single_station": "Single-station", "sigma_single_path": "Single-path"}
 
 
-def figures(result: Calibration) -> list[Figure]:
+def figures(result: Calibration, models: Models) -> list[Figure]:
     measure, scores, fields = result.calibration.measure, result.held_out_scores, result.fields
     drawn = [
-        None if scores is None else _errors(scores),
+        None if scores is None else _errors(scores, models),
         None if result.curves is None else _attenuation(result.curves, Measure.parse(measure)),
         None if result.terms is None else _terms(result.terms),
         _source_field(fields, measure) if fields else None,
@@ -38,12 +38,12 @@ def _attenuation(curves: pd.DataFrame, measure: Measure) -> Figure:
         series = {name: (rows["distance_km"], rows["value"]) for name, rows in table.groupby("series")}
         distance_km, model = series["calibrated"]
         layers: list[Layer] = [
-            Band(distance_km, model / 2, model * 2, "Factor 2"),
+            Band(distance_km, model / 2, model * 2, WITHIN_FACTOR_2),
             Points(*series["recorded"], "Records"),
-            Line(distance_km, model, "Calibrated"),
+            Line(distance_km, model, "Calibrated model"),
         ]
-        axes = "Distance (km)", f"{measure.title} ({measure.unit.replace('2', '²')})"
-        panels.append(Panel(*axes, layers, title=f"M {least:g} to {most:g}", x_log=True, y_log=True))
+        axes = "Distance (km)", measure_with_unit(measure)
+        panels.append(Panel(*axes, layers, title=f"Magnitude {least:g} to {most:g}", x_log=True, y_log=True))
     return Figure(
         "calibrated_attenuation",
         "The calibrated model against distance",
@@ -89,8 +89,8 @@ def _ticks(names: list[str]) -> list[str]:
     return [measure_name(name).removeprefix("PSA at ").removesuffix(" s") for name in names]
 
 
-def _errors(scores: pd.DataFrame) -> Figure | None:
-    names, models = list(scores["measure"].unique()), list(scores["model"].unique())
+def _errors(scores: pd.DataFrame, models: Models) -> Figure | None:
+    names, scored = list(scores["measure"].unique()), list(scores["model"].unique())
     if len(names) < 2 or not scores["rmse"].max() > 0:
         return None
     panels = [
@@ -100,7 +100,7 @@ def _errors(scores: pd.DataFrame) -> Figure | None:
             [
                 layer
                 for model, rows in table.groupby("model", sort=False)
-                for layer in _along_measures(rows, names, "rmse", model_name(model), 2 + models.index(model))
+                for layer in _along_measures(rows, names, "rmse", models[model].title, 2 + scored.index(model))
             ],
             title=f"With {TERM_WORDS[terms]}",
             x_categories=_ticks(names),
@@ -110,7 +110,7 @@ def _errors(scores: pd.DataFrame) -> Figure | None:
     ]
     return Figure(
         "held_out_errors",
-        "Error on events held out",
+        "Error on earthquakes held out, by measure",
         "Lower is better. Within a panel all models have the same kind of terms, so the gap between lines is due to "
         "the models, and the drop from one panel to the next is due to the terms.",
         panels,

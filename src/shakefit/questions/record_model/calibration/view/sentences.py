@@ -1,8 +1,9 @@
 """The calibration in sentences."""
 
-from shakefit.core.phrases import counted
+from collections.abc import Mapping
+
+from shakefit.core.phrases import counted, listed
 from shakefit.predictors import CALIBRATED, HELD_OUT
-from shakefit.questions.record_model.calibration.phrases import listed
 from shakefit.questions.record_model.calibration.result import (
     ESTIMATED,
     NO_TERMS,
@@ -15,11 +16,13 @@ from shakefit.questions.record_model.calibration.result import (
     HeldOutScore,
     Ratio,
 )
+from shakefit.questions.record_model.models import Model
 from shakefit.questions.record_model.settings import PARAMETERS, SPECTRAL_PARAMETERS, Parameter
-from shakefit.questions.record_model.terms.result import ByMeasureAndModel
-from shakefit.questions.record_model.view.names import is_published, measure_name, model_name
+from shakefit.questions.record_model.terms.result import Terms
+from shakefit.questions.record_model.view.names import measure_name, measure_words
 from shakefit.report.wording import ABSENT, percent, with_interval
 
+Models = Mapping[str, Model]
 TERM_WORDS = {NO_TERMS: "no terms", STATION_TERMS: "station terms", SPATIAL_TERMS: "station and spatial terms"}
 
 
@@ -33,56 +36,59 @@ def ratio_words(found: Ratio | None) -> str:
     return f"{found.ratio:.2f}" + (f" ({found.low:.2f} to {found.high:.2f})" if found.low and found.high else "")
 
 
-def findings(found: CalibrationSummary, statistics: ByMeasureAndModel) -> list[str]:
+def findings(found: CalibrationSummary, terms: Terms) -> list[str]:
     if (scores := found.held_out) is None:
         return []
-    return [each for each in (_held_out(found, scores, statistics), _with_terms(scores)) if each]
+    return [each for each in (_held_out(found, scores, terms), _with_terms(scores, terms.models)) if each]
 
 
-def text(result: Calibration) -> list[str]:
+def text(result: Calibration, models: Models) -> list[str]:
     found = result.calibration
     paragraphs = [_estimates(result), _what_is_fixed(found), _method(found)]
-    paragraphs += [_scoring(found.held_out, found)] if found.held_out else []
+    paragraphs += [_scoring(found.held_out, found, models)] if found.held_out else []
     paragraphs += [_spatial(result.fields)] if result.fields else []
     return [each for each in paragraphs if each]
 
 
-def _held_out(found: CalibrationSummary, scores: HeldOutScore, statistics: ByMeasureAndModel) -> str:
-    if HELD_OUT not in statistics.get(found.measure, {}):
+def _held_out(found: CalibrationSummary, scores: HeldOutScore, terms: Terms) -> str:
+    if not (statistics := terms.residuals.get(found.measure, {}).get(HELD_OUT)):
         return ""
     sentence = (
-        f"Hanks & McGuire's source model, refitted to this catalog, predicts {measure_name(found.measure)} of unseen "
-        f"events within a factor 2 in {percent(statistics[found.measure][HELD_OUT].within_factor_2)} of "
-        f"{counted(scores.n, 'record')}. "
+        "Once Hanks & McGuire's source model is calibrated to this catalog, it predicts the "
+        f"{measure_words(found.measure)} of earthquakes that it has not seen to within a factor of 2 for "
+        f"{percent(statistics.within_factor_2)} of {counted(scores.n, 'record')}."
     )
     ratio = scores.ratios.get(CALIBRATED, {}).get(NO_TERMS)
     if ratio and ratio.measures > 1 and scores.reference != CALIBRATED:
         return (
-            f"{sentence}Over {ratio.measures} measures its rms error is {ratio_words(ratio)} times that of "
-            f"{model_name(scores.reference)} with its mean bias removed."
+            f"{sentence} Over {ratio.measures} measures, its rms error is {ratio_words(ratio)} times that of "
+            f"{terms.models[scores.reference].phrase} with that model's mean bias removed."
         )
-    sentence += f"Its rms error is {scores.rmse:.2f} in natural log"
-    if not (published := {model: rmse for model, rmse in scores.rmse_without_bias.items() if is_published(model)}):
-        return f"{sentence}."
-    best = min(published, key=lambda model: published[model])
-    return f"{sentence}, against {published[best]:.2f} for {best} with its mean bias removed."
+    errors = scores.rmse_without_bias
+    if not (published := [model for model in errors if terms.models[model].look.colour is None]):
+        return sentence
+    best = min(published, key=errors.__getitem__)
+    return (
+        f"{sentence} Its rms error is {scores.rmse:.2f} in natural log, against {errors[best]:.2f} for "
+        f"{terms.models[best].phrase} with that model's mean bias removed."
+    )
 
 
-def _with_terms(scores: HeldOutScore) -> str:
+def _with_terms(scores: HeldOutScore, models: Models) -> str:
     ours = scores.ratios.get(CALIBRATED, {})
     if STATION_TERMS not in ours:
         return ""
-    reference, both = model_name(scores.reference), SPATIAL_TERMS in ours
+    reference, both = models[scores.reference].phrase, SPATIAL_TERMS in ours
     sentence = (
-        "With station terms learnt from the other events, the calibrated model's rms error is "
+        "If each station is corrected by what the other earthquakes showed of it, the calibrated model's rms error is "
         f"{ratio_words(ours[STATION_TERMS])} times "
-        + ("its error without them" if scores.reference == CALIBRATED else f"that of {reference} without them")
+        + ("what it was" if scores.reference == CALIBRATED else f"that of the uncorrected {reference}")
         + (f", and with spatial terms too it is {ratio_words(ours[SPATIAL_TERMS])} times." if both else ".")
     )
     if scores.reference == CALIBRATED:
         return sentence
     theirs = [ratio_words(each) for terms, each in scores.ratios[scores.reference].items() if terms != NO_TERMS]
-    return f"{sentence} Given the same terms, {reference} reaches {listed(theirs)}."
+    return f"{sentence} Given the same corrections, {reference} reaches {listed(theirs)} times its own error."
 
 
 def _estimates(result: Calibration) -> str:
@@ -92,71 +98,69 @@ def _estimates(result: Calibration) -> str:
     }
     spectral = result.calibration.parameters.site_varies_with_frequency
     return (
-        f"The refit has a stress drop Δσ of {shown['stress_drop_mpa']} MPa"
-        f"{' at M 5 and a depth of 10 km' if spectral else ''}, a quality factor Q of {shown['quality_factor']} "
-        f"at 1 Hz that rises as frequency to the power {shown['quality_exponent']}, and a decay κ near the site of "
-        f"{shown['kappa_s']} s. "
+        f"The calibrated stress drop Δσ is {shown['stress_drop_mpa']} MPa"
+        f"{' at magnitude 5 and a depth of 10 km' if spectral else ' from magnitude 5 up'}. The path's quality factor "
+        f"Q is {shown['quality_factor']} at 1 Hz, and rises as frequency to the power η = {shown['quality_exponent']}. "
+        f"Near the site, high frequencies f decay as exp(−πκf), with κ = {shown['kappa_s']} s. "
     ) + (
         "That stress drop is a number within this model: another weighting of the records, or another crustal "
-        "amplification, can move it by a factor 2 or more."
+        "amplification, can move it by a factor of 2 or more."
         if spectral
-        else "The model has no crustal amplification, so its Δσ takes that up as well."
+        else "The model has no crustal amplification, so its stress drop has to make up for that too."
     )
 
 
 def _what_is_fixed(found: CalibrationSummary) -> str:
-    def having(wanted: str) -> str:
-        return listed([f"the {parameters_of(found)[name].noun}" for name, is_ in found.status.items() if is_ == wanted])
-
-    fixed, loose = having(ESTIMATED), having(UNFIXED)
-    sentences = [f"The records determine {fixed}."] if fixed else []
-    sentences += [f"Broad starting assumptions decide much of {loose}."] if loose else []
-    return " ".join(sentences)
+    count = list(found.status.values()).count(ESTIMATED)
+    loose = [f"the {parameters_of(found)[name].noun}" for name, status in found.status.items() if status == UNFIXED]
+    determined = f"The records determine {count} of the model's {len(found.intervals)} free parameters."
+    if not loose:
+        return determined
+    return f"{determined} They say too little about {listed(loose)}, where broad starting assumptions decide much."
 
 
 def _method(found: CalibrationSummary) -> str:
     def either(count: int, known: str, otherwise: str) -> str:
-        mixed = f"{known} for {count:,} of them and {otherwise} for the rest"
+        mixed = f"{known} for {counted(count, 'recording')}, and {otherwise} for the rest"
         return {0: otherwise, found.n: known}.get(count, mixed)
 
     distance = either(found.rows_with_rupture_distance, "to the rupture", "to the hypocentre")
-    site = either(found.rows_with_vs30, "the catalog's", "taken as 760 m/s")
-    weights = "event and station effects" if found.weigh_by_station else "event effects"
+    site = either(found.rows_with_vs30, "taken from the catalog", "taken as 760 m/s")
+    shared = "an earthquake or a station" if found.weigh_by_station else "an earthquake"
     names = [measure_name(name) for name in found.measures]
     periods = [name.removeprefix("PSA at ").removesuffix(" s") for name in names if name.startswith("PSA")]
     names = [name for name in names if not name.startswith("PSA")] + [f"PSA at {listed(periods)} s"] * bool(periods)
     return (
-        f"The Brune random-vibration (RVT) model was fitted to the {listed(names)} of {counted(found.n, 'recording')} "
-        f"within {found.max_distance_km:g} km, weighted for {weights}. "
-        + ("A record counts at a period only within its usable band. " if periods else "")
-        + "The intervals allow for both event and station effects"
+        f"The model is Brune RVT, refitted to the {listed(names)} of {counted(found.n, 'recording')} within "
+        f"{found.max_distance_km:g} km. Records that share {shared} weigh less than independent ones would. "
+        + "The intervals allow for shared earthquakes and stations"
         + (", and for the correlation between measures" if len(found.measures) > 1 else "")
         + ". They take stations to be independent, and are too narrow where neighbouring stations share their errors. "
-        f"Distance is {distance}. Vs30 is {site}."
+        f"Distance is measured {distance}. Vs30 is {site}."
     )
 
 
-def _scoring(scores: HeldOutScore, found: CalibrationSummary) -> str:
+def _scoring(scores: HeldOutScore, found: CalibrationSummary, models: Models) -> str:
     words = (
-        f"To score it, events were dealt into up to {scores.folds} groups, and each group was predicted from a fit "
+        f"To test it, the earthquakes were dealt into up to {scores.folds} groups, and each was predicted from a fit "
         f"to the others. With no event or station term, the rms error in {measure_name(found.measure)} is "
         f"{scores.rmse:.2f} in natural log."
     )
-    if others := [f"{model_name(model)} has {rmse:.2f}" for model, rmse in scores.rmse_without_bias.items()]:
-        words += f" On the same records and with its own mean bias removed, {listed(others)}."
+    if others := [f"{models[model].phrase} has {rmse:.2f}" for model, rmse in scores.rmse_without_bias.items()]:
+        words += f" On the same records and each with its own mean bias removed, {listed(others)}."
     if found.station_parameters is None:
-        return f"{words} No station recorded two events, so there are no station terms to predict with."
+        return f"{words} No station recorded two earthquakes, so there are no station terms to predict with."
     return (
-        f"{words} A station's term is how far its records of the other events lay above the model. Any model can be "
-        "given such terms, so what they gain is no credit to the physics."
+        f"{words} A station's term is how far its records of the other earthquakes lay above the model. Any model can "
+        "be given such terms, so what they gain is no credit to the physics."
     )
 
 
 def _spatial(fields: Fields) -> str:
     words = (
         "The spatial terms are two smooth fields. The source field is what neighbouring hypocentres share at all "
-        "stations, and the path field is what they share at one station. Each group of events held out is predicted "
-        "with sizes and lengths of the fields that were estimated from the other events."
+        "stations, and the path field is what they share at one station. Each group that is held out is predicted "
+        "with fields whose sizes and lengths were estimated from the other earthquakes."
     )
     if fields.unlocated_events:
         words += (

@@ -8,27 +8,30 @@ from shakefit.questions.record_model.view import spectra
 from shakefit.report.blocks import Section
 
 
-def view(result: Terms) -> Section:
+def view(result: Terms) -> list[Section]:
+    """The figures of the main measure stand open, and those of the others are folded."""
     leaders = [Leader(result, *pair) for pair in result.leading.items()]
     main = max(leaders, key=lambda each: (result.models[each.model].asked, each.statistics.n, each.measure == PGA.name))
-    figures = [partition.figure(result), spectra.stations_by_period(result)]
-    for leader in leaders:
-        figures += [trends.figure(leader), levels.figure(leader)]
-    figures.append(normality.figure(leaders))
-    tables = [
-        *partition.tables(result),
-        *ranking.tables(result),
-        trends.table(result),
-        *levels.tables(leaders),
-        normality.worst_records(result),
-        normality.table(result),
+    scatter = Section(
+        "Bias and scatter",
+        findings=partition.findings(main),
+        text=partition.text(main),
+        figures=[figure for figure in [partition.figure(result)] if figure],
+        tables=partition.tables(result),
+        equations=[partition.EQUATION],
+    )
+    figures = [
+        *(levels.figure(leader, folded=leader is not main) for leader in leaders),
+        spectra.stations_by_period(result),
+        normality.figure(leaders),
     ]
-    findings = partition.finding(main), levels.finding(main), trends.finding(result)
-    return Section(
-        "Event and station terms",
-        findings=[sentence for sentence in findings if sentence],
-        text=[paragraph for paragraph in (*partition.text(leaders), ranking.sentence(result)) if paragraph],
+    tables = [*levels.tables(leaders), normality.worst_records(result), normality.table(result)]
+    outliers = Section(
+        "Earthquakes, stations and records that stand out",
+        findings=levels.findings(main),
+        text=levels.text(main),
         figures=[figure for figure in figures if figure],
         tables=[table for table in tables if table],
-        equations=[partition.EQUATION, *(() if result.model_ranking is None else ranking.EQUATIONS)],
     )
+    sections = [scatter, trends.section(main, leaders), outliers, ranking.section(result)]
+    return [section for section in sections if section and (section.figures or section.tables)]

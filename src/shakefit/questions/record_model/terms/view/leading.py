@@ -1,6 +1,5 @@
 """The model whose residuals are shown in detail for a measure, and the words that this part of the page shares."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -8,6 +7,7 @@ import pandas as pd
 
 from shakefit.questions.record_model.terms.result import Statistics, Terms
 from shakefit.questions.record_model.view.names import measure_name
+from shakefit.report.wording import to_its_precision
 
 PARTS = {"event": "Event terms", "station": "Station terms", "remainder": "Remainders"}
 
@@ -54,10 +54,3 @@ def headed(result: Terms, frame: pd.DataFrame, headers: Mapping[str, str]) -> pd
 def intervals(frame: pd.DataFrame, estimate: str, low: str, high: str) -> list[str | None]:
     values = frame[[estimate, low, high]].to_numpy()
     return [None if pd.isna(row[0]) else to_its_precision(*row) for row in values]
-
-
-def to_its_precision(estimate: float, low: float, high: float) -> str:
-    """'0.68 (0.59 to 0.78)': all three to the decimals that the interval's width warrants."""
-    decimals = min(max(2, 1 + math.floor(-math.log10((high - low) / 3))), 6) if high > low else 2
-    shown = [f"{value:z.{decimals}f}".replace("-", "−") for value in (estimate, low, high)]
-    return shown[0] if math.isnan(high - low) else "{} ({} to {})".format(*shown)

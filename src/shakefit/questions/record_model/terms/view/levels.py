@@ -5,19 +5,21 @@ import math
 import numpy as np
 import pandas as pd
 
-from shakefit.questions.record_model.terms.view.leading import Leader, headed
+from shakefit.questions.record_model.terms.view.leading import Leader, headed, intervals
 from shakefit.questions.record_model.terms.view.partition import level_bars
 from shakefit.questions.record_model.terms.view.trends import WORTH_SAYING
+from shakefit.questions.record_model.view.names import measure_words
 from shakefit.report.blocks import Figure, Guide, Layer, Panel, Points, Table
 from shakefit.report.wording import with_interval
 
 MOST_NAMED = 30
 MOST_LISTED = 10
 KINDS = ("event", "station")
+NOUNS = {"event": "earthquake", "station": "station"}
 CHECKS = {"event": "its magnitude and location", "station": "its gain and site"}
 
 
-def finding(leader: Leader) -> str:
+def findings(leader: Leader) -> list[str]:
     """The one station, or failing that the one event, that lies furthest from the rest, if any clearly does."""
     for kind in reversed(KINDS):
         terms = leader.terms(kind)
@@ -26,17 +28,30 @@ def finding(leader: Leader) -> str:
             worst = terms.loc[terms["term"].abs().idxmax()]
             low, high = np.sort(np.exp(np.sign(worst["term"]) * np.array([worst["low"], worst["high"]]))).tolist()
             factor = with_interval(math.exp(abs(worst["term"])), low, high, 2)
-            side = "above" if worst["term"] > 0 else "below"
-            name = _label(worst[f"{kind}_id"], worst["name"])
-            return f"{kind.capitalize()} {name} stands out most, a factor of {factor} {side} the average {kind}."
-    return ""
+            side = "stronger" if worst["term"] > 0 else "weaker"
+            return [
+                f"{NOUNS[kind].capitalize()} {_label(worst[f'{kind}_id'], worst['name'])} stands out most: allowing "
+                f"for the model, its {measure_words(leader.measure)} is {factor} times {side} than that of the average "
+                f"{NOUNS[kind]}."
+            ]
+    return []
+
+
+def text(leader: Leader) -> list[str]:
+    if not any(leader.terms(kind)["term"].any() for kind in KINDS):
+        return [f"For {leader.title}, the records show no differences between earthquakes or between stations."]
+    return [
+        "The term of an earthquake or a station says how much stronger or weaker its records are than the catalog's "
+        "average, once the model is allowed for. It is in natural log, so 0.69 is a factor of 2. A term stands out if "
+        "chance would put any one of them so far off less than once in 20 catalogs."
+    ]
 
 
 def _label(level_id: str, name: object) -> str:
     return f"{level_id} ({name})" if isinstance(name, str) else level_id
 
 
-def figure(leader: Leader) -> Figure | None:
+def figure(leader: Leader, folded: bool) -> Figure | None:
     """Every level by name, where they are few enough to read."""
     panels = []
     for kind in KINDS:
@@ -50,11 +65,12 @@ def figure(leader: Leader) -> Figure | None:
         return None
     return Figure(
         f"terms_{leader.measure}",
-        f"Terms by name: {leader.title}",
-        "Each term with its 95% interval. A bar clear of zero marks an event or a station that is steadily "
-        "stronger or weaker than the catalog's average; 0.69 is a factor of 2.",
+        f"Each term by name, for {leader.title}",
+        "Bars are 95% intervals. One that is clear of zero marks an earthquake or a station that is steadily "
+        "stronger or weaker than the catalog's average.",
         panels,
         panel_height_in=max(2.4, 0.9 + 0.17 * max(len(panel.y_categories or ()) for panel in panels)),
+        folded=folded,
     )
 
 
@@ -68,12 +84,12 @@ def _worst(leaders: list[Leader], kind: str) -> Table | None:
     if not frames:
         return None
     worst = pd.concat(frames)
+    terms = intervals(worst, "term", "low", "high")
     headers = {
-        f"{kind}_id": kind.capitalize(),
+        f"{kind}_id": NOUNS[kind].capitalize(),
         "name": "Name",
-        "n": "Rows",
+        "n": "Records",
         "term": "Term (natural log)",
-        "se": "Standard error",
         "factor": "Times the average",
         "stands_out": "Stands out",
         "magnitude": "Magnitude",
@@ -81,8 +97,9 @@ def _worst(leaders: list[Leader], kind: str) -> Table | None:
         "vs30_m_s": "Vs30 (m/s)",
     }
     return Table(
-        f"The {kind}s furthest from the average",
-        headed(leaders[0].result, worst.assign(factor=np.exp(worst["term"])), headers),
-        f"A term stands out if chance would rarely put any of this many {kind}s so far off. Then check {CHECKS[kind]}.",
+        f"The {NOUNS[kind]}s furthest from the average",
+        headed(leaders[0].result, worst.assign(term=terms, factor=np.exp(worst["term"])), headers),
+        f"Where one stands out, check {CHECKS[kind]}.",
         f"{kind}_terms",
+        folded=not worst["stands_out"].any(),
     )

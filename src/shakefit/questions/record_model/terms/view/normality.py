@@ -19,11 +19,12 @@ def figure(leaders: list[Leader]) -> Figure | None:
         return None
     return Figure(
         "residual_normality",
-        "Normality of the parts",
-        "Each part over its standard deviation, against a normal law. Points on the line are normal. Ends that bend "
-        "away from it are heavy tails, which matter for hazard and often mark faulty records.",
+        "Whether the terms and the remainders follow a normal law",
+        "Each value is divided by its standard deviation, and set against where a normal law would put it. Ends that "
+        "bend away from the line are heavy tails, which matter for hazard and often mark faulty records.",
         panels,
         panel_height_in=3.0,
+        folded=True,
     )
 
 
@@ -33,7 +34,7 @@ def quantile_panel(parts: dict[str, pd.DataFrame], title: str = "") -> Panel:
     for colour, (label, part) in enumerate(parts.items()):
         if len(part):
             layers.append(Points(part["expected"], part["found"], label, colour=colour))
-    return Panel("Normal quantile (standard deviations)", "Found (standard deviations)", layers, title=title)
+    return Panel("Expected if normal (standard deviations)", "Found (standard deviations)", layers, title=title)
 
 
 def table(result: Terms) -> Table | None:
@@ -47,15 +48,16 @@ def table(result: Terms) -> Table | None:
         "skewness": "Skewness",
         "excess_kurtosis": "Excess kurtosis",
         "beyond": "Beyond 3 standard deviations (%)",
-        "p_value": "p",
+        "p_value": "p-value",
     }
     return Table(
-        "Normality of the parts",
+        "Tests of whether the terms and the remainders follow a normal law",
         headed(result, tests, headers),
-        "A normal law has no skewness or excess kurtosis, and 0.27% beyond 3 standard deviations. p is from the "
-        "Anderson–Darling test; a part with too few values for it is not listed. With thousands of values it "
-        "detects departures too small to matter, so judge those by their size.",
+        "A normal law has no skewness or excess kurtosis, and 0.27% beyond 3 standard deviations. The p-value is "
+        "from the Anderson–Darling test, and a part with too few values for it is not listed. With thousands of values "
+        "the test detects departures too small to matter, so judge those by their size.",
         "residual_normality",
+        folded=True,
     )
 
 
@@ -63,20 +65,21 @@ def worst_records(result: Terms) -> Table | None:
     if result.worst_records is None:
         return None
     headers = {
-        "event_id": "Event",
+        "event_id": "Earthquake",
         "station_id": "Station",
         "component": "Component",
         "source_row": "Row in the file",
         "magnitude": "Magnitude",
         "hypocentral_km": "Distance (km)",
         "residual_ln": "ln(record / model)",
-        "remainder": "Remainder",
-        "score": "Standard deviations",
+        "remainder": "Remainder (natural log)",
+        "score": "Remainder in standard deviations",
     }
     return Table(
         "The records that fit worst",
         headed(result, result.worst_records, headers),
-        "Ranked by what is left once the bias and the event and station terms are taken off. Chance alone puts one "
-        "record in 370 beyond 3 standard deviations, and one in 16,000 beyond 4.",
+        "They are ranked by the remainder, which is what is left once the bias and the event and station terms are "
+        "taken off. Chance alone puts one record in 370 beyond 3 standard deviations, and one in 16,000 beyond 4.",
         "residual_parts",
+        folded=True,
     )

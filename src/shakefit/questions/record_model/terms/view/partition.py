@@ -1,75 +1,80 @@
 """How each model's scatter divides between events, stations and the remainder."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from shakefit.core.arrays import FloatArray, as_floats
 from shakefit.questions.record_model.terms.result import Statistics, Terms
-from shakefit.questions.record_model.terms.view.leading import Leader, headed, in_detail, intervals, to_its_precision
-from shakefit.questions.record_model.view.names import measure_name
+from shakefit.questions.record_model.terms.view.leading import Leader, headed, in_detail, intervals
+from shakefit.questions.record_model.view.names import WITHIN_FACTOR_2, measure_name, measure_words
 from shakefit.report.blocks import Colour, Equation, Figure, Guide, Layer, Line, Panel, Points, Table
-from shakefit.report.wording import number
+from shakefit.report.wording import number, to_its_precision, with_interval
 
 SYMBOLS = {"tau": "τ", "phi_s2s": "φ_S2S", "phi_ss": "φ_SS", "sigma": "σ"}
-MEANINGS = {"tau": "between events", "phi_s2s": "between stations", "phi_ss": "remaining", "sigma": "in all"}
+MEANINGS = {"tau": "between earthquakes", "phi_s2s": "between stations", "phi_ss": "the remainder", "sigma": "in total"}
+LABELS = {name: f"{symbol}, {MEANINGS[name]}" for name, symbol in SYMBOLS.items()}
+_STATED = {"tau": "τ", "phi": "φ", "sigma": "σ"}
+_TOO_SMALL_TO_MEASURE = 0.005
 EQUATION = Equation(
     "Event and station terms",
     "ln(record / model) = bias + δB_event + δS2S_station + δWS;  σ² = τ² + φ_S2S² + φ_SS²",
     "Al Atik et al. 2010",
-    "The three random parts are normal and independent, with standard deviations τ, φ_S2S and φ_SS. "
-    "They are fitted together by restricted maximum likelihood.",
+    "δB is the event term, δS2S the station term and δWS the remainder. They are normal and independent, with standard "
+    "deviations τ, φ_S2S and φ_SS, and are fitted together by restricted maximum likelihood.",
 )
 
 
-def finding(leader: Leader) -> str:
+def findings(leader: Leader) -> list[str]:
     found = leader.statistics
     if not found.sigma or (found.tau is None and found.phi_s2s is None):
-        return ""
-    parts = [_part(found, name) for name in ("tau", "phi_s2s", "phi_ss") if getattr(found, name) is not None]
-    stated = "" if found.model_sigma is None else f", where the model states {found.model_sigma:.2f}"
-    why = f" ({found.no_interval})" if found.no_interval else ""
-    return (
-        f"The residuals of {leader.title} scatter by {_value(found, 'sigma')} in natural log{stated}: "
-        f"{', '.join(parts[:-1])}, and {parts[-1]}{why}."
+        return []
+    stated = (
+        f"which is a factor of {number(math.exp(found.sigma), 2)}"
+        if found.model_sigma is None
+        else f"where the model itself states {found.model_sigma:.2f}"
     )
+    return [
+        f"The recorded {measure_words(leader.measure)} scatters about {leader.result.models[leader.model].phrase} with "
+        f"a standard deviation of {_value(found, 'sigma')} in natural log, {stated}."
+    ]
 
 
 def _value(found: Statistics, name: str) -> str:
-    return to_its_precision(*np.array([getattr(found, name + end) for end in ("", "_low", "_high")], dtype=float))
+    return to_its_precision(*(getattr(found, name + end) for end in ("", "_low", "_high")))
 
 
 def _part(found: Statistics, name: str) -> str:
     """An estimate of zero says only that the records could not measure it."""
-    if getattr(found, name) >= 0.005:
-        return f"{_value(found, name)} {MEANINGS[name]} ({SYMBOLS[name]})"
+    part = "The remainder" if name == "phi_ss" else f"The scatter {MEANINGS[name]}"
+    if getattr(found, name) >= _TOO_SMALL_TO_MEASURE:
+        return f"{part}, {SYMBOLS[name]}, is {_value(found, name)}."
     high = getattr(found, f"{name}_high")
-    limit = "" if high is None else f", which could be up to {high:.2f}"
-    return f"too little {MEANINGS[name]} for these records to measure ({SYMBOLS[name]}{limit})"
+    limit = "" if high is None else f", and could be up to {high:.2f}"
+    return f"{part}, {SYMBOLS[name]}, is too small for these records to measure{limit}."
 
 
-def text(leaders: list[Leader]) -> list[str]:
+def text(main: Leader) -> list[str]:
     paragraphs = [
-        "Each residual, ln(record / model), is split into a bias that all records share, a term for its event, a term "
-        "for its station, and a remainder. The bias weighs events and stations evenly, so it differs from the plain "
-        "mean where a few of them hold most of the records."
+        "Each residual, ln(record / model), is split into a bias that all records share, a term for its earthquake, a "
+        "term for its station, and a remainder. The bias gives each earthquake and each station about equal weight, "
+        "so it differs from the plain mean where a few of them hold most of the records."
     ]
-    paragraphs[0] += f" The detailed figures show {' and '.join(leader.title for leader in leaders)}."
-    notes: dict[str, list[str]] = {}
-    for leader in leaders:
-        found = leader.statistics
-        note = found.note
-        if found.phi_s2s is None and found.sigma:
-            note += " What differs between stations stays in φ_SS."
-        if found.phi_component is not None:
-            note += (
-                " The components of one recording share a path, so they are averaged before the fit. Each scatters by "
-                f"{number(found.phi_component, 2)} about its recording's level, and φ_SS and σ include that."
-            )
-        if note:
-            notes.setdefault(note.strip(), []).append(measure_name(leader.measure))
-    return paragraphs + [
-        note if len(notes) == len(leaders) == 1 else f"{' and '.join(names)}: {note}" for note, names in notes.items()
-    ]
+    found, sentences = main.statistics, []
+    if findings(main):
+        sentences = [f"For {main.title}, the scatter divides as follows, in natural log."]
+        sentences += [_part(found, name) for name in ("tau", "phi_s2s", "phi_ss") if getattr(found, name) is not None]
+    sentences += [found.note] if found.note else []
+    if found.phi_s2s is None and found.sigma:
+        sentences.append("What differs between stations stays in φ_SS.")
+    if found.phi_component is not None:
+        sentences.append(
+            "The components of one recording share a path, so they are averaged before the fit. They scatter about "
+            f"that average by {number(found.phi_component, 2)}, which φ_SS and σ include."
+        )
+    return [*paragraphs, " ".join(sentences)] if sentences else paragraphs
 
 
 def figure(result: Terms) -> Figure | None:
@@ -83,9 +88,8 @@ def figure(result: Terms) -> Figure | None:
     return Figure(
         "variance_partition",
         "Where the scatter comes from",
-        "Standard deviations with 95% intervals, each model on its own valid rows. A large τ means that the model "
-        "misses what sets earthquakes apart, a large φ_S2S that it misses the sites. φ_SS is what would be left "
-        "if both were known.",
+        "Bars are 95% intervals, and each model is taken on the records in its own range. A large τ means that the "
+        "model misses what sets earthquakes apart, and a large φ_S2S that it misses what sets sites apart.",
         panels,
         panel_height_in=max(2.6, 1.2 + 0.36 * max(len(panel.y_categories or ()) for panel in panels)),
     )
@@ -97,10 +101,9 @@ def _panel(result: Terms, measure: str, rows: pd.DataFrame) -> Panel:
     for colour, name in enumerate(("tau", "phi_s2s", "phi_ss")):
         if rows[name].notna().any():
             places = as_floats(np.arange(len(rows)) + 0.2 * (colour - 1))
-            label = f"{SYMBOLS[name]}, {MEANINGS[name]}"
             layers += [
                 level_bars(rows[f"{name}_low"], rows[f"{name}_high"], places, colour),
-                Points(rows[name], places, label, colour=colour, emphasis=True, names=names),
+                Points(rows[name], places, LABELS[name], colour=colour, emphasis=True, names=names),
             ]
     return Panel("Standard deviation (natural log)", "", layers, title=measure_name(measure), y_categories=names)
 
@@ -120,47 +123,42 @@ def tables(result: Terms) -> list[Table]:
     if (every := result.residual_statistics) is None or (table := in_detail(result, every)) is None:
         return []
     whole, paper = (table[table["rows"] == scope] for scope in ("all", "paper_range"))
-    caption = "In natural log, with 95% intervals where there are at least 4 events and 4 stations to make them from."
+    bias, *scatter = _bias_and_scatter(result, whole, "of each model")
+    shown = [replace(bias, folded=False), *scatter]
     if paper["n"].any() and paper["n"].tolist() != whole["n"].tolist():
-        both = pd.concat([whole.assign(range="all"), paper.assign(range="papers'")])
-        ranges = f"{caption} The papers' range is M 4 and up, within 100 km."
-        shown = _bias_and_scatter(result, both, "of each model", ranges, "residual_statistics")
-    else:
-        shown = _bias_and_scatter(result, whole, "of each model", caption, "residual_statistics")
+        shown += _bias_and_scatter(result, paper, "in the papers' range, of magnitude 4 and up within 100 km")
     lead = result.spectral_lead or list(result.leading.values())[-1]
-    if (
-        not (spectrum := every[(every["rows"] == "all") & (every["model"] == lead)])["measure"]
-        .isin(result.leading)
-        .all()
-    ):
-        title = f"at every measure, for {result.models[lead].phrase}"
-        shown += _bias_and_scatter(
-            result, spectrum, title, f"{caption} The file has every model.", "residual_statistics"
-        )
+    spectrum = every[(every["rows"] == "all") & (every["model"] == lead)]
+    if not spectrum["measure"].isin(result.leading).all():
+        shown += _bias_and_scatter(result, spectrum, f"of {result.models[lead].phrase} for every measure")
     if (groups := in_detail(result, result.residual_statistics_by_group)) is not None:
-        caption += " Each group is fitted alone."
-        shown += _bias_and_scatter(result, groups, "by group", caption, "residual_statistics_by_group")
+        shown += _bias_and_scatter(result, groups, "in each group, fitted alone", "residual_statistics_by_group")
     return shown
 
 
-def _bias_and_scatter(result: Terms, table: pd.DataFrame, title: str, caption: str, source: str) -> list[Table]:
+def _bias_and_scatter(
+    result: Terms, table: pd.DataFrame, title: str, source: str = "residual_statistics"
+) -> list[Table]:
+    ratios = np.exp(table[["bias", "bias_low", "bias_high"]].to_numpy(float))
     cells = table.assign(
         **{name: intervals(table, name, f"{name}_low", f"{name}_high") for name in ("bias", *SYMBOLS)},
-        ratio=np.exp(table["bias"]),
+        ratio=[with_interval(ratio, low, high, 2) for ratio, low, high in ratios],
         within=(100 * table["within_factor_2"]).round(),
     )
-    keys = {"range": "Range", "group": "Group"}
+    group, left_out = {"group": "Group"}, bool(table["n_left_out"].any())
     bias = {
-        "n": "Rows",
-        "n_left_out": "Left out",
-        "bias": "Bias",
+        "n": "Records",
+        **({"n_left_out": "Left out"} if left_out else {}),
+        "bias": "Bias (natural log)",
         "ratio": "Record / model",
-        "within": "Within a factor 2 (%)",
+        "within": f"{WITHIN_FACTOR_2} (%)",
     }
-    left_out = " Rows are left out where the model does not hold, or past their usable band."
-    left_out *= bool(table["n_left_out"].any())
-    shown = [Table(f"Bias {title}", headed(result, cells, keys | bias), caption + left_out, source)]
+    caption = "An interval needs at least 4 earthquakes and 4 stations. The linked file has every measure and model."
+    why = "Records are left out if they lie outside the model's range, or outside their own usable band. " * left_out
+    shown = [Table(f"Bias {title}", headed(result, cells, group | bias), why + caption, source, folded=True)]
     if table["sigma"].notna().any():
-        own = {"model_tau": "Model's τ", "model_phi": "Model's φ", "model_sigma": "Model's σ"}
-        shown.append(Table(f"Scatter {title}", headed(result, cells, keys | SYMBOLS | own), caption, source))
+        own = {f"model_{name}": f"{symbol} that the model states" for name, symbol in _STATED.items()}
+        frame = headed(result, cells, group | LABELS | own)
+        caption = f"Each is a standard deviation in natural log. {caption}"
+        shown.append(Table(f"Scatter {title}", frame, caption, source, folded=True))
     return shown
