@@ -135,7 +135,7 @@ def _means(codes: IntArray, values: FloatArray) -> FloatArray:
     return np.where(counts >= FEWEST_IN_BIN, sums / np.maximum(counts, 1), np.nan)
 
 
-def _observed(by_model: FloatArray) -> Variable:
+def _observed(by_model: NDArray[np.float32]) -> Variable:
     """Once for all the models, unless some are set against RotD50 and others against single components."""
     highest = np.fmax.reduce(by_model)
     if (highest > np.fmin.reduce(by_model)).any():

@@ -115,7 +115,7 @@ def _left_out(result: Terms, measure: str, model: str) -> list[str]:
         ]
     if first == model or result.models[model].asked:
         return []
-    return [f"None of these records lies in the range of the {result.models[first].title} model."]
+    return [f"No record here lies in the range of the {result.models[first].title} model."]
 
 
 def how_it_was_compared(compared: Compared, residuals: pd.DataFrame, result: Terms, leads: dict[str, str]) -> list[str]:
