@@ -172,7 +172,7 @@ def test_the_explorer_follows_what_was_asked_and_a_symbol_is_explained_once(page
 def test_a_dense_cloud_is_shaded_and_its_outlier_can_still_be_named(page, tmp_path):
     table = geometry(50, 70, (5, 6.5), (10, 80))
     pga = 100 * crossed_noise(table, 0.3, 0.3, 0.3)
-    pga[75] *= 1000
+    pga[75] = 15_000
     shakefit.analyse(table.assign(pga_cm_s2=pga), **QUICK).to_html(tmp_path / "page.html")
     page.goto((tmp_path / "page.html").as_uri())
     figure = page.locator("#figure-explore_residuals")
