@@ -1,6 +1,7 @@
 """Formulas against statsmodels and lme4, and the two-stage fit against its paper. Tables made here are synthetic."""
 
 import re
+import tracemalloc
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from conftest import CHECKOUT
 from pipeline import run_pipeline, stored
 
 from shakefit.core.errors import InputError
+from shakefit.core.shelf import shelf_in
 from shakefit.ingest.catalog import Catalog
 from shakefit.questions.regressions.fit import fit
 from shakefit.questions.regressions.grammar import FUNCTIONS
@@ -241,6 +243,34 @@ def test_a_placeholder_is_refitted_at_every_measure_within_its_band(method, tmp_
     (section,) = view(results)
     assert section.figures[0].panels[1].layers[1].x.tolist() == [0.1, 1, 4]
     assert section.tables[0].frame["Measure"].tolist() == ["PGA", "PSA at 0.1 s", "PSA at 1 s", "PSA at 4 s"]
+
+
+def test_the_residuals_of_unlike_fits_make_one_table(tmp_path):
+    formulas = [{"formula": "log(pga_cm_s2) ~ magnitude", "method": "robust"}, "log({measure}) ~ magnitude"]
+    table = spectral()
+    with shelf_in(tmp_path):
+        rows = stored(analysed(table, formulas=formulas))[0].regression_residuals.whole()
+    plain, longest = rows[rows["measure"].isna()], rows[rows["measure"] == "psa_4s"]
+    assert (len(rows), plain["weight"].count(), plain["event_term"].count()) == (4 * 300 + 260, 300, 0)
+    assert longest["source_row"].tolist() == table["source_row"][40:].tolist()
+    assert longest["observed"].tolist() == pytest.approx(np.log(table["psa_4s_cm_s2"][40:]).tolist())
+
+
+def test_residuals_do_not_pile_up_in_memory_as_measures_are_fitted(tmp_path):
+    def held_bytes(periods):
+        table = synthetic(rows=20_000)
+        table = table.assign(**{f"psa_{period}s_cm_s2": table["pga_cm_s2"] for period in range(1, periods + 1)})
+        with shelf_in(tmp_path):
+            tracemalloc.start()
+            found, _ = analysed(table, "log({measure}) ~ magnitude")
+            held = tracemalloc.get_traced_memory()[0]
+            tracemalloc.stop()
+        assert len(found.regressions) == periods + 1
+        return held
+
+    held_bytes(1)  # Imports count too.
+    one_column_bytes = 8 * 20_000
+    assert held_bytes(7) - held_bytes(1) < 6 * one_column_bytes
 
 
 def test_plain_text_is_a_formula_and_only_the_chosen_measures_are_fitted():

@@ -55,7 +55,7 @@ def fit_formulas(catalog: Catalog, settings: Settings, log: Log) -> RegressionsR
         regressions,
         regression_unused_rows=_stacked(unused),
         regression_coefficients=_stacked(coefficients),
-        regression_residuals=residuals.whole() if residuals else None,
+        regression_residuals=residuals or None,
         regression_terms=_stacked(terms),
         regression_by_period=_stacked(by_period),
         shown_residuals=residuals.of(list(shown.values())) if residuals else None,

@@ -6,7 +6,7 @@ import pandas as pd
 
 from shakefit.core.measures import Measure
 from shakefit.questions.regressions.settings import Formula
-from shakefit.questions.result import Csv, Fit, Parquet, Result
+from shakefit.questions.result import Csv, Fit, LongParquet, Result
 
 Scatter = dict[str, tuple[float, float | None, float | None]]
 """Each standard deviation as (value, low, high)."""
@@ -52,7 +52,7 @@ class RegressionsResult(Result):
     regressions: list[Regression]
     regression_unused_rows: Csv | None = None
     regression_coefficients: Csv | None = None
-    regression_residuals: Parquet | None = None
+    regression_residuals: LongParquet | None = None
     regression_terms: Csv | None = None
     regression_by_period: Csv | None = None
     shown_residuals: pd.DataFrame | None = None
