@@ -144,30 +144,30 @@ residuals:
   # Further models: AB06, ASB14, ASK14, BSSA14, CB14, CY14, DBC13, I14, Pea11, TP05, or one of your own, written as
   # FILE.py:FUNCTION (which runs that file), as the path of a table, or as openquake:CLASS.
   compare: []
-  # The measures to analyse, such as pga, pgv or psa_0.1s. Empty: all that the catalog has.
+  # The measures to analyse, such as pga, pgv or psa_0.1s. With none, all in the catalog are.
   measures: []
   # The region, for published models that have one: global, california, china, italy, japan, new_zealand, taiwan,
   # turkey.
   region: global
-  # The Python interpreter that has your OpenQuake. null: the one that runs shakefit.
+  # The Python interpreter that has your OpenQuake. With null, it is the one that runs shakefit.
   openquake_python: null
-  # Vs30 for the published models, where a row has none.
+  # The Vs30 in m/s that the published models take where a row has none.
   assumed_vs30_m_s: 760.0
   # The random-vibration model's spectrum and path.
   brune_rvt:
-    # η in Q(f) = Q f^η.
+    # The quality factor grows as frequency to this power.
     quality_exponent: 0.0
-    # κ, the decay exp(−πκf) near the site.
+    # The decay near the site, in s: κ in exp(−πκf) at the frequency f.
     kappa_s: 0.0
-    # γ, the fall of the displacement spectrum above f0.
+    # Above its corner, the displacement spectrum falls as frequency to minus this power.
     falloff: 2.0
-    # Amplitude falls as R to minus this, up to the hinge.
+    # Up to the hinge, amplitude falls as distance to minus this power.
     spreading_near: 1.0
-    # The same beyond the hinge.
+    # Beyond the hinge, amplitude falls as distance to minus this power.
     spreading_far: 1.0
-    # Where the one exponent gives way to the other.
+    # The distance of the hinge, in km.
     spreading_hinge_km: 50.0
-    # Shaking lasts 1/f0 plus this for each km. It moves PGA and not a_rms.
+    # Each km of the path lengthens the shaking by this many s. That lowers the peaks, and not a_rms.
     path_duration_s_km: 0.05
 
 # brune_rvt, refitted to the catalog with event and station effects, and scored on events held out.
@@ -216,7 +216,7 @@ stress_drops:
 
 # Regressions on a records catalog.
 regression:
-  # Your own, as plain text or with a name, a formula and a method (mixed, ols or robust), such as {name: simple,
+  # Give each as plain text, or with a name, a formula and a method (mixed, ols or robust), such as {name: simple,
   # formula: "log(pga_cm_s2) ~ magnitude + log(hypocentral_km)", method: mixed}.
   formulas: []
   # Refit Joyner and Boore's PGA relation by their two-stage method.
@@ -224,27 +224,30 @@ regression:
 
 # Measuring accelerograms.
 waveforms:
-  # The unit of files that state none, such as g, cm/s2 or m/s2. null: they are refused.
+  # The unit of files that state none, such as g, cm/s2 or m/s2. With null, they are refused.
   unit: null
-  # The time step of one-column files that state none.
+  # The time step in s of one-column files that state none.
   dt_s: null
-  # surface, or all to keep sensors in boreholes and on upper floors too.
+  # With surface, sensors in boreholes and up on structures are left out. With all, they are kept.
   sensors: surface
-  # Corner of the high-pass for raw data. null: from each record's noise, or 0.1 if it has none.
+  # The high-pass corner in Hz for raw data. With null, it comes from each record's noise, or is 0.1 Hz if the
+  # record has none.
   highpass_hz: null
-  # Corner of the low-pass for raw data. null: from the noise, or none if highpass_hz is set.
+  # The low-pass corner in Hz for raw data. With null, it comes from the noise, unless highpass_hz is set, and then
+  # there is none.
   lowpass_hz: null
   # The signal-to-noise ratio below which a record is flagged, and a frequency not used.
   min_snr: 3.0
-  # Flags that set a component aside, such as clipped or late_trigger. Others are only reported.
+  # These flags, such as clipped or late_trigger, set a component aside. Others are only reported.
   exclude_flags: []
   # The response spectrum's share of critical damping.
   damping: 0.05
-  # The response spectrum's periods. null: 100 from 0.01 to 10 s, evenly in log.
+  # The response spectrum's periods in s. With null, there are 100 from 0.01 to 10 s, evenly in log.
   periods_s: null
-  # Fitted beside Ω0 and f0: kappa (with γ = 2), or falloff (γ, with κ = R/Qβ).
+  # Each spectrum is fitted with a level and a corner frequency. With kappa, its decay at high frequencies is fitted
+  # too. With falloff, the source's fall-off is, and the decay is that of the path.
   spectral_fit: kappa
-  # Components drawn in the report; of more, the worst and an even sample.
+  # The report draws this many components. Of more, it takes the worst and an even sample.
   records_shown: 24
   # The most files that one job measures.
   batch_files: 250

@@ -19,16 +19,32 @@ DEFAULT_MODELS = ("hanks_mcguire_1981", "hanks_1979", "brune_rvt", "joyner_1981"
 
 
 class BruneRvtSettings(Section):
-    """The model brune_rvt. Its Δσ, Q, ρ, β and instrument limit are those of `physics`."""
+    """The model brune_rvt. Its stress drop, medium and instrument limit are those of `physics`."""
 
-    quality_exponent: float = Field(0.0, ge=0, le=0.9, description="η in Q(f) = Q f^η.")
-    kappa_s: float = Field(0.0, ge=0, le=1, description="κ, the decay exp(−πκf) near the site.")
-    falloff: float = Field(2.0, ge=1, le=4, description="γ, the fall of the displacement spectrum above f0.")
-    spreading_near: float = Field(1.0, ge=0, le=3, description="Amplitude falls as R to minus this, up to the hinge.")
-    spreading_far: float = Field(1.0, ge=0, le=3, description="The same beyond the hinge.")
-    spreading_hinge_km: float = Field(50.0, ge=10, description="Where the one exponent gives way to the other.")
+    quality_exponent: float = Field(
+        0.0, ge=0, le=0.9, description="The quality factor grows as frequency to this power."
+    )
+    kappa_s: float = Field(
+        0.0, ge=0, le=1, description="The decay near the site, in s: κ in exp(−πκf) at the frequency f."
+    )
+    falloff: float = Field(
+        2.0,
+        ge=1,
+        le=4,
+        description="Above its corner, the displacement spectrum falls as frequency to minus this power.",
+    )
+    spreading_near: float = Field(
+        1.0, ge=0, le=3, description="Up to the hinge, amplitude falls as distance to minus this power."
+    )
+    spreading_far: float = Field(
+        1.0, ge=0, le=3, description="Beyond the hinge, amplitude falls as distance to minus this power."
+    )
+    spreading_hinge_km: float = Field(50.0, ge=10, description="The distance of the hinge, in km.")
     path_duration_s_km: float = Field(
-        0.05, ge=0, le=10, description="Shaking lasts 1/f0 plus this for each km. It moves PGA and not a_rms."
+        0.05,
+        ge=0,
+        le=10,
+        description="Each km of the path lengthens the shaking by this many s. That lowers the peaks, and not a_rms.",
     )
 
 
@@ -47,13 +63,15 @@ class ResidualSettings(Section):
         "runs that file), as the path of a table, or as openquake:CLASS.",
     )
     measures: list[str] = Field(
-        [], description="The measures to analyse, such as pga, pgv or psa_0.1s. Empty: all that the catalog has."
+        [], description="The measures to analyse, such as pga, pgv or psa_0.1s. With none, all in the catalog are."
     )
     region: str = Field("global", description=f"The region, for published models that have one: {', '.join(REGIONS)}.")
     openquake_python: str | None = Field(
-        None, description="The Python interpreter that has your OpenQuake. null: the one that runs shakefit."
+        None, description="The Python interpreter that has your OpenQuake. With null, it is the one that runs shakefit."
     )
-    assumed_vs30_m_s: float = Field(760.0, gt=0, description="Vs30 for the published models, where a row has none.")
+    assumed_vs30_m_s: float = Field(
+        760.0, gt=0, description="The Vs30 in m/s that the published models take where a row has none."
+    )
     brune_rvt: BruneRvtSettings = Field(
         BruneRvtSettings(), description="The random-vibration model's spectrum and path."
     )

@@ -34,37 +34,47 @@ class WaveformSettings(Section):
     """Measuring accelerograms."""
 
     unit: str | None = Field(
-        None, description="The unit of files that state none, such as g, cm/s2 or m/s2. null: they are refused."
+        None, description="The unit of files that state none, such as g, cm/s2 or m/s2. With null, they are refused."
     )
-    dt_s: float | None = Field(None, gt=0, description="The time step of one-column files that state none.")
+    dt_s: float | None = Field(None, gt=0, description="The time step in s of one-column files that state none.")
     sensors: Literal["surface", "all"] = Field(
-        "surface", description="surface, or all to keep sensors in boreholes and on upper floors too."
+        "surface",
+        description="With surface, sensors in boreholes and up on structures are left out. With all, they are kept.",
     )
     highpass_hz: float | None = Field(
         None,
         ge=0.001,
-        description="Corner of the high-pass for raw data. null: from each record's noise, or 0.1 if it has none.",
+        description="The high-pass corner in Hz for raw data. With null, it comes from each record's noise, or is "
+        "0.1 Hz if the record has none.",
     )
     lowpass_hz: float | None = Field(
         None,
         gt=0,
-        description="Corner of the low-pass for raw data. null: from the noise, or none if highpass_hz is set.",
+        description="The low-pass corner in Hz for raw data. With null, it comes from the noise, unless highpass_hz is "
+        "set, and then there is none.",
     )
     min_snr: float = Field(
         3.0, gt=0, description="The signal-to-noise ratio below which a record is flagged, and a frequency not used."
     )
     exclude_flags: list[Flag] = Field(
-        [], description="Flags that set a component aside, such as clipped or late_trigger. Others are only reported."
+        [], description="These flags, such as clipped or late_trigger, set a component aside. Others are only reported."
     )
     damping: float = Field(0.05, gt=0, lt=1, description="The response spectrum's share of critical damping.")
     periods_s: list[PositiveFloat] | None = Field(
-        None, min_length=1, description="The response spectrum's periods. null: 100 from 0.01 to 10 s, evenly in log."
+        None,
+        min_length=1,
+        description="The response spectrum's periods in s. With null, there are 100 from 0.01 to 10 s, evenly in log.",
     )
     spectral_fit: Literal["kappa", "falloff"] = Field(
-        "kappa", description="Fitted beside Ω0 and f0: kappa (with γ = 2), or falloff (γ, with κ = R/Qβ)."
+        "kappa",
+        description="Each spectrum is fitted with a level and a corner frequency. With kappa, its decay at high "
+        "frequencies is fitted too. With falloff, the source's fall-off is, and the decay is that of the path.",
     )
     records_shown: int = Field(
-        24, ge=0, le=100, description="Components drawn in the report; of more, the worst and an even sample."
+        24,
+        ge=0,
+        le=100,
+        description="The report draws this many components. Of more, it takes the worst and an even sample.",
     )
     batch_files: int = Field(250, ge=1, description="The most files that one job measures.")
 

@@ -63,7 +63,7 @@ class OwnTable(Predictor):
                 f"catalog's first is {ours}. Spell the ids alike in both."
             )
         remarks = [
-            Remark(f"the model's table was read without {counted(rows, 'row')} ({reason})")
+            Remark(f"the model's table was read without {counted(rows, 'row')}, where {reason}")
             for reason, rows in self._lost().items()
         ]
         if averaged := int((repeats > 1).sum()):

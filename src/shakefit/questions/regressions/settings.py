@@ -14,10 +14,11 @@ class Formula(Section):
 
     name: str = Field(min_length=1, description="What the report and the tables call it.")
     formula: str = Field(
-        description="In statsmodels' syntax, over the catalog's columns. {measure} is each measure in turn."
+        description="It is in statsmodels' syntax, over the catalog's columns. {measure} is each measure in turn."
     )
     method: Literal["mixed", "ols", "robust"] = Field(
-        "mixed", description="With event and station effects, by ordinary least squares, or with Huber's weights."
+        "mixed",
+        description="mixed fits event and station effects, ols is least squares, and robust has Huber's weights.",
     )
 
     @field_validator("formula")
@@ -34,7 +35,7 @@ class RegressionSettings(Section):
 
     formulas: list[Formula] = Field(
         [],
-        description="Your own, as plain text or with a name, a formula and a method (mixed, ols or robust), such as "
+        description="Give each as plain text, or with a name, a formula and a method (mixed, ols or robust), such as "
         '{name: simple, formula: "log(pga_cm_s2) ~ magnitude + log(hypocentral_km)", method: mixed}.',
     )
     two_stage: bool = Field(True, description="Refit Joyner and Boore's PGA relation by their two-stage method.")
