@@ -1,4 +1,7 @@
-"""The size of a rupture within the larger grid on which its slip was inverted."""
+"""The size of a rupture within the larger grid on which its slip was inverted.
+
+Both rules were written without the papers at hand, and have not been compared with the sizes that their authors print.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
