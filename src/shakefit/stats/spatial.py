@@ -16,26 +16,13 @@ from scipy import sparse
 from shakefit.core.arrays import FloatArray, IntArray, as_floats
 from shakefit.core.errors import NotEstimableError
 from shakefit.stats.crossed import CrossedFit
+from shakefit.stats.field_fit import SHARES, Field, Surface
 from shakefit.stats.nonlinear import LEAST_SCATTER
 
 MOST_EVENTS, MOST_PAIRS = 1500, 10_000_000
 """Time grows with the cube of the events, and memory with the pairs of rows that share a station."""
-SOURCE_LENGTHS, PATH_LENGTHS = 2.0 ** np.arange(9), 2.0 ** np.arange(-1, 8.5, 0.5)
-SHARES = np.linspace(0, 0.9, 19)
-LEAST_GAIN = 2.0
-"""In log-likelihood, for a field to be kept: Akaike's price for its size and its length."""
+SOURCE_LENGTHS, PATH_LENGTHS = as_floats(2.0 ** np.arange(9)), as_floats(2.0 ** np.arange(-1, 8.5, 0.5))
 _BIN_EDGES = 2.0 ** np.arange(-3, 14, 0.25)
-
-
-@dataclass(frozen=True)
-class Field:
-    """One that the data do not show has no variance and no length."""
-
-    variance: float = 0.0
-    length: float | None = None
-
-    def covariance(self, separation: FloatArray) -> FloatArray:
-        return self.variance * np.exp(-separation / (self.length or 1.0))
 
 
 @dataclass(frozen=True)
@@ -105,11 +92,19 @@ class Network:
 
     def variances(self, crossed: CrossedFit) -> Variances:
         """Split each variance of a crossed fit to these rows into its smooth part and the rest."""
-        between, by_station = (crossed.tau or 0.0) ** 2, (crossed.phi_s2s or 0.0) ** 2
-        source, event = self._source_field(crossed.event_terms.by_row, between)
-        within = crossed.station_terms.by_row + crossed.remainder
-        path, station, remainder = self._path_field(within, by_station, max(crossed.phi_ss, LEAST_SCATTER) ** 2)
-        return Variances(event, source, station, path, remainder)
+        between, by_station, within = _variances(crossed)
+        of_sources, of_paths = self.surfaces(crossed)
+        source, event = of_sources.split(between) if of_sources else (Field(), between)
+        path, remainder = of_paths.split(within) if of_paths else (Field(), within)
+        return Variances(event, source, by_station - (path.variance + remainder - within), path, remainder)
+
+    def surfaces(self, crossed: CrossedFit) -> tuple[Surface | None, Surface | None]:
+        """The likelihoods of the source field and of the path field, where there is any scatter for them."""
+        between, by_station, within = _variances(crossed)
+        return (
+            self._of_sources(crossed.event_terms.by_row) if between else None,
+            self._of_paths(crossed.station_terms.by_row + crossed.remainder, by_station, within),
+        )
 
     def krige(self, y: FloatArray, variances: Variances) -> Kriged:
         """`y` has a mean of zero."""
@@ -148,22 +143,20 @@ class Network:
             blocks.append((rows, self.event[rows][:, :, None] * len(self.separation) + self.event[rows][:, None, :]))
         return blocks
 
-    def _source_field(self, terms_by_row: FloatArray, variance: float) -> tuple[Field, float]:
-        """By the likelihood of the event terms. With it, the variance that is left to each event."""
+    def _of_sources(self, terms_by_row: FloatArray) -> Surface | None:
+        """By the likelihood of the event terms."""
         events, first_rows = np.unique(self.event, return_index=True)
-        terms = terms_by_row[first_rows]
-        if variance == 0 or not terms.any():
-            return Field(), variance
-        deviances, kernels = [], self.places.kernels(events)
+        if not (terms := terms_by_row[first_rows]).any():
+            return None
+        deviances, scales, kernels = [], [], self.places.kernels(events)
         for sizes, directions, _ in kernels:
             precisions = 1 / (1 + SHARES[:, None] * (sizes - 1))
             rotated, ones = terms @ directions, directions.sum(axis=0)
             of_mean = precisions @ ones**2
-            squares = precisions @ rotated**2 - (precisions @ (rotated * ones)) ** 2 / of_mean
+            scales.append(squares := precisions @ rotated**2 - (precisions @ (rotated * ones)) ** 2 / of_mean)
             deviances.append((len(terms) - 1) * np.log(squares) - np.log(precisions).sum(axis=1) + np.log(of_mean))
-        place, share = _best(np.array(deviances))
-        total = variance / (1 - share * kernels[place].mean_correlation)
-        return Field(share * total, float(SOURCE_LENGTHS[place])) if share else Field(), (1 - share) * total
+        correlations = np.array([kernel.mean_correlation for kernel in kernels])
+        return Surface(SOURCE_LENGTHS, correlations, np.array(deviances), np.array(scales))
 
     @cached_property
     def _pairs(self) -> tuple[IntArray, IntArray, IntArray, FloatArray]:
@@ -178,32 +171,23 @@ class Network:
         bins = (np.cumsum(np.bincount(bins) > 0) - 1)[bins]
         return sides[0, apart], sides[1, apart], bins, np.bincount(bins, distance[apart]) / np.bincount(bins)
 
-    def _path_field(self, within: FloatArray, by_station: float, variance: float) -> tuple[Field, float, float]:
-        """By the likelihood of differences between two events at one station, in which the station's term cancels.
-
-        With it, the variances that are left to each station and to each row.
-        """
+    def _of_paths(self, within: FloatArray, by_station: float, variance: float) -> Surface | None:
+        """By the likelihood of differences between two events at one station, in which the station's term cancels."""
         first, second, bins, distances = self._pairs
         pairs, squares = np.bincount(bins), np.bincount(bins, (within[first] - within[second]) ** 2)
         if not squares.sum() > 0:
-            return Field(), by_station, variance
+            return None
         kernels = np.exp(-distances / PATH_LENGTHS[:, None])
         shapes = 1 - SHARES[:, None] * kernels[:, None, :]
         # Pairs overlap, so they count only for as many differences as are independent.
         independent = len(within) - len(np.unique(self.station))
-        deviances = independent * (np.log((1 / shapes) @ squares) + np.log(shapes) @ pairs / pairs.sum())
-        common = SHARES * (kernels @ pairs / pairs.sum())[:, None]
-        totals = variance / (1 - common)
+        scales, correlations = (1 / shapes) @ squares, kernels @ pairs / pairs.sum()
+        deviances = independent * (np.log(scales) + np.log(shapes) @ pairs / pairs.sum())
         # What a station's paths have in common is part of its term in the crossed fit, and cannot exceed that.
-        place, share = _best(np.where(totals * common <= by_station, deviances, np.inf))
-        if not share:
-            return Field(), by_station, variance
-        total = float(totals[place, np.searchsorted(SHARES, share)])
-        return Field(share * total, float(PATH_LENGTHS[place])), by_station - (total - variance), (1 - share) * total
+        common = SHARES * correlations[:, None]
+        possible = variance / (1 - common) * common <= by_station
+        return Surface(PATH_LENGTHS, correlations, np.where(possible, deviances, np.inf), scales)
 
 
-def _best(deviances: FloatArray) -> tuple[int, float]:
-    """From deviances by length and share: the length's place, and the share, which is 0 unless it pays its way."""
-    place, column = np.unravel_index(np.argmin(deviances), deviances.shape)
-    pays = deviances[0, 0] - deviances[place, column] > 2 * LEAST_GAIN
-    return int(place), float(SHARES[column]) if pays else 0.0
+def _variances(crossed: CrossedFit) -> tuple[float, float, float]:
+    return (crossed.tau or 0.0) ** 2, (crossed.phi_s2s or 0.0) ** 2, max(crossed.phi_ss, LEAST_SCATTER) ** 2

@@ -8,6 +8,7 @@ import pandas as pd
 from shakefit.core.arrays import BoolArray, FloatArray, IntArray, as_floats
 from shakefit.core.errors import NotEstimableError
 from shakefit.questions.record_model.calibration.recordings import Recordings
+from shakefit.questions.record_model.terms.levels import EVENT_COLUMNS
 from shakefit.stats.crossed import CrossedFit, CrossedStructure
 from shakefit.stats.joint import CLOSE_ENOUGH
 from shakefit.stats.spatial import Kriged, Network, Places, require_affordable
@@ -31,13 +32,7 @@ class Hypocentres:
 
 def event_table(recordings: Recordings) -> pd.DataFrame:
     """A row for each event, by its number."""
-    names = {
-        "magnitude": "magnitude",
-        "depth_km": "depth_km",
-        "latitude": "event_latitude",
-        "longitude": "event_longitude",
-    }
-    rows = pd.DataFrame({name: recordings.records.column(column) for name, column in names.items()})
+    rows = pd.DataFrame({name: recordings.records.column(column) for name, column in EVENT_COLUMNS.items()})
     events = rows.groupby(recordings.event).median()
     events.insert(0, "event_id", recordings.labels["event_id"].groupby(recordings.event).first())
     return events
@@ -73,6 +68,7 @@ class Learnt:
     station_errors: FloatArray
     crossed: CrossedFit | None = None
     kriged: Kriged | None = None
+    network: Network | None = None
 
     def at_stations(self, station: IntArray) -> FloatArray:
         return as_floats(self.mean + self.station_terms[station])
@@ -104,7 +100,7 @@ class Learner:
         mean, found = float(crossed.coefficients[0]), crossed.station_terms
         terms[found.levels.astype(np.intp)], errors[found.levels.astype(np.intp)] = found.values, found.se**2
         kriged = network.krige(residual[rows] - mean, network.variances(crossed)) if network else None
-        return Learnt(mean, terms, errors, crossed, kriged)
+        return Learnt(mean, terms, errors, crossed, kriged, network)
 
     def _prepared(self, rows: BoolArray) -> tuple[CrossedStructure, Network | None]:
         """Neighbouring periods often lie on the same rows, so the last are kept."""
