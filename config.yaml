@@ -172,9 +172,9 @@ residuals:
 
 # brune_rvt, refitted to the catalog with event and station effects, and scored on events held out.
 calibration:
-  # Whether to fit the model calibrated, and predict events held out.
+  # Whether to refit the random-vibration model, and score it on events held out.
   enabled: true
-  # Fit this measure alone. null: PGA, PGV and PSA together, or else the one with more rows.
+  # Fit this measure alone. With null, PGA, PGV and PSA are fitted together where they exist.
   measure: null
   # Records farther away are neither fitted nor predicted.
   max_distance_km: 200.0
@@ -184,9 +184,9 @@ calibration:
   weigh_by_station: false
   # Add fields over hypocentres and paths, as the model calibrated_spatial_held_out.
   spatial: false
-  # ρ at the source, in a fit across the spectrum.
+  # The density at the source, in a fit across the spectrum.
   density_g_cm3: 2.72
-  # β at the source, in a fit across the spectrum.
+  # The shear-wave velocity at the source, in a fit across the spectrum.
   shear_velocity_km_s: 3.5
   # Values to hold in place of fitting: stress_drop_mpa, stress_drop_slope, stress_drop_slope_large,
   # stress_drop_shallow_slope, stress_drop_deep_exponent, quality_factor, quality_exponent, spreading_near,

@@ -39,7 +39,7 @@ def published_stress_drops(
         rows = (records.column("stress_drop_mpa") > 0) & (records.observed(measure) > 0)
         if rows.any() and len(table := _ratios(records.take(rows), labels[rows], measure, settings)):
             found = PublishedSlope(measure.name, len(table))
-            with log.attempt("Record/model against the published stress drop"):
+            with log.attempt("Ratio of record to model against the published stress drop"):
                 return _with_slope(table, found, log)
             return PublishedStressDrops(table, found)
     return None

@@ -78,9 +78,12 @@ SPECTRAL_PARAMETERS = {
 class CalibrationSettings(Section):
     """brune_rvt, refitted to the catalog with event and station effects, and scored on events held out."""
 
-    enabled: bool = Field(True, description="Whether to fit the model calibrated, and predict events held out.")
+    enabled: bool = Field(
+        True, description="Whether to refit the random-vibration model, and score it on events held out."
+    )
     measure: Literal["pga", "a_rms"] | None = Field(
-        None, description="Fit this measure alone. null: PGA, PGV and PSA together, or else the one with more rows."
+        None,
+        description="Fit this measure alone. With null, PGA, PGV and PSA are fitted together where they exist.",
     )
     max_distance_km: float = Field(200.0, gt=0, description="Records farther away are neither fitted nor predicted.")
     folds: int = Field(5, ge=2, le=100, description="The number of groups of whole events that are held out in turn.")
@@ -90,8 +93,10 @@ class CalibrationSettings(Section):
     spatial: bool = Field(
         False, description="Add fields over hypocentres and paths, as the model calibrated_spatial_held_out."
     )
-    density_g_cm3: float = Field(2.72, gt=0, description="ρ at the source, in a fit across the spectrum.")
-    shear_velocity_km_s: float = Field(3.5, gt=0, description="β at the source, in a fit across the spectrum.")
+    density_g_cm3: float = Field(2.72, gt=0, description="The density at the source, in a fit across the spectrum.")
+    shear_velocity_km_s: float = Field(
+        3.5, gt=0, description="The shear-wave velocity at the source, in a fit across the spectrum."
+    )
     fixed: dict[str, float] = Field(
         {}, description=f"Values to hold in place of fitting: {', '.join(SPECTRAL_PARAMETERS)}."
     )

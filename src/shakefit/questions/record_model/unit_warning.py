@@ -62,7 +62,7 @@ def _warning(quantity: str, residual_ln: FloatArray, mixed: bool) -> str:
     words, name, power, hint = QUANTITIES[quantity]
     log10_ratio, limit = power * residual_ln / np.log(10), np.log10(SUSPECT_FACTOR) - 1e-9
     median = float(np.median(log10_ratio))
-    advice = f"Check its unit (--unit {name}=UNIT; {hint}), then {OTHER_CAUSES}."
+    advice = f"Check its unit, which you can state with --unit {name}=UNIT ({hint}). Then check {OTHER_CAUSES}."
     if abs(median) >= limit:
         factor = f"{10 ** abs(median):,.0f}" if abs(median) < 6 else f"1e{abs(median):.0f}"
         side = "above" if median > 0 else "below"

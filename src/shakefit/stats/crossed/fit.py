@@ -215,7 +215,7 @@ def _estimable(crossing: Crossing, usable: BoolArray, basis: FloatArray) -> tupl
         else:
             continue
         free[k] = False
-        notes.append(f"{fault}, so {SYMBOLS[k]} and {NOUNS[k]} terms cannot be estimated.")
+        notes.append(f"{fault}, so the {NOUNS[k]} terms and their scatter ({SYMBOLS[k]}) cannot be estimated.")
     return free, notes
 
 
@@ -261,13 +261,14 @@ def _intervals(best: Likelihood, covariance: FloatArray, free: BoolArray) -> dic
 
 def _at_bounds(best: Likelihood, free: BoolArray) -> list[str]:
     notes = [
-        f"{SYMBOLS[k]} is estimated at zero: {NOUNS[k]}s differ no more than chance would make them."
+        f"The between-{NOUNS[k]} scatter {SYMBOLS[k]} is estimated at zero: {NOUNS[k]}s differ no more than by chance."
         for k in (0, 1)
         if free[k] and best.ratios[k] == 0
     ]
     if best.ratios.max() >= LARGEST_RATIO:
         notes.append(
-            "φ_SS is estimated at zero: the terms can take up all the scatter, as when few records repeat them."
+            "The remaining scatter φ_SS is estimated at zero: the event and station terms can take up all of it, as "
+            "happens when few records share an event or a station."
         )
     return notes
 

@@ -91,7 +91,7 @@ class CrossedStructure:
         notes = []
         for factor, fault, noun, symbol in zip((self.event, self.station), faults, NOUNS, SYMBOLS, strict=True):
             if fault:
-                notes.append(f"{fault}, so {symbol} and {noun} terms cannot be estimated.")
+                notes.append(f"{fault}, so the {noun} terms and their scatter ({symbol}) cannot be estimated.")
             elif factor.unnamed_rows:
                 notes.append(f"Records that name no {noun} ({factor.unnamed_rows:,}) each count as their own {noun}.")
         if not faults[1] and pairs == self.station.size:

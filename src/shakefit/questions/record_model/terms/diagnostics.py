@@ -62,8 +62,9 @@ def suspects(terms: pd.DataFrame, leading: list[Sample], kind: str, cause: str) 
         more = f" and {len(names) - MOST_SUSPECTS_NAMED:,} more" if len(names) > MOST_SUSPECTS_NAMED else ""
         yield (
             f"Check the {cause} of {kind}{'s' * (len(names) > 1)} {', '.join(names[:MOST_SUSPECTS_NAMED])}{more}: "
-            f"the records there are over {SUSPECT_FACTOR} times stronger or weaker than the rest. They are kept and "
-            f"widen the scatter; exclude_{kind}s leaves them out."
+            f"{'their' if len(names) > 1 else 'its'} records are over {SUSPECT_FACTOR} times stronger or weaker than "
+            "the rest. They are kept, and widen the scatter. To leave them out, list them under "
+            f"exclude_{kind}s in the config."
         )
 
 

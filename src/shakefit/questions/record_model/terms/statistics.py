@@ -57,7 +57,9 @@ def _described(
 ) -> tuple[Split | None, Statistics]:
     rows, residuals, (tau, phi, sigma) = splitter.rows, sample.residuals, sample.stated
     named = rows.event.count(sample.rows), rows.station.count(sample.rows)
-    found = Statistics(len(residuals), int((~sample.valid).sum()), *named, note="There is no valid row.")
+    found = Statistics(
+        len(residuals), int((~sample.valid).sum()), *named, note="The model holds for none of these records."
+    )
     found = replace(found, n_past_band=int((~sample.in_band).sum()), model_tau=tau, model_phi=phi, model_sigma=sigma)
     if not found.n:
         return None, found
@@ -70,7 +72,7 @@ def _described(
         return None, replace(found, bias=found.mean, note=f"{reason} The bias is the plain mean.", no_interval=too_few)
     fitted, notes = {"bias": split.bias, "phi_component": split.phi_component}, list(split.fit.notes)
     if too_few:
-        notes.append(f"{too_few}, so the bias and σ are given without one.")
+        notes.append(f"{too_few}, so the bias and the total scatter (σ) are given without one.")
     else:
         fitted["bias_se"] = split.fit.standard_errors[0]
         fitted["bias_low"], fitted["bias_high"] = split.fit.coefficient_intervals[0]
