@@ -11,7 +11,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from shakefit.core.files import as_text, replacing, write_csv
+from shakefit.core.files import as_text, csv_text, replacing
+
+ROWS_IN_A_PIECE = 100_000
 
 
 class LongTable(ABC):
@@ -26,26 +28,39 @@ class LongTable(ABC):
 
 
 @dataclass(frozen=True)
-class WrittenTable:
-    """A `LongTable` in the parquet file that is published."""
+class WrittenTable(LongTable):
+    """One that was saved as parquet."""
 
     path: Path
+
+    def pieces(self) -> Iterator[pd.DataFrame]:
+        with pq.ParquetFile(self.path) as file:
+            batches = file.iter_batches(ROWS_IN_A_PIECE) if file.metadata.num_rows else [file.read()]
+            yield from (batch.to_pandas() for batch in batches)
 
     def whole(self) -> pd.DataFrame:
         return pd.read_parquet(self.path)
 
 
-def write_table(path: Path, table: pd.DataFrame | LongTable | WrittenTable) -> None:
+def write_table(path: Path, table: pd.DataFrame | LongTable) -> None:
     """As CSV or parquet, by the path's suffix."""
     with replacing(path) as scratch:
-        if isinstance(table, WrittenTable):
+        if path.suffix == ".csv":
+            with scratch.open("w", encoding="utf-8", errors="backslashreplace", newline="\n") as stream:
+                stream.writelines(csv_pieces(table))
+        elif isinstance(table, WrittenTable):
             shutil.copyfile(table.path, scratch)
-        elif isinstance(table, LongTable):
-            _write_parquet(scratch, table.pieces())
-        elif path.suffix == ".csv":
-            write_csv(scratch, table)
         else:
-            _write_parquet(scratch, iter([table]))
+            _write_parquet(scratch, table.pieces() if isinstance(table, LongTable) else iter([table]))
+
+
+def csv_pieces(table: pd.DataFrame | LongTable) -> Iterator[str]:
+    """The text of a table would take several times the memory of its numbers."""
+    header = ""
+    for frame in table.pieces() if isinstance(table, LongTable) else [table]:
+        for first in range(0, max(len(frame), 1), ROWS_IN_A_PIECE):
+            yield csv_text(frame[first : first + ROWS_IN_A_PIECE]).removeprefix(header)
+            header = header or csv_text(frame[:0])
 
 
 def _write_parquet(path: Path, pieces: Iterator[pd.DataFrame]) -> None:

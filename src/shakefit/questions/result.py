@@ -9,7 +9,7 @@ from typing import Annotated, Any, TypeVar, get_args
 import pandas as pd
 
 from shakefit.core.errors import NotEstimableError
-from shakefit.core.tables import LongTable, WrittenTable
+from shakefit.core.tables import LongTable
 
 T = TypeVar("T")
 ALL = "all"
@@ -17,7 +17,8 @@ ALL = "all"
 
 Csv = Annotated[pd.DataFrame, "csv"]
 Parquet = Annotated[pd.DataFrame, "parquet"]
-LongParquet = Annotated[LongTable | WrittenTable, "parquet"]
+LongCsv = Annotated[LongTable, "csv"]
+LongParquet = Annotated[LongTable, "parquet"]
 Summarised = Annotated[T, "summary"]
 
 

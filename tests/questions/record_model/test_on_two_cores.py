@@ -5,6 +5,7 @@ from pipeline import run_pipeline
 from shakefit.core.cores import CORES
 from shakefit.core.shelf import shelf_in
 from shakefit.questions.record_model import residual_table
+from shakefit.questions.record_model.terms import levels
 
 
 def synthetic_spectra(path):
@@ -21,7 +22,8 @@ def synthetic_spectra(path):
 def test_two_cores_and_a_shelf_change_no_digit(tmp_path, monkeypatch):
     path, options = synthetic_spectra(tmp_path / "synthetic.csv"), {"residuals": {"compare": ["BSSA14", "CY14"]}}
     alone = run_pipeline(path, **options)[0]
-    monkeypatch.setattr(residual_table, "ROWS_IN_A_PIECE", 500)
+    for module in (residual_table, levels):
+        monkeypatch.setattr(module, "ROWS_IN_A_PIECE", 50)
     token = CORES.set(2)
     try:
         with shelf_in(tmp_path):

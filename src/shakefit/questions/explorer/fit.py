@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from shakefit.core.arrays import FloatArray, IntArray
 from shakefit.core.measures import PGA, Measure
+from shakefit.core.tables import LongTable
 from shakefit.ingest.catalog import Catalog
 from shakefit.predictors.records import Records, records_of
 from shakefit.predictors.settings import PredictorSettings
@@ -49,14 +50,13 @@ def fit(catalog: Catalog, settings: PredictorSettings, found: RecordModel | None
     )
 
     members, group_of_row = {}, {}
-    for (group, (ids, *coordinates)), terms in zip(
-        _GROUPS.items(), (found.terms.event_terms, found.terms.station_terms), strict=True
-    ):
+    for group, (ids, *coordinates) in _GROUPS.items():
         if ids in table and table[ids].notna().any():
             group_of_row[group], names = pd.factorize(table[ids].iloc[kept].astype("str"), sort=True)
             members[group] = names.tolist()
             variables.update(_mapped(group, table.reindex(columns=coordinates).iloc[kept], group_of_row[group]))
-            if f"{group}_latitude" in variables and terms is not None and len(terms):
+            terms = getattr(found.terms.every, f"{group}_terms")
+            if f"{group}_latitude" in variables and terms.parts:
                 variables[f"{group}_term"] = Variable(
                     ("model", "measure", group), _terms(terms, ids, names, models, measures)
                 )
@@ -153,14 +153,11 @@ def _mapped(group: str, coordinates: pd.DataFrame, codes: IntArray) -> Iterator[
         yield f"{group}_longitude", Variable((group,), longitude)
 
 
-def _terms(
-    terms: pd.DataFrame, ids: str, names: pd.Index, models: list[str], measures: list[str]
-) -> NDArray[np.float32]:
+def _terms(terms: LongTable, ids: str, names: pd.Index, models: list[str], measures: list[str]) -> NDArray[np.float32]:
     keys = {"model": pd.Index(models), "measure": pd.Index(measures), ids: names}
-    places = np.array([index.get_indexer(terms[column]) for column, index in keys.items()])
-    known, values = (
-        (places >= 0).all(axis=0),
-        np.full([len(index) for index in keys.values()], np.nan, dtype=np.float32),
-    )
-    values[tuple(places[:, known])] = terms["term"].to_numpy()[known]
+    values = np.full([len(index) for index in keys.values()], np.nan, dtype=np.float32)
+    for piece in terms.pieces():
+        places = np.array([index.get_indexer(piece[column]) for column, index in keys.items()])
+        known = (places >= 0).all(axis=0)
+        values[tuple(places[:, known])] = piece["term"].to_numpy()[known]
     return values

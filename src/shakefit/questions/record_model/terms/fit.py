@@ -7,13 +7,20 @@ from typing import Any
 import pandas as pd
 
 from shakefit.core.cores import CORES, shared_out
+from shakefit.core.shelf import Arrays
 from shakefit.predictors import CALIBRATED, PAPER_MODEL
-from shakefit.predictors.records import Records
+from shakefit.predictors.records import MEASURES, Records
 from shakefit.questions.record_model.models import Model, detailed_measures
 from shakefit.questions.record_model.terms import diagnostics, ranking, statistics
 from shakefit.questions.record_model.terms.event_spectra import event_spectra
 from shakefit.questions.record_model.terms.levels import TermTable
-from shakefit.questions.record_model.terms.result import ByMeasureAndModel, ModelStatistics, Statistics, Terms
+from shakefit.questions.record_model.terms.result import (
+    ByMeasureAndModel,
+    EveryTerm,
+    ModelStatistics,
+    Statistics,
+    Terms,
+)
 from shakefit.questions.record_model.terms.samples import (
     Rows,
     Sample,
@@ -37,7 +44,7 @@ class _Found:
     whole: Statistics
     paper_range: Statistics
     log: Log
-    levels: list[dict[str, Any]] = field(default_factory=list)
+    levels: list[Arrays] = field(default_factory=list)
     slopes: list[dict[str, Any]] = field(default_factory=list)
     curves: list[pd.DataFrame] = field(default_factory=list)
     diagnosis: diagnostics.Diagnosis | None = None
@@ -84,10 +91,11 @@ def fit(records: Records, samples: list[Sample], models: Mapping[str, Model], lo
     slopes = [slope for one in found.values() for slope in one.slopes]
     few = "group" not in rows.table or rows.table["group"].nunique() <= MOST_GROUPS_FOR_ALL_MODELS
     by_group = statistics.by_group(samples if few else drawn, splitter)
-    events, stations = (
-        table.frame({sample: one.levels[kind] for sample, one in found.items() if one.levels and one.levels[kind]})
-        for kind, table in enumerate(levels)
-    )
+    for kind, table in enumerate(levels):
+        table.parts = {sample: one.levels[kind] for sample, one in found.items() if one.levels and one.levels[kind]}
+    spectral_lead = [sample.model for sample in leading if sample.measure.period_s]
+    shown = [each for each in samples if each.measure in (*measures, *MEASURES) or each.model in spectral_lead[:1]]
+    events, stations = (table.of(shown) for table in levels)
     # A wrong gain or magnitude shows best against the model that is closest to the catalog.
     closest = leading_samples(in_detail, OWN_MODELS)
     log.cautions += diagnostics.suspects(stations, closest, "station", "gain and unit")
@@ -98,6 +106,7 @@ def fit(records: Records, samples: list[Sample], models: Mapping[str, Model], lo
         dict(models),
         {name: model.title for name, model in models.items()},
         statistics.table(by_scope, "rows"),
+        EveryTerm(*levels),
         events,
         stations,
         ranked,

@@ -1,13 +1,15 @@
 """The term of every event and station, for every model."""
 
 import re
-from typing import Any
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri, stdtrit
 
 from shakefit.core.arrays import FloatArray
+from shakefit.core.shelf import Arrays, shelved
+from shakefit.core.tables import ROWS_IN_A_PIECE, LongTable
 from shakefit.questions.record_model.terms.samples import FEWEST_LEVELS, Labels, Rows, Sample
 from shakefit.questions.record_model.terms.splitting import Split
 from shakefit.stats.crossed import Terms
@@ -28,13 +30,16 @@ _TYPES: dict[str, type] = {"level": float, "n": np.int64}
 _TYPES |= dict.fromkeys(["term", "se", "low", "high", "score"], float) | {"stands_out": bool}
 
 
-class TermTable:
-    """The terms of each "event" or each "station", gathered split by split."""
+class TermTable(LongTable):
+    """The terms of each "event" or each "station", gathered split by split into `parts`."""
 
     def __init__(self, rows: Rows, kind: str) -> None:
-        self.rows, self.kind, self.labels = rows, kind, rows.event if kind == "event" else rows.station
+        self.kind, self.labels = kind, rows.event if kind == "event" else rows.station
+        about = (EVENT_COLUMNS, EVENT_NAME) if kind == "event" else (STATION_COLUMNS, STATION_NAME)
+        self.described = _described(rows, self.labels, *about)
+        self.parts: dict[Sample, Arrays] = {}
 
-    def part(self, sample: Sample, split: Split) -> dict[str, Any]:
+    def part(self, sample: Sample, split: Split) -> Arrays:
         fit = split.fit
         terms, deviation = (fit.event_terms, fit.tau) if self.kind == "event" else (fit.station_terms, fit.phi_s2s)
         if not len(terms):
@@ -60,13 +65,19 @@ class TermTable:
             reach = np.nan if split.recordings.too_few else stdtrit(freedom, UPPER_QUANTILE) * terms.se_with_mean
             level = split.bias + terms.values
             part |= {"with_bias_low": level - reach, "with_bias_high": level + reach}
-        return part
+        return shelved(part)
 
-    def frame(self, by_sample: dict[Sample, dict[str, Any]]) -> pd.DataFrame:
-        parts, about, types = by_sample.values(), (STATION_COLUMNS, STATION_NAME), _TYPES
-        if self.kind == "event":
-            about, types = (EVENT_COLUMNS, EVENT_NAME), _TYPES | {"with_bias_low": float, "with_bias_high": float}
-        described = _described(self.rows, self.labels, *about)
+    def pieces(self) -> Iterator[pd.DataFrame]:
+        samples, at_once = list(self.parts), max(ROWS_IN_A_PIECE // max(len(self.described), 1), 1)
+        return (self.of(samples[first : first + at_once]) for first in range(0, max(len(samples), 1), at_once))
+
+    def whole(self) -> pd.DataFrame:
+        return self.of(self.parts)
+
+    def of(self, samples: Iterable[Sample]) -> pd.DataFrame:
+        by_sample = {sample: self.parts[sample] for sample in samples if sample in self.parts}
+        parts, described = by_sample.values(), self.described
+        types = _TYPES | dict.fromkeys(["with_bias_low", "with_bias_high"] if self.kind == "event" else [], float)
         columns = {
             name: np.concatenate([np.empty(0, kind), *(part[name] for part in parts)]) for name, kind in types.items()
         }

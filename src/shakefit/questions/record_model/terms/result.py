@@ -7,7 +7,7 @@ import pandas as pd
 
 from shakefit.core.measures import PGA, Measure
 from shakefit.questions.record_model.models import Model
-from shakefit.questions.result import Csv, Parquet, Result, Summarised
+from shakefit.questions.result import Csv, LongCsv, Parquet, Result, Summarised
 
 ALL, WIDE, ASKED = "all_models", "wide_models", "asked_models"
 """The sets of models that are ranked, each on the rows that it shares."""
@@ -66,16 +66,26 @@ ByMeasureAndModel = dict[str, dict[str, ModelStatistics]]
 
 
 @dataclass(frozen=True)
+class EveryTerm(Result):
+    event_terms: LongCsv
+    station_terms: LongCsv
+
+
+@dataclass(frozen=True)
 class Terms(Result):
-    """`leading` names the few measures that are shown in detail, and for each the model."""
+    """`leading` names the few measures that are shown in detail, and for each the model.
+
+    `event_terms` and `station_terms` hold those measures and the papers', and every period of `spectral_lead`.
+    """
 
     residuals: Summarised[ByMeasureAndModel] = field(default_factory=dict)
     leading: dict[str, str] = field(default_factory=dict)
     models: dict[str, Model] = field(default_factory=dict)
     model_titles: Summarised[dict[str, str]] | None = None
     residual_statistics: Csv | None = None
-    event_terms: Csv | None = None
-    station_terms: Csv | None = None
+    every: EveryTerm | None = None
+    event_terms: pd.DataFrame | None = None
+    station_terms: pd.DataFrame | None = None
     model_ranking: Csv | None = None
     model_ranking_overall: Csv | None = None
     residual_statistics_by_group: Csv | None = None
