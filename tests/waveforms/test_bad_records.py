@@ -111,8 +111,8 @@ def test_case_two_formats(data):
 
 def test_case_filtered(data):
     results, sections = case(data, "filtered/filtered.csv")
-    (section,) = (each for each in sections if each.title == "The accelerograms")
-    assert not any("stress drop" in finding for finding in section.findings)
+    (section,) = (each for each in sections if each.title == "Stress drops from the Fourier spectra")
+    assert not section.findings
     assert results.summary["accelerograms"]["spectral_fits"]["geometric_mean_mpa"] is None
     assert any("a_rms is lowered by κ" in caution for caution in results.cautions)
     # The planted 0.04 s comes on top of the path's R / Qβ.

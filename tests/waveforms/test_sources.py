@@ -190,7 +190,7 @@ def test_the_report_draws_the_worst_and_a_sample_with_their_windows(listed):
     shown = results.results["AccelerogramsQuestion"].examples.records
     assert (shown["record"].tolist(), shown["worst"].tolist()) == ([3, 7, 0, 11], [True, True, False, False])
     (section,) = (section for section in sections if section.title == "The accelerograms")
-    assert any("1 of 12 components (clipped 1)" in caution for caution in results.cautions)
+    assert any("1 of 12 components: 1 as 'clipped'" in caution for caution in results.cautions)
     trace, spectrum = next(figure for figure in section.figures if figure.name == "accelerograms").panels[:2]
     window, line = trace.layers
     assert (window.value, window.until) == pytest.approx((15, 15 + shown["window_s"].iloc[0]))

@@ -9,7 +9,7 @@ from shakefit.models.source import moment_from_magnitude_nm
 from shakefit.questions.result import ALL, Log
 
 _MOST_GROUPS = 100
-_ROWS_NAMED = 5
+_ROWS_NAMED = 3
 _NAMING_HEADERS = (("event name", "earthquake name", "name", "location", "place"), ("date", "year", "time"))
 
 
@@ -34,12 +34,9 @@ def moment_columns(table: pd.DataFrame, moment_constant: float) -> dict[str, pd.
 
 
 def named_rows(rows: pd.DataFrame) -> str:
-    """A few of them for a sentence: by event where every row has an id, and otherwise by place in the file."""
-    by_id = "event_id" in rows and rows["event_id"].notna().all()
-    names = rows["event_id" if by_id else "source_row"].astype("str").unique().tolist()
-    more = f" and {len(names) - _ROWS_NAMED:,} more" if len(names) > _ROWS_NAMED else ""
-    noun = ("event" if by_id else "file row") + "s" * (len(names) > 1)
-    return f"{noun} {', '.join(names[:_ROWS_NAMED])}{more}"
+    """A few of them for a sentence, by their `earthquake`. Names may hold commas."""
+    names = rows["earthquake"].unique().tolist()
+    return "; ".join(names[:_ROWS_NAMED]) + f"; and {len(names) - _ROWS_NAMED:,} more" * (len(names) > _ROWS_NAMED)
 
 
 def earthquake_names(table: pd.DataFrame) -> pd.Series:
@@ -67,7 +64,7 @@ def split(rows: pd.DataFrame, column: str, log: Log) -> dict[str, pd.DataFrame]:
     sizes = names.value_counts(sort=False)
     if len(sizes) > _MOST_GROUPS:
         log.skipped[f"Fits to the {len(sizes) - _MOST_GROUPS:,} smallest groups"] = (
-            f"Only the {_MOST_GROUPS} largest groups are fitted on their own; every row counts in '{ALL}'."
+            f"Only the {_MOST_GROUPS} largest groups are fitted on their own; the fit to all rows includes the others."
         )
         names = names.where(names.isin(sizes.nlargest(_MOST_GROUPS).index))
     return dict(list(rows.groupby(names, sort=False)))

@@ -114,4 +114,4 @@ def test_comparisons_beyond_trifunacs_range_stay_off_the_first_screen():
 
     inside, beyond = section(np.linspace(4, 6.8, 30)), section(np.linspace(6.5, 9, 30))
     assert (len(inside.findings), beyond.findings) == (2, [])
-    assert "from 3 to 7, leaves out" in beyond.text[0]
+    assert "from 3 to 7, so his model is extrapolated" in beyond.text[0]

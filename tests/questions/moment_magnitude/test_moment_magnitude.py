@@ -14,6 +14,7 @@ from shakefit.questions.settings import Settings
 
 
 def analysed(table, kind="stress_drops", log=None):
+    table = table.assign(source_row=range(len(table)))
     return fit(Catalog(kind, table, pd.DataFrame(), len(table)), Settings().physics.moment_constant, log or Log())
 
 

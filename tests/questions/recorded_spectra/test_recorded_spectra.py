@@ -97,7 +97,7 @@ def test_site_columns_win_and_lost_coefficients_are_counted():
         log=(log := Log()),
     )
     np.testing.assert_allclose(results.regression.fourier_residuals["residual_log10"], 0, atol=1e-9)
-    assert "5 (the stiff-soil coefficient is lost)" in " ".join(view(results)[0].text)
+    assert "5 because the stiff-soil coefficient is lost" in " ".join(view(results)[0].text)
     assert "'C'" in log.cautions[0]
 
 

@@ -4,14 +4,14 @@ from shakefit.questions.slip_length import claims as slip_length
 def test_scholz_differs_only_where_he_should():
     claims = {claim.claim: claim for claim in slip_length.claims()}
     assert {name for name, claim in claims.items() if claim.status == "differs"} == {
-        "α in ū = αL, strike-slip: least squares through 0",
-        "α in ū = αL, thrust: least squares through 0",
-        "Table 1's moments are μLWū with one rigidity, strike-slip (dyn/cm²)",
-        "The factor by which L/W varies in Table 1",
-        "Constant of M0 ∝ Δσ A^1.5 for small earthquakes (eq 1)",
+        "Mean slip divided by length (α), strike-slip, by a line through the origin",
+        "Mean slip divided by length (α), thrust, by a line through the origin",
+        "Table 1's moments, sizes and slips imply one rigidity, strike-slip (dyn/cm²)",
+        "The factor by which length over width varies in Table 1",
+        "Eq 1: constant in the moment of a small earthquake",
     }
-    assert claims["α in ū = αL, thrust: geometric mean of ū/L"].computed == "1.769e-05"
-    assert claims["Slope of log ū on log L, strike-slip"].computed.startswith("0.849")
-    assert claims["Slip follows length more than width, thrust"].computed == "R² 0.64 on log L, 0.47 on log W"
-    assert claims["Fig 1: slope of log LW² on log M0, strike-slip"].computed.startswith("0.58")
-    assert claims["Fig 6: correlation of Δσ with L/W, thrust"].computed.startswith("r = 0.20")
+    assert claims["Mean slip divided by length (α), thrust, as a geometric mean"].computed == "1.769e-05"
+    assert claims["Power of length that mean slip follows, strike-slip"].computed.startswith("0.849")
+    assert claims["Slip follows length more than width, thrust"].computed == "R² 0.64 for length, 0.47 for width"
+    assert claims["Fig 1: power of moment that length × width² follows, strike-slip"].computed.startswith("0.58")
+    assert claims["Fig 6: correlation of stress drop with length over width, thrust"].computed.startswith("r = 0.20")

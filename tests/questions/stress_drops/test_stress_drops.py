@@ -110,7 +110,7 @@ def test_a_column_of_errors_is_taken_out_of_the_scatter_and_its_gaps_are_caution
 def test_an_error_as_large_as_the_scatter_leaves_none_and_no_law(run):
     outcome = run({"stress_drop_mpa": VALUES}, stress_drops={"measurement_error_log10": 0.7})
     assert (pooled(outcome)["log10_sd_without_error"], pooled(outcome)["power_law_alpha"]) == (0, None)
-    assert "accounts for all the scatter" in outcome[0].skipped["Power law against log-normal (all)"]
+    assert "accounts for all the scatter" in outcome[0].skipped["Power law against log-normal"]
 
 
 @pytest.mark.parametrize("bounds", [{}, {"lower_bound_mpa": 2, "upper_bound_mpa": 30}])
@@ -187,7 +187,7 @@ def test_strain_drops_use_the_converted_stress_drops(run):
 
 def test_a_constant_stress_drop_has_no_trend_to_fit(run):
     results, _ = run({"stress_drop_mpa": 3.0, "magnitude": np.linspace(4, 7, 20)})
-    assert "one value throughout" in results.skipped["Stress drop against moment (all)"]
+    assert "one value throughout" in results.skipped["Stress drop against moment"]
     assert results.summary["asperities"]["strain_drop"] is None
 
 

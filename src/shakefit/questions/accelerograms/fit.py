@@ -8,6 +8,7 @@ from scipy.special import ndtri
 
 from shakefit.core.arrays import FloatArray, IntArray, as_floats
 from shakefit.core.measures import A_RMS
+from shakefit.core.phrases import listed
 from shakefit.models import rvt
 from shakefit.models.hanks import HANKS_MCGUIRE_1981
 from shakefit.models.heterogeneity import displacement_spectrum_shape
@@ -115,10 +116,10 @@ def _model_slopes(table: pd.DataFrame, records: Records) -> FloatArray:
 
 
 def _flag_caution(flagged: int, total: int, flags: dict[str, int]) -> str:
-    kinds = ", ".join(f"{flag.replace('_', ' ')} {count:,}" for flag, count in flags.items())
+    kinds = listed(f"{count:,} as '{flag}'" for flag, count in flags.items())
     return (
-        f"A check has flagged {flagged:,} of {total:,} components ({kinds}). They stay in the residuals until "
-        "waveforms.exclude_flags names their flag."
+        f"The checks for faulty records flag {flagged:,} of {total:,} components: {kinds}. They stay in the residuals "
+        "unless the setting waveforms.exclude_flags names their flag."
     )
 
 

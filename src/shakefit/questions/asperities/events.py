@@ -14,7 +14,7 @@ from shakefit.models.trifunac_1997.source_size import SIZE_MODELS, Fault, fault_
 from shakefit.predictors.records import first_known, numbers
 from shakefit.questions.moment_magnitude.fit import IMPOSSIBLE_GAP, magnitude_scales
 from shakefit.questions.recorded_spectra.settings import Settings
-from shakefit.questions.source_rows import positive_column
+from shakefit.questions.source_rows import earthquake_names, positive_column
 
 # M 3 is left out: the regression does not give Table 4's slip there.
 _MAGNITUDES = np.arange(40, 81) / 10
@@ -57,7 +57,7 @@ def event_stresses(catalog: Catalog, settings: Settings) -> pd.DataFrame:
         "expected_peak_stress_mpa": stresses.expected_peak_stress_mpa(count),
         "rate_reduction": 1 / count,
     }
-    return table.filter(["source_row", "event_id"]).assign(**derived)
+    return table.filter(["source_row", "event_id"]).assign(**derived, earthquake=earthquake_names(table))
 
 
 def size_model_curves(asperity_area_km2: float) -> pd.DataFrame:
@@ -87,7 +87,7 @@ def slip_against_curve(table: pd.DataFrame, curves: pd.DataFrame, size_model: in
         return None
     curve = np.log(curves.loc[curves["size_model"] == size_model, ["length_km", "slip_m"]])
     log_slip = np.interp(np.log(ruptures["length_km"]), curve["length_km"], curve["slip_m"], np.nan, np.nan)
-    return ruptures.assign(trifunac_slip_m=np.exp(log_slip))
+    return ruptures.assign(trifunac_slip_m=np.exp(log_slip), earthquake=earthquake_names(table))
 
 
 def _positive(table: pd.DataFrame, name: str) -> FloatArray:

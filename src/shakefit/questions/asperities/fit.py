@@ -43,9 +43,9 @@ def fit(catalog: Catalog, settings: Settings, log: Log, stress_drops: StressDrop
         return None
     events, group = event_stresses(catalog, settings), GroupLog(log, "asperities", ALL)
     strain_drop = strain_drop_line = rms_stress = rms_stress_line = None
-    with log.attempt("Strain drop against moment (Trifunac 1997, eq 18)"):
+    with log.attempt("Strain drop against moment, after Trifunac (1997)"):
         strain_drop, strain_drop_line = _refit_strain_drop(events, group)
-    with log.attempt("rms stress of asperities (Trifunac 1997, eq 19)"):
+    with log.attempt("The stress on asperities, after Trifunac (1997)"):
         rms_stress, rms_stress_line = _refit_rms_stress(events, group)
     has_stresses = events[["stress_mpa", "moment_nm"]].notna().all(axis="columns").any()
     curves = size_model_curves(settings.spectra.asperity_area_km2)
@@ -92,7 +92,7 @@ def _refit_rms_stress(events: pd.DataFrame, group: GroupLog) -> tuple[RmsStress,
     if rows.empty:
         raise NotEstimableError(
             f"It needs the stress drops of earthquakes with room for {_FEWEST_ASPERITIES} asperities or more "
-            "(about M 6 and up), and no row has both."
+            "(about magnitude 6 and up), and this catalog has none."
         )
     ids, growth = rows.get("event_id"), stresses.expected_peak_stress_mpa(rows["asperities"], 1.0)
     log_rms = fit_mean(np.log(rows["stress_mpa"] / growth), ids).intercept

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from shakefit.core.phrases import listed
 from shakefit.questions.b_value.estimates import GIVEN
 from shakefit.questions.b_value.events import Events
 from shakefit.questions.b_value.result import Summary
@@ -19,8 +20,8 @@ _COARSE_WIDTH = 0.1
 def completeness_cautions(found: Summary, mc: float, by_mc: pd.DataFrame, settings: BValueSettings) -> Iterator[str]:
     if found.mc_method not in (GIVEN, settings.mc):
         yield (
-            f"The b-value is stable at no threshold, so the magnitude of completeness, {mc:g}, comes from maximum "
-            "curvature. The magnitudes may not follow one straight line: look at the figure of b against the threshold."
+            f"The b-value keeps changing with the smallest magnitude used, so the magnitude of completeness, {mc:g}, "
+            "comes from maximum curvature instead. The counts in the first figure may not follow one straight line."
         )
     if not isinstance(settings.mc, str) and abs(settings.mc - mc) > 1e-6:
         yield (
@@ -36,13 +37,14 @@ def completeness_cautions(found: Summary, mc: float, by_mc: pd.DataFrame, settin
         )
     elif (by_mc.loc[by_mc["mc"] == mc, "instability"] > _UNSTABLE_FROM).any():
         yield (
-            f"The value of b still changes with the threshold above magnitude {mc:g}, so small earthquakes may be "
-            "missing."
+            f"The fitted b still changes if the smallest magnitude used is raised above {mc:g}, so small earthquakes "
+            "may be missing."
         )
     if found.clustered:
         yield (
             "The earthquakes cluster in time, as aftershocks do. Small ones are then missed after large ones, which "
-            "lowers b but not b-positive, and the rate is not a long-term one."
+            "lowers the maximum-likelihood b-value but hardly the b-positive one. The yearly rate is not a long-term "
+            "one."
         )
 
 
@@ -53,7 +55,10 @@ def magnitude_cautions(events: Events, complete: Events, table: pd.DataFrame) ->
     if 0 < (untimed := len(events) - len(events.timed())) < len(events):
         yield f"{untimed:,} of {len(events):,} earthquakes have no time, so they count only in b and the rate."
     if width < events.detected_width:
-        yield f"Magnitudes lie on steps of {events.detected_width:g}, so a bin_width of {width:g} biases b."
+        yield (
+            f"The magnitudes lie on steps of {events.detected_width:g}, so a b_value.bin_width of {width:g} biases b. "
+            "Remove that setting."
+        )
     elif width < _COARSE_WIDTH:
         share = np.mean(np.abs(complete.magnitudes - np.round(complete.magnitudes, 1)) < 1e-6)
         if share > width / _COARSE_WIDTH + _ROUND_SHARE_EXCESS:
@@ -64,5 +69,8 @@ def magnitude_cautions(events: Events, complete: Events, table: pd.DataFrame) ->
     if "magnitude_type" in table:
         shares = table["magnitude_type"].iloc[complete.rows].value_counts(normalize=True)
         if len(common := shares[shares > _SECOND_TYPE_SHARE]) > 1:
-            mix = ", ".join(f"{name} {share:.0%}" for name, share in common.items())
-            yield f"The magnitudes used are of several types ({mix}), and each scale has its own b."
+            mix = listed(f"{share:.0%} are of type '{name}'" for name, share in common.items())
+            yield (
+                f"The magnitudes used are of several types: {mix}. Each scale can have its own b-value, and "
+                "--group-by magnitude_type fits them apart."
+            )

@@ -19,7 +19,7 @@ def claims() -> Iterator[Claim]:
     yield from resting_on(EQUATIONS, _spectrum_claims(), _pulse_claim())
     yield untestable(
         HANKS,
-        "Spectral fall-off γ where b is below 1",
+        "High-frequency fall-off γ of the spectrum where the b-value is below 1",
         "γ > 2",
         "It needs b and γ of the same earthquakes, which the paper lacks too. A seismicity catalog's report gives the "
         "γ to expect.",
@@ -30,7 +30,7 @@ def claims() -> Iterator[Claim]:
         yield identity(
             compare(
                 CAPUTO,
-                f"ν for a slope of {area_slope} of log N on log area",
+                f"Exponent ν of source size, if the number of earthquakes goes as area to the power {area_slope}",
                 printed,
                 float(heterogeneity.caputo_nu(b)),
             )
@@ -44,10 +44,11 @@ def _size_claims() -> Iterator[Claim]:
     radius_km = source_radius_km(moment_nm, _MEAN_STRESS_DROP_MPA)
     density = -np.diff(counts) / np.diff(radius_km)
     for claim, printed, x, y in (
-        ("Eq 4: exponent of N(≥r)", "-2", radius_km, counts),
-        ("Exponent of the density of source radii", "-3", radius_km[:-1], density),
+        ("Eq 4: power of radius that the number of larger sources follows", "-2", radius_km, counts),
+        ("Power of radius that the number of sources at that radius follows", "-3", radius_km[:-1], density),
     ):
-        yield _exact(claim, printed, np.polyfit(np.log(x), np.log(y), 1)[0], "From eqs 1 to 3, with b 1 and c 1.5.")
+        note = "This follows from eqs 1 to 3, with a b-value of 1 and log10 moment growing by 1.5 a unit of magnitude."
+        yield _exact(claim, printed, np.polyfit(np.log(x), np.log(y), 1)[0], note)
 
 
 def _exact(claim: str, printed: str, computed: float, note: str) -> Claim:
@@ -58,19 +59,28 @@ def _exact(claim: str, printed: str, computed: float, note: str) -> Claim:
 def _spectrum_claims() -> Iterator[Claim]:
     n = _stress_spectrum_exponent()
     yield _exact(
-        "Eqs 6 and 7: n in the stress spectrum k^−n", "2", n, "The n whose mean square is the same for any area."
+        "Eqs 6 and 7: power of wavenumber by which the spectrum of stress falls",
+        "2",
+        n,
+        "It is the power that makes the mean square stress the same for a fault of any area.",
     )
     gamma = 2 - (heterogeneity.size_exponent(1.0) - n)
     yield identity(
         _exact(
-            "Spectral fall-off γ that goes with it", "2", float(gamma), "k^−n times k^(3b/c) contributions is f^(2−γ)."
+            "High-frequency fall-off γ of the spectrum that goes with that stress",
+            "2",
+            float(gamma),
+            "The stress at each wavenumber is multiplied by the number of patches of that size.",
         )
     )
     for falloff, printed in ((2, "10"), (3, "1")):
         large, small = heterogeneity.displacement_spectrum_shape(1000.0, [0.05, 0.5], falloff) * [1000, 1]
-        note = "Moments differ 1,000-fold at one stress drop; corners 0.05 and 0.5 Hz."
+        note = "The moments differ 1,000-fold at one stress drop, with corners at 0.05 and 0.5 Hz."
         yield _exact(
-            f"Fig 1: ratio of two events' high-frequency spectra for γ = {falloff}", printed, large / small, note
+            f"Fig 1: ratio of two events' high-frequency spectra for a fall-off γ of {falloff}",
+            printed,
+            large / small,
+            note,
         )
 
 
@@ -93,5 +103,5 @@ def _pulse_claim() -> Claim:
         "many times the average stress drop",
         f"{stress_mpa * BAR_PER_MPA:.0f} bar, {stress_mpa / _MEAN_STRESS_DROP_MPA:.1f} times 30 bar",
         stress_mpa > 3 * _MEAN_STRESS_DROP_MPA,
-        note="With ρ 2.7. Holds if it is more than 3 times.",
+        note="The density is 2.7 g/cm³. The claim holds if the stress is more than 3 times the average.",
     )

@@ -137,9 +137,9 @@ def _completeness(events: Events, tally: Tally, settings: BValueSettings, log: L
     rows = []
     for method, find_mc in mc_finders(settings).items():
         name = method.replace("b_", "b-").replace("_", " ")
-        with log.attempt(f"Mc by {name}"):
+        with log.attempt(f"Magnitude of completeness by {name}"):
             mc, low, high, se = find_mc(tally), np.nan, np.nan, np.nan
-            with log.attempt(f"Error of Mc by {name}"):
+            with log.attempt(f"Error of the magnitude of completeness by {name}"):
                 if settings.resamples:
                     error = completeness_error(tally, find_mc, settings.resamples, np.random.default_rng(settings.seed))
                     low, high, se = error.mc_low, error.mc_high, error.b_se

@@ -55,8 +55,8 @@ def against_time(complete: Events, tally: Tally, mc: float, settings: BValueSett
     windows = min(len(timed) // size, _MOST_WINDOWS)
     if windows < 2:
         raise NotEstimableError(
-            f"Two windows need {2 * size:,} timed earthquakes from Mc up, and there are {len(timed):,}. "
-            "b_value.window_events sets their size."
+            f"Two windows need {2 * size:,} earthquakes with a time in the catalog's complete range, and there are "
+            f"{len(timed):,}. The setting b_value.window_events makes the windows smaller."
         )
     # A window holds about a third as many rises as earthquakes.
     few = settings.model_copy(update={"min_events": max(settings.min_events // 3, 3)})

@@ -13,12 +13,13 @@ from shakefit.models import source, trifunac_1973
 from shakefit.predictors.records import first_known, numbers
 from shakefit.questions.moment_magnitude.result import MomentMagnitude, ScaleLine
 from shakefit.questions.result import Fit, Log
+from shakefit.questions.source_rows import earthquake_names
 from shakefit.stats.regression import LineFit, fit_line, fit_mean, require_variation
 
 ANALYSIS = "moment_magnitude"
 UNNAMED_SCALE = "M"
 _SCALES = {"ml": "ML", "ms": "Ms", "mb": "mb", "md": "Md", "mj": "MJMA", "mjma": "MJMA", "mw": "Mw"}
-_PAIR_COLUMNS = ["scale", "event_id", "magnitude", "log_moment_dyn_cm"]
+_PAIR_COLUMNS = ["scale", "event_id", "magnitude", "log_moment_dyn_cm", "earthquake"]
 _FEWEST_EVENTS = 5
 # Two scales never disagree by this much: such a value is a placeholder, as 0.0 often is.
 IMPOSSIBLE_GAP = 3.0
@@ -99,13 +100,18 @@ def _one_row_an_event(rows: pd.DataFrame, catalog: Catalog) -> pd.DataFrame:
     unnamed = rows[ids.isna()]
     unnamed = unnamed.drop_duplicates() if catalog.kind == "records" else unnamed
     named = rows.groupby(ids.rename("event_id"), sort=False).median().reset_index()
-    return pd.concat([named, unnamed], ignore_index=True)
+    firsts = catalog.table.loc[ids.dropna().drop_duplicates().index.append(unnamed.index)]
+    # In a table of records, a name or a place is as likely the station's.
+    names = earthquake_names(firsts.filter(["event_id", "source_row"]) if catalog.kind == "records" else firsts)
+    return pd.concat([named, unnamed], ignore_index=True).assign(earthquake=names.array)
 
 
 def _independent_line(magnitude: FloatArray, log_moment: FloatArray, all_of_scale: FloatArray) -> LineFit:
     """Refused where most events lie within rounding of Mw's line, or of their own."""
     if magnitude.size < _FEWEST_EVENTS:
-        raise NotEstimableError(f"It needs {_FEWEST_EVENTS} events that have both, and has {magnitude.size}.")
+        raise NotEstimableError(
+            f"It needs {_FEWEST_EVENTS} earthquakes with a moment and this magnitude, and has {magnitude.size}."
+        )
     require_variation(log_moment, "moment")
     line = fit_line(magnitude, log_moment)
     rounding_step = 0.1 if np.mean(np.abs(all_of_scale - all_of_scale.round(1)) < 1e-6) > 0.5 else 0.01

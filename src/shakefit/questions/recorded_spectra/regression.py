@@ -7,6 +7,7 @@ import pandas as pd
 
 from shakefit.core.arrays import FloatArray, IntArray
 from shakefit.core.errors import NotEstimableError
+from shakefit.core.phrases import listed
 from shakefit.models.trifunac_1997 import regression
 from shakefit.models.trifunac_1997.attenuation import ExtendedSource, approximate_exponent
 from shakefit.questions.recorded_spectra.recordings import Recordings, amplitudes_at, long_table
@@ -28,10 +29,10 @@ def compare_with_regression(recorded: Recordings, log: Log) -> AgainstRegression
     predicted = 10 ** regression.tabulated_log10_cm_s(magnitude, epicentral_km, recorded.depth_km, recorded.site())
     lowest, highest = regression.MAGNITUDE_RANGE
     reasons = {
-        "no magnitude or no distance": np.isnan(magnitude * epicentral_km)[:, None],
-        f"magnitude outside {lowest:g} to {highest:g}": ((magnitude < lowest) | (magnitude > highest))[:, None],
-        "beyond the regression's cut-off period": ~regression.within_cutoff(period_s, magnitude),
-        "outside the record's usable band": np.isnan(observed),
+        "the magnitude or the distance is missing": np.isnan(magnitude * epicentral_km)[:, None],
+        f"the magnitude is outside {lowest:g} to {highest:g}": ((magnitude < lowest) | (magnitude > highest))[:, None],
+        "the regression does not reach that period at that magnitude": ~regression.within_cutoff(period_s, magnitude),
+        "the period is outside the record's usable band": np.isnan(observed),
         "the stiff-soil coefficient is lost": np.isnan(predicted),
     }
     usable, left_out = np.ones(observed.shape, bool), {}
@@ -40,7 +41,7 @@ def compare_with_regression(recorded: Recordings, log: Log) -> AgainstRegression
             left_out[reason] = count
         usable &= ~cells
     if not usable.any():
-        raise NotEstimableError(f"No record can be compared at any period: {'; '.join(left_out)}.")
+        raise NotEstimableError(f"No record can be compared at any period, because {listed(left_out, 'or')}.")
     residuals = long_table(
         recorded.labels,
         usable,
@@ -51,7 +52,7 @@ def compare_with_regression(recorded: Recordings, log: Log) -> AgainstRegression
         in_paper_range=(records.hypocentral_km <= regression.MAX_DISTANCE_KM)[:, None],
     )
     periods, refit = _by_period(residuals), None
-    with log.attempt("Refit of the attenuation A0(T)"):
+    with log.attempt("The decay with distance in Trifunac's regression"):
         refit = _refit_attenuation(residuals, recorded, log)
     return AgainstRegression(residuals, periods, refit, left_out, recorded.site_columns, recorded.settings)
 
@@ -110,7 +111,10 @@ def _refit_attenuation(residuals: pd.DataFrame, recorded: Recordings, log: Log) 
         refits.append((period_s, len(rows), approximate, *exponent))
     if not refits:
         raise NotEstimableError(" ".join(failures))
-    log.skipped |= {f"Refit of A0(T) at {', '.join(periods)} s": why for why, periods in failures.items()}
+    log.skipped |= {
+        f"The decay with distance in Trifunac's regression at {listed(periods)} s": why
+        for why, periods in failures.items()
+    }
     return pd.DataFrame(refits, columns=["period_s", "n", "approximate", "refitted", "se", "low", "high"])
 
 
@@ -127,13 +131,14 @@ def _fit_exponent(
     recordings = len(np.unique(events * (stations.max() + 1) + stations))
     spare = recordings - (events.max() + 1) - 1
     if spare < _FEWEST_DEGREES_OF_FREEDOM:
-        raise NotEstimableError("Too few stations recorded the same event: it takes six, or more over several events.")
+        raise NotEstimableError("It needs six stations that recorded one earthquake, or more over several earthquakes.")
     for _ in range(_MOST_STEPS):
         log_distance, far_loss = source.attenuation_terms(epicentral_km, exponent)
         x, y = _within(events, log_distance), _within(events, attenuation - far_loss)
         if x.std() < _LEAST_LOG_DISTANCE_SD:
             raise NotEstimableError(
-                "The distances hardly differ inside the transition distance R0 (45 to 170 km), which is where A0 acts."
+                "The distances hardly differ within the range where a power of distance applies, which ends at 45 to "
+                "170 km."
             )
         step = float(x @ y / (x @ x)) - exponent
         if abs(step) < _SETTLED:

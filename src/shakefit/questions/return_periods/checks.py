@@ -10,7 +10,7 @@ from shakefit.models import caputo, hanks
 from shakefit.models.caputo_simulation import simulate_exceedances
 from shakefit.models.source import Medium, corner_frequency_hz
 from shakefit.questions.return_periods.curve import reciprocal
-from shakefit.questions.return_periods.parameters import ENGINEERING_MAGNITUDE, HazardModel
+from shakefit.questions.return_periods.model import ENGINEERING_MAGNITUDE, HazardModel
 
 _CHECKED_LEVELS = 8
 
@@ -61,6 +61,6 @@ def _changes(model: HazardModel) -> Iterator[tuple[str, caputo.Population]]:
     yield f"Largest source radius doubled, to {2 * entry.max_size_km:g} km", changed(max_size_km=2 * entry.max_size_km)
     for magnitude in (ENGINEERING_MAGNITUDE, ENGINEERING_MAGNITUDE + 1):
         if model.min_magnitude is None or model.min_magnitude < magnitude:
-            yield f"Only magnitudes from {magnitude:g}", changed(min_moment_nm=model.moment_nm(magnitude))
+            yield f"Only magnitudes of {magnitude:g} and above", changed(min_moment_nm=model.moment_nm(magnitude))
     if model.min_magnitude is not None:
         yield "Earthquakes of every size, as Caputo counts", changed(min_moment_nm=0.0)

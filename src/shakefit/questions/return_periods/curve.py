@@ -8,7 +8,7 @@ import pandas as pd
 from shakefit.core.arrays import FloatArray, as_floats
 from shakefit.models import caputo
 from shakefit.models.source import source_radius_km
-from shakefit.questions.return_periods.parameters import HazardModel
+from shakefit.questions.return_periods.model import HazardModel
 
 _LEVELS_PER_DECADE = 10
 _BAND_QUANTILES = (0.025, 0.975)

@@ -3,17 +3,15 @@
 from collections.abc import Iterator, Mapping
 
 import numpy as np
-import pandas as pd
 
 from shakefit.core.arrays import as_floats
 from shakefit.models import caputo
 from shakefit.questions.result import Fit, Log, finite
 from shakefit.questions.return_periods import checks, curve
-from shakefit.questions.return_periods.parameters import ENGINEERING_MAGNITUDE, Summary, catalog_cautions, hazard_model
+from shakefit.questions.return_periods.cautions import catalog_cautions, model_cautions
+from shakefit.questions.return_periods.parameters import Summary, hazard_model
 from shakefit.questions.return_periods.result import DesignLevel, Hazard, ReturnPeriodsResult
 from shakefit.questions.return_periods.settings import CAPUTO_CALIFORNIA, HazardEntry
-
-_WORRYING_SHARE = 0.2
 
 
 def fit(entry: HazardEntry, summaries: Mapping[str, Summary], log: Log) -> ReturnPeriodsResult:
@@ -55,7 +53,7 @@ def fit(entry: HazardEntry, summaries: Mapping[str, Summary], log: Log) -> Retur
     )
     shares = curve.magnitude_shares(model) if hazard.rate_per_year > 0 else None
     log.fits += _fits(hazard)
-    log.cautions += [*catalog_cautions(model, summaries), *_model_cautions(hazard, shares)]
+    log.cautions += [*catalog_cautions(model, summaries), *model_cautions(hazard, shares)]
     checked, changed = checks.cross_check(model, rates, check_rng), checks.sensitivity(model)
     return ReturnPeriodsResult(hazard, rates, design, checked, changed, curve.isolines(model), shares, model)
 
@@ -70,23 +68,6 @@ def _fits(hazard: Hazard) -> Iterator[Fit]:
     for level in hazard.design_levels:
         a_rms = level.a_rms_cm_s2, level.a_rms_low_cm_s2, level.a_rms_high_cm_s2
         yield from row(f"{level.return_period_years:g} years", "a_rms_cm_s2", *a_rms)
-
-
-def _model_cautions(hazard: Hazard, shares: pd.DataFrame | None) -> Iterator[str]:
-    if shares is not None:
-        small = shares.loc[shares["magnitude_to"] <= ENGINEERING_MAGNITUDE, "share"].sum()
-        if small > _WORRYING_SHARE:
-            yield (
-                f"{small:.0%} of the exceedances come from magnitudes below {ENGINEERING_MAGNITUDE:g}, whose shaking "
-                "is brief, and on which the a_rms formula was not tested. Set min_magnitude to leave them out."
-            )
-    share = hazard.share_outside_closed_form
-    if share is not None and share > _WORRYING_SHARE:
-        yield (
-            f"{share:.0%} of the exceedances of {hazard.a_rms_cm_s2:g} cm/s² come from sources so small or far "
-            "that attenuation cuts their spectrum off below twice its corner frequency. The formula overstates their "
-            "rms acceleration. Raise min_magnitude to leave the small ones out."
-        )
 
 
 def _is_in_caputos_terms(entry: HazardEntry) -> bool:

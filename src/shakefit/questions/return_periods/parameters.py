@@ -1,127 +1,22 @@
 """A return-period study's parameters, from its entry and the catalogs that it names."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from shakefit.core.arrays import FloatArray
 from shakefit.core.errors import InputError, suggestion
-from shakefit.models import caputo
 from shakefit.models.heterogeneity import caputo_nu, size_exponent
-from shakefit.models.source import BRUNE_K, Medium, moment_from_magnitude_nm, moment_magnitude
+from shakefit.models.source import BRUNE_K
 from shakefit.models.stress_conventions import conversion_factor
+from shakefit.questions.return_periods.model import GIVEN, HazardModel, Parameter, ring_area_km2
 from shakefit.questions.return_periods.settings import CAPUTO_CALIFORNIA, HazardEntry
 
 Summary = Mapping[str, Any]
-GIVEN = "given"
 CAPUTO = "Caputo's California value"
-ENGINEERING_MAGNITUDE = 4.0
-"""The smallest magnitude of the records that the a_rms formula was tested on."""
-_AREA_MISMATCH = 2.0
 _SAME_K = 0.01
-_Z_95 = 1.96
-
-
-@dataclass(frozen=True)
-class Parameter:
-    """`limits` are its 95% interval, where that is not simply two standard errors either way."""
-
-    value: float
-    se: float | None = None
-    source: str = GIVEN
-    limits: tuple[float, float] | None = None
-
-
-@dataclass(frozen=True)
-class HazardModel:
-    """`rate` is the zone's yearly number above `rate_magnitude`; both are absent where the entry gives D."""
-
-    entry: HazardEntry
-    nu: Parameter
-    alpha: Parameter
-    min_stress_drop: Parameter
-    max_stress_drop: Parameter
-    rate: Parameter | None
-    rate_magnitude: float | None
-
-    @property
-    def zone(self) -> caputo.Zone:
-        entry = self.entry
-        radii = entry.inner_radius_km, entry.outer_radius_km
-        return caputo.Zone(*(float(np.hypot(entry.distance_km or radius or 0.0, entry.depth_km)) for radius in radii))
-
-    @property
-    def k_cgs(self) -> float:
-        medium = Medium(density_g_cm3=self.entry.density_g_cm3, quality_factor=self.entry.quality_factor)
-        return caputo.acceleration_constant_cgs(medium)
-
-    @property
-    def min_magnitude(self) -> float | None:
-        """Carried down to any size, a rate gives exceedances from microearthquakes, for which eq 5 fails."""
-        return ENGINEERING_MAGNITUDE if self.entry.min_magnitude is None and self.rate else self.entry.min_magnitude
-
-    def moment_nm(self, magnitude: float | None) -> float:
-        return 0.0 if magnitude is None else float(moment_from_magnitude_nm(magnitude, self.entry.moment_constant))
-
-    @property
-    def largest_magnitude(self) -> float:
-        moment_nm = caputo.crack_moment_nm(self.max_stress_drop.value, self.entry.max_size_km)
-        return float(moment_magnitude(moment_nm, self.entry.moment_constant))
-
-    @property
-    def largest_a_rms_cm_s2(self) -> float:
-        return caputo.largest_a_rms_cm_s2(self.population(), self.zone, self.k_cgs)
-
-    @property
-    def smallest_source(self) -> tuple[float, float]:
-        """Radius in km and magnitude of the least earthquake that gives the level: largest stress drop, nearest."""
-        p2 = self.max_stress_drop.value
-        size_km = float(caputo.size_reaching_km(self.entry.a_rms_cm_s2, p2, self.zone.nearest_km, self.k_cgs))
-        return size_km, float(moment_magnitude(caputo.crack_moment_nm(p2, size_km), self.entry.moment_constant))
-
-    def rate_per_year(self, levels_cm_s2: ArrayLike, population: caputo.Population) -> FloatArray:
-        return caputo.exceedance_rate_per_year(levels_cm_s2, population, self.zone, self.k_cgs)
-
-    def population(self, **changes: float) -> caputo.Population:
-        """The zone's earthquakes, with any fields changed before the density is scaled to the rate or to D."""
-        shape = caputo.Population(
-            self.nu.value,
-            self.alpha.value,
-            self.min_stress_drop.value,
-            self.max_stress_drop.value,
-            self.entry.max_size_km,
-            self.entry.min_size_km,
-            self.moment_nm(self.min_magnitude),
-        )
-        shape = replace(shape, **changes)
-        if self.rate:
-            return shape.with_rate(self.rate.value, self.moment_nm(self.rate_magnitude))
-        assert self.entry.log10_d_cgs is not None
-        return shape.with_d(self.entry.log10_d_cgs)
-
-    def drawn_populations(self, rng: np.random.Generator) -> Iterator[caputo.Population]:
-        """Independent draws: α is normal, and ν − 1 and the rate, which must stay positive, are log-normal."""
-        assert self.rate is not None
-        for z_nu, z_alpha, z_rate in rng.standard_normal((self.entry.draws, 3)):
-            nu = self._nu_at(z_nu)
-            population = self.population(nu=nu, alpha=self.alpha.value + (self.alpha.se or 0) * z_alpha)
-            yield replace(
-                population, scale=population.scale * _log_normal_factor(self.rate.value, self.rate.se, z_rate)
-            )
-
-    def _nu_at(self, z: float) -> float:
-        excess = self.nu.value - 1
-        if self.nu.limits is None or self.nu.limits[0] <= 1:
-            return 1 + excess * _log_normal_factor(excess, self.nu.se, z)
-        # Each side has its own width, so that the draws' middle 95% is the interval.
-        return 1 + excess * float(((self.nu.limits[int(z > 0)] - 1) / excess) ** (abs(z) / _Z_95))
 
 
 def hazard_model(entry: HazardEntry, summaries: Mapping[str, Summary]) -> HazardModel:
-    sizes, stresses = _b_value(entry, summaries), _stress_drop_group(entry, summaries)
+    sizes, stresses = catalog_results(entry, summaries)
     model = HazardModel(
         entry,
         _nu(entry, sizes),
@@ -134,58 +29,9 @@ def hazard_model(entry: HazardEntry, summaries: Mapping[str, Summary]) -> Hazard
     return model
 
 
-def ring_area_km2(entry: HazardEntry) -> float | None:
-    if entry.inner_radius_km is None or entry.outer_radius_km is None:
-        return None
-    return float(np.radians(entry.sector_deg) / 2 * (entry.outer_radius_km**2 - entry.inner_radius_km**2))
-
-
-def catalog_cautions(model: HazardModel, summaries: Mapping[str, Summary]) -> Iterator[str]:
-    """Where the catalogs do not bear out what the model assumes of them."""
-    entry = model.entry
-    sizes, stresses = _b_value(entry, summaries), _stress_drop_group(entry, summaries)
-    if entry.alpha is None and stresses.get("preferred") == "log_normal":
-        yield (
-            f"The stress drops of '{entry.stress_drops}' fit a log-normal better than the power law that this model "
-            "assumes, which makes large stress drops too common. The band does not cover that error."
-        )
-    if entry.alpha is None and stresses.get("preferred") == "neither":
-        yield (
-            f"The stress drops of '{entry.stress_drops}' do not fit the power law that this model assumes. The band "
-            "does not cover that error."
-        )
-    if entry.alpha is None and stresses.get("power_law_method") == "log_density_regression":
-        yield (
-            f"The stress-drop exponent α comes from a regression on the histograms of '{entry.stress_drops}', and "
-            "depends on where their bins were drawn. The band does not cover that error."
-        )
-    if model.max_stress_drop.source == CAPUTO:
-        yield (
-            "The largest stress drop is taken as Caputo's 50 MPa for California, and the rates depend on it. Set "
-            "max_stress_drop_mpa to change it."
-        )
-    elif entry.max_stress_drop_mpa is None:
-        yield (
-            f"The largest stress drop, {model.max_stress_drop.value:.3g} MPa, is just where the data of "
-            f"'{entry.stress_drops}' end, and the rates depend strongly on it. Set max_stress_drop_mpa to change it."
-        )
-    if not sizes or entry.rate_per_year is not None:
-        return
-    if sizes.get("clustered"):
-        yield (
-            f"The earthquakes of '{entry.seismicity}' cluster in time, as aftershocks do. Its rate may not be a "
-            "long-term one, and the chances of exceedance assume independent earthquakes."
-        )
-    ring, catalog = ring_area_km2(entry), sizes.get("area_km2")
-    if entry.rate_area_km2 is None and ring and catalog and max(ring / catalog, catalog / ring) > _AREA_MISMATCH:
-        yield (
-            f"All earthquakes of '{entry.seismicity}', which span {catalog:,.0f} km², are put in a ring of "
-            f"{ring:,.0f} km². To keep their number per km² instead, set rate_area_km2 to 'catalog'."
-        )
-
-
-def _log_normal_factor(value: float, se: float | None, z: float) -> float:
-    return float(np.exp(z * np.sqrt(np.log1p(((se or 0) / value) ** 2))))
+def catalog_results(entry: HazardEntry, summaries: Mapping[str, Summary]) -> tuple[Summary, Summary]:
+    """The b-value and the stress drops of the catalogs that `entry` names; each is empty if it names none."""
+    return _b_value(entry, summaries), _stress_drop_group(entry, summaries)
 
 
 def _summary_of(name: str, kind: str, summaries: Mapping[str, Summary]) -> Summary:
@@ -225,7 +71,7 @@ def _nu(entry: HazardEntry, sizes: Summary) -> Parameter:
     limits = None
     if entry.nu_se is None and sizes.get("low") is not None:
         limits = float(caputo_nu(sizes["low"])), float(caputo_nu(sizes["high"]))
-    return Parameter(float(caputo_nu(sizes["b"])), se, f"b of '{entry.seismicity}'", limits)
+    return Parameter(float(caputo_nu(sizes["b"])), se, f"the b-value of '{entry.seismicity}'", limits)
 
 
 def _alpha(entry: HazardEntry, stresses: Summary) -> Parameter:
@@ -246,8 +92,8 @@ def _stress_bound(entry: HazardEntry, stresses: Summary, key: str, fitted: str) 
     if stresses.get(fitted):
         # Eq 5 takes l from f0 with Brune's k, so it needs stress drops of that convention.
         factor = conversion_factor(stresses.get("k") or BRUNE_K, BRUNE_K)
-        converted = f", times {factor:.3g} for Brune's k" if abs(factor - 1) > _SAME_K else ""
-        return Parameter(stresses[fitted] * factor, source=f"range fitted in '{entry.stress_drops}'{converted}")
+        converted = f", times {factor:.3g} for Brune's source" if abs(factor - 1) > _SAME_K else ""
+        return Parameter(stresses[fitted] * factor, source=f"the range fitted in '{entry.stress_drops}'{converted}")
     return Parameter(CAPUTO_CALIFORNIA[key], source=CAPUTO)
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from shakefit.questions.result import Csv, Result, Summarised
-from shakefit.questions.return_periods.parameters import HazardModel
+from shakefit.questions.return_periods.model import HazardModel
 
 
 @dataclass(frozen=True)

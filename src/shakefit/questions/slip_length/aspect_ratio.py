@@ -26,7 +26,7 @@ _LARGEST_LOGARITHM = 100
 def fit_aspect_ratio(group: GroupLog, rows: pd.DataFrame) -> None:
     if rows.empty:
         return
-    with group.attempt("Stress drop against aspect ratio"):
+    with group.attempt("Stress drop against length over width"):
         line = fit_line(rows["aspect_ratio"], rows["stress_drop_mpa"], rows["event"])
         require_variation(rows["stress_drop_mpa"], "stress drop")
         correlation = float(np.copysign(np.sqrt(max(line.r_squared, 0)), line.slope.value))

@@ -57,40 +57,48 @@ def _with_interval(fit: Fit, form: str = ".3f") -> str:
 
 def _slip_claims(mechanism: str, fits: dict[tuple[str, str], Fit]) -> Iterator[Claim]:
     name, printed = _MECHANISMS[mechanism], scholz.PRINTED_ALPHA[mechanism]
-    for method, words in (("through_origin", "least squares through 0"), ("geometric_mean", "geometric mean of ū/L")):
+    for method, words in (
+        ("through_origin", "by a line through the origin"),
+        ("geometric_mean", "as a geometric mean"),
+    ):
         alpha = fits[method, "alpha"]
         note = (
             f"The 95% interval, {alpha.low:.3e} to {alpha.high:.3e}, "
             f"{'holds' if interval_holds(alpha, printed) else 'misses'} the printed value. The paper names no method."
         )
-        claim = f"α in ū = αL, {name}: {words}"
+        claim = f"Mean slip divided by length (α), {name}, {words}"
         yield compare(SOURCE, claim, f"{printed:g}", alpha.estimate, tolerance=_ROUGHLY, note=note)
     slope = fits["free_slope", "slope"]
-    note = f"Standard error {slope.se:.3f}. Holds if the 95% interval holds 1 and not 0."
+    note = f"The standard error is {slope.se:.3f}. The claim holds if the 95% interval includes 1 and not 0."
     linear = interval_holds(slope, 1) and not interval_holds(slope, 0)
-    yield judge(SOURCE, f"Slope of log ū on log L, {name}", "1", _with_interval(slope), linear, note=note)
+    yield judge(
+        SOURCE, f"Power of length that mean slip follows, {name}", "1", _with_interval(slope), linear, note=note
+    )
 
 
 def _width_claim(mechanism: str, models: pd.DataFrame, preferred: str) -> Claim:
     on_length, on_width = models.loc[["free_length", "free_width"], "r_squared"]
     lead = models.loc["w_model", "aic"] - models.loc["l_model", "aic"]
-    verdict = "and the held-out errors bear it out" if preferred == "l_model" else "but so few events do not decide it"
+    verdict = "and predicts better too" if preferred == "l_model" else "but so few earthquakes do not decide it"
     return judge(
         SOURCE,
         f"Slip follows length more than width, {_MECHANISMS[mechanism]}",
         "length",
-        f"R² {on_length:.2f} on log L, {on_width:.2f} on log W",
+        f"R² {on_length:.2f} for length, {on_width:.2f} for width",
         on_length > on_width,
-        note=f"Holds if length has the larger R². ū ∝ L leads ū ∝ W by {lead:.1f} in AIC, {verdict}.",
+        note="The claim holds if length explains the larger share (R²) of the variance of log slip. Slip in proportion "
+        f"to length leads slip in proportion to width by {lead:.1f} in Akaike's criterion, {verdict}.",
     )
 
 
 def _moment_claims(mechanism: str, fits: dict[tuple[str, str], Fit]) -> Iterator[Claim]:
     name, by_width, by_length = _MECHANISMS[mechanism], fits["lw2_on_moment", "slope"], fits["l2w_on_moment", "slope"]
-    claim, note = f"Fig 1: slope of log LW² on log M0, {name}", "Holds if the 95% interval lies below 1."
+    claim = f"Fig 1: power of moment that length × width² follows, {name}"
+    note = "The claim holds if the 95% interval lies below 1."
     below_one = by_width.estimate < 1 and not interval_holds(by_width, 1)
     yield judge(SOURCE, claim, "below 1", _with_interval(by_width, ".2f"), below_one, note=note)
-    claim, note = f"Fig 4: slope of log L²W on log M0, {name}", "Holds if the 95% interval holds 1."
+    claim = f"Fig 4: power of moment that length² × width follows, {name}"
+    note = "The claim holds if the 95% interval includes 1."
     yield judge(SOURCE, claim, "1", _with_interval(by_length, ".2f"), interval_holds(by_length, 1), note=note)
 
 
@@ -99,12 +107,12 @@ def _table_claims(mechanism: str, rows: pd.DataFrame) -> Iterator[Claim]:
     name, rigidity = _MECHANISMS[mechanism], rows["implied_rigidity_gpa"] * _DYN_CM2_PER_GPA
     odd = rows["rigidity_inconsistent"]
     outliers = ", ".join(
-        f"row {row} {value:.1e}" for row, value in zip(rows["event_id"][odd], rigidity[odd], strict=True)
+        f"{value:.1e} in row {row}" for row, value in zip(rows["event_id"][odd], rigidity[odd], strict=True)
     )
     yield judge(
         SOURCE,
-        f"Table 1's moments are μLWū with one rigidity, {name} (dyn/cm²)",
-        "μ not stated",
+        f"Table 1's moments, sizes and slips imply one rigidity, {name} (dyn/cm²)",
+        "rigidity not stated",
         f"median {rigidity.median():.1e}",
         not odd.any(),
         note=f"These stand apart, and stay in the fits: {outliers}." if odd.any() else "No row stands apart.",
@@ -114,10 +122,10 @@ def _table_claims(mechanism: str, rows: pd.DataFrame) -> Iterator[Claim]:
     )
     yield compare(
         SOURCE,
-        f"C in Δσ = C μ ū / W (eq 2), {name}",
+        f"Eq 2: shape factor in the static stress drop, {name}",
         f"{getattr(ShapeFactors(), mechanism):g}",
         (rows["stress_drop_mpa"] / stress_per_shape).median(),
-        note="The median that Table 1's stress drops imply, with that rigidity. The scan drops μ from eq 2.",
+        note="This is the median that Table 1's stress drops imply. The scan has lost the rigidity from eq 2.",
     )
 
 
@@ -127,34 +135,42 @@ def _aspect_ratio_claims(result: SlipLength) -> Iterator[Claim]:
     )
     yield judge(
         SOURCE,
-        "Fig 5: correlation of Δσ with L/W, strike-slip",
+        "Fig 5: correlation of stress drop with length over width, strike-slip",
         "very clear",
         f"r = {_with_interval(clear, '.2f')}",
         clear.estimate > 0 and not interval_holds(clear, 0),
-        note="Holds if the 95% interval lies above 0. Both are worked out with W, which adds to their correlation.",
+        note="The claim holds if the 95% interval lies above 0. Both quantities are divided by the width, which adds to "
+        "their correlation.",
     )
     yield judge(
         SOURCE,
-        "Fig 6: correlation of Δσ with L/W, thrust",
+        "Fig 6: correlation of stress drop with length over width, thrust",
         "less clear",
         f"r = {_with_interval(weak, '.2f')}",
         0 < weak.estimate < clear.estimate,
-        note="Holds if it lies between 0 and that of strike-slip events. Rows 15 and 22, noted as unusual, are kept.",
+        note="The claim holds if it lies between 0 and that of strike-slip ruptures. Rows 15 and 22, which the paper "
+        "notes as unusual, are kept.",
     )
     aspect_ratio = result.rupture_scaling["aspect_ratio"]
-    span, note = aspect_ratio.max() / aspect_ratio.min(), "Largest over smallest; the paper says 'about'."
-    yield compare(SOURCE, "The factor by which L/W varies in Table 1", "20", span, tolerance=_ROUGHLY, note=note)
+    span, note = (
+        aspect_ratio.max() / aspect_ratio.min(),
+        "This is the largest over the smallest. The paper says 'about'.",
+    )
+    yield compare(
+        SOURCE, "The factor by which length over width varies in Table 1", "20", span, tolerance=_ROUGHLY, note=note
+    )
 
 
 def _l_model_claims(result: SlipLength) -> Iterator[Claim]:
     yield compare(
         SOURCE,
-        "Eq 10: mean surface slip of the L model, in Δσ_d L / μ",
+        "Eq 10: mean surface slip of the L model, in units of stress drop × length / rigidity",
         str(scholz.MEAN_SLIP_FACTOR),
         scholz.quasi_dynamic_mean_slip(),
         tolerance=0.05,
-        note="Printed as 1/2. Eq 9 for a bilateral rupture from the surface; with L/W 4 and the hypocentre at the "
-        f"base it is {scholz.quasi_dynamic_mean_slip(hypocentre_down=1.0):.3f}.",
+        note="It is printed as 1/2, and computed from eq 9 for a rupture that runs both ways from the surface. For one "
+        "four times as long as wide, with its hypocentre at the base, "
+        f"it is {scholz.quasi_dynamic_mean_slip(hypocentre_down=1.0):.3f}.",
     )
     for mechanism, printed in _PRINTED_DYNAMIC_BAR.items():
         refit = result.estimates.by_group[mechanism]["geometric_mean", "dynamic_stress_drop_mpa"]
@@ -165,7 +181,8 @@ def _l_model_claims(result: SlipLength) -> Iterator[Claim]:
                 f"Dynamic stress drop of the L model, {_MECHANISMS[mechanism]} (bar)",
                 printed,
                 float(scholz.dynamic_stress_drop_mpa(scholz.PRINTED_ALPHA[mechanism])) * BAR_PER_MPA,
-                note=f"From the printed α with μ 3e11 dyn/cm², unstated there. The refit gives {refitted_bar:.1f}.",
+                note="This takes the printed slip per length and a rigidity of 30 GPa, which the paper does not state. "
+                f"The refitted slip per length gives {refitted_bar:.1f} bar.",
             )
         )
 
@@ -175,17 +192,21 @@ def _crack_claim() -> Claim:
     printed, computed = (16 / (7 * np.pi)) ** 1.5, float(scholz.crack_moment_nm(M_PER_KM**-2, 1 / PA_PER_MPA))
     return compare(
         SOURCE,
-        "Constant of M0 ∝ Δσ A^1.5 for small earthquakes (eq 1)",
+        "Eq 1: constant in the moment of a small earthquake",
         f"{printed:.3f}",
         computed,
-        note="The scan has (16 Δσ / 7π)^1.5, which is not a moment; a circular crack gives 16 Δσ / (7 π^1.5).",
+        note="For a stress drop Δσ, the scan multiplies area^1.5 by (16 Δσ / 7π)^1.5, which is not a moment. A circular "
+        "crack gives 16 Δσ / (7 π^1.5).",
     )
 
 
 def _nankai_claims() -> Iterator[Claim]:
     by_length = 500 / 300
     for what, printed, ratio in (("uplift at Muroto Point", "1.5", 1.8 / 1.2), ("recurrence time", "1.6", 147 / 91)):
-        note = f"If ū ∝ L it is the ratio of lengths, 500/300 (printed as 1.7). The observed ratio is {ratio:.2f}."
+        note = (
+            "If slip is proportional to length, this is the ratio of the two lengths, 500 km over 300 km (printed as "
+            f"1.7). The observed ratio is {ratio:.2f}."
+        )
         claim = f"Nankai, 1707 over 1854: {what}"
         yield compare(SOURCE, claim, printed, by_length, tolerance=_ROUGHLY, note=note)
 
@@ -204,5 +225,5 @@ def _velocity_claims() -> Iterator[Claim]:
         }
         for (what, (short, long)), printed in zip(values.items(), printed_gains[model], strict=True):
             claim = f"Eqs 11 to 14: gain in {what} for 15 times the length, {model} model"
-            note = "Printed as √15." if printed == "3.87" else ""
+            note = "It is printed as √15." if printed == "3.87" else ""
             yield compare(SOURCE, claim, printed, long / short, tolerance=0.01, note=note)

@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 
 from shakefit.core.arrays import FloatArray
-from shakefit.core.errors import NotEstimableError
 from shakefit.core.units import M_PER_KM
 from shakefit.models import scholz, shaw
 from shakefit.questions.estimates import GroupLog
 from shakefit.questions.result import ALL
-from shakefit.questions.slip_length.length_or_width import FEWEST_TO_COMPARE, clearly_beats
+from shakefit.questions.slip_length.length_or_width import FEWEST_TO_COMPARE, clearly_beats, require_enough
 from shakefit.questions.slip_length.result import Growth
 from shakefit.questions.slip_length.scatter import pooled_sd
 from shakefit.questions.slip_length.settings import ScalingSettings
@@ -65,10 +64,7 @@ def rank_laws(group: GroupLog, events: pd.DataFrame, rigidity_gpa: float) -> pd.
     if events.empty and group.name != ALL:
         return None
     with group.attempt("Scholz's and Shaw's laws"):
-        if (n := len(events)) < FEWEST_TO_COMPARE:
-            raise NotEstimableError(
-                f"It needs {FEWEST_TO_COMPARE} earthquakes with a slip, a length and a width, and has {n}."
-            )
+        n = require_enough(events)
         log_slip, scores, rows = np.log10(events["slip_m"].to_numpy()), {}, []
         for name, law in laws(rigidity_gpa).items():
             shape = np.log10(law.unit_slip_m(events["length_km"].to_numpy(), events["width_km"].to_numpy()))

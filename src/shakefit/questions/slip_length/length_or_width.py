@@ -23,16 +23,13 @@ def weigh_length_against_width(group: GroupLog, rows: pd.DataFrame) -> tuple[pd.
     if rows.empty and group.name != ALL:
         return None, "undecided"
     events = np.log10(rows[["length_km", "width_km", "slip_m"]]).groupby(rows["event"]).mean()
-    with group.attempt("L against W scaling"):
-        if len(events) < FEWEST_TO_COMPARE:
-            raise NotEstimableError(
-                f"It needs {FEWEST_TO_COMPARE} earthquakes with a slip, a length and a width, and has {len(events)}."
-            )
+    with group.attempt("Length against width as the predictor of slip"):
+        require_enough(events)
         slip = events["slip_m"].to_numpy()
         scores = {name: score_model(slip, [], events[size].to_numpy()) for name, size in _PROPORTIONAL_MODELS.items()}
         table = [_row(name, score, {_PROPORTIONAL_MODELS[name]: 1.0}) for name, score in scores.items()]
         for name, sizes in _FREE_MODELS.items():
-            with group.attempt(f"Log slip on log {' and log '.join(size.removesuffix('_km') for size in sizes)}"):
+            with group.attempt(f"Slip as a power of {' and '.join(size.removesuffix('_km') for size in sizes)}"):
                 score = score_model(slip, [events[size].to_numpy() for size in sizes])
                 table.append(_row(name, score, dict(zip(sizes, score.slopes, strict=True))))
         frame = pd.DataFrame(table)
@@ -40,6 +37,14 @@ def weigh_length_against_width(group: GroupLog, rows: pd.DataFrame) -> tuple[pd.
         winners = (first for first, second in permutations(scores) if clearly_beats(scores[first], scores[second]))
         return frame, next(winners, "undecided")
     return None, "undecided"
+
+
+def require_enough(events: pd.DataFrame) -> int:
+    if len(events) < FEWEST_TO_COMPARE:
+        raise NotEstimableError(
+            f"It needs {FEWEST_TO_COMPARE} earthquakes with a slip, a length and a width, and has {len(events)}."
+        )
+    return len(events)
 
 
 def clearly_beats(first: ModelScore, second: ModelScore) -> bool:
@@ -64,7 +69,7 @@ def fit_moment_scaling(group: GroupLog, rows: pd.DataFrame) -> pd.DataFrame | No
     if rows.empty and group.name != ALL:
         return None
     lines = {}
-    with group.attempt("LW² and L²W against moment"):
+    with group.attempt("Rupture size against moment"):
         if rows.empty:
             raise NotEstimableError("No row has a length, a width and a moment or magnitude.")
         require_variation(rows["length_km"] * rows["width_km"] ** 2, "size")

@@ -30,7 +30,7 @@ def refit_slip_on_length(
         if (events := rows["event"].nunique()) < FEWEST_EVENTS:
             raise NotEstimableError(f"It needs at least {FEWEST_EVENTS} earthquakes, and has {events}.")
         bands = _fit_proportion(group, rows, scaling)
-        with group.attempt("Free slope of log slip on log length"):
+        with group.attempt("Slip as a free power of length"):
             bands["free_slope"] = _bands(rows, _fit_slopes(group, rows, scaling))
             influence = _influence(rows)
     return stacked(bands, "method"), influence
@@ -63,9 +63,9 @@ def _fit_slopes(group: GroupLog, rows: pd.DataFrame, scaling: ScalingSettings) -
     add_line("free_slope", free)
     group.add("free_slope", "slope_one_p", free.slope_p_value(1.0), len(rows))
     group.add("free_slope", "residual_log10_sd", free.residual_sd, len(rows))
-    with group.attempt("Robust fit of log slip on log length"):
+    with group.attempt("Robust fit of slip against length"):
         add_line("robust", resistant_lines.fit_robust(log_length, log_slip, events))
-    with group.attempt("Errors-in-both fit of log slip on log length"):
+    with group.attempt("Fit of slip that allows for errors in length"):
         add_line(
             "errors_in_both", resistant_lines.fit_errors_in_both(log_length, log_slip, scaling.error_ratio, events)
         )

@@ -8,11 +8,17 @@ import pandas as pd
 from shakefit.core.units import M_PER_KM
 from shakefit.models import scholz
 from shakefit.questions.slip_length.settings import ScalingSettings, Settings
-from shakefit.questions.source_rows import earthquake_names, group_names, moment_columns, positive_column, text_column
+from shakefit.questions.source_rows import (
+    earthquake_names,
+    group_names,
+    moment_columns,
+    named_rows,
+    positive_column,
+    text_column,
+)
 from shakefit.stats.regression import cluster_codes
 
 _ROCK_RIGIDITY_GPA = (5, 150)
-_ROWS_NAMED = 3
 _NOTABLE_GAIN = 1.1
 _SD_PER_MAD = 1.4826
 _OUTLYING_SDS = 3
@@ -54,7 +60,7 @@ def cautions(ruptures: pd.DataFrame, scaling: ScalingSettings) -> Iterator[str]:
     if incomplete.any() and not incomplete.all():
         yield (
             f"The fits of slip against length leave out {incomplete.sum():,} of {total:,} rows, because they have no "
-            f"slip or no length above zero ({_named(ruptures[incomplete])})."
+            f"slip or no length above zero ({named_rows(ruptures[incomplete])})."
         )
     if derived := ruptures["slip_from_moment"].sum():
         yield (
@@ -69,13 +75,15 @@ def cautions(ruptures: pd.DataFrame, scaling: ScalingSettings) -> Iterator[str]:
         )
     if (flagged := ruptures["rigidity_inconsistent"]).any():
         yield (
-            f"In {flagged.sum():,} of {total:,} rows the moment, size and slip imply a rigidity unlike that of the "
-            f"other ruptures of the same mechanism ({_named(ruptures[flagged])}). They stay in the fits."
+            f"For {flagged.sum():,} of {total:,} ruptures ({named_rows(ruptures[flagged])}), the moment, size and slip "
+            "imply a rigidity unlike that of the others of their mechanism, so one of those numbers may be wrong. They "
+            "stay in the fits."
         )
     if small := ruptures["large"].eq(False).sum():
         yield (
-            f"Scholz's law is for ruptures that fill the seismogenic layer ({scaling.seismogenic_depth_km:g} km "
-            f"here), and {small:,} of {total:,} rows are too small for that. They stay in the fits."
+            "Scholz's law is for ruptures that fill the seismogenic layer, taken here as "
+            f"{scaling.seismogenic_depth_km:g} km thick. Of these {total:,} ruptures, {small:,} are too small for "
+            "that. They stay in the fits."
         )
 
 
@@ -86,14 +94,10 @@ def trimming_caution(table: pd.DataFrame) -> Iterator[str]:
     )
     if (gain := np.exp(np.log(slip_m / length_km / (grid_slip_m / grid_length_km)).mean())) > _NOTABLE_GAIN:
         yield (
-            f"Trimming the slip models' grids makes slip per length {gain:.2g} times as large on average, so that "
-            "figure depends on the rule. To compare rules, set slip_trimming to somerville, mai_beroza or none."
+            "Each slip model's grid was trimmed to the part that slipped, which makes slip per length "
+            f"{gain:.2g} times as large on average. To see how much the rule matters, run again with --slip-trimming "
+            "somerville, mai_beroza or none."
         )
-
-
-def _named(rows: pd.DataFrame) -> str:
-    names = rows["earthquake"].unique().tolist()
-    return "; ".join(names[:_ROWS_NAMED]) + f"; and {len(names) - _ROWS_NAMED:,} more" * (len(names) > _ROWS_NAMED)
 
 
 def slip_profiles(ruptures: pd.DataFrame) -> pd.DataFrame:

@@ -29,10 +29,10 @@ def _of_table_1() -> Iterator[Claim]:
     sets = dict(fit(catalog, Settings(), Log()).stress_drop)
     pooled = sets.pop(ALL)
     for (name, entry), count in zip(sets.items(), _CAPTION_COUNTS, strict=True):
-        note, summed = "The caption's number against the sum of the bins.", entry.n
+        note, summed = "The caption's number is set against the sum of the bins.", entry.n
         yield judge(CAPUTO, f"Events in Table I, set {name}", str(count), str(summed), summed == count, note=note)
     yield from _exponents(catalog, sets)
-    yield untestable(CAPUTO, "Slope α − 1 for the Japanese data of Mikumo and Utsu", "-1.5", _LOST)
+    yield untestable(CAPUTO, "Power of stress drop (α − 1) for the Japanese data of Mikumo and Utsu", "-1.5", _LOST)
     yield untestable(
         CAPUTO,
         "Events in all fifteen sets",
@@ -59,16 +59,26 @@ def _exponents(catalog: Catalog, sets: dict[str, Distribution]) -> Iterator[Clai
     low, high = CAPUTO_ALPHA_RANGE
     for name, entry in sets.items():
         alpha = _alpha(entry)
-        note = f"Slope of log density on log bin centre: {alpha - 1:.2f} ± {entry.power_law_alpha_se:.2f}."
+        note = (
+            f"The line through the bins on logarithmic axes has a slope α − 1 of {alpha - 1:.2f}, with a standard "
+            f"error of {entry.power_law_alpha_se:.2f}."
+        )
         if name == aleutians:
             note += f" The edge at 60 bar is probably 80, which gives {_slope_with_edge_at_80_bar(catalog, name):.2f}."
-        yield judge(CAPUTO, f"α of Table I, set {name}", "-1 < α < 0", f"{alpha:.2f}", low < alpha < high, note=note)
+        yield judge(
+            CAPUTO,
+            f"Power-law exponent α of Table I, set {name}",
+            "-1 < α < 0",
+            f"{alpha:.2f}",
+            low < alpha < high,
+            note=note,
+        )
     yield compare(
         CAPUTO,
-        f"Slope α − 1 of Table I, set {japan}",
+        f"Power of stress drop (α − 1) in Table I, set {japan}",
         "-1.2",
         _alpha(sets[japan]) - 1,
-        note=f"Standard error {sets[japan].power_law_alpha_se:.2f}, from three bins. His method is not stated.",
+        note=f"The standard error is {sets[japan].power_law_alpha_se:.2f}, from three bins. His method is not stated.",
     )
 
 

@@ -29,8 +29,9 @@ def conventions_of(catalog: Catalog, settings: Settings, log: Log) -> Convention
 
     if implied and k and velocity_km_s and abs(np.log(implied / (k * velocity_km_s))) > np.log(_K_BETA_TOLERANCE):
         log.cautions.append(
-            f"The stress drops are taken to use k = {k:.3g} and β = {velocity_km_s:.3g} km/s, but with the catalog's "
-            f"moments and corner frequencies they imply kβ = {implied:.3g} km/s. Check the units and the convention."
+            f"The stress drops are taken to rest on a source constant k of {k:.3g} and a shear-wave speed β of "
+            f"{velocity_km_s:.3g} km/s, whose product is {k * velocity_km_s:.3g} km/s. The catalog's moments and "
+            f"corner frequencies imply kβ = {implied:.3g} km/s instead. Check the units and those two settings."
         )
     for key, source in (("k", k), ("shear_velocity_km_s", velocity_km_s)):
         if (target := getattr(options, f"target_{key}")) and not source:

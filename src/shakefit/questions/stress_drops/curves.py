@@ -48,11 +48,12 @@ def law_curves(fitted: Laws) -> pd.DataFrame:
     return pd.concat(curves)
 
 
-def exceedance(sample: Values) -> pd.DataFrame:
-    """The number of events at or above a stress drop, thinned so that the upper tail keeps every point."""
-    steps = (np.geomspace(1, sample.n, _EXCEEDANCE_POINTS), np.linspace(1, sample.n, _EXCEEDANCE_POINTS // 3))
-    y = np.unique(sample.y[sample.n - np.concatenate(steps).round().astype(int)])
-    return pd.DataFrame({"stress_drop_mpa": np.exp(y), "events_above": sample.n - np.searchsorted(sample.y, y)})
+def exceedance(events: pd.DataFrame) -> pd.DataFrame:
+    """The number of events at or above each of the sorted `events`, thinned so that the upper tail keeps every one."""
+    n, values = len(events), events["stress_drop_mpa"].to_numpy()
+    steps = np.concatenate([np.geomspace(1, n, _EXCEEDANCE_POINTS), np.linspace(1, n, _EXCEEDANCE_POINTS // 3)])
+    kept = np.unique(n - steps.round().astype(int))
+    return events.iloc[kept].assign(events_above=n - np.searchsorted(values, values[kept]))
 
 
 def _grid(sample: Sample) -> FloatArray:

@@ -16,6 +16,7 @@ from shakefit.questions.stress_drops.laws import Laws, chosen_power_law, compari
 from shakefit.questions.stress_drops.result import Conventions, Distribution, StressDrops
 from shakefit.questions.stress_drops.samples import event_groups, event_rows, histogram_groups
 from shakefit.questions.stress_drops.settings import Settings, StressDropSettings
+from shakefit.report.wording import number, with_interval
 from shakefit.stats.distributions import LN_10, Values
 from shakefit.stats.regression import fit_line, require_variation
 
@@ -37,7 +38,7 @@ def fit(catalog: Catalog, settings: Settings, log: Log) -> StressDrops:
     summary = {name: _summary(logs[name], laws[name], conventions, options) for name in laws}
     if summary[ALL].power_law_method == "log_density_regression":
         log.cautions.append(_first_bin_caution(laws[ALL], summary[ALL]))
-    drawn, pooled = [group for group in groups if group.sample.n and not group.pooled], laws[ALL].sample
+    drawn, pooled = [group for group in groups if group.sample.n and not group.pooled], groups[0].events
     return StressDrops(
         stress_drop=summary,
         estimates=Estimates({name: group.fits for name, group in logs.items()}),
@@ -47,7 +48,7 @@ def fit(catalog: Catalog, settings: Settings, log: Log) -> StressDrops:
         stress_drop_laws=stacked({name: comparison_table(each) for name, each in laws.items() if each.comparisons}),
         stress_drop_bins=stacked({group.name: curves.observed_bins(group.sample) for group in drawn}),
         curves=stacked({group.name: curves.law_curves(laws[group.name]) for group in drawn}),
-        exceedance=curves.exceedance(pooled) if isinstance(pooled, Values) and pooled.n else None,
+        exceedance=curves.exceedance(pooled) if pooled is not None and len(pooled) else None,
         trends=trends.get(ALL, {}),
     )
 
@@ -61,7 +62,7 @@ def _fit_trends(group: GroupLog, events: pd.DataFrame) -> dict[str, pd.DataFrame
             continue
         with group.attempt(f"Stress drop against {name}"):
             if rows.empty:
-                raise NotEstimableError("No event has a stress drop and a moment or magnitude.")
+                raise NotEstimableError("No earthquake has both a stress drop and a moment or magnitude.")
             x, y = np.log10(rows[column]) if name == "moment" else rows[column], np.log10(rows["stress_drop_mpa"])
             require_variation(y, "stress drop")
             require_variation(x, name)
@@ -105,12 +106,13 @@ def _summary(group: GroupLog, laws: Laws, conventions: Conventions, options: Str
 
 def _first_bin_caution(laws: Laws, pooled: Distribution) -> str:
     text = (
-        "Caputo's regression leans on a first bin that starts at 0, where a power law cannot hold. Its exponent α then "
-        "depends on where the bins were drawn, so it is given without an interval."
+        "Caputo's regression leans on a first bin that starts at 0, where a power law cannot hold. Its result depends "
+        "on where the bins were drawn, so it has no interval."
     )
     if whole := laws.comparisons.get("whole"):
+        alpha = with_interval(whole.alpha.value, whole.alpha.low, whole.alpha.high, 2)
         text += (
-            f" Without that bin, maximum likelihood gives an α of {whole.alpha.value:.2f} ({whole.alpha.low:.2f} to "
-            f"{whole.alpha.high:.2f}), against the regression's {pooled.power_law_alpha:.2f}."
-        ).replace("-", "−")
+            f" Without that bin, maximum likelihood puts the exponent α at {alpha}, against the regression's "
+            f"{number(pooled.power_law_alpha, 2)}."
+        )
     return text

@@ -39,7 +39,7 @@ def fit_laws(group: GroupLog, sample: Sample, errors: FloatArray | None, options
         group.add("sample", "median_mpa", median, sample.n)
     with group.attempt("Stress-drop distribution"):
         if sample.n > 1:
-            with group.attempt("Log-normal"):
+            with group.attempt("Log-normal distribution"):
                 log_normal = distribution_fits.fit_log_normal(sample)
                 group.add("log_normal", "median_mpa", log_normal.log10_median.antilog(), sample.n)
                 group.add("log_normal", "log10_sd", log_normal.log10_sd, sample.n)
@@ -99,7 +99,7 @@ def _bare(alpha: Estimate) -> Estimate:
 
 def _require_events(sample: Sample) -> Sample:
     if sample.n < FEWEST_EVENTS:
-        raise NotEstimableError(f"It needs {FEWEST_EVENTS} events within the fitted range, and has {sample.n}.")
+        raise NotEstimableError(f"It needs {FEWEST_EVENTS} earthquakes within the fitted range, and has {sample.n}.")
     return sample
 
 

@@ -12,7 +12,15 @@ from shakefit.ingest.catalog import Catalog
 from shakefit.models.source import Medium, brune_stress_drop_mpa
 from shakefit.predictors.records import numbers
 from shakefit.questions.result import ALL, Log
-from shakefit.questions.source_rows import group_names, moment_columns, named_rows, positive_column, split, text_column
+from shakefit.questions.source_rows import (
+    earthquake_names,
+    group_names,
+    moment_columns,
+    named_rows,
+    positive_column,
+    split,
+    text_column,
+)
 from shakefit.questions.stress_drops.result import Conventions
 from shakefit.questions.stress_drops.settings import Settings
 from shakefit.stats.distributions import LN_10, Bins, Sample, Values, log_edges
@@ -23,7 +31,7 @@ ERROR = "stress_drop_log10_error"
 
 @dataclass(frozen=True)
 class Group:
-    """`sample` is in ln MPa. `events` has each event's stress drop, moment and depth, and is None for a histogram.
+    """`sample` is in ln MPa. `events` has each one's name, stress drop, moment and depth; a histogram has none.
 
     `errors` are the standard errors of the sample's values, in their order, where any is known.
     """
@@ -59,17 +67,18 @@ def event_rows(table: pd.DataFrame, conventions: Conventions, settings: Settings
     rows["stress_drop_mpa"] *= conventions.factor
     if "depth_km" in table:
         rows["depth_km"] = numbers(table, "depth_km")
+    rows["earthquake"] = earthquake_names(table)
     errors = positive_column(table, ERROR).fillna(settings.stress_drops.measurement_error_log10 or np.nan)
     return rows.assign(**{ERROR: errors}) if errors.notna().any() else rows
 
 
 def event_groups(rows: pd.DataFrame, log: Log) -> list[Group]:
-    why = "they have no stress drop above zero, nor a moment and corner frequency with a known k and β"
+    why = "they have no stress drop above zero, and none can be worked out from a moment and a corner frequency"
     rows = _usable(rows, rows["stress_drop_mpa"].notna(), why, log)
     rows = rows.assign(event=cluster_codes(rows["event_id"], len(rows))).reset_index(drop=True)
     if (events := rows["event"].nunique()) < len(rows):
         log.cautions.append(
-            f"The {len(rows):,} stress drops belong to {counted(events, 'event')}. An event counts once, by "
+            f"The {len(rows):,} stress drops belong to {counted(events, 'earthquake')}. Each counts once, by "
             "the geometric mean of its rows."
         )
     if ERROR in rows and len(lacking := rows[rows[ERROR].isna()]) and rows[ERROR].notna().any():
@@ -86,7 +95,10 @@ def histogram_groups(catalog: Catalog, conventions: Conventions, log: Log) -> li
     table = catalog.table
     rows = table[["lower_mpa", "upper_mpa", "count"]].astype(float)
     rows = rows.assign(
-        upper_mpa=rows["upper_mpa"].fillna(np.inf), group=group_names(table), source_row=table["source_row"]
+        upper_mpa=rows["upper_mpa"].fillna(np.inf),
+        group=group_names(table),
+        source_row=table["source_row"],
+        earthquake=earthquake_names(table),
     )
     is_bin = (rows["lower_mpa"] >= 0) & (rows["upper_mpa"] > rows["lower_mpa"]) & (rows["count"] >= 0)
     is_bin &= (rows["lower_mpa"] > 0) | np.isfinite(rows["upper_mpa"])
@@ -96,7 +108,9 @@ def histogram_groups(catalog: Catalog, conventions: Conventions, log: Log) -> li
     rows = rows.sort_values(["histogram", "lower_mpa"], kind="stable")
     _refuse_overlaps(rows, next(iter(catalog.sources), "The catalog"))
     if (rows["count"] % 1 != 0).any():
-        log.cautions.append("Some counts are not whole numbers. Every interval and test takes them as events.")
+        log.cautions.append(
+            "Some counts are not whole numbers. The intervals and tests still take them as numbers of earthquakes."
+        )
     return [Group(name, _bins(part)) for name, part in ({ALL: rows} | split(rows, "group", log)).items()]
 
 
@@ -116,6 +130,7 @@ def _event_group(name: str, rows: pd.DataFrame) -> Group:
         squares = (rows[ERROR] ** 2).groupby(rows["event"])
         errors = LN_10 * (np.sqrt(squares.sum()) / squares.size())[means.index].to_numpy()
     events = means.assign(stress_drop_mpa=np.exp(y), moment_nm=np.exp(means["moment_nm"]))
+    events["earthquake"] = rows.groupby("event")["earthquake"].first()
     return Group(name, Values(y, y.min(initial=np.inf), y.max(initial=-np.inf)), events, errors)
 
 
@@ -131,5 +146,5 @@ def _refuse_overlaps(rows: pd.DataFrame, file: str) -> None:
         first, second = before["source_row"][overlapping].iloc[0], rows["source_row"][overlapping].iloc[0]
         raise InputError(
             f"{file}: the bins in rows {first:.0f} and {second} overlap. If it holds several histograms, name the "
-            "column that tells them apart with group_by; otherwise correct the edges."
+            "column that tells them apart with --group-by (group_by in a config); otherwise correct the edges."
         )

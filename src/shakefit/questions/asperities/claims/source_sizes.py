@@ -55,26 +55,36 @@ def _square_fault() -> Claim:
     long = fault_of([6.0, 7.0], 1).length_km
     length_km = long[0] * (long[1] / long[0]) ** (magnitudes - 6)
     meeting = magnitudes[np.abs(length_km - fault_of(magnitudes, 1).width_km).argmin()]
-    note = "With a = 0.00936. The scan's 0.0936 gives lengths that never meet the width."
-    return compare(SOURCE, "Table 3, model 1: the magnitude below which L = W", "4.77", meeting, note=note)
+    note = "This takes the coefficient of length as 0.00936. The scan's 0.0936 gives lengths that never meet the width."
+    return compare(
+        SOURCE, "Table 3, model 1: the magnitude below which length equals width", "4.77", meeting, note=note
+    )
 
 
 def _geometry(table: pd.DataFrame) -> Iterator[Claim]:
-    for column, name in (("log_area_km2", "log A (km²)"), ("f1_hz", "f1 (Hz)"), ("f2_hz", "f2 (Hz)")):
+    names = {
+        "log_area_km2": "log area (km²)",
+        "f1_hz": "lower corner frequency (Hz)",
+        "f2_hz": "upper corner frequency (Hz)",
+    }
+    for column, name in names.items():
         for size_model, rows in table.groupby("model"):
             printed, computed = rows[column], rows[f"computed_{column}"]
             last_digit = np.where((printed < 0.1) & (column == "f1_hz"), 0.001, 0.01)
             allowed = np.maximum(last_digit, _TABLE_3_ROUNDING * printed.abs())
             missed = rows.loc[(computed - printed).abs() > allowed, "magnitude"]
-            note = "From Table 3 and eq 9, to one unit of the last digit or the 0.4% to which Table 3 is rounded."
+            note = (
+                "These follow from Table 3 and eq 9, and are judged to one unit of the last digit or to the 0.4% to "
+                "which Table 3 is rounded."
+            )
             note += f" It misses at M {_joined(missed, 'd')}." if len(missed) else ""
             claim = f"Table 4, model {size_model}: {name} at M 3 to 8"
             yield judge(SOURCE, claim, _joined(printed, "g"), _joined(computed, ".3g"), missed.empty, note=note)
 
 
 def _slip(table: pd.DataFrame) -> Iterator[Claim]:
-    groups = {f"model {number}: log ū (cm) at M 4 to 8": rows[1:] for number, rows in table.groupby("model")}
-    groups["models 1 to 4: log ū (cm) at M 3"] = table[table["magnitude"] == 3]
+    groups = {f"model {number}: log mean slip (cm) at M 4 to 8": rows[1:] for number, rows in table.groupby("model")}
+    groups["models 1 to 4: log mean slip (cm) at M 3"] = table[table["magnitude"] == 3]
     for name, rows in groups.items():
         low, high, computed = rows["log_slip_cm_low"], rows["log_slip_cm_high"], rows["computed_log_slip_cm"]
         yield judge(
@@ -83,7 +93,7 @@ def _slip(table: pd.DataFrame) -> Iterator[Claim]:
             ", ".join(f"{start:.2f} to {end:.2f}" for start, end in zip(low, high, strict=True)),
             _joined(computed, ".2f"),
             bool(computed.between(low - _SLIP_SLACK, high + _SLIP_SLACK).all()),
-            note=f"Eq 8 at R = H = 0, by one regression of the four. {APPROXIMATE} "
+            note=f"This is eq 8 at the fault itself, by one regression of the four. {APPROXIMATE} "
             f"Judged to within {_SLIP_SLACK} of the printed range.",
         )
 
@@ -95,24 +105,30 @@ def _moment(table: pd.DataFrame) -> Claim:
     misses = (computed - printed).abs().groupby(table["model"]).max()
     return judge(
         SOURCE,
-        "Table 4: log M0 (dyn·cm) as μAū",
+        "Table 4: log moment (dyn·cm) as rigidity × area × slip",
         f"{printed.min():.2f} to {printed.max():.2f}",
         f"{computed.min():.2f} to {computed.max():.2f}",
         bool(computed.between(table["log_moment_dyn_cm_low"], table["log_moment_dyn_cm_high"]).all()),
-        note=f"With the paper's μ, the four models miss by up to {_joined(misses, '.2f')}. The paper gives no other "
-        "recipe, so the printed moments are used as data.",
+        note=f"With the paper's rigidity, the four models miss by up to {_joined(misses, '.2f')} in log10. The paper "
+        "gives no other recipe, so the printed moments are used as data.",
     )
 
 
 def _slip_and_length(table: pd.DataFrame) -> Iterator[Claim]:
     slip_cm, large = 10 ** table["computed_log_slip_cm"], table["magnitude"] >= 7
-    note = f"Mean of the four models; the paper reads it off a plot. Scholz (1982) has 1.25 to 2. {APPROXIMATE}"
+    note = (
+        "This is the mean of the four models, and the paper reads it off a plot. Scholz (1982) has 1.25 to 2. "
+        f"{APPROXIMATE}"
+    )
     per_km = (slip_cm / table["length_km"])[large].mean()
     yield compare(SOURCE, "Slip over length at M 7 and 8 (cm/km)", "37.5", per_km, tolerance=0.1, note=note)
     smaller = table["magnitude"] <= 7
     for size in ("length", "width"):
         slope = np.polyfit(np.log10(table.loc[smaller, f"{size}_km"]), table.loc[smaller, "log_slip_cm"], 1)[0]
-        note = "Log-log slope in Table 4, M 3 to 7. A slope within 0.2 of 1 would count as linear."
+        note = (
+            "This is the slope on logarithmic axes in Table 4, from M 3 to 7. A slope within 0.2 of 1 would count as "
+            "linear."
+        )
         claim, curved = f"Slip against {size} below M 7", abs(slope - 1) > 0.2
         yield from resting_on(DATA, judge(SOURCE, claim, "not linear", f"slope {slope:.2f}", curved, note=note))
 
@@ -121,12 +137,19 @@ def _counts_and_slopes() -> Iterator[Claim]:
     for magnitude, printed in ((7, 10), (8, 100)):
         counts = [float(stresses.asperity_count(fault_of(magnitude, each).area_km2)) for each in SIZE_MODELS]
         holds = all(0.5 <= count / printed <= 2 for count in counts)
-        note = "The four models. The paper gives an order of magnitude; judged to within a factor 2."
+        note = "The range is over the four models. The paper gives an order of magnitude, so a factor of 2 is allowed."
         computed = f"{min(counts):.0f} to {max(counts):.0f}"
         yield judge(SOURCE, f"Asperities at M {magnitude}", f"about {printed}", computed, holds, note=note)
         computed = f"{1 / max(counts):.3f} to {1 / min(counts):.3f}"
         yield identity(
-            judge(SOURCE, f"Rate reduction 1/N at M {magnitude}", f"about {1 / printed}", computed, holds, note=note)
+            judge(
+                SOURCE,
+                f"Factor on the rate of earthquakes at M {magnitude}",
+                f"about {1 / printed}",
+                computed,
+                holds,
+                note=note,
+            )
         )
     magnitudes = np.arange(400, 700) / 100
     single = [
@@ -138,15 +161,15 @@ def _counts_and_slopes() -> Iterator[Claim]:
         "5.5",
         float(np.mean(single)),
         tolerance=0.05,
-        note="Mean of the four models; the paper says 'about'.",
+        note="This is the mean of the four models. The paper says 'about'.",
     )
     for side, at, figure in (("above", 7.0, 0.8), ("below", 3.2, 1.1)):
         slopes = [float(magnitude_frequency_slope(at, each)) for each in SIZE_MODELS[1:]]
         yield judge(
             SOURCE,
-            f"Magnitude-frequency slope b + d {side} M*",
+            f"Magnitude-frequency slope {side} the magnitude M* at which it changes",
             f"about {figure}",
             f"{min(slopes):.2f} to {max(slopes):.2f}",
             all(abs(slope - figure) <= 0.1 for slope in slopes),
-            note="Models 2 to 4, each judged to within 0.1. Model 1's width is not a power law.",
+            note="Models 2 to 4 are each judged to within 0.1. Model 1's width is not a power law.",
         )

@@ -17,7 +17,10 @@ from shakefit.questions.papers.claim import DATA, Claim, compare, identity, judg
 from shakefit.questions.question import Checked
 from shakefit.report.blocks import Figure, Layer, Line, Panel, Points, Section
 
-_ONE_REGRESSION = f"σ is the peak of the one printed regression at R = H = 0; the paper used four. {APPROXIMATE}"
+_ONE_REGRESSION = (
+    "The stress is read from the peak of the one printed regression at the fault, where the paper used four. "
+    f"{APPROXIMATE}"
+)
 
 
 def claims() -> Checked:
@@ -39,12 +42,15 @@ def _strain(rows: pd.DataFrame, shape_factor: FloatArray | float) -> FloatArray:
 def _strain_drop(rows: pd.DataFrame) -> Iterator[Claim]:
     log_strain = np.log10(_strain(rows, stresses.shape_factor("empirical", rows["magnitude"])))
     slope, intercept = np.polyfit(rows["log_moment_dyn_cm"], log_strain, 1)
-    note = "Least squares on Table 4, four models, M 3 to 7. The paper does not say which points it fitted."
-    yield compare(SOURCE, "Eq 18, slope of log strain drop on log M0", "0.382", slope, note=note)
+    note = (
+        "This is least squares on the four models of Table 4, from M 3 to 7. The paper does not say which points it "
+        "fitted."
+    )
+    yield compare(SOURCE, "Eq 18, slope of log strain drop on log moment", "0.382", slope, note=note)
     yield compare(SOURCE, "Eq 18, intercept", "-12.78", intercept, note=note)
     for magnitude, printed in ((3, -5), (7, -3)):
         computed = log_strain[rows["magnitude"] == magnitude].mean()
-        note = "From Table 4. The paper gives an order of magnitude; judged to within half of one."
+        note = "It follows from Table 4. The paper gives an order of magnitude, so half of one is allowed."
         claim = f"Strain drop at M {magnitude}"
         yield judge(
             SOURCE, claim, f"about 1e{printed}", f"{10**computed:.1e}", abs(computed - printed) <= 0.5, note=note
@@ -63,8 +69,8 @@ def _asperities(table: pd.DataFrame) -> Checked:
     rms_bar = (growth * whole[["dynamic_bar"]].to_numpy()).sum() / (growth**2).sum()
     spectrum, eq_19 = (", ".join(f"{bar:.0f}" for bar in whole[name]) for name in ("dynamic_bar", "model_1_bar"))
     note = (
-        f"Eq 19 through the origin, four models, M 6 to 8. At M 6, 7 and 8 the spectrum gives {spectrum} bar, and eq "
-        f"19 for model 1 gives {eq_19}. {_ONE_REGRESSION}"
+        "Eq 19 is fitted through the origin to the four models, from M 6 to 8. At M 6, 7 and 8 the spectrum gives "
+        f"{spectrum} bar, and eq 19 for model 1 gives {eq_19}. {_ONE_REGRESSION}"
     )
     yield compare(SOURCE, "rms stress of asperities (bar)", "100", rms_bar, tolerance=0.2, note=note)
 
@@ -77,14 +83,14 @@ def _section(table: pd.DataFrame, curves: pd.DataFrame) -> Section:
         Line(magnitude, first["computed_log_slip_cm"], "From the regression"),
     ]
     stress = [
-        Line(curves["magnitude"], curves["model_1_bar"], "Eq 19, model 1", colour=1, style="dashed"),
+        Line(curves["magnitude"], curves["model_1_bar"], "His asperities (eq 19, model 1)", colour=1, style="dashed"),
         Line(curves["magnitude"], curves["dynamic_bar"], "From the regression"),
     ]
     figure = Figure(
         "trifunac_slip_and_stress",
         "Slip and stress from the spectrum at the fault",
         "Where the line meets the paper's values, they reproduce. The paper used four regressions and prints one, "
-        "and its attenuation A0(T) is approximated here.",
+        "and its decay with distance is approximated here.",
         [Panel("Magnitude", "log10 mean slip (cm)", slip), Panel("Magnitude", "Stress (bar)", stress)],
     )
     return Section("Trifunac (1997): slip and stress", figures=[figure])
@@ -93,9 +99,14 @@ def _section(table: pd.DataFrame, curves: pd.DataFrame) -> Section:
 def _joyner(rows: pd.DataFrame) -> Claim:
     log_stress = np.log10(stresses.dynamic_stress_mpa(rows["magnitude"]))
     slope = np.polyfit(rows["log_area_km2"] / 2, log_stress, 1)[0]
-    note = f"Log-log slope, M 5 to 8; Joyner's hypothesis is 1. {_ONE_REGRESSION}"
+    note = f"This is the slope on logarithmic axes from M 5 to 8, where Joyner's hypothesis is 1. {_ONE_REGRESSION}"
     return judge(
-        SOURCE, "Growth of stress with sqrt(WL)", "less than linear", f"slope {slope:.2f}", 0 < slope < 1, note=note
+        SOURCE,
+        "Growth of stress with the square root of fault area",
+        "less than linear",
+        f"slope {slope:.2f}",
+        0 < slope < 1,
+        note=note,
     )
 
 
@@ -104,10 +115,10 @@ def _circular_shape() -> Claim:
     strain = float(crack_stress_drop_mpa(slip_m, radius_km, rigidity_gpa)) / 1e3
     return compare(
         SOURCE,
-        "Table 5: C0 of a circular fault",
+        "Table 5: shape factor C0 of a circular fault",
         f"{stresses.CLASSICAL_SHAPE_FACTORS['circular']:.3f}",
         float(stresses.strain_drop(slip_m, 2 * radius_km, 1.0)) / strain,
-        note="Printed as 8/(7π). From Brune's crack, with W its diameter.",
+        note="It is printed as 8/(7π), and computed from Brune's crack with its diameter as the width.",
     )
 
 
@@ -118,7 +129,10 @@ def _shape_and_rigidity(table: pd.DataFrame) -> Iterator[Claim]:
     trend = stresses.strain_drop_trend(moment_from_magnitude_nm(rows["magnitude"], PAPERS_MOMENT_CONSTANT))
     checks = {
         "Shape factor C0* by eq 15, M 3 to 7": (shape, [0.4, 0.5, 0.65, 0.85, 1.6]),
-        "Rigidity from σ and eq 18, M 3 to 7 (GPa)": (stress_mpa / trend / 1e3, [50.0, 40.0, 30.0, 20.0, 10.0]),
+        "Rigidity from the stress and eq 18, M 3 to 7 (GPa)": (
+            stress_mpa / trend / 1e3,
+            [50.0, 40.0, 30.0, 20.0, 10.0],
+        ),
     }
     for claim, (values, printed) in checks.items():
         computed = pd.Series(values, rows.index).groupby(rows["magnitude"]).mean()
@@ -136,6 +150,6 @@ def _apparent_stress(table: pd.DataFrame) -> Iterator[Claim]:
     for magnitude, printed in ((3, "10"), (8, "20")):
         moment_nm = 10 ** table.loc[table["magnitude"] == magnitude, "log_moment_dyn_cm"].mean() / DYN_CM_PER_NM
         apparent_mpa = stresses.apparent_stress_mpa(magnitude, moment_nm, stresses.assumed_rigidity_mpa(magnitude))
-        note = "Eq 22b with Table 4's moments and the paper's μ, taking M for Ms."
+        note = "This is eq 22b with Table 4's moments and the paper's rigidity, taking M as the surface-wave magnitude."
         claim = f"Apparent stress at M {magnitude} (bar)"
         yield compare(SOURCE, claim, printed, float(apparent_mpa) * BAR_PER_MPA, tolerance=0.2, note=note)
