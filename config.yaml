@@ -81,37 +81,38 @@ hazard:
 #   group_by: A column whose values split the rows into groups.
 
 # Keys of an entry under 'hazard', which gets a report of its own:
-#   seismicity: A seismicity catalog of this study: gives ν and the rate.
-#   stress_drops: A stress-drop catalog of this study: gives α and its range.
+#   seismicity: A seismicity catalog of this study, which gives nu and the rate.
+#   stress_drops: A stress-drop catalog of this study, which gives alpha and its range.
 #   stress_drop_group: The group of the stress-drop catalog to use. The default is "all".
-#   nu: ν: fault sizes have density l^(−ν). It is 1 + 2b.
-#   nu_se: Standard error of ν, for the band.
-#   alpha: α: stress drops have density p^(α−1).
-#   alpha_se: Standard error of α, for the band.
-#   rate_per_year: Yearly number of earthquakes above rate_magnitude.
+#   nu: The number of sources falls as their radius to this power, ν. It is 1 + 2b.
+#   nu_se: The standard error of nu, for the intervals.
+#   alpha: The number of sources goes as their stress drop to the power α − 1.
+#   alpha_se: The standard error of alpha, for the intervals.
+#   rate_per_year: The yearly number of earthquakes above rate_magnitude.
 #   rate_magnitude: The magnitude that rate_per_year is above.
-#   rate_se_per_year: Standard error of the rate, for the band.
-#   rate_area_km2: The area that the rate was counted in, to scale it to the ring's; catalog: the box around the
-#       catalog's epicentres. null: the whole rate falls in the source.
-#   log10_d_cgs: log10 of Caputo's D (cm, dyn/cm², years), in place of a rate.
-#   min_stress_drop_mpa: p1. null: the catalog's, else Caputo's 0.05.
-#   max_stress_drop_mpa: p2. null: the catalog's, else Caputo's 50.
-#   min_size_km: l1, the smallest source radius. The default is 0.0.
-#   max_size_km: l2, the largest source radius. The default is 50.0.
-#   min_magnitude: Leave out smaller earthquakes. null: 4, but with log10_d_cgs count them all, as Caputo does.
-#   distance_km: Epicentral distance of a point source.
-#   inner_radius_km: Inner radius of a ring of epicentres.
-#   outer_radius_km: Outer radius of that ring.
-#   sector_deg: The ring's opening angle; it sets the ring's area. The default is 360.0.
-#   depth_km: Depth of the sources. The default is 0.0.
-#   density_g_cm3: Density, ρ. The default is 2.8.
-#   quality_factor: Anelastic quality factor, Q. The default is 300.0.
-#   moment_constant: d in log10 M0 [dyn·cm] = 1.5 M + d. The default is 16.05.
+#   rate_se_per_year: The standard error of the rate, for the intervals.
+#   rate_area_km2: The area that the rate was counted in, to scale it to the ring's. With catalog, it is the box
+#       around the epicentres. With null, the whole rate falls in the source.
+#   log10_d_cgs: log10 of Caputo's constant D (in cm, dyn/cm² and years), in place of a rate.
+#   min_stress_drop_mpa: The smallest stress drop. With null, it is the catalog's, or else Caputo's 0.05.
+#   max_stress_drop_mpa: The largest stress drop. With null, it is the catalog's, or else Caputo's 50.
+#   min_size_km: The smallest source radius. The default is 0.0.
+#   max_size_km: The largest source radius. The default is 50.0.
+#   min_magnitude: Leave out smaller earthquakes. With null it is 4, but with log10_d_cgs all count, as in Caputo.
+#   distance_km: The epicentral distance of a point source.
+#   inner_radius_km: The inner radius of a ring of epicentres.
+#   outer_radius_km: The outer radius of that ring.
+#   sector_deg: The ring's opening angle, which sets its area. The default is 360.0.
+#   depth_km: The depth of the sources. The default is 0.0.
+#   density_g_cm3: The density of the rock. The default is 2.8.
+#   quality_factor: The anelastic quality factor, Q. The default is 300.0.
+#   moment_constant: The constant d in log10 moment [dyn·cm] = 1.5 magnitude + d. The default is 16.05.
 #   a_rms_cm_s2: The rms acceleration whose return period is asked for. The default is 50.0.
-#   return_periods_years: Return periods whose rms acceleration is asked for. The default is [50.0, 475.0, 2475.0].
+#   return_periods_years: The return periods whose rms acceleration is asked for. The default is [50.0, 475.0,
+#       2475.0].
 #   exposure_years: The time for which chances of exceedance are given. The default is 50.0.
-#   draws: Draws of ν, α and the rate behind the band. The default is 400.
-#   seed: Seed of those draws and of the simulated catalog. The default is 0.
+#   draws: The number of random draws of nu, alpha and the rate behind the intervals. The default is 400.
+#   seed: The seed of those draws and of the simulated catalogs. The default is 0.
 
 # Whether to recompute the six papers' printed figures. With null, only a study of their catalogs does.
 check_papers: null
@@ -196,22 +197,23 @@ calibration:
 
 # Stress-drop distributions.
 stress_drops:
-  # The k in f0 = kβ/r behind the catalog's stress drops. null: its layout's, if known.
+  # The constant k behind the catalog's stress drops, in corner frequency = k × shear-wave speed / radius. With
+  # null, it is the layout's, if known.
   k: null
-  # The β behind the catalog's stress drops. null: its layout's, if known.
+  # The shear-wave speed behind them. With null, it is the layout's, if known.
   shear_velocity_km_s: null
-  # Convert stress drops to this k (Brune 0.372, Madariaga 0.21). null: leave them.
+  # Convert the stress drops to this k: 0.372 for Brune, 0.21 for Madariaga. With null, they stay as they are.
   target_k: null
-  # Convert stress drops to this β. null: leave them.
+  # Convert the stress drops to this shear-wave speed. With null, they stay as they are.
   target_shear_velocity_km_s: null
-  # Where the two laws' likelihoods start. null: the smallest value, or the first bin edge above 0.
+  # Where the range of the two laws starts. With null, it is the smallest value, or the first bin edge above 0.
   lower_bound_mpa: null
-  # Where they end. null: the largest value, or the last bin edge.
+  # Where that range ends. With null, it is the largest value, or the last bin edge.
   upper_bound_mpa: null
-  # The power law is preferred when it beats every log-normal up to this width.
+  # To be preferred, the power law must beat every log-normal up to this standard deviation in log10.
   widest_log10_sd: 1.0
   # The standard error of log10 of a stress drop, for rows with no stress_drop_log10_error of their own. Both laws
-  # are then fitted through it. null: none.
+  # then allow for it.
   measurement_error_log10: null
 
 # Regressions on a records catalog.
@@ -254,69 +256,71 @@ waveforms:
 
 # Trifunac's spectra and asperities.
 spectra:
-  # Soil under the stations: rock, stiff or deep. A column `soil` wins.
+  # The soil under the stations: rock, stiff or deep. A column of this name wins.
   soil: rock
-  # Depth of sediments under the stations. A column of this name wins.
+  # The depth of sediments under the stations. A column of this name wins.
   sediment_depth_km: 0.0
-  # Focal depth for the regression's attenuation, where none is given.
+  # The focal depth that Trifunac's regression takes where a record has none.
   focal_depth_km: 10.0
-  # For the near-field spectrum: circular, elliptical, dip_slip or strike_slip.
+  # The fault's shape in the near-field spectrum: circular, elliptical, dip_slip or strike_slip.
   fault_geometry: circular
-  # ν of an elliptical fault, whose η is 2/ν.
+  # Trifunac's factor ν for an elliptical fault, from 1 to 2. The rise time goes as 2/ν.
   ellipse_factor: 1.5
   # Which of the four source-size models gives length and width from magnitude.
   size_model: 3
-  # Area of the largest single asperity, A0.
+  # The area of the largest single asperity.
   asperity_area_km2: 16.0
-  # C0 in ū = C0 σ W/μ: empirical (C0*), circular, dip_slip, strike_slip_surface, strike_slip_buried.
+  # The factor in mean slip = factor × strain drop × width: empirical (Trifunac's own), circular, dip_slip,
+  # strike_slip_surface or strike_slip_buried.
   shape_factor: empirical
-  # μ between stress and strain: medium (ρβ²), or paper (40 GPa at M 3 to 10 GPa at M 6).
+  # The rigidity between stress and strain: medium takes it from the density and the shear-wave speed, and paper
+  # takes Trifunac's 40 GPa at magnitude 3 to 10 GPa at 6.
   rigidity: medium
 
 # Slip against length.
 scaling:
-  # Rigidity μ, for static and dynamic stress drops.
+  # The rigidity behind static and dynamic stress drops.
   rigidity_gpa: 30.0
-  # C in Δσ = C μ ū / W, for ruptures whose stress drop is not given.
+  # A stress drop that is not given is this factor × rigidity × mean slip / width.
   shape_factors:
-    # Scholz's value.
+    # This is Scholz's value.
     strike_slip: 0.3
-    # Scholz's value.
+    # This is Scholz's value.
     thrust: 0.6
-    # Scholz gives none; this is his value for the other dip slip.
+    # Scholz gives none, so this is his value for thrusts.
     normal: 0.6
-    # Oblique or unknown. Scholz gives none; this is midway.
+    # For oblique or unknown mechanisms Scholz gives none, so this is midway.
     other: 0.45
-  # Error of log slip over error of log length, in the errors-in-both fit.
+  # The error of log slip divided by that of log length, in the fit that allows for both.
   error_ratio: 1.0
-  # An outlying M0/(L W ū) is flagged once it is this factor from its mechanism's median.
+  # A rupture's implied rigidity is flagged only if it is this factor from its mechanism's median.
   rigidity_tolerance: 1.25
-  # h0. A rupture is large, in Scholz's sense, once its radius passes h0 / (2 sin dip).
+  # A rupture is large, in Scholz's sense, once its radius passes this depth / (2 sin dip).
   seismogenic_depth_km: 15.0
   # The dip in that rule.
   dip_deg: 90.0
 
 # b-values of seismicity catalogs.
 b_value:
-  # Magnitude of completeness: a number, b_stability or maximum_curvature.
+  # The magnitude of completeness, Mc, or the way to find it: b_stability or maximum_curvature.
   mc: b_stability
-  # Round magnitudes to this step. 0: take them as continuous. null: detected.
+  # Round magnitudes to this step. With 0 they are continuous, and with null the step is detected.
   bin_width: null
   # Which b is the result: maximum_likelihood, or b_positive for aftershocks.
   estimator: maximum_likelihood
-  # The fewest magnitudes, or differences, that a b is fitted to.
+  # The fewest magnitudes, or rises in magnitude, that a b-value is fitted to.
   min_events: 30
   # The span of Mc over which b must be stable.
   stability_range: 0.5
-  # Added to the commonest magnitude to give Mc by maximum curvature.
+  # Maximum curvature adds this to the commonest magnitude to give Mc.
   curvature_correction: 0.2
   # The smallest rise in magnitude that b-positive counts.
   min_difference: 0.2
   # The fewest earthquakes in a window of b against time.
   window_events: 100
-  # The time that the catalog covers, for its rate. null: first to last earthquake.
+  # The time that the catalog covers. With null, it runs from the first earthquake to the last.
   years: null
-  # Bootstrap samples for the error of Mc. 0: none.
+  # The number of bootstrap samples for the error of Mc. With 0, there is no bootstrap.
   resamples: 200
-  # Seed of the bootstrap.
+  # The seed of the bootstrap.
   seed: 0

@@ -196,7 +196,7 @@ def test_the_report_draws_the_worst_and_a_sample_with_their_windows(listed):
     assert (window.value, window.until) == pytest.approx((15, 15 + shown["window_s"].iloc[0]))
     assert np.abs(line.y).max() == pytest.approx(70)
     assert "clipped" in spectrum.title
-    assert [layer.label for layer in spectrum.layers[:2]] == ["Record", "Model"]
+    assert [layer.label for layer in spectrum.layers[:2]] == ["Recorded", "Brune's model"]
     assert results.tables["response_spectra"].groupby("record").size().tolist() == [100] * 12
 
 

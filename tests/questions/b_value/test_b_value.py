@@ -138,7 +138,7 @@ def test_dates_alone_do_not_order_a_busy_catalog(run):
         ({}, {"mc": 2.03}, "the next one, 2.1, is used"),
         ({}, {"mc": 1.0}, "below the smallest magnitude"),
         ({}, {"bin_width": 0.01}, "biases b"),
-        ({"magnitude": np.linspace(1, 3, 4000)}, {}, "stable at no threshold"),
+        ({"magnitude": np.linspace(1, 3, 4000)}, {}, "keeps changing with the smallest"),
         ({"magnitude_type": ["ML", "Mw"] * 2000}, {}, "several types"),
         ({"magnitude": lambda frame: frame["magnitude"] + np.tile([0, 0.03], 2000)}, {}, "precision is mixed"),
         ({"time": lambda frame: frame["time"].where(frame.index > 9)}, {}, "10 of 4,000 earthquakes have no time"),

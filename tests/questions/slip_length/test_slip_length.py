@@ -61,7 +61,7 @@ def test_inconsistent_rows_are_flagged_and_kept(scholz):
     assert flagged["implied_rigidity_gpa"].tolist() == pytest.approx([20, 72, 43], abs=0.5)
     assert results.summary["scaling"]["all"]["n"] == 26
     assert any("(San Francisco 1906; " in caution for caution in results.cautions)
-    assert "strike-slip rupture slips 1.23 (0.890 to 1.71) cm" in sections[0].findings[0]
+    assert "strike-slip rupture slips 1.23 (0.89 to 1.71) cm" in sections[0].findings[0]
     assert "Scholz (1982) has 1.25 cm and 2 cm" in sections[0].findings[0]
 
 

@@ -17,26 +17,39 @@ class BValueSettings(Section):
     """b-values of seismicity catalogs."""
 
     mc: float | Literal["b_stability", "maximum_curvature"] = Field(
-        "b_stability", description="Magnitude of completeness: a number, b_stability or maximum_curvature."
+        "b_stability",
+        description="The magnitude of completeness, Mc, or the way to find it: b_stability or maximum_curvature.",
     )
     bin_width: float | None = Field(
-        None, ge=0, le=1, description="Round magnitudes to this step. 0: take them as continuous. null: detected."
+        None,
+        ge=0,
+        le=1,
+        description="Round magnitudes to this step. With 0 they are continuous, and with null the step is detected.",
     )
     estimator: Literal["maximum_likelihood", "b_positive"] = Field(
         "maximum_likelihood", description="Which b is the result: maximum_likelihood, or b_positive for aftershocks."
     )
-    min_events: int = Field(30, ge=3, description="The fewest magnitudes, or differences, that a b is fitted to.")
+    min_events: int = Field(
+        30, ge=3, description="The fewest magnitudes, or rises in magnitude, that a b-value is fitted to."
+    )
     stability_range: float = Field(0.5, gt=0, le=5, description="The span of Mc over which b must be stable.")
     curvature_correction: float = Field(
-        0.2, ge=0, le=5, description="Added to the commonest magnitude to give Mc by maximum curvature."
+        0.2, ge=0, le=5, description="Maximum curvature adds this to the commonest magnitude to give Mc."
     )
     min_difference: float = Field(0.2, gt=0, le=5, description="The smallest rise in magnitude that b-positive counts.")
     window_events: int = Field(100, ge=10, description="The fewest earthquakes in a window of b against time.")
     years: float | None = Field(
-        None, gt=0, description="The time that the catalog covers, for its rate. null: first to last earthquake."
+        None,
+        gt=0,
+        description="The time that the catalog covers. With null, it runs from the first earthquake to the last.",
     )
-    resamples: int = Field(200, ge=0, le=10_000, description="Bootstrap samples for the error of Mc. 0: none.")
-    seed: int = Field(0, ge=0, description="Seed of the bootstrap.")
+    resamples: int = Field(
+        200,
+        ge=0,
+        le=10_000,
+        description="The number of bootstrap samples for the error of Mc. With 0, there is no bootstrap.",
+    )
+    seed: int = Field(0, ge=0, description="The seed of the bootstrap.")
 
     @field_validator("mc", mode="before")
     @classmethod

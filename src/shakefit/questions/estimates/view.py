@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from shakefit.questions.estimates import Estimates
 from shakefit.questions.result import Fit
 from shakefit.report.blocks import Band, Layer, Line, Points
-from shakefit.report.wording import ABSENT, with_interval
+from shakefit.report.wording import ABSENT, to_its_precision, with_interval
 
 
-def stated(fit: Fit | None, digits: int = 3, scale: float = 1.0) -> str:
-    """The estimate with its 95% interval, times `scale`."""
+def stated(fit: Fit | None, digits: int | None = None, scale: float = 1.0) -> str:
+    """The estimate with its 95% interval, times `scale`. Without `digits`, the interval's width sets the decimals."""
     return _converted(fit, digits, lambda value: value * scale)
 
 
@@ -22,12 +22,12 @@ def as_factor(fit: Fit | None, digits: int = 3, scale: float = 1.0) -> str:
     return _converted(fit, digits, lambda value: 10 ** (value * scale))
 
 
-def _converted(fit: Fit | None, digits: int, convert: Callable[[np.float64], float]) -> str:
+def _converted(fit: Fit | None, digits: int | None, convert: Callable[[np.float64], float]) -> str:
     if fit is None:
         return ABSENT
     with np.errstate(over="ignore"):
         estimate, low, high = map(convert, np.array([fit.estimate, fit.low, fit.high], dtype=float))
-    return with_interval(estimate, low, high, digits)
+    return with_interval(estimate, low, high, digits) if digits else to_its_precision(estimate, low, high)
 
 
 def headed(frame: pd.DataFrame, headers: Mapping[str, str]) -> pd.DataFrame:

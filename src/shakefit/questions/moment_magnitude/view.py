@@ -69,7 +69,7 @@ def _table(result: MomentMagnitude, ranked: list[str]) -> Table:
             "Scale": scale,
             "Earthquakes": result.moment_magnitude[scale].n,
             "Slope": stated(slope),
-            "Intercept": stated(intercept, 4),
+            "Intercept": stated(intercept),
             "Standard deviation (log10)": result.moment_magnitude[scale].log10_sd,
             "Moment over Trifunac's": as_factor(offset, 2),
         }

@@ -27,54 +27,73 @@ CAPUTO_CALIFORNIA: dict[str, Any] = {
 class HazardEntry(Section):
     """A return-period study after Caputo (1980). A value given here wins over a catalog's."""
 
-    seismicity: str | None = Field(None, description="A seismicity catalog of this study: gives ν and the rate.")
-    stress_drops: str | None = Field(None, description="A stress-drop catalog of this study: gives α and its range.")
+    seismicity: str | None = Field(None, description="A seismicity catalog of this study, which gives nu and the rate.")
+    stress_drops: str | None = Field(
+        None, description="A stress-drop catalog of this study, which gives alpha and its range."
+    )
     stress_drop_group: str = Field("all", description="The group of the stress-drop catalog to use.")
 
-    nu: float | None = Field(None, gt=1, le=10, description="ν: fault sizes have density l^(−ν). It is 1 + 2b.")
-    nu_se: float | None = Field(None, ge=0, le=3, description="Standard error of ν, for the band.")
-    alpha: float | None = Field(None, ge=-10, le=10, description="α: stress drops have density p^(α−1).")
-    alpha_se: float | None = Field(None, ge=0, le=3, description="Standard error of α, for the band.")
-    rate_per_year: Positive | None = Field(None, description="Yearly number of earthquakes above rate_magnitude.")
+    nu: float | None = Field(
+        None, gt=1, le=10, description="The number of sources falls as their radius to this power, ν. It is 1 + 2b."
+    )
+    nu_se: float | None = Field(None, ge=0, le=3, description="The standard error of nu, for the intervals.")
+    alpha: float | None = Field(
+        None, ge=-10, le=10, description="The number of sources goes as their stress drop to the power α − 1."
+    )
+    alpha_se: float | None = Field(None, ge=0, le=3, description="The standard error of alpha, for the intervals.")
+    rate_per_year: Positive | None = Field(None, description="The yearly number of earthquakes above rate_magnitude.")
     rate_magnitude: float | None = Field(None, ge=-5, le=10, description="The magnitude that rate_per_year is above.")
-    rate_se_per_year: float | None = Field(None, ge=0, description="Standard error of the rate, for the band.")
+    rate_se_per_year: float | None = Field(None, ge=0, description="The standard error of the rate, for the intervals.")
     rate_area_km2: Positive | Literal["catalog"] | None = Field(
         None,
-        description="The area that the rate was counted in, to scale it to the ring's; catalog: the box around the "
-        "catalog's epicentres. null: the whole rate falls in the source.",
+        description=(
+            "The area that the rate was counted in, to scale it to the ring's. With catalog, it is the box around the "
+            "epicentres. With null, the whole rate falls in the source."
+        ),
     )
     log10_d_cgs: float | None = Field(
-        None, ge=-100, le=100, description="log10 of Caputo's D (cm, dyn/cm², years), in place of a rate."
+        None,
+        ge=-100,
+        le=100,
+        description="log10 of Caputo's constant D (in cm, dyn/cm² and years), in place of a rate.",
     )
 
-    min_stress_drop_mpa: Positive | None = Field(None, description="p1. null: the catalog's, else Caputo's 0.05.")
-    max_stress_drop_mpa: Positive | None = Field(None, description="p2. null: the catalog's, else Caputo's 50.")
-    min_size_km: float = Field(0.0, ge=0, description="l1, the smallest source radius.")
-    max_size_km: Positive = Field(50.0, description="l2, the largest source radius.")
+    min_stress_drop_mpa: Positive | None = Field(
+        None, description="The smallest stress drop. With null, it is the catalog's, or else Caputo's 0.05."
+    )
+    max_stress_drop_mpa: Positive | None = Field(
+        None, description="The largest stress drop. With null, it is the catalog's, or else Caputo's 50."
+    )
+    min_size_km: float = Field(0.0, ge=0, description="The smallest source radius.")
+    max_size_km: Positive = Field(50.0, description="The largest source radius.")
     min_magnitude: float | None = Field(
         None,
         ge=-5,
         le=10,
-        description="Leave out smaller earthquakes. null: 4, but with log10_d_cgs count them all, as Caputo does.",
+        description="Leave out smaller earthquakes. With null it is 4, but with log10_d_cgs all count, as in Caputo.",
     )
 
-    distance_km: Positive | None = Field(None, description="Epicentral distance of a point source.")
-    inner_radius_km: float | None = Field(None, ge=0, description="Inner radius of a ring of epicentres.")
-    outer_radius_km: Positive | None = Field(None, description="Outer radius of that ring.")
-    sector_deg: float = Field(360.0, gt=0, le=360, description="The ring's opening angle; it sets the ring's area.")
-    depth_km: float = Field(0.0, ge=0, description="Depth of the sources.")
+    distance_km: Positive | None = Field(None, description="The epicentral distance of a point source.")
+    inner_radius_km: float | None = Field(None, ge=0, description="The inner radius of a ring of epicentres.")
+    outer_radius_km: Positive | None = Field(None, description="The outer radius of that ring.")
+    sector_deg: float = Field(360.0, gt=0, le=360, description="The ring's opening angle, which sets its area.")
+    depth_km: float = Field(0.0, ge=0, description="The depth of the sources.")
 
-    density_g_cm3: Positive = Field(2.8, description="Density, ρ.")
-    quality_factor: Positive = Field(300.0, description="Anelastic quality factor, Q.")
-    moment_constant: float = Field(16.05, ge=15, le=17, description="d in log10 M0 [dyn·cm] = 1.5 M + d.")
+    density_g_cm3: Positive = Field(2.8, description="The density of the rock.")
+    quality_factor: Positive = Field(300.0, description="The anelastic quality factor, Q.")
+    moment_constant: float = Field(
+        16.05, ge=15, le=17, description="The constant d in log10 moment [dyn·cm] = 1.5 magnitude + d."
+    )
 
     a_rms_cm_s2: float = Field(50.0, ge=1e-3, description="The rms acceleration whose return period is asked for.")
     return_periods_years: list[Positive] = Field(
-        [50.0, 475.0, 2475.0], description="Return periods whose rms acceleration is asked for."
+        [50.0, 475.0, 2475.0], description="The return periods whose rms acceleration is asked for."
     )
     exposure_years: Positive = Field(50.0, description="The time for which chances of exceedance are given.")
-    draws: int = Field(400, ge=40, le=20_000, description="Draws of ν, α and the rate behind the band.")
-    seed: int = Field(0, ge=0, description="Seed of those draws and of the simulated catalog.")
+    draws: int = Field(
+        400, ge=40, le=20_000, description="The number of random draws of nu, alpha and the rate behind the intervals."
+    )
+    seed: int = Field(0, ge=0, description="The seed of those draws and of the simulated catalogs.")
 
     @property
     def catalogs(self) -> list[str]:

@@ -139,8 +139,8 @@ def _aspect_ratio_claims(result: SlipLength) -> Iterator[Claim]:
         "very clear",
         f"r = {_with_interval(clear, '.2f')}",
         clear.estimate > 0 and not interval_holds(clear, 0),
-        note="The claim holds if the 95% interval lies above 0. Both quantities are divided by the width, which adds to "
-        "their correlation.",
+        note="The claim holds if the 95% interval lies above 0. Both quantities are divided by the width, which adds "
+        "to their correlation.",
     )
     yield judge(
         SOURCE,
@@ -195,8 +195,8 @@ def _crack_claim() -> Claim:
         "Eq 1: constant in the moment of a small earthquake",
         f"{printed:.3f}",
         computed,
-        note="For a stress drop Δσ, the scan multiplies area^1.5 by (16 Δσ / 7π)^1.5, which is not a moment. A circular "
-        "crack gives 16 Δσ / (7 π^1.5).",
+        note="For a stress drop Δσ, the scan multiplies area^1.5 by (16 Δσ / 7π)^1.5, which is not a moment. A "
+        "circular crack gives 16 Δσ / (7 π^1.5).",
     )
 
 

@@ -9,27 +9,33 @@ from shakefit.core.config.physics import Physics
 class ShapeFactors(Section):
     """C in Δσ = C μ ū / W, by mechanism."""
 
-    strike_slip: float = Field(0.3, gt=0, description="Scholz's value.")
-    thrust: float = Field(0.6, gt=0, description="Scholz's value.")
-    normal: float = Field(0.6, gt=0, description="Scholz gives none; this is his value for the other dip slip.")
-    other: float = Field(0.45, gt=0, description="Oblique or unknown. Scholz gives none; this is midway.")
+    strike_slip: float = Field(0.3, gt=0, description="This is Scholz's value.")
+    thrust: float = Field(0.6, gt=0, description="This is Scholz's value.")
+    normal: float = Field(0.6, gt=0, description="Scholz gives none, so this is his value for thrusts.")
+    other: float = Field(
+        0.45, gt=0, description="For oblique or unknown mechanisms Scholz gives none, so this is midway."
+    )
 
 
 class ScalingSettings(Section):
     """Slip against length."""
 
-    rigidity_gpa: float = Field(30.0, gt=0, description="Rigidity μ, for static and dynamic stress drops.")
+    rigidity_gpa: float = Field(30.0, gt=0, description="The rigidity behind static and dynamic stress drops.")
     shape_factors: ShapeFactors = Field(
-        ShapeFactors(), description="C in Δσ = C μ ū / W, for ruptures whose stress drop is not given."
+        ShapeFactors(), description="A stress drop that is not given is this factor × rigidity × mean slip / width."
     )
     error_ratio: float = Field(
-        1.0, gt=0, description="Error of log slip over error of log length, in the errors-in-both fit."
+        1.0, gt=0, description="The error of log slip divided by that of log length, in the fit that allows for both."
     )
     rigidity_tolerance: float = Field(
-        1.25, gt=1, description="An outlying M0/(L W ū) is flagged once it is this factor from its mechanism's median."
+        1.25,
+        gt=1,
+        description="A rupture's implied rigidity is flagged only if it is this factor from its mechanism's median.",
     )
     seismogenic_depth_km: float = Field(
-        15.0, gt=0, description="h0. A rupture is large, in Scholz's sense, once its radius passes h0 / (2 sin dip)."
+        15.0,
+        gt=0,
+        description="A rupture is large, in Scholz's sense, once its radius passes this depth / (2 sin dip).",
     )
     dip_deg: float = Field(90.0, gt=0, le=90, description="The dip in that rule.")
 

@@ -16,7 +16,7 @@ from shakefit.questions.stress_drops.laws import Laws, chosen_power_law, compari
 from shakefit.questions.stress_drops.result import Conventions, Distribution, StressDrops
 from shakefit.questions.stress_drops.samples import event_groups, event_rows, histogram_groups
 from shakefit.questions.stress_drops.settings import Settings, StressDropSettings
-from shakefit.report.wording import number, with_interval
+from shakefit.report.wording import number, to_its_precision
 from shakefit.stats.distributions import LN_10, Values
 from shakefit.stats.regression import fit_line, require_variation
 
@@ -110,7 +110,7 @@ def _first_bin_caution(laws: Laws, pooled: Distribution) -> str:
         "on where the bins were drawn, so it has no interval."
     )
     if whole := laws.comparisons.get("whole"):
-        alpha = with_interval(whole.alpha.value, whole.alpha.low, whole.alpha.high, 2)
+        alpha = to_its_precision(whole.alpha.value, whole.alpha.low, whole.alpha.high)
         text += (
             f" Without that bin, maximum likelihood puts the exponent α at {alpha}, against the regression's "
             f"{number(pooled.power_law_alpha, 2)}."

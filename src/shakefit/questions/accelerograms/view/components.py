@@ -57,6 +57,6 @@ def section(result: Accelerograms) -> Section:
             "setting waveforms.exclude_flags names their flag.",
         ),
         Table("Flagged components", headed(result.flagged_records, _FLAGGED_HEADERS), source="flagged_records"),
-        Table("Measures of each component", headed(result.measures, _RECORD_HEADERS), source="catalog"),
+        Table("Measures of each component", headed(result.measures, _RECORD_HEADERS), source="catalog", folded=True),
     ]
     return Section("The accelerograms", [], [text], figures, [table for table in tables if len(table.frame)])

@@ -10,6 +10,7 @@ from shakefit.report.blocks import Figure, Guide, Layer, Line, Panel
 from shakefit.report.wording import number
 
 _LONGEST_NAME = 24
+_MOST_UNFOLDED = 4
 
 
 def flagged_figure(result: Accelerograms) -> Figure | None:
@@ -64,6 +65,7 @@ def record_figure(result: Accelerograms) -> Figure | None:
         "Brune's model at the reference stress drop (dashed) and the fitted spectrum (dotted).",
         panels,
         panel_height_in=1.9,
+        folded=len(shown) > _MOST_UNFOLDED,
     )
 
 

@@ -57,7 +57,7 @@ def _comparisons(result: Asperities) -> Iterator[tuple[str, bool]]:
         verdict = "in line with" if interval_holds(slope, STRAIN_DROP_SLOPE) else "unlike"
         text = (
             f"The strain drop, which is the stress drop divided by the rigidity, goes as moment to the power "
-            f"{stated(slope, 2)}, {verdict} the {STRAIN_DROP_SLOPE} of {PAPER}."
+            f"{stated(slope)}, {verdict} the {STRAIN_DROP_SLOPE} of {PAPER}."
         )
         yield text + _outside(outside, strain.n, "from 3 to 7"), not outside
     if rms := result.asperities.rms_stress:

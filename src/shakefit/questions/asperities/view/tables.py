@@ -61,7 +61,7 @@ def _stresses(spread: pd.DataFrame, events: pd.DataFrame) -> Table:
             "efficiency only mirrors the stress drop."
         )
     frame = headed(spread.replace({"quantity": _QUANTITIES}), headers)
-    return Table("Stresses and efficiency across the catalog", frame, caption, "event_stresses")
+    return Table("Stresses and efficiency across the catalog", frame, caption, "event_stresses", folded=True)
 
 
 def _size_model(curves: pd.DataFrame, size_model: int) -> Table:
@@ -79,4 +79,10 @@ def _size_model(curves: pd.DataFrame, size_model: int) -> Table:
         "These are the paper's values, and not a fit. The b-value follows from how fault area grows with magnitude. "
         "He then divides the rate of earthquakes by the number of asperities, which is the last column."
     )
-    return Table(f"Trifunac's model {size_model} of fault size", headed(whole, headers), caption, "source_size_models")
+    return Table(
+        f"Trifunac's model {size_model} of fault size",
+        headed(whole, headers),
+        caption,
+        "source_size_models",
+        folded=True,
+    )

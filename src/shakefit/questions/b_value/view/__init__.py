@@ -6,8 +6,8 @@ from shakefit.core.phrases import counted
 from shakefit.questions.b_value.result import BValueResult, Fitted, Magnitudes, Summary
 from shakefit.questions.b_value.view.figures import figures
 from shakefit.questions.b_value.view.implications import implications
-from shakefit.questions.b_value.view.names import stated_b
 from shakefit.questions.b_value.view.tables import tables
+from shakefit.questions.estimates.view import stated
 from shakefit.report.blocks import Equation, Section
 from shakefit.report.wording import number, with_interval
 
@@ -42,7 +42,7 @@ def view(result: BValueResult) -> list[Section]:
 
 
 def _findings(found: Summary, fitted: Fitted) -> Iterator[str]:
-    b = {estimator: stated_b(fit) for estimator, fit in fitted.estimates.items()}
+    b = {estimator: stated(fit) for estimator, fit in fitted.estimates.items()}
     above = f"of magnitude {found.mc:g} and above"
     if found.estimator == "b_positive":
         other = f" Maximum likelihood gives {b['maximum_likelihood']}." if "maximum_likelihood" in b else ""

@@ -8,10 +8,10 @@ import pandas as pd
 
 from shakefit.core.units import DAYS_PER_YEAR
 from shakefit.questions.b_value.result import Fitted, Magnitudes, Summary
-from shakefit.questions.b_value.view.names import ESTIMATORS
 from shakefit.report.blocks import Band, Figure, Guide, Layer, Line, Panel, Points
 from shakefit.report.wording import number
 
+ESTIMATORS = {"maximum_likelihood": "Maximum likelihood", "b_positive": "b-positive"}
 _MOST_GROUPS_DRAWN = 25
 
 

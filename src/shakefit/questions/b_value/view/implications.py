@@ -3,7 +3,7 @@
 import pandas as pd
 
 from shakefit.questions.b_value.result import Fitted, Summary
-from shakefit.questions.b_value.view.names import stated_b
+from shakefit.questions.estimates.view import stated
 from shakefit.report.blocks import Equation, Figure, Line, Panel, Section, Table
 from shakefit.report.wording import number
 
@@ -41,7 +41,7 @@ def implications(found: Summary, fitted: Fitted) -> Section:
     verdict = "steeper than" if gamma.low > 2 else "flatter than" if gamma.high < 2 else "consistent with"
     finding = (
         "At a constant stress drop, this b-value suggests that displacement spectra fall above their corner as "
-        f"frequency to the power γ = {stated_b(gamma)}, which is {verdict} the power of 2 in Brune's model."
+        f"frequency to the power γ = {stated(gamma)}, which is {verdict} the power of 2 in Brune's model."
     )
     text = (
         "Hanks (1979) argues that the b-value, the roughness of stress on faults and the high-frequency spectrum of "
@@ -50,7 +50,7 @@ def implications(found: Summary, fitted: Fitted) -> Section:
         "nothing in this section is measured from spectra. It takes log10 of the moment to grow by 1.5 for each unit "
         "of magnitude, which may not hold for small local magnitudes."
     )
-    rows = [(name, stated_b(fitted.implied[key]), usual, meaning) for key, (name, usual, meaning) in _IMPLIED.items()]
+    rows = [(name, stated(fitted.implied[key]), usual, meaning) for key, (name, usual, meaning) in _IMPLIED.items()]
     frame = pd.DataFrame(rows, columns=["Exponent", "This catalog", "If b were 1", "Meaning"])
     table = Table("The exponents that follow from b", frame, "Brackets hold 95% intervals.")
     figure = _figure(found, fitted.implied_spectrum)

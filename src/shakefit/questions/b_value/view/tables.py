@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from shakefit.questions.b_value.result import Fitted, Magnitudes, Summary
-from shakefit.questions.b_value.view.names import ESTIMATORS, stated_b
-from shakefit.questions.estimates.view import headed
+from shakefit.questions.b_value.view.figures import ESTIMATORS
+from shakefit.questions.estimates.view import headed, stated
 from shakefit.report.blocks import Table
-from shakefit.report.wording import with_interval
+from shakefit.report.wording import to_its_precision
 
 _MC_METHODS = {"b_stability": "stability of b", "maximum_curvature": "maximum curvature", "given": "the settings"}
 _BRACKETS = "Brackets hold 95% intervals."
@@ -16,7 +16,7 @@ _BRACKETS = "Brackets hold 95% intervals."
 
 def tables(found: Summary, magnitudes: Magnitudes, fitted: Fitted | None) -> Iterator[Table]:
     if fitted:
-        rows = [(ESTIMATORS[name], stated_b(fit), fit.se, fit.n) for name, fit in fitted.estimates.items()]
+        rows = [(ESTIMATORS[name], stated(fit), fit.se, fit.n) for name, fit in fitted.estimates.items()]
         frame = pd.DataFrame(rows, columns=["Method", "b-value", "Standard error", "Earthquakes, or rises"])
         caption = f"{_BRACKETS} The standard error takes the magnitude of completeness as known."
         yield Table(f"The b-value from magnitude {found.mc:g} up", frame, caption)
@@ -26,7 +26,7 @@ def tables(found: Summary, magnitudes: Magnitudes, fitted: Fitted | None) -> Ite
         frame = windows.assign(**times, b=_intervals(windows, "b"), b_positive=_intervals(windows, "b_positive"))
         headers = {"start": "From (UTC)", "end": "To (UTC)", "n": "Earthquakes"}
         headers |= {"b": ESTIMATORS["maximum_likelihood"], "b_positive": ESTIMATORS["b_positive"]}
-        yield Table("The b-value by time window", headed(frame, headers), _BRACKETS, "b_against_time")
+        yield Table("The b-value by time window", headed(frame, headers), _BRACKETS, "b_against_time", folded=True)
     if (groups := magnitudes.b_by_group) is not None:
         frame = groups.assign(b=_intervals(groups, "b"), mc_method=groups["mc_method"].map(_MC_METHODS))
         headers = {"group": "Group", "earthquakes": "Earthquakes", "mc": "Complete from", "mc_method": "Found by"}
@@ -37,7 +37,7 @@ def tables(found: Summary, magnitudes: Magnitudes, fitted: Fitted | None) -> Ite
 
 
 def _intervals(frame: pd.DataFrame, column: str) -> list[str]:
-    return list(map(with_interval, frame[column], frame[f"{column}_low"], frame[f"{column}_high"]))
+    return list(map(to_its_precision, frame[column], frame[f"{column}_low"], frame[f"{column}_high"]))
 
 
 def _completeness(methods: pd.DataFrame) -> Table:

@@ -98,4 +98,5 @@ def _check_table(checks: pd.DataFrame) -> Table:
         f"{closed_form} The counts, each from a simulated catalog, are within "
         f"{number(checks['z_score'].abs().max(), 2)} standard errors of the curve, and chance allows about 3.",
         "hazard_checks",
+        folded=True,
     )

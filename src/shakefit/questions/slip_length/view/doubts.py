@@ -98,4 +98,10 @@ def _tables(rows: pd.DataFrame, influence: pd.DataFrame) -> Iterator[Table]:
         "Each row repeats the fits to all ruptures without one earthquake, and the most influential come first. The "
         "file has the same for each group."
     )
-    yield Table("The fits with one earthquake left out", headed(events, headers | alphas), caption, "slip_influence")
+    yield Table(
+        "The fits with one earthquake left out",
+        headed(events, headers | alphas),
+        caption,
+        "slip_influence",
+        folded=True,
+    )

@@ -68,8 +68,8 @@ def _slope(result: SlipLength) -> str:
         verdict = f"which is {'below' if entry.slope < 1 else 'above'} the power of 1 in his law"
         both = result.estimates.get(ALL, "errors_in_both", "slope")
         if both and interval_holds(both, 1):
-            verdict += f", though allowing for errors in the lengths makes it {stated(both, 2)}"
-    slope = stated(result.estimates.get(ALL, "free_slope", "slope"), 2)
+            verdict += f", though allowing for errors in the lengths makes it {stated(both)}"
+    slope = stated(result.estimates.get(ALL, "free_slope", "slope"))
     return f"Over all {counted(entry.events, 'earthquake')}, slip goes as length to the power {slope}, {verdict}."
 
 

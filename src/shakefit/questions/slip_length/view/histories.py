@@ -103,4 +103,4 @@ def _table(result: SlipLength) -> Table:
         "peak velocity is a multiple of that of a square rupture of the same width."
     )
     frame = headed(result.rupture_scaling, headers)
-    return Table("The two models, rupture by rupture", frame, caption, "rupture_scaling")
+    return Table("The two models, rupture by rupture", frame, caption, "rupture_scaling", folded=True)

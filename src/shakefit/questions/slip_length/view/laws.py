@@ -55,7 +55,7 @@ def _text(result: SlipLength) -> Iterator[str]:
     if growth.length_power is not None:
         test += (
             f" Among these {growth.long_events:,}, slip at a given width goes as length to the power "
-            f"{stated(result.estimates.get(ALL, 'long_ruptures', 'length_power'), 2)}. A constant stress drop would "
+            f"{stated(result.estimates.get(ALL, 'long_ruptures', 'length_power'))}. A constant stress drop would "
             f"give a power of {number(growth.levelling_power, 2)}, and the laws that keep growing give 0.5 or 1."
         )
     yield test
@@ -113,9 +113,7 @@ def _growth(result: SlipLength) -> Table:
         {
             "Group": group_words(group),
             "Long ruptures": growth.long_events,
-            "Power of length, at a given width": stated(
-                result.estimates.get(group, "long_ruptures", "length_power"), 2
-            ),
+            "Power of length, at a given width": stated(result.estimates.get(group, "long_ruptures", "length_power")),
             "Power at a constant stress drop": number(growth.levelling_power, 2),
             "Verdict": _VERDICTS[growth.verdict],
         }

@@ -140,4 +140,4 @@ def _tables(result: SlipLength) -> Iterator[Table]:
         "criterion, and lower is better. To be the better predictor, length or width needs a lead of 4 in AIC and a "
         "significantly lower error."
     )
-    yield Table("Five ways to predict slip from size", frame, caption, "length_or_width")
+    yield Table("Five ways to predict slip from size", frame, caption, "length_or_width", folded=True)

@@ -10,7 +10,7 @@ from shakefit.questions.estimates.view import as_factor, stated
 from shakefit.questions.result import ALL
 from shakefit.questions.source_rows import part_of
 from shakefit.questions.stress_drops.result import StressDrops
-from shakefit.report.wording import number, with_interval
+from shakefit.report.wording import number, to_its_precision
 
 _POOR_FIT_P = 0.05
 _HANKS_MEDIAN = f"where Hanks (1979) suggests {HANKS_MEDIAN_MPA:g} MPa"
@@ -44,16 +44,16 @@ def comparison(result: StressDrops, name: str) -> dict[str, Any] | None:
 
 
 def exponent(row: dict[str, Any]) -> str:
-    return with_interval(row["alpha"], row["alpha_low"], row["alpha_high"], 2)
+    return to_its_precision(row["alpha"], row["alpha_low"], row["alpha_high"])
 
 
 def _median(result: StressDrops) -> str:
     entry, median = result.stress_drop[ALL], result.estimates.get(ALL, result.median_method, "median_mpa")
     if entry.median_mpa is None:
         return ""
-    text = f"The median stress drop of {counted(entry.n, 'earthquake')} is {stated(median)} MPa"
+    text = f"The median stress drop of {counted(entry.n, 'earthquake')} is {stated(median, 3)} MPa"
     if entry.median_brune_mpa and not math.isclose(entry.median_brune_mpa, entry.median_mpa, rel_tol=0.02):
-        text += f", or {stated(median, scale=entry.median_brune_mpa / entry.median_mpa)} MPa in Brune's source model"
+        text += f", or {stated(median, 3, entry.median_brune_mpa / entry.median_mpa)} MPa in Brune's source model"
     return f"{text}, {_HANKS_MEDIAN}."
 
 
@@ -82,7 +82,7 @@ def _verdict(result: StressDrops) -> str:
             f"{where}, the stress drops follow neither a log-normal nor Caputo's (1980) power law."
             f"{'' if through_error or result.binned else advice}"
         )
-    power = with_interval(row["alpha"] - 1, row["alpha_low"] - 1, row["alpha_high"] - 1, 2)
+    power = to_its_precision(row["alpha"] - 1, row["alpha_low"] - 1, row["alpha_high"] - 1)
     if winner == "undecided":
         return (
             f"{where}, the data cannot tell a log-normal distribution from Caputo's (1980) power law, in which the "
@@ -103,7 +103,7 @@ def _regression(result: StressDrops) -> str:
         return ""
     return (
         "If the number of earthquakes goes as stress drop to the power α − 1, Caputo's regression on the bins gives an "
-        f"α of {stated(alpha, 2)}, where he found −1 to 0."
+        f"α of {stated(alpha)}, where he found −1 to 0."
     )
 
 
@@ -130,7 +130,7 @@ def _exponents_of_groups(result: StressDrops) -> str:
         "Caputo (1980) proposed that the number of earthquakes falls as their stress drop to the power α − 1, with α "
         f"between −1 and 0. His regression puts α in that range for {inside} of these {len(alphas)} histograms: it "
         f"runs from {number(min(alphas), 2)} to {number(max(alphas), 2)}"
-        + (f", and is {stated(pooled, 2)} when they are pooled." if pooled else ".")
+        + (f", and is {stated(pooled)} when they are pooled." if pooled else ".")
     )
 
 

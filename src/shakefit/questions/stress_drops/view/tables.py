@@ -6,7 +6,7 @@ from shakefit.models.stress_conventions import HANKS_LOG10_SD, HANKS_MEDIAN_MPA
 from shakefit.questions.estimates.view import stated
 from shakefit.questions.stress_drops.result import StressDrops
 from shakefit.report.blocks import Table
-from shakefit.report.wording import ABSENT, with_interval
+from shakefit.report.wording import ABSENT, to_its_precision
 
 _VERDICTS = {
     "log_normal": "log-normal",
@@ -57,7 +57,7 @@ def _comparisons(laws: pd.DataFrame) -> Table:
             "From (MPa)": laws["lower_mpa"],
             "To (MPa)": laws["upper_mpa"],
             "Earthquakes": laws["n"],
-            "α by likelihood": list(map(with_interval, laws["alpha"], laws["alpha_low"], laws["alpha_high"])),
+            "α by likelihood": list(map(to_its_precision, laws["alpha"], laws["alpha_low"], laws["alpha_high"])),
             "Log-normal's lead": laws["log_normal_lead"].round(3),
             "p-value, power law": laws["power_law_fit_p"],
             "p-value, log-normal": laws["log_normal_fit_p"],
