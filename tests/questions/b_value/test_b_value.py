@@ -98,7 +98,7 @@ def test_a_change_of_b_shows_in_time_and_between_groups(run):
     assert {name: group["b"] for name, group in found["groups"].items()} == pytest.approx(
         {"early": 0.7, "late": 1.3}, abs=0.08
     )
-    assert "there are 3" in results.tables["b_by_group"].set_index("group").loc["few", "note"]
+    assert "and has 3" in results.tables["b_by_group"].set_index("group").loc["few", "note"]
     assert (
         sections[0].findings[2]
         == "The b-value differs between time windows (p < 0.001) and differs between groups (p < 0.001)."
