@@ -83,10 +83,12 @@ class Explorer:
             replace(panel, layers=[layer for each in panel.layers if (layer := self._layer(each, places))])
             for panel in figure.panels
         ]
-        about = ", ".join(
-            self.choices.get(key, {}).get(name, f"{key} {name}") for key, name in {**self.defaults, **chosen}.items()
-        )
-        return replace(figure, panels=panels, title=f"{figure.title}: {about}")
+        return replace(figure, panels=panels, title=f"{figure.title}: {self.in_words(chosen)}")
+
+    def in_words(self, chosen: Mapping[str, str]) -> str:
+        """As "PGA, BSSA14, event E1"."""
+        chosen = {**self.defaults, **chosen}
+        return ", ".join(self.choices.get(key, {}).get(name, f"{key} {name}") for key, name in chosen.items())
 
     def _layer(self, layer: Layer, places: Mapping[str, int]) -> Layer | None:
         lookups = {field: value for field, value in vars(layer).items() if isinstance(value, Lookup)}

@@ -89,16 +89,18 @@ def _cells(column: pd.Series) -> list[tuple[str, str]]:
     # A count that became a float beside a missing value is still a count.
     known = column.dropna()
     whole = column.dtype.kind == "f" and bool(((known % 1 == 0) & (known.abs() < 1e9)).all())
-    return [_cell(int(value) if whole and not pd.isna(value) else value) for value in column.tolist()]
+    # Commas would make a year look odd, so a column has them only if it needs them.
+    commas = column.dtype.kind in "iuf" and bool((known.abs() >= 10_000).any())
+    return [_cell(int(value) if whole and not pd.isna(value) else value, commas) for value in column.tolist()]
 
 
-def _cell(value: Any) -> tuple[str, str]:
+def _cell(value: Any, commas: bool) -> tuple[str, str]:
     if pd.isna(value):
         return ABSENT, ""
     if isinstance(value, bool):
         return ("yes" if value else "no"), ""
     if isinstance(value, int):
-        return (f"{value:,}" if abs(value) >= 10_000 else str(value)).replace("-", "−"), str(value)
+        return (f"{value:,}" if commas else str(value)).replace("-", "−"), str(value)
     if isinstance(value, float):
         return number(value), f"{value:.8g}"
     text = str(value)

@@ -51,6 +51,7 @@ def packed(explorer: Explorer) -> dict[str, Any]:
         # Pairs, because an object would lose their order.
         "choices": [[dimension, list(titles.items())] for dimension, titles in explorer.choices.items()],
         "defaults": explorer.defaults,
+        "first_choice": explorer.in_words({}),
         "groups": [
             [group, list(explorer.members[group]), _packed(Variable((), codes))]
             for group, codes in explorer.group_of_row.items()

@@ -14,7 +14,7 @@ from shakefit.report.html import DrawnFigure, ShownTable, drawn, render, shown
 from shakefit.report.interactive import MOST_MARKS, described, has_marks, library, packed
 from shakefit.report.keys import Keys
 
-_SENTENCES_ON_THE_FIRST_SCREEN, _SENTENCES_OF_CAUTION = 5, 3
+_SENTENCES_ON_THE_FIRST_SCREEN = 5
 
 
 @dataclass(frozen=True)
@@ -63,10 +63,10 @@ class _ShownSection:
     data: dict[str, Any] | None
 
 
-def leading(findings: Sequence[str], most_sentences: int) -> Sequence[str]:
-    """As many of the first findings as fit in so many sentences. The first always does."""
+def _leading(findings: Sequence[str]) -> Sequence[str]:
+    """As many of the first findings as fit on the first screen. The first always does."""
     totals = accumulate(len(re.findall(r"[.?](?= [^a-z(\d]|$)", finding)) or 1 for finding in findings)
-    return findings[: max(1, sum(total <= most_sentences for total in totals))]
+    return findings[: max(1, sum(total <= _SENTENCES_ON_THE_FIRST_SCREEN for total in totals))]
 
 
 def page_html(page: Page, site: Path | None = None) -> str:
@@ -76,8 +76,7 @@ def page_html(page: Page, site: Path | None = None) -> str:
     in_order = [(figure, section) for section in page.sections for figure in section.figures]
     made = dict(zip(page.figure_names, shared_out(lambda pair: _both_ways(*pair, site), in_order), strict=True))
     first = next((figure for figure, section in in_order if not (section.explorer or figure.folded)), None)
-    opening = leading(page.findings, _SENTENCES_ON_THE_FIRST_SCREEN)
-    cautions = leading(page.cautions, _SENTENCES_OF_CAUTION)
+    opening, cautions = _leading(page.findings), _leading(page.cautions)
     keys, glossary = Keys(), {term: words for each in page.sections for term, words in each.glossary.items()}
     opening_key, figure_key = keys.to(opening, glossary), keys.to([first] if first else [], glossary)
 

@@ -16,6 +16,7 @@ _AXES = {
     "vs30_m_s": "Vs30 (m/s)",
     "depth_km": "Depth (km)",
 }
+_DISTANCE = " The distance is to the rupture where the catalog gives it, and otherwise to the hypocentre."
 _RESIDUAL = "ln(record / model)"
 
 
@@ -57,8 +58,7 @@ def _residuals(axes: dict[str, str]) -> Figure:
         "explore_residuals",
         "Residuals",
         "A mark above zero is a record that is stronger than the model, and 0.69 is a factor of 2. Only records in the "
-        "model's range and within their usable band are shown. The distance is to the rupture where the catalog gives "
-        "it, and otherwise to the hypocentre.",
+        "model's range and within their usable band are shown." + _DISTANCE * ("distance_km" in axes),
         [Panel(label, _RESIDUAL, layers(name), x_log=name in IN_LOGS) for name, label in axes.items()],
         panel_height_in=3.0,
     )

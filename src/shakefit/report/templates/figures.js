@@ -74,12 +74,12 @@ function otherMarks(layer, panel) {
   ];
 }
 
-function scaleOf(panel, axis) {
+function scaleOf(panel, axis, ticks) {
   const [log, categories] = [panel[`${axis}_log`], panel[`${axis}_categories`]];
   const scale = { type: log ? "log" : "linear", label: null, grid: true, inset: 6, domain: panel[`${axis}_limits`] ?? undefined };
-  if (!categories) return { ...scale, ticks: 5, tickFormat: log ? ",~g" : undefined };
+  if (!categories) return { ...scale, ticks, tickFormat: log ? ",~g" : undefined };
   const ends = [-0.6, categories.length - 0.4];
-  const shortened = (at) => String(categories[at]).replace(/^(.{37}).{2,}$/su, "$1…");
+  const shortened = (at) => String(categories[at]).replace(/^(.{39}).{2,}$/su, "$1…");
   return { ...scale, domain: axis === "y" ? ends.reverse() : ends, ticks: d3.range(categories.length), tickFormat: shortened };
 }
 
@@ -92,13 +92,13 @@ function wordsFor(row, panel) {
 
 // Arrow keys step through the marks from left to right, and Enter does what a click does.
 function makeNavigable(box, plot, rows, panel, status, pick) {
-  const ordered = d3.sort(rows, (row) => row.x);
   const ring = d3.select(plot).append("circle").attr("r", 7).attr("fill", "none").attr("stroke-width", 2);
-  let place = -1;
+  let [ordered, place] = [null, -1];
   box.tabIndex = 0;
   box.setAttribute("role", "application");
   box.setAttribute("aria-label", `${panel.y_label} against ${panel.x_label}. The arrow keys step through the marks.`);
   box.addEventListener("keydown", (event) => {
+    ordered ??= d3.sort(rows, (row) => row.x);
     const tenth = Math.ceil(ordered.length / 10);
     const step = { ArrowRight: 1, ArrowLeft: -1, ArrowUp: tenth, ArrowDown: -tenth }[event.key];
     if (event.key === "Enter" && place >= 0) pick?.(ordered[place]);
@@ -120,24 +120,26 @@ function drawPanel(panel, width, height, status, pick, ownLegend) {
   const reach = d3.quantile(rows, 0.98, (row) => Math.abs(row.value)) || 1;
   const valueScale = d3.scaleDiverging([reach, 0, -reach], d3.interpolateRdBu).clamp(true);
   const behindFirst = d3.sort(panel.layers, (layer) => (layer.emphasis ? 3 : { Points: 1, Line: 2 }[layer.kind] ?? 0));
-  const marks = behindFirst.map((layer) => (drawn.has(layer) ? pointMarks(layer, drawn.get(layer), valueScale) : otherMarks(layer, panel)));
+  const marksOf = (taken) => [
+    behindFirst.flatMap((layer) => (drawn.has(layer) ? pointMarks(layer, taken(drawn.get(layer)), valueScale) : otherMarks(layer, panel))).filter(Boolean),
+    Plot.frame({ stroke: "#aab" }),
+  ];
   const slanted = (panel.x_categories?.join("  ").length ?? 0) * 6 > width;
   const options = {
     width: width - 22,
     height: height - 50 + (slanted ? 70 : 0),
-    marginLeft: panel.y_categories ? Math.min(d3.max(panel.y_categories, (name) => String(name).length) * 6 + 14, 240, width * 0.55) : 52,
+    marginLeft: panel.y_categories ? Math.min(d3.max(panel.y_categories, (name) => String(name).length) * 6 + 14, 256, width * 0.55) : 52,
     marginTop: 8,
     marginBottom: slanted ? 95 : 24,
     style: { fontSize: "11px" },
     clip: true,
-    x: { ...scaleOf(panel, "x"), tickRotate: slanted ? -40 : 0 },
-    y: scaleOf(panel, "y"),
+    x: { ...scaleOf(panel, "x", width < 400 ? 3 : 5), tickRotate: slanted ? -40 : 0 },
+    y: scaleOf(panel, "y", 5),
     color: { type: "identity" },
     opacity: { type: "log", range: [0.3, 1] },
-    marks: [marks.flat().filter(Boolean), Plot.frame({ stroke: "#aab" })],
   };
   // The library's choice of limits is needed first: to give a map equal scales, and to space the labels of a log axis.
-  const trial = Plot.plot(options);
+  const trial = Plot.plot({ ...options, marks: marksOf(outermost) });
   for (const axis of ["x", "y"]) {
     const { domain } = trial.scale(axis) ?? {};
     if (!domain || panel[`${axis}_categories`]) continue;
@@ -150,7 +152,7 @@ function drawPanel(panel, width, height, status, pick, ownLegend) {
   }
   if (panel.aspect && !panel.x_log && !panel.y_log && rows.length) widen(options, trial, panel.aspect);
   const tip = { x: "x", y: "y", title: (row) => wordsFor(row, panel).join("\n"), maxRadius: 20, lineWidth: 40, clip: false };
-  const plot = Plot.plot({ ...options, marks: [...options.marks, Plot.tip(rows, Plot.pointer(tip))] });
+  const plot = Plot.plot({ ...options, marks: [marksOf((all) => all), Plot.tip(rows, Plot.pointer(tip))] });
   const box = element("div", { className: "panel" }, element("b", {}, panel.title), element("span", { className: "y" }, panel.y_label), plot, element("span", { className: "x" }, panel.x_label));
   const key = points.some((layer) => layer.values) ? [-reach, 0, reach].map((value) => swatch("●", valueScale(value), shortNumber(value))) : [];
   box.append(legendOf(ownLegend ? labelled([panel]) : [], ...(key.length ? [`${panel.value_label}: `, ...key] : [])));
@@ -158,6 +160,11 @@ function drawPanel(panel, width, height, status, pick, ownLegend) {
   if (points.some((layer) => isDense(layer, drawn.get(layer)))) box.dataset.note = "Where points are many, a darker cell holds more of them.";
   if (rows.length) makeNavigable(box, plot, rows, panel, status, pick);
   return box;
+}
+
+// The few rows that set a panel's limits.
+function outermost(rows) {
+  return ["x", "y", "low", "high"].flatMap((key) => [d3.least(rows, (row) => row[key]), d3.greatest(rows, (row) => row[key])]).filter(Boolean);
 }
 
 function logTicks(low, high) {

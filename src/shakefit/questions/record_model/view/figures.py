@@ -110,7 +110,8 @@ def residual_trends(
         return None
     return Figure(
         "residual_trends",
-        "The models side by side, against " + " and ".join(dict.fromkeys(AXIS_NOUNS[each.x_log] for each in panels)),
+        "Each model's median residual against "
+        + " and ".join(dict.fromkeys(AXIS_NOUNS[each.x_log] for each in panels)),
         "Each line is the median ratio of record to model, in bins of five records or more. It counts every record "
         "that the model predicts, even outside its range. A model that scales rightly gives a level line, and one "
         "that also has the right level stays in the grey band.",

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from shakefit.predictors.published import PUBLISHED
 from shakefit.questions.record_model.models import Model
 
-_CALIBRATED = "The calibrated model is a random-vibration model of Brune's source, refitted to this catalog."
+_CALIBRATED = "The calibrated model is Hanks & McGuire's random-vibration model, refitted to this catalog."
 _HELD_OUT = "An earthquake is held out when it is predicted by a refit that never saw it."
 GLOSSARY = {
     "a_rms": "the root-mean-square (rms) acceleration during the S wave",

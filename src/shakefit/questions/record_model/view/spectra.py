@@ -13,8 +13,8 @@ FEWEST_PERIODS = 2
 MOST_STATIONS, MOST_NAMED = 40, 5
 _PARTS = {
     "bias": ("Bias", "Mean of ln(record / model)"),
-    "tau": ("Scatter between earthquakes", "Standard deviation τ (natural log)"),
-    "phi": ("Scatter within an earthquake", "Standard deviation φ (natural log)"),
+    "tau": ("Scatter between earthquakes", "τ (natural log)"),
+    "phi": ("Scatter within an earthquake", "φ (natural log)"),
 }
 
 
@@ -101,7 +101,8 @@ def stations_by_period(result: Terms) -> Figure | None:
         broken = np.vstack([part for curve in others for part in (curve, [np.nan, np.nan])])
         layers.append(Line(broken[:, 0], broken[:, 1], colour="muted", width=0.5))
     for colour, name in enumerate(named):
-        layers.append(Line(curves[name]["period_s"], curves[name]["term"], str(name), colour=colour, width=1.8))
+        x, y = curves[name]["period_s"], curves[name]["term"]
+        layers += [Line(x, y, colour=colour, width=1.8), Points(x, y, str(name), colour=colour)]
     return Figure(
         "station_terms_by_period",
         f"Station terms against period, for {result.models[model].phrase}",

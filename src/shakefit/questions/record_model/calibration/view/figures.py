@@ -5,8 +5,10 @@ import math
 import pandas as pd
 
 from shakefit.core.measures import Measure
+from shakefit.predictors import CALIBRATED, HELD_OUT
 from shakefit.questions.record_model.calibration.result import Calibration, Fields
 from shakefit.questions.record_model.calibration.view.sentences import TERM_WORDS, Models
+from shakefit.questions.record_model.view.looks import colours
 from shakefit.questions.record_model.view.names import WITHIN_FACTOR_2, measure_name, measure_with_unit
 from shakefit.report.blocks import Band, Figure, Layer, Line, Panel, Points
 
@@ -90,7 +92,8 @@ def _ticks(names: list[str]) -> list[str]:
 
 
 def _errors(scores: pd.DataFrame, models: Models) -> Figure | None:
-    names, scored = list(scores["measure"].unique()), list(scores["model"].unique())
+    names, colour_of = list(scores["measure"].unique()), colours(models)
+    colour_of[CALIBRATED] = colour_of.get(HELD_OUT, colour_of[CALIBRATED])
     if len(names) < 2 or not scores["rmse"].max() > 0:
         return None
     panels = [
@@ -100,7 +103,7 @@ def _errors(scores: pd.DataFrame, models: Models) -> Figure | None:
             [
                 layer
                 for model, rows in table.groupby("model", sort=False)
-                for layer in _along_measures(rows, names, "rmse", models[model].title, 2 + scored.index(model))
+                for layer in _along_measures(rows, names, "rmse", models[model].title, colour_of[model])
             ],
             title=f"With {TERM_WORDS[terms]}",
             x_categories=_ticks(names),

@@ -17,6 +17,10 @@ SYMBOLS = {"tau": "τ", "phi_s2s": "φ_S2S", "phi_ss": "φ_SS", "sigma": "σ"}
 MEANINGS = {"tau": "between earthquakes", "phi_s2s": "between stations", "phi_ss": "the remainder", "sigma": "in total"}
 LABELS = {name: f"{symbol}, {MEANINGS[name]}" for name, symbol in SYMBOLS.items()}
 _STATED = {"tau": "τ", "phi": "φ", "sigma": "σ"}
+_LEFT_OUT = (
+    "Records are left out if they lie outside the model's range or their own usable band. Those that a model does not "
+    "predict at all are in neither count. "
+)
 _TOO_SMALL_TO_MEASURE = 0.005
 EQUATION = Equation(
     "Event and station terms",
@@ -154,7 +158,7 @@ def _bias_and_scatter(
         "within": f"{WITHIN_FACTOR_2} (%)",
     }
     caption = "An interval needs at least 4 earthquakes and 4 stations. The linked file has every measure and model."
-    why = "Records are left out if they lie outside the model's range, or outside their own usable band. " * left_out
+    why = _LEFT_OUT if left_out else ""
     shown = [Table(f"Bias {title}", headed(result, cells, group | bias), why + caption, source, folded=True)]
     if table["sigma"].notna().any():
         own = {f"model_{name}": f"{symbol} that the model states" for name, symbol in _STATED.items()}

@@ -23,6 +23,10 @@ PREDICTORS = {
 SIGNIFICANT = 0.04
 """For all the slopes of the leading models together."""
 WORTH_SAYING = math.log(1.25)
+_BY_DISTANCE = (
+    " The slope with distance is fitted together with the station terms. It therefore leans on how the records of one "
+    "station differ, and can depart from the means."
+)
 _NO_TREND = "No trend below is clear of chance and also changes the ratio of record to model by more than 25%."
 
 
@@ -62,8 +66,8 @@ def _figure(leader: Leader, folded: bool) -> Figure | None:
         f"trends_{leader.measure}",
         f"Trends in {leader.title}",
         "A model that scales rightly leaves the means on zero and the line flat. Bars and bands are 95% intervals that "
-        "allow for shared earthquakes and stations. The line can be steeper than the points suggest, because a term "
-        "that rests on few records is drawn towards zero, and a residual still holds its station's term.",
+        "allow for shared earthquakes and stations. The line can be steeper than the points, because a term that rests "
+        "on few records is drawn towards zero." + _BY_DISTANCE * any("distance" in panel.x_label for panel in panels),
         panels,
         panel_height_in=3.0,
         folded=folded,
