@@ -32,7 +32,7 @@ def test_earthquakes_that_share_a_name_are_reported_and_can_be_told_apart(read):
 @pytest.mark.parametrize(("header", "name"), [("fc", "corner_frequency"), ("depth", "depth")])
 def test_a_property_of_the_record_is_not_silently_the_event_s(read, header, name):
     text = f"event,sta,mw,rhyp,pga_g,{header}\n1,A,5,20,0.1,0.1\n1,B,5,25,0.1,12\n"
-    assert f"--column {name}=." in read(text).cautions[0]
+    assert f"--column {name}= to leave it out" in read(text).cautions[0]
     assert not read(text, columns={name: header}).cautions
 
 

@@ -100,7 +100,7 @@ def test_groups(read):
         ({"filters": ["magnitude >"]}, "cannot be read"),
         ({"filters": ["magnitude > 'big'"]}, "text with a number"),
         ({"filters": ["print(magnitude) > 0"]}, "has no meaning in a filter"),
-        ({"filters": ["magnitude > 9"]}, "more are set aside because the row fails the filter"),
+        ({"filters": ["magnitude > 9"]}, "Row 2 is set aside because the row fails the filter"),
         ({"exclude_events": ["B"]}, "Did you mean 'b'"),
         ({"filter": ["magnitude > 4"]}, "Did you mean 'filters'"),
         ({"start_time": 2021, "end_time": 2020}, "must come before"),

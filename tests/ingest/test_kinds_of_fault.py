@@ -102,6 +102,13 @@ def test_cautions_hold_what_a_catalog_knows_against_itself(read):
     assert "column 'clipped' marks 1 row" in cautions
 
 
+@pytest.mark.parametrize(("header", "first"), [("clipped", "false"), ("Late trigger?", "")])
+def test_the_filter_that_a_caution_offers_leaves_out_just_the_marked_rows(read, header, first):
+    text = f"station,a_rms_stress_drop_bar,{header}\nA,40,{first}\nB,50,true\nC,60,false\n"
+    offered = read(text).cautions[-1].split('"')[1]
+    assert values(read(text, filters=[offered]), "station_id") == ["A", "C"]
+
+
 def test_predictions_need_no_magnitude_or_distance(tmp_path):
     options = table_options(write(tmp_path, "event,station,PGA (g)\n1,A,0.1\n"), {})
     assert load_catalog(options, predictions=True).rows_used == 1

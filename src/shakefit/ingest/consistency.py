@@ -16,11 +16,11 @@ _FEWEST_SITES = 3
 # What the records of one event share: the spread that rounding or a second agency explains, its unit, and the way out.
 _OF_AN_EVENT = {
     "magnitude": (0.25, "", "If they are different earthquakes, tell them apart, as in --column event_id=Name,Date."),
-    "depth_km": (5.0, " km", "If that is the depth of the sensor or of the soil, leave it out with --column depth=."),
+    "depth_km": (5.0, " km", "If that is the depth of the sensor or of the soil, add --column depth= to leave it out."),
     "corner_frequency_hz": (
         0.0,
         " Hz",
-        "If that is a filter's corner or the site's frequency, leave it out with --column corner_frequency=.",
+        "If that is a filter's corner or the site's frequency, add --column corner_frequency= to leave it out.",
     ),
 }
 

@@ -238,7 +238,7 @@ def _report_assumptions(table: pd.DataFrame, kind: Kind, matches: Matches, raw: 
             and name in table
             and not period_of(name)
         ):
-            way_out = f"leave it out with --column {quantities()[name].short}= (with nothing after the equals sign)"
+            way_out = f"leave it out with --column {quantities()[name].short}= (that is, name no header)"
             if name == "hypocentral_km":
                 way_out = f"say so, as in --column epicentral={shlex.quote(source.label)} (or rupture, or joyner_boore)"
             changes_model = kind == "records" and name in ("hypocentral_km", "corner_frequency_hz", "f_max_hz")

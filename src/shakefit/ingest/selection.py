@@ -44,7 +44,7 @@ def require_rows(table: pd.DataFrame, excluded: pd.DataFrame, name: str) -> None
         return
     reasons = excluded.groupby("reason")["source_row"].agg(["size", "min"]).nlargest(3, "size")
     causes = [
-        f"Row {first}{f' and {rows - 1:,} more are' if rows > 1 else ' is'} set aside because {shorten(why, 200)}."
+        f"Row {first} is set aside because {shorten(why, 200)}." + f" The same goes for {rows - 1:,} more." * (rows > 1)
         for why, rows, first in reasons.itertuples()
     ]
     raise InputError(

@@ -9,6 +9,8 @@ import yaml
 
 from shakefit.core.errors import InputError
 
+_UNSEEN = re.compile(rb"(?m)^ *(\t|\xc2\xa0)|:\xc2\xa0")
+
 
 class _TextLoader(yaml.SafeLoader):
     """Leaves every value but null as text, for the schema to convert.
@@ -33,14 +35,18 @@ _TextLoader.add_implicit_resolver("tag:yaml.org,2002:merge", re.compile(r"^<<$")
 
 def read_yaml(path: Path) -> dict[str, Any]:
     try:
-        content = yaml.load(path.read_bytes(), _TextLoader)
+        content = yaml.load(text := path.read_bytes(), _TextLoader)
     except OSError as failure:
         raise InputError(
             f"{path} cannot be read ({failure.strerror}). Check the path, or write a study with 'shakefit init'."
         ) from None
     except yaml.MarkedYAMLError as failure:
         line = f", line {failure.problem_mark.line + 1}" if failure.problem_mark else ""
-        raise InputError(f"{path}{line}: {failure.problem}. Correct the YAML there.") from None
+        way_out = "Correct the YAML there."
+        if unseen := _UNSEEN.search(text):
+            at = text.count(b"\n", 0, unseen.start()) + 1
+            way_out = f"Line {at} has a tab or a no-break space, and YAML needs plain spaces. Type it again."
+        raise InputError(f"{path}{line}: {failure.problem}. {way_out}") from None
     except yaml.YAMLError:
         raise InputError(f"{path} is not text in UTF-8 or UTF-16. Save it as UTF-8.") from None
     if not isinstance(content, dict):

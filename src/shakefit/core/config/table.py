@@ -4,12 +4,13 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from shakefit.core.config.base import Kind, Section
 
 # The keys that name an input file: each is relative to the config, and a change in any must trigger a rerun.
 PATH_KEYS = ("path", "event_table", "station_table")
+_PARTS = {"box": ("south", "north", "west", "east"), "circle": ("latitude", "longitude", "radius in km")}
 
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-180, le=360)]
@@ -87,6 +88,14 @@ class TableOptions(Section):
     @classmethod
     def _in_utc(cls, value: datetime | None) -> datetime | None:
         return value and (value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC))
+
+    @field_validator("box", "circle", mode="before")
+    @classmethod
+    def _all_parts(cls, value: Any, field: ValidationInfo) -> Any:
+        parts = _PARTS[str(field.field_name)]
+        if isinstance(value, list | tuple) and len(value) != len(parts):
+            raise ValueError(f"it needs {len(parts)} numbers. Write it as [{', '.join(parts)}]")
+        return value
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

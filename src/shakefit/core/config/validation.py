@@ -10,6 +10,17 @@ from shakefit.core.errors import InputError, suggestion
 
 SectionT = TypeVar("SectionT", bound=Section)
 
+# By the first word of pydantic's type of error, whose own message speaks of parsing.
+_ADVICE = {
+    "datetime": "Write a date as 2024-01-31, or with its time as 2024-01-31T23:59:59",
+    "float": "It should be a number, written with a decimal point and no unit",
+    "int": "It should be a whole number",
+    "bool": "It should be true or false",
+    "list": "It should be a list in square brackets, such as [a, b], even if it has one item",
+    "tuple": "It should be a list in square brackets",
+    "path": "It should be the path of one file or folder",
+}
+
 
 def validated(model: type[SectionT], content: Mapping[str, Any], origin: str) -> SectionT:
     try:
@@ -39,9 +50,11 @@ def _explained(model: type[BaseModel], error: Mapping[str, Any]) -> str:
     if error["type"] == "value_error":
         reason = str(error["ctx"]["error"])
         return (f"{place}: " if place else "") + reason + ("" if reason.endswith((".", "?")) else ".")
+    given = "empty" if error["input"] is None else repr(error["input"])
     if error["type"] in ("model_type", "dict_type"):
-        return f"{place} is {error['input']!r}, but should hold 'key: value' lines."
-    return f"{place} is {error['input']!r}. {error['msg'].replace('Input', 'It', 1)}."
+        return f"{place} is {given}, but should hold 'key: value' lines."
+    advice = _ADVICE.get(error["type"].partition("_")[0]) or error["msg"].replace("Input", "It", 1)
+    return f"{place} is {given}. {advice}."
 
 
 def _advice_on_key(model: type[BaseModel], location: list[str]) -> str:
