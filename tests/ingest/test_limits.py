@@ -52,6 +52,11 @@ def test_a_huge_file_is_refused_unread(tmp_path):
     assert "bytes, which is the limit" in refusal(tmp_path / "sparse.csv")
 
 
+def test_a_workbook_that_will_not_fit_is_refused_by_its_unpacked_size(refused, monkeypatch):
+    monkeypatch.setattr(memory, "limit_bytes", lambda: memory.LIBRARY_BYTES + 15 * len(CONTAINERS["xlsx"]))
+    assert "GB of memory" in refused(CONTAINERS["xlsx"])
+
+
 def test_an_endless_line(refused):
     assert "bytes in one line" in refused("mag\n" + "1" * (limits.MAX_LINE_BYTES + 1))
 

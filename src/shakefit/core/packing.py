@@ -1,4 +1,4 @@
-"""Compressed files, and how much a file holds, told without reading it."""
+"""How much a file holds, packed or not, and the memory that it will take, told without reading it all."""
 
 import bz2
 import gzip
