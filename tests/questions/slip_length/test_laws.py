@@ -58,6 +58,7 @@ def test_slip_models_give_a_report_with_no_option(data):
     assert (results.summary["scaling"]["all"]["n"], results.summary["scaling"]["all"]["events"]) == (152, 83)
     assert results.tables["slip_laws"].query("group == 'all'")["events"].tolist() == [83] * 4
     assert len(sections[0].findings) == 5
+    assert any("not proportional to length for thrust and normal ruptures" in each for each in sections[0].text)
     assert "slip per length 1.5 times as large" in results.cautions[0]
     assert "Landers (Calif.), Cohee and Beroza (1994)" in sections[0].figures[0].panels[0].layers[0].names
 

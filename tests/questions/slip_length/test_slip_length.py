@@ -152,7 +152,7 @@ def test_the_line_through_the_origin_covers_the_mean_slip_per_length(data):
 
 
 def test_marks_are_named_by_their_earthquake(scholz):
-    layers = [layer for each in scholz[1][:3] for figure in each.figures for p in figure.panels for layer in p.layers]
+    layers = [layer for each in scholz[1] for figure in each.figures for p in figure.panels for layer in p.layers]
     names = {name for layer in layers for name in getattr(layer, "names", None) or ()}
     assert {"San Francisco 1906", "SE Alaska 1958"} <= names
     assert not any(name.startswith(("row", "event")) or name.isdigit() for name in names)

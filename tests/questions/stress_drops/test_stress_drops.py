@@ -10,6 +10,7 @@ from shakefit.questions.result import Log
 from shakefit.questions.stress_drops.fit import fit
 from shakefit.questions.stress_drops.settings import Settings
 from shakefit.questions.stress_drops.view import view
+from shakefit.report.blocks import Points
 
 VALUES = 3 * 10 ** np.random.default_rng(0).normal(0, 0.5, 300)
 
@@ -197,3 +198,15 @@ def test_events_made_in_memory_are_fitted_and_shown_as_a_file_is(run):
     result = fit(Catalog("stress_drops", table, pd.DataFrame(), len(table)), Settings(), Log())
     assert result.stress_drop["all"].median_mpa == pytest.approx(np.median(VALUES))
     assert view(result)[0].findings == run(columns)[1][0].findings
+
+
+def test_every_mark_names_its_earthquake(run):
+    rng, places = np.random.default_rng(0), [f"Valley {number}" for number in range(30)]
+    magnitude, stress_mpa = np.linspace(5, 7.5, 30), rng.lognormal(1, 1, 30)
+    columns = {"location": places, "Mw": magnitude, "mb": magnitude + rng.normal(0, 0.4, 30)}
+    _, sections = run(columns | {"stress_drop_mpa": stress_mpa})
+    layers = [layer for each in sections for figure in each.figures for p in figure.panels for layer in p.layers]
+    marks = [layer for layer in layers if isinstance(layer, Points)]
+    assert len(marks) == 5
+    assert all(set(layer.names) <= set(places) for layer in marks)
+    assert marks[0].names[-1] == places[stress_mpa.argmax()]

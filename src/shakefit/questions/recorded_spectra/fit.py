@@ -27,7 +27,7 @@ def fit(catalog: Catalog, curves: Mapping[str, pd.DataFrame], settings: Settings
         source = compare_source_spectra(recorded)
     with log.attempt("Peak displacement against Trifunac (1973)"):
         peaks = compare_displacements(catalog.table, recorded)
-        ratio = PeakRatio(len(peaks), (peaks["pgd_cm"] / peaks["predicted_cm"]).median())
+        ratio = PeakRatio(len(peaks), *(peaks["pgd_cm"] / peaks["predicted_cm"]).quantile([0.5, 0.1, 0.9]))
     with log.attempt("Limits of the response spectrum"):
         limits = response_limits(catalog.table, curves.get("response_spectra"))
     return RecordedSpectra(Overall(bias, ratio), regression, source, peaks, limits)

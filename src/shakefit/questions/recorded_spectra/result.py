@@ -21,6 +21,8 @@ class Bias:
 class PeakRatio:
     n: int
     median_ratio: float
+    p10_ratio: float
+    p90_ratio: float
 
 
 @dataclass(frozen=True)

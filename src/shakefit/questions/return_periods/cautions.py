@@ -38,7 +38,7 @@ def catalog_cautions(model: HazardModel, summaries: Mapping[str, Summary]) -> It
         )
     elif entry.max_stress_drop_mpa is None:
         yield (
-            f"The largest stress drop, {model.max_stress_drop.value:.3g} MPa, is just where the data of "
+            f"The largest stress drop, {model.max_stress_drop.value:,.4g} MPa, is just where the data of "
             f"'{entry.stress_drops}' end, and the rates depend strongly on it. Set max_stress_drop_mpa to change it."
         )
     if not sizes or entry.rate_per_year is not None:

@@ -56,8 +56,8 @@ def _changes(model: HazardModel) -> Iterator[tuple[str, caputo.Population]]:
     changed = model.population
     entry, p1, p2 = model.entry, model.min_stress_drop.value, model.max_stress_drop.value
     yield "No change", changed()
-    yield f"Largest stress drop doubled, to {2 * p2:.3g} MPa", changed(max_stress_drop_mpa=2 * p2)
-    yield f"Smallest stress drop halved, to {p1 / 2:.3g} MPa", changed(min_stress_drop_mpa=p1 / 2)
+    yield f"Largest stress drop doubled, to {2 * p2:,.4g} MPa", changed(max_stress_drop_mpa=2 * p2)
+    yield f"Smallest stress drop halved, to {p1 / 2:,.4g} MPa", changed(min_stress_drop_mpa=p1 / 2)
     yield f"Largest source radius doubled, to {2 * entry.max_size_km:g} km", changed(max_size_km=2 * entry.max_size_km)
     for magnitude in (ENGINEERING_MAGNITUDE, ENGINEERING_MAGNITUDE + 1):
         if model.min_magnitude is None or model.min_magnitude < magnitude:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from shakefit.core.arrays import FloatArray
 from shakefit.core.phrases import counted
-from shakefit.questions.accelerograms.result import Accelerograms, Overall
+from shakefit.questions.accelerograms.result import Accelerograms, Overall, Spread
 from shakefit.report.blocks import Band, Bars, Equation, Figure, Guide, Layer, Line, Panel, Points, Section
 from shakefit.report.wording import number
 
@@ -43,14 +43,18 @@ def _findings(summary: Overall) -> Iterator[str]:
     kurtosis, slope = summary.kurtosis, summary.spectral_slope
     if kurtosis.n:
         yield (
-            f"The S waves have a median kurtosis, a measure of how common large peaks are, of "
-            f"{number(kurtosis.median, 2)}, where the Gaussian noise that Hanks & McGuire assume has 3."
+            f"The S waves' kurtosis, which grows with the share of large peaks, has a median of {_spread(kurtosis)}, "
+            "where the Gaussian noise that Hanks & McGuire assume has 3."
         )
-    if slope.median is not None:
+    if slope.n:
         yield (
-            "Above the source's corner frequency, the median spectrum of acceleration goes as frequency to the power "
-            f"{number(slope.median, 2)}, where the white noise that they assume has 0."
+            "Above the source's corner frequency, their spectra go as frequency to a median power of "
+            f"{_spread(slope)}, where white noise has 0."
         )
+
+
+def _spread(values: Spread) -> str:
+    return f"{number(values.median, 2)} (middle 80% of components: {number(values.p10, 2)} to {number(values.p90, 2)})"
 
 
 def _windows(summary: Overall) -> str:
@@ -68,8 +72,7 @@ def _windows(summary: Overall) -> str:
 
 def _window_length(summary: Overall) -> str:
     return " ".join(
-        f"{words} multiplies a_rms by a median of {number(ratio.median, 2)}, and by {number(ratio.p10, 2)} to "
-        f"{number(ratio.p90, 2)} for the middle 80% of components."
+        f"{words} multiplies a_rms by {_spread(ratio)}."
         for name, words in _STRETCHES.items()
         if (ratio := summary.a_rms_ratio[name]).n
     )

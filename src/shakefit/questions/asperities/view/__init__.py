@@ -100,14 +100,14 @@ def _method(result: Asperities) -> Iterator[str]:
     if used.rigidity == "paper":
         rigidity = "is Trifunac's, which falls with magnitude"
     if result.kind == "ruptures":
-        shape = "Trifunac's own, which grows with magnitude"
+        shape = "Trifunac's own and grows with magnitude"
         if used.shape_factor != "empirical":
             shape = f"the one for a {used.shape_factor.replace('_', ' ')} fault"
         basis = f"The strain drop is the mean slip divided by the width and by a shape factor, which is {shape}."
         if lacking := (~events["stress_is_published"]).sum():
             basis += f" In {counted(lacking, 'row')} the stress drop is that times the rigidity, as none is given."
     else:
-        basis = f"Each fault's area comes from its moment, by model {used.size_model} of Trifunac's four of fault size."
+        basis = f"Each fault's area comes from its moment, by Trifunac's model {used.size_model} of fault size."
     if from_slip := events["moment_source"].eq("slip_and_area").sum():
         basis += f" In {counted(from_slip, 'row')} the moment comes from the slip and area, and shares their errors."
     yield f"{basis} The rigidity {rigidity}."

@@ -46,7 +46,8 @@ def _stresses(result: Asperities) -> Figure | None:
         panels.append(Panel("Asperities that fit on the fault", "Stress drop (MPa)", layers, x_log=True, y_log=True))
     caption = (
         "If large and small earthquakes were alike but for their size, the marks would lie level. In Trifunac's model "
-        "they rise, because a larger fault has more asperities and so a higher peak stress."
+        "they rise, because a larger fault has more asperities and so a higher peak stress. Against the number of "
+        "asperities, his curve keeps its shape and only its level is fitted."
     )
     return Figure("asperities", "Strain drop and stress drop against size", caption, panels) if panels else None
 

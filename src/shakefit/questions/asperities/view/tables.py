@@ -31,7 +31,7 @@ _QUANTITIES = {
 
 def tables(result: Asperities) -> Iterator[Table]:
     rows = [
-        {"Quantity": name, "This catalog": stated(fit), "Trifunac": printed, "Rows": fit.n}
+        {"Quantity": name, "This catalog": stated(fit), "Trifunac": f"{printed:g}".replace("-", "−"), "Rows": fit.n}
         for key, (name, printed) in _PARAMETERS.items()
         if (fit := result.fits.get(key))
     ]

@@ -72,7 +72,8 @@ def _time_figures(found: Summary, magnitudes: Magnitudes, windows: pd.DataFrame 
 
     panels = [Panel(label, "Magnitude", [Points(x(events["day"]), events["magnitude"]), *_mc_guide(found, "y")])]
     caption = (
-        "The catalog is incomplete wherever the marks thin out above the dashed line, as after a large earthquake."
+        "Where a gap in the marks reaches above the dashed line, as after a large earthquake, the catalog is "
+        "incomplete."
     )
     if len(events) < magnitudes.timed:
         caption += f" An even sample of the {magnitudes.timed:,} earthquakes is drawn, with the largest."

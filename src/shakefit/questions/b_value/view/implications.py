@@ -51,7 +51,7 @@ def implications(found: Summary, fitted: Fitted) -> Section:
         "of magnitude, which may not hold for small local magnitudes."
     )
     rows = [(name, stated(fitted.implied[key]), usual, meaning) for key, (name, usual, meaning) in _IMPLIED.items()]
-    frame = pd.DataFrame(rows, columns=["Exponent", "This catalog", "If b were 1", "Meaning"])
+    frame = pd.DataFrame(rows, columns=["Exponent", "This catalog", "At b = 1", "Meaning"])
     table = Table("The exponents that follow from b", frame, "Brackets hold 95% intervals.")
     figure = _figure(found, fitted.implied_spectrum)
     return Section("What the b-value implies", [finding], [text], [figure], [table], _EQUATIONS)

@@ -48,7 +48,8 @@ def source_section(result: RecordedSpectra) -> Section | None:
     if peak := result.recorded_spectra.peak_displacement:
         findings.append(
             f"Over {counted(peak.n, 'component')}, the median peak displacement is {number(peak.median_ratio, 2)} "
-            "times what Trifunac's (1973) source model gives for the S wave."
+            "times what Trifunac's (1973) source model gives for the S wave, and the middle 80% lie from "
+            f"{number(peak.p10_ratio, 2)} to {number(peak.p90_ratio, 2)} times."
         )
     if source := result.source:
         figures = [_examples(source.examples), _residuals(source.source_spectra_residuals)]

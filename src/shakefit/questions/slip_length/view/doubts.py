@@ -18,7 +18,7 @@ _MOST_NAMED = 5
 
 def section(result: SlipLength) -> Section:
     rows, influence = result.rupture_scaling, part_of(result.slip_influence, group=ALL)
-    text, panels, captions = ["The table below lists each rupture as it entered the fits."], [], []
+    text, panels, captions = [], [], []
     if rows["implied_rigidity_gpa"].count() > 1:
         text.append(_rigidity_text(result))
         panels.append(_rigidity_panel(rows))

@@ -10,7 +10,7 @@ from shakefit.questions.slip_length.view.shown import ALPHA_SCALE, SCHOLZ, long_
 from shakefit.questions.source_rows import part_of
 from shakefit.report.wording import number
 
-_SIGNIFICANCE = 0.05
+SIGNIFICANCE = 0.05
 _BEST_LAW = {
     "l_model": "slip in proportion to length",
     "w_model": "slip in proportion to width",
@@ -64,7 +64,7 @@ def _slope(result: SlipLength) -> str:
     if entry.slope is None or entry.slope_one_p is None:
         return ""
     verdict = "which agrees with his law that slip is proportional to length"
-    if entry.slope_one_p < _SIGNIFICANCE:
+    if entry.slope_one_p < SIGNIFICANCE:
         verdict = f"which is {'below' if entry.slope < 1 else 'above'} the power of 1 in his law"
         both = result.estimates.get(ALL, "errors_in_both", "slope")
         if both and interval_holds(both, 1):
@@ -77,14 +77,14 @@ def _growth(result: SlipLength) -> str:
     if result.slip_laws is None:
         return ""
     growth = result.slip_growth[ALL]
-    long = f"the {growth.long_events:,} ruptures that are {long_words(result)}"
+    long = f"the {growth.long_events:,} earthquakes whose ruptures are {long_words(result)}"
     if growth.verdict == "keeps_growing":
-        return f"Slip keeps growing with length even on {long}."
+        return f"Slip keeps growing with length even for {long}."
     if growth.verdict == "levels_off":
-        return f"Slip levels off on {long}."
+        return f"Slip levels off for {long}."
     if growth.length_power is None:
         return f"These data cannot tell whether slip levels off, because too few ruptures are {long_words(result)}."
-    return f"These data cannot tell whether slip keeps growing or levels off on {long}."
+    return f"These data cannot tell whether slip keeps growing or levels off for {long}."
 
 
 def _ranking(result: SlipLength) -> str:

@@ -54,7 +54,7 @@ def _text(result: SlipLength) -> Iterator[str]:
     test = f"Only long ruptures can show a levelling off, so the verdict rests on those that are {long_words(result)}."
     if growth.length_power is not None:
         test += (
-            f" Among these {growth.long_events:,}, slip at a given width goes as length to the power "
+            f" Among these {growth.long_events:,} earthquakes, slip at a given width goes as length to the power "
             f"{stated(result.estimates.get(ALL, 'long_ruptures', 'length_power'))}. A constant stress drop would "
             f"give a power of {number(growth.levelling_power, 2)}, and the laws that keep growing give 0.5 or 1."
         )
@@ -95,15 +95,15 @@ def _ranking(result: SlipLength, ranking: pd.DataFrame) -> Table:
                 "Group": group_words(group),
                 "Rank": row["rank"],
                 "Law": _LAWS[law][0],
-                "Refitted constant": f"{stated(result.estimates.get(group, law, row['parameter']), 3, scale)} {unit}",
-                "Published constant": f"{number(printed * scale)} {unit}" if printed else ABSENT,
                 "Typical error, as a factor": as_factor(result.estimates.get(group, law, "held_out_rms_log10")),
                 "Clearly worse than the best": row["worse_than_best"],
+                "Refitted constant": f"{stated(result.estimates.get(group, law, row['parameter']), scale=scale)} {unit}",
+                "Published constant": f"{number(printed * scale)} {unit}" if printed else ABSENT,
             }
         )
     caption = (
-        "Each earthquake's slip is predicted from the law fitted to all the others. The typical error is the root "
-        "mean square of those errors. Brackets hold 95% intervals."
+        "Each earthquake counts once, and its slip is predicted from the law fitted to all the others. The typical "
+        "error is the root mean square of those errors. Brackets hold 95% intervals."
     )
     return Table("The four laws, ranked by how well they predict", pd.DataFrame(rows), caption, "slip_laws")
 
@@ -112,10 +112,10 @@ def _growth(result: SlipLength) -> Table:
     rows = [
         {
             "Group": group_words(group),
-            "Long ruptures": growth.long_events,
+            "Verdict": _VERDICTS[growth.verdict],
+            "Earthquakes": growth.long_events,
             "Power of length, at a given width": stated(result.estimates.get(group, "long_ruptures", "length_power")),
             "Power at a constant stress drop": number(growth.levelling_power, 2),
-            "Verdict": _VERDICTS[growth.verdict],
         }
         for group, growth in result.slip_growth.items()
         if group in result.fitted

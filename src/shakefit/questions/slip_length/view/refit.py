@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from shakefit.core.phrases import capitalised, counted
+from shakefit.core.phrases import capitalised, counted, listed
 from shakefit.core.units import M_PER_KM
 from shakefit.models.scholz import PRINTED_ALPHA
 from shakefit.questions.estimates import group_words
 from shakefit.questions.estimates.view import fitted_line, side_by_side, stated
 from shakefit.questions.result import ALL
 from shakefit.questions.slip_length.result import SlipLength
-from shakefit.questions.slip_length.view.findings import findings
+from shakefit.questions.slip_length.view.findings import SIGNIFICANCE, findings
 from shakefit.questions.slip_length.view.shown import ALPHA_SCALE, LENGTH, SCHOLZ, SLIP, colour_of, marks
 from shakefit.questions.source_rows import part_of
 from shakefit.report.blocks import Band, Equation, Figure, Guide, Line, Panel, Section, Table
@@ -42,6 +42,12 @@ def _method(result: SlipLength) -> list[str]:
         "least squares, by a robust fit that resists outliers (Huber's), and by a fit that allows for errors in length "
         "as well as in slip (Deming's). Errors in length make the first two powers too low.",
     ]
+    p_values = {name: result.scaling[name].slope_one_p for name in result.fitted if name != ALL}
+    if others := [group_words(name) for name, p in p_values.items() if p is not None and p < SIGNIFICANCE]:
+        text.append(
+            f"Fitted alone by least squares, slip is not proportional to length for {listed(others)} "
+            "ruptures. Their α is then only an average over the lengths in this catalog."
+        )
     rows, events = result.scaling[ALL].n, result.scaling[ALL].events
     if events < rows:
         text.append(
@@ -113,13 +119,13 @@ def _proportions(result: SlipLength) -> Table:
     rows = [
         {
             "Group": group_words(group),
-            "Ruptures": result.scaling[group].n,
-            "Earthquakes": result.scaling[group].events,
             **{
                 f"{label} (cm/km)": stated(result.estimates.get(group, method, "alpha"), scale=ALPHA_SCALE)
                 for method, label in _ALPHA_METHODS.items()
             },
             "Scholz's value (cm/km)": PRINTED_ALPHA.get(group, np.nan) * ALPHA_SCALE,
+            "Ruptures": result.scaling[group].n,
+            "Earthquakes": result.scaling[group].events,
         }
         for group in result.fitted
     ]
@@ -132,7 +138,7 @@ def _slopes(result: SlipLength) -> Table:
         {
             "Group": group_words(group),
             **{label: stated(result.estimates.get(group, method, "slope")) for method, label in _SLOPE_METHODS.items()},
-            "p-value of a power of 1": result.scaling[group].slope_one_p,
+            "p-value": result.scaling[group].slope_one_p,
             "Intercept": stated(result.estimates.get(group, "free_slope", "intercept")),
         }
         for group in result.fitted

@@ -23,8 +23,8 @@ from shakefit.questions.source_rows import part_of
 from shakefit.report.blocks import Equation, Figure, Layer, Line, Section, Table
 
 _VERDICTS = {
-    "l_model": ("length", "Length predicts slip better than width does."),
-    "w_model": ("width", "Width predicts slip better than length does."),
+    "l_model": ("length", "Over all the ruptures together, length predicts slip better than width does."),
+    "w_model": ("width", "Over all the ruptures together, width predicts slip better than length does."),
     "undecided": ("cannot tell", "These data cannot tell whether length or width predicts slip better."),
 }
 _MODELS = {

@@ -44,7 +44,8 @@ _TRENDS = {
 def figures(result: StressDrops) -> list[Figure]:
     candidates = [_histograms(result)] if result.binned else [_events(result), _event_groups(result), *_trends(result)]
     if len(result.groups) > 1:
-        candidates.append(_groups_compared(result))
+        # Several histograms open with this, because the findings are about their exponents and medians.
+        candidates.insert(0 if result.binned else len(candidates), _groups_compared(result))
     return [figure for figure in candidates if figure.panels]
 
 
@@ -136,7 +137,7 @@ def _histograms(result: StressDrops) -> Figure:
         "The histograms, with both laws fitted" + _first_of(groups),
         "Each mark is one bin, and its bar is the standard error of its count. On these axes a power law is a "
         "straight line, and a log-normal bends down. Where both pass through the bars, the histogram cannot tell them "
-        "apart.",
+        "apart. The fit by likelihood leaves out a bin that starts at 0.",
         panels,
         columns=3 if len(panels) > 2 else 2,
         panel_height_in=2.4 if len(panels) > 2 else 3.4,
@@ -169,8 +170,9 @@ def _groups_compared(result: StressDrops) -> Figure:
     return Figure(
         "stress_drop_estimates",
         "The groups beside the papers' values",
-        "Each bar is a 95% interval. Medians from different studies may differ by their methods alone, but a method "
-        "that scales every stress drop alike leaves the exponent α as it is.",
+        "Each bar is a 95% interval, and 'all' pools the groups. The exponent α is fitted by Caputo's straight line "
+        "through the bins, and by maximum likelihood. Medians from different studies may differ by their methods "
+        "alone, but a method that scales every stress drop alike leaves the exponent α as it is.",
         panels,
         panel_height_in=2.8,
     )

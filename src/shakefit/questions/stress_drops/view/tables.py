@@ -26,7 +26,7 @@ def _estimates(result: StressDrops) -> Table:
         "Standard deviation (log10)": ("log_normal", "log10_sd", f"{HANKS_LOG10_SD:g} (Hanks 1979)"),
         "The same, without measurement error": ("without_error", "log10_sd", ABSENT),
         "α by Caputo's regression": ("log_density_regression", "alpha", "−1 to 0 (Caputo 1980)"),
-        "Power of moment": ("moment_trend", "slope", "0 (Hanks 1979)"),
+        "Power of moment that it follows": ("moment_trend", "slope", "0 (Hanks 1979)"),
         "Change with depth (log10 per km)": ("depth_trend", "slope", ABSENT),
     }
     fitted = {key for fits in result.estimates.by_group.values() for key in fits}
@@ -47,13 +47,17 @@ def _estimates(result: StressDrops) -> Table:
             "a bin starts at 0" if result.binned else "the bins are drawn from the values themselves, as they are here"
         )
         caption += f" Its α has no interval where {why}."
-    return Table("Stress drops beside the papers' values", pd.DataFrame(rows), caption)
+    frame = pd.DataFrame(rows)
+    if not result.groups:
+        frame = frame[list(columns)].set_axis(["This catalog", "The papers"]).T.reset_index(names="Quantity")
+    return Table("Stress drops beside the papers' values", frame, caption)
 
 
 def _comparisons(laws: pd.DataFrame) -> Table:
     frame = pd.DataFrame(
         {
             "Group": laws["group"].where(laws["range"] == "whole", laws["group"] + " (upper tail)"),
+            "Better law": laws["preferred"].map(_VERDICTS),
             "From (MPa)": laws["lower_mpa"],
             "To (MPa)": laws["upper_mpa"],
             "Earthquakes": laws["n"],
@@ -61,7 +65,6 @@ def _comparisons(laws: pd.DataFrame) -> Table:
             "Log-normal's lead": laws["log_normal_lead"].round(3),
             "p-value, power law": laws["power_law_fit_p"],
             "p-value, log-normal": laws["log_normal_fit_p"],
-            "Better law": laws["preferred"].map(_VERDICTS),
         }
     )
     caption = (
