@@ -70,7 +70,5 @@ def magnitude_cautions(events: Events, complete: Events, table: pd.DataFrame) ->
         shares = table["magnitude_type"].iloc[complete.rows].value_counts(normalize=True)
         if len(common := shares[shares > _SECOND_TYPE_SHARE]) > 1:
             mix = listed(f"{share:.0%} are of type '{name}'" for name, share in common.items())
-            yield (
-                f"The magnitudes used are of several types: {mix}. Each scale can have its own b-value, and "
-                "--group-by magnitude_type fits them apart."
-            )
+            advice = "" if "group" in table else ", and --group-by magnitude_type fits them apart"
+            yield f"The magnitudes used are of several types: {mix}. Each scale can have its own b-value{advice}."

@@ -48,7 +48,7 @@ def _findings(summary: Overall) -> Iterator[str]:
         )
     if slope.n:
         yield (
-            "Above the source's corner frequency, their spectra go as frequency to a median power of "
+            "Above the source's corner frequency, the S waves' spectra go as frequency to a median power of "
             f"{_spread(slope)}, where white noise has 0."
         )
 

@@ -39,12 +39,12 @@ def section(result: Accelerograms) -> Section | None:
         return None
     findings = [_finding(fits)] if fits.n else []
     title = "Stress drops from the Fourier spectra"
-    return Section(title, findings, list(_text(fits)), list(_figures(events)), [_table(events)], [_EQUATION])
+    return Section(title, findings, [" ".join(_text(fits))], list(_figures(events)), [_table(events)], [_EQUATION])
 
 
 def _finding(fits: SpectralFits) -> str:
     return (
-        f"The spectra of {counted(fits.n, 'component')} give a typical stress drop of "
+        f"The Fourier spectra of {counted(fits.n, 'component')} give a typical stress drop of "
         f"{with_interval(fits.geometric_mean_mpa, fits.low_mpa, fits.high_mpa, 2)} MPa"
         f"{', from too few stations for an interval' if fits.low_mpa is None else ''}."
     )

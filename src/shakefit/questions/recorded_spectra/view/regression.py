@@ -6,7 +6,7 @@ from shakefit.core.phrases import counted, listed
 from shakefit.models.trifunac_1997.attenuation import approximate_exponent
 from shakefit.questions.recorded_spectra.result import AgainstRegression, Bias
 from shakefit.report.blocks import Band, Equation, Figure, Guide, Layer, Line, Panel, Points, Section, Table
-from shakefit.report.wording import number, with_interval
+from shakefit.report.wording import number, to_its_precision, with_interval
 
 _EQUATIONS = [
     Equation(
@@ -99,7 +99,7 @@ def _attenuation_panel(refit: pd.DataFrame) -> Panel:
 
 
 def _intervals(rows: pd.DataFrame) -> list[str]:
-    return [with_interval(value, low, high, 2) for value, low, high in rows.itertuples(index=False)]
+    return [to_its_precision(*row) for row in rows.itertuples(index=False)]
 
 
 def _table(periods: pd.DataFrame, refit: pd.DataFrame | None) -> Table:
@@ -108,7 +108,7 @@ def _table(periods: pd.DataFrame, refit: pd.DataFrame | None) -> Table:
             "Period (s)": periods["period_s"],
             "Components": periods["n"],
             "Mean residual": _intervals(periods[["mean_log10", "mean_low", "mean_high"]]),
-            "Mean within 100 km": periods["paper_range_mean_log10"],
+            "Mean within 100 km": periods["paper_range_mean_log10"].round(3),
             "Standard deviation": periods["sd_log10"],
             "Trifunac's standard deviation": periods["paper_sigma_log10"],
             "Inside his 80% band (%)": (100 * periods["within_paper_80"]).round().astype(int),

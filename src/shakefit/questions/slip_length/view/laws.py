@@ -90,6 +90,7 @@ def _ranking(result: SlipLength, ranking: pd.DataFrame) -> Table:
         group, law = row["group"], row["law"]
         scale, unit = (1.0, "MPa") if law == "constant_stress_drop" else (ALPHA_SCALE, "cm/km")
         printed = _PUBLISHED.get(law, PRINTED_ALPHA.get(group) if law == "l_model" else None)
+        refitted = stated(result.estimates.get(group, law, row["parameter"]), scale=scale)
         rows.append(
             {
                 "Group": group_words(group),
@@ -97,7 +98,7 @@ def _ranking(result: SlipLength, ranking: pd.DataFrame) -> Table:
                 "Law": _LAWS[law][0],
                 "Typical error, as a factor": as_factor(result.estimates.get(group, law, "held_out_rms_log10")),
                 "Clearly worse than the best": row["worse_than_best"],
-                "Refitted constant": f"{stated(result.estimates.get(group, law, row['parameter']), scale=scale)} {unit}",
+                "Refitted constant": f"{refitted} {unit}",
                 "Published constant": f"{number(printed * scale)} {unit}" if printed else ABSENT,
             }
         )

@@ -166,7 +166,7 @@ def _groups_compared(result: StressDrops) -> Figure:
     methods = {"likelihood": "α by likelihood", "log_density_regression": "α by Caputo's regression"}
     if alphas := side_by_side(result.estimates, groups, methods, "alpha", colour=1):
         alphas.append(Guide("y", CAPUTO_ALPHA_RANGE[0], "Range of Caputo (1980)", until=CAPUTO_ALPHA_RANGE[1]))
-        panels.append(Panel("", "Power-law exponent α", alphas, x_categories=groups))
+        panels.insert(0, Panel("", "Power-law exponent α", alphas, x_categories=groups))
     return Figure(
         "stress_drop_estimates",
         "The groups beside the papers' values",

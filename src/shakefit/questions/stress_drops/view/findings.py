@@ -127,7 +127,7 @@ def _exponents_of_groups(result: StressDrops) -> str:
     inside = sum(CAPUTO_ALPHA_RANGE[0] < alpha < CAPUTO_ALPHA_RANGE[1] for alpha in alphas)
     pooled = result.estimates.get(ALL, "log_density_regression", "alpha")
     return (
-        "Caputo (1980) proposed that the number of earthquakes falls as their stress drop to the power α − 1, with α "
+        "Caputo (1980) proposed that the number of earthquakes goes as their stress drop to the power α − 1, with α "
         f"between −1 and 0. His regression puts α in that range for {inside} of these {len(alphas)} histograms: it "
         f"runs from {number(min(alphas), 2)} to {number(max(alphas), 2)}"
         + (f", and is {stated(pooled)} when they are pooled." if pooled else ".")
