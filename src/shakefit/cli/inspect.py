@@ -22,7 +22,6 @@ _WIDTH = 110
 _REASONS_SHOWN = 10
 _OTHER_COLUMNS_SHOWN = 12
 _PERIODS_SHOWN = 5
-_CSV_ROWS_AT_ONCE = 100_000
 
 
 @with_table_options
@@ -68,13 +67,10 @@ def _write(text: str) -> None:
 
 
 def _print_csv(catalog: "Catalog") -> None:
-    from shakefit.core.files import csv_text
+    from shakefit.core.tables import csv_pieces
 
-    table = catalog.table
-    for start in range(0, len(table), _CSV_ROWS_AT_ONCE):
-        part = table[start : start + _CSV_ROWS_AT_ONCE]
-        header = csv_text(part[:0]) if start else ""
-        _write(csv_text(part).removeprefix(header))
+    for piece in csv_pieces(catalog.table):
+        _write(piece)
     set_aside = [catalog.balance] if catalog.rows_excluded else []
     for caution in [*set_aside, *catalog.cautions]:
         print(printable(f"Caution: {caution}"), file=sys.stderr)

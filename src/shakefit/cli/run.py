@@ -175,16 +175,6 @@ def _report_failures(plan: Plan, log_tail: deque[str]) -> int:
     for key, failure in failures.items():
         about = f" in {plan.pages[key]['name']}" if key in plan.pages and len(plan.pages) > 1 else ""
         errors.append(f"Error{about}: {failure['message']}")
-    print(
-        printable(
-            "\n".join(
-                dict.fromkeys(errors)
-                or [
-                    "Error: Snakemake stopped early. Its log ends as follows, and --verbose shows all of it.",
-                    *log_tail,
-                ]
-            )
-        ),
-        file=sys.stderr,
-    )
+    unexplained = ["Error: Snakemake stopped early. Its log ends as follows, and --verbose shows all of it.", *log_tail]
+    print(printable("\n".join(dict.fromkeys(errors) or unexplained)), file=sys.stderr)
     return 2 if failures and all(failure["bad_input"] for failure in failures.values()) else 1
