@@ -78,7 +78,7 @@ def page_html(page: Page, site: Path | None = None) -> str:
     first = next((figure for figure, section in in_order if not (section.explorer or figure.folded)), None)
     opening, cautions = _leading(page.findings), _leading(page.cautions)
     keys, glossary = Keys(), {term: words for each in page.sections for term, words in each.glossary.items()}
-    opening_key, figure_key = keys.to(opening, glossary), keys.to([first] if first else [], glossary)
+    opening_key, figure_key = keys.to([*opening, *cautions], glossary), keys.to([first] if first else [], glossary)
 
     def rest_of(section: Section) -> _ShownSection:
         return _ShownSection(

@@ -10,10 +10,12 @@ import pandas as pd
 from shakefit.core.phrases import counted
 from shakefit.ingest.catalog import Catalog
 from shakefit.questions.answers import Answers
+from shakefit.questions.estimates.view import headed
 from shakefit.report.blocks import Section, Table
 from shakefit.report.page import Page
 
 _ROW_NOUNS = {"records": "record", "ruptures": "rupture", "stress_drops": "stress drop", "seismicity": "earthquake"}
+_HEADERS = {"source_row": "Row in the file", "reason": "Reason", "measure": "Measure lost", "rows": "Rows"}
 
 
 def page_of(name: str, answers: Answers) -> Page:
@@ -65,19 +67,14 @@ def _reading(catalog: Catalog) -> Section:
         partly = catalog.excluded["measure"].notna().any()
         caption = "A row that names a measure lost only that one, and is still used for the others." if partly else ""
         tables = [
-            Table("What was set aside, by reason", _headed(by_reason), caption, "excluded"),
-            Table("What was set aside, row by row", _headed(catalog.excluded), source="excluded", folded=True),
+            Table("What was set aside, by reason", headed(by_reason, _HEADERS), caption, "excluded"),
+            Table("What was set aside, row by row", headed(catalog.excluded, _HEADERS), source="excluded", folded=True),
         ]
     if catalog.columns:
         columns = pd.DataFrame(catalog.columns).set_axis(["Column", "Taken from", "Unit in the file"], axis="columns")
         caption = f"The file was recognised as having the layout '{catalog.layout}'." if catalog.layout else ""
         tables.append(Table("Where each column came from", columns, caption, folded=True))
     return Section("How the file was read", text=[balance, *catalog.notes], tables=tables)
-
-
-def _headed(rows: pd.DataFrame) -> pd.DataFrame:
-    headers = {"source_row": "Row in the file", "reason": "Reason", "measure": "Measure lost", "rows": "Rows"}
-    return rows.dropna(axis="columns", how="all").rename(columns=headers)
 
 
 def _settings(provenance: Mapping[str, Any]) -> list[Table]:

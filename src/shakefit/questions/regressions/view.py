@@ -144,12 +144,12 @@ def _coefficient_figure(place: int, name: str, estimates: pd.DataFrame, measures
         axes = "Period (s)" if spectral else "", "Estimate"
         if len(rows):
             panels.append(Panel(*axes, layers, title=title, x_log=spectral, x_categories=None if spectral else titles))
-    caption = (
-        "Bars are 95% intervals. A coefficient should change smoothly with period: a jump often marks where records "
-        "drop out of their usable band. Measures without a period are in the table."
-        if spectral
-        else "Bars are 95% intervals."
-    )
+    caption = "Each panel is the coefficient of one term of the formula, or a standard deviation, with 95% intervals."
+    if spectral:
+        caption += (
+            " A coefficient should change smoothly with period: a jump often marks where records drop out of their "
+            "usable band. Measures without a period are in the table."
+        )
     if len(panels) > MOST_PANELS:
         caption += f" The first {MOST_PANELS} of {len(panels)} estimates are drawn."
     title = f"Coefficients of '{name}' against {'period' if spectral else 'the measure'}"
@@ -168,16 +168,13 @@ def _left_out(unused: dict[str, int], table: str) -> list[str]:
 
 
 def _residual_figure(place: int, fit: Regression, rows: pd.DataFrame) -> Figure:
-    unit = f"in {fit.response}"
     by_event = "tau" in fit.scatter
     within = rows["residual"] - rows["event_term"] if by_event else rows["residual"]
 
     names = "row " + rows["source_row"].astype("str")
 
     def panel(x: pd.Series, y: pd.Series, x_label: str, y_label: str, x_log: bool = False) -> Panel:
-        return Panel(
-            x_label, f"{y_label} ({unit})", [Guide("y", 0), Points(x, y, names=names[x.index].tolist())], x_log=x_log
-        )
+        return Panel(x_label, y_label, [Guide("y", 0), Points(x, y, names=names[x.index].tolist())], x_log=x_log)
 
     panels = [panel(rows["predicted"], rows["residual"], f"Predicted {fit.response}", "Residual")]
     if "magnitude" in rows and rows["magnitude"].nunique() > 1:
@@ -192,8 +189,10 @@ def _residual_figure(place: int, fit: Regression, rows: pd.DataFrame) -> Figure:
     return Figure(
         f"regression_{place}",
         f"Residuals of '{fit.asked.name}'" + (f" for {fit.measure.title}" if fit.measure else ""),
-        "A formula that suits the data leaves even bands about zero. A curve asks for another term, and a fan for "
-        "another scale. In the last panel, residuals that follow a normal law lie on the line.",
+        f"Residuals and terms are in the units of {fit.response}. A formula that suits the data leaves even bands "
+        "about zero. A curve asks for another term, and a fan for another scale."
+        + " In the last panel, residuals that follow a normal law lie on the line."
+        * (fit.quantiles is not None),
         panels,
         panel_height_in=3.0,
     )

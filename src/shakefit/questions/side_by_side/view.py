@@ -10,11 +10,12 @@ from shakefit.core.measures import Measure
 from shakefit.core.units import M_PER_KM
 from shakefit.models.scholz import PRINTED_ALPHA
 from shakefit.models.stress_conventions import HANKS_MEDIAN_MPA
+from shakefit.questions.estimates import group_words
 from shakefit.questions.record_model.models import detailed_measures
 from shakefit.questions.record_model.view.glossary import GLOSSARY
 from shakefit.questions.record_model.view.names import WITHIN_FACTOR_2, measure_name
 from shakefit.questions.result import ALL
-from shakefit.questions.slip_length.view.shown import ALPHA_SCALE, words
+from shakefit.questions.slip_length.view.shown import ALPHA_SCALE
 from shakefit.report.blocks import Figure, Guide, Layer, Line, Panel, Points, Section, Table
 from shakefit.report.layers import shortened
 from shakefit.report.wording import to_its_precision, with_interval
@@ -113,12 +114,12 @@ def _slip_figure(fits: list[tuple[str, str, Mapping[str, Any]]]) -> Figure:
     ends_km = np.array([[found["length_min_km"], found["length_max_km"]] for _, _, found in fits])
     span_km = np.array([ends_km.min(), ends_km.max()])
     layers: list[Layer] = [
-        Line(span_km, alpha * span_km * M_PER_KM, f"Scholz (1982), {words(group)}", style=styles[group], width=1)
+        Line(span_km, alpha * span_km * M_PER_KM, f"Scholz (1982), {group_words(group)}", style=styles[group], width=1)
         for group, alpha in PRINTED_ALPHA.items()
     ]
     for (name, group, found), length_km in zip(fits, ends_km, strict=True):
         slip_m = 10 ** found["intercept"] * length_km ** found["slope"]
-        label = f"{shortened(name, 24)}, {words(group)}"
+        label = f"{shortened(name, 24)}, {group_words(group)}"
         layers.append(Line(length_km, slip_m, label, colour=catalogs.index(name), style=styles[group], width=2.2))
     return Figure(
         "slip_length_side_by_side",
@@ -134,7 +135,7 @@ def _slip_table(fits: list[tuple[str, str, Mapping[str, Any]]]) -> Table:
     rows = [
         {
             "Catalog": name,
-            "Mechanism": words(group),
+            "Mechanism": group_words(group),
             "Ruptures": found["n"],
             "α, by least squares": found["alpha_origin"] * ALPHA_SCALE,
             "α, as a geometric mean": found["alpha_geometric"] * ALPHA_SCALE,

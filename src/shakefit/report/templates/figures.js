@@ -124,7 +124,7 @@ function drawPanel(panel, width, height, status, pick, ownLegend) {
     behindFirst.flatMap((layer) => (drawn.has(layer) ? pointMarks(layer, taken(drawn.get(layer)), valueScale) : otherMarks(layer, panel))).filter(Boolean),
     Plot.frame({ stroke: "#aab" }),
   ];
-  const slanted = (panel.x_categories?.join("  ").length ?? 0) * 6 > width;
+  const slanted = (panel.x_categories?.join("  ").length ?? 0) * 6 > width - 74;
   const options = {
     width: width - 22,
     height: height - 50 + (slanted ? 70 : 0),
@@ -151,7 +151,8 @@ function drawPanel(panel, width, height, status, pick, ownLegend) {
     options.y.ticks = d3.ticks(...trial.scale("y").domain, 5).filter(Number.isInteger);
   }
   if (panel.aspect && !panel.x_log && !panel.y_log && rows.length) widen(options, trial, panel.aspect);
-  const tip = { x: "x", y: "y", title: (row) => wordsFor(row, panel).join("\n"), maxRadius: 20, lineWidth: 40, clip: false };
+  // Only the mark that is pointed at is put into words.
+  const tip = { x: "x", y: "y", title: (row) => ({ toString: () => wordsFor(row, panel).join("\n") }), maxRadius: 20, lineWidth: 40, clip: false };
   const plot = Plot.plot({ ...options, marks: [marksOf((all) => all), Plot.tip(rows, Plot.pointer(tip))] });
   const box = element("div", { className: "panel" }, element("b", {}, panel.title), element("span", { className: "y" }, panel.y_label), plot, element("span", { className: "x" }, panel.x_label));
   const key = points.some((layer) => layer.values) ? [-reach, 0, reach].map((value) => swatch("●", valueScale(value), shortNumber(value))) : [];

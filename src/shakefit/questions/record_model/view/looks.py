@@ -14,7 +14,9 @@ def shown_models(models: Mapping[str, Model], present: Collection[str]) -> list[
     if asked := [name for name, model in models.items() if model.asked and name in present]:
         return asked + [HELD_OUT] * (HELD_OUT in present)
     twinned = {name for name, model in models.items() if model.look.twin in present}
-    return [name for name in models if name in present and name not in twinned]
+    # The variants with station or spatial terms have a figure of their own.
+    variants = {name for name, model in models.items() if not model.ranked and HELD_OUT in present}
+    return [name for name in models if name in present and name not in twinned | variants]
 
 
 def colours(models: Mapping[str, Model]) -> dict[str, int]:

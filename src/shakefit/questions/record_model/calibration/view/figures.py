@@ -84,7 +84,11 @@ def _along_measures(table: pd.DataFrame, names: list[str], column: str, label: s
     places, spectral = table["measure"].map(names.index), table["period_s"].notna()
     titles = [f"{label}, {measure_name(name)}" for name in table["measure"]]
     line = [Line(places[spectral], table.loc[spectral, column], colour=colour)] if spectral.any() else []
-    return [*line, Points(places, table[column], label, colour=colour, names=titles, emphasis=True)]
+    low, high = table.get(f"{column}_low"), table.get(f"{column}_high")
+    return [
+        *line,
+        Points(places, table[column], label, colour=colour, y_low=low, y_high=high, names=titles, emphasis=True),
+    ]
 
 
 def _ticks(names: list[str]) -> list[str]:
@@ -133,7 +137,7 @@ def _sigma(sigma: pd.DataFrame) -> Figure:
         "sigma_by_step",
         "Scatter left at each step",
         "The ergodic standard deviation σ is all of the scatter. Knowing a station's term leaves the single-station σ, "
-        "and knowing the source and path fields too leaves the single-path σ.",
+        "and knowing the source and path fields too leaves the single-path σ. Bars are 95% intervals.",
         [Panel(*axes, layers, x_categories=_ticks(names), y_limits=(0, top))],
         columns=1,
     )

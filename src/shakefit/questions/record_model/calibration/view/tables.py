@@ -84,7 +84,6 @@ def _trade_offs(pairs: pd.DataFrame, labels: dict[str, str]) -> Table:
 
 def _sigma(fields: Fields) -> Table:
     headers = {
-        "measure": "Measure",
         "sigma_ergodic": "Ergodic σ",
         "sigma_single_station": "Single-station σ",
         "sigma_single_path": "Single-path σ",
@@ -93,15 +92,23 @@ def _sigma(fields: Fields) -> Table:
         "path_field_sd": "Size of the path field",
         "path_length_km": "Length of the path field (km)",
     }
-    frame = fields.spatial_sigma.assign(measure=fields.spatial_sigma["measure"].map(measure_name))
+    sigma = fields.spatial_sigma
+    cells = {
+        header: [
+            with_interval(value, low, high, 2)
+            for value, low, high in sigma[[name, f"{name}_low", f"{name}_high"]].to_numpy()
+        ]
+        for name, header in headers.items()
+    }
     return Table(
         "Scatter left at each step",
-        frame[list(headers)].rename(columns=headers),
+        pd.DataFrame({"Measure": sigma["measure"].map(measure_name), **cells}),
         "Each σ and size is in natural log, about the fit with station terms. The ergodic σ is all of the scatter. "
         "The single-station σ is left once a station's term is known, and the single-path σ once both fields are known "
         "too. A field's size is how much it varies among these events. Its correlation falls to 37% over its length, "
-        "which is known only roughly: one longer than the region says only that the field is smooth across it. A dash "
-        "means that the records show no such field.",
+        "which is known only roughly: one longer than the region says only that the field is smooth across it. No "
+        "length is estimated above 256 km, and the intervals err on the wide side. A dash means that the records "
+        "show no such field.",
         source="spatial_sigma",
         folded=True,
     )

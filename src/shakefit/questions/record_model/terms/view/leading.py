@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from shakefit.questions.estimates import view as estimates
 from shakefit.questions.record_model.terms.result import Statistics, Terms
 from shakefit.questions.record_model.view.names import measure_name
 from shakefit.report.wording import to_its_precision
@@ -47,8 +48,7 @@ def headed(result: Terms, frame: pd.DataFrame, headers: Mapping[str, str]) -> pd
     frame = frame.assign(model=[result.models[name].title for name in frame["model"]])
     if "measure" in frame:
         frame = frame.assign(measure=frame["measure"].map(measure_name))
-    headers = {"measure": "Measure", "model": "Model", **headers}
-    return frame[[name for name in headers if name in frame]].dropna(axis="columns", how="all").rename(columns=headers)
+    return estimates.headed(frame, {"measure": "Measure", "model": "Model", **headers})
 
 
 def intervals(frame: pd.DataFrame, estimate: str, low: str, high: str) -> list[str | None]:
