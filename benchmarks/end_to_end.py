@@ -72,16 +72,18 @@ def cost_of(sources, folder, afresh=True, repeats=3):
     return Cost(*np.median(runs, axis=0))._replace(gigabytes=max(run.gigabytes for run in runs))
 
 
-def synthetic_tenfold(path, random):
-    """Ridgecrest ten times over, each copy with events of its own: new ids, event terms and scatter."""
-    real, copies = pd.read_csv(RIDGECREST, dtype=str, keep_default_na=False), []
+def synthetic_copies(path, copies, random, columns=".", networks=1):
+    """Ridgecrest many times over, each copy with events of its own, recorded by one of so many `networks`."""
+    real = pd.read_csv(RIDGECREST, dtype=str, keep_default_na=False).filter(regex=columns)
     events, names = pd.factorize(real["EarthquakeId"])
     measures = real.filter(regex=r"^(PGA|PGV|SA\()").apply(pd.to_numeric, errors="coerce")
-    for copy in range(10):
-        scatter = random.normal(0, 0.2, len(names))[events] + random.normal(0, 0.1, len(real))
-        scaled = measures.mul(np.exp(scatter), axis=0)
-        copies.append(real.assign(EarthquakeId=real["EarthquakeId"] + f"_synthetic{copy}", **scaled))
-    pd.concat(copies).to_csv(path, index=False, float_format="%.6g")
+    with path.open("w", encoding="utf-8") as stream:
+        for copy in range(copies):
+            scatter = random.normal(0, 0.2, len(names))[events] + random.normal(0, 0.1, len(real))
+            table = real.assign(**measures.mul(np.exp(scatter), axis=0))
+            table["EarthquakeId"] += f"_synthetic{copy}"
+            table["StationCode"] += f"_{copy % networks}" * (networks > 1)
+            table.to_csv(stream, index=False, header=not copy, float_format="%.6g")
     return path
 
 
@@ -133,7 +135,7 @@ def main(folder):
         "14 floors, 1.5 GB",
         ridgecrest.floors <= 14 and ridgecrest.gigabytes <= 1.5,
     )
-    tenfold = cost_of([synthetic_tenfold(folder / "synthetic.csv", random), *COMPARE], folder, repeats=1)
+    tenfold = cost_of([synthetic_copies(folder / "synthetic.csv", 10, random), *COMPARE], folder, repeats=1)
     print_tenfold_row("Ridgecrest tenfold, synthetic", tenfold, ridgecrest)
     few = cost_of([synthetic_accelerograms(folder / "few", 500, random)], folder, repeats=1)
     print_row("500 accelerograms, synthetic", few)

@@ -15,13 +15,14 @@ BENCHMARKS = (
     "held_out",
     "coverage",
 )
+WHEN_NAMED = ("scale",)
 # A file called coverage.py would hide the package of that name from the peers.
 FILES = {"coverage": "interval_coverage"}
 
 
 def main(names):
-    if unknown := set(names) - set(BENCHMARKS):
-        return f"No benchmark is called {', '.join(sorted(unknown))}. Choose from {', '.join(BENCHMARKS)}."
+    if unknown := set(names) - set(known := (*BENCHMARKS, *WHEN_NAMED)):
+        return f"No benchmark is called {', '.join(sorted(unknown))}. Choose from {', '.join(known)}."
     failed = []
     for name in names or BENCHMARKS:
         print(f"\n## {name}\n", flush=True)

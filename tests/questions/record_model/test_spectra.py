@@ -10,7 +10,6 @@ import shakefit
 from shakefit.core.measures import PGA, Measure
 from shakefit.predictors import PREDICTORS
 from shakefit.predictors.predictor import Prediction, Predictor
-from shakefit.questions.record_model import fit
 
 SPECTRUM = [Measure("psa", period_s) for period_s in (0.1, 0.3, 1, 3)]
 GRID = geometry(12, 12, (5, 7), (10, 60))
@@ -110,7 +109,8 @@ def test_an_events_spectrum_is_of_the_same_records_at_every_period(answers):
 
 
 def test_asking_for_one_measure_at_a_time_changes_nothing(answers, monkeypatch):
-    monkeypatch.setattr(fit, "MOST_VALUES_AT_ONCE", 1)
+    for name in ("MOST_VALUES_AT_ONCE", "FEWEST_MEASURES_AT_ONCE"):
+        monkeypatch.setattr(f"shakefit.predictors.records.{name}", 1)
     again = analysed(catalog(), residuals={"compare": ["high", "right"]})
     assert again.tables["residuals"]["residual_ln"].to_numpy() == pytest.approx(
         answers.tables["residuals"]["residual_ln"].to_numpy(), nan_ok=True

@@ -91,18 +91,25 @@ class Split:
 class Splitter:
     """Most models hold on the same rows, so each set of rows is prepared once."""
 
-    MOST_KEPT = 12
+    MOST_KEPT, MOST_CATALOGS_KEPT, FEW_ROWS = 12, 4, 500_000
 
     def __init__(self, rows: Rows) -> None:
         self.rows = rows
         self._prepared: dict[bytes, Recordings] = {}
+        self._most_rows = max(self.MOST_CATALOGS_KEPT * len(rows.table), self.FEW_ROWS)
 
     def recordings(self, positions: IntArray) -> Recordings:
         key = positions.tobytes()
-        self._prepared[key] = self._prepared.pop(key) if key in self._prepared else Recordings(self.rows, positions)
-        if len(self._prepared) > self.MOST_KEPT:
-            del self._prepared[next(iter(self._prepared))]
+        if key not in self._prepared:
+            self._make_room(len(positions))
+        self._prepared[key] = self._prepared.pop(key, None) or Recordings(self.rows, positions)
         return self._prepared[key]
+
+    def _make_room(self, rows: int) -> None:
+        """Each period past the usable band of some records has rows of its own, so the oldest sets must go."""
+        kept = self._prepared
+        while len(kept) >= self.MOST_KEPT or rows + sum(len(each.of_row) for each in kept.values()) > self._most_rows:
+            del kept[next(iter(kept))]
 
     def split(self, sample: Sample, start: Split | None = None, terms: bool = True) -> Split:
         """`start` is a like split, such as the same model's at the period before."""
