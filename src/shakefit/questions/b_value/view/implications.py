@@ -71,6 +71,5 @@ def _figure(found: Summary, shapes: pd.DataFrame) -> Figure:
         "1, as Hanks's models of ground motion assume. A spectrum below that would give weaker high-frequency shaking "
         "than they predict, and one above it stronger.",
         [Panel(*axes, layers, x_log=True, y_log=True)],
-        columns=1,
         panel_height_in=3.0,
     )
