@@ -14,7 +14,6 @@ ALPHA_SCALE = 1e5
 LENGTH, SLIP, MOMENT = "Rupture length L (km)", "Mean slip ū (m)", "Seismic moment (N·m)"
 ROW_HEADERS = {"earthquake": "Earthquake", "author": "Model by", "length_km": "Length (km)", "width_km": "Width (km)"}
 _MECHANISM_COLOURS = {"strike_slip": 0, "thrust": 1, "normal": 2, "oblique": 3}
-words = group_words
 
 
 def long_words(result: SlipLength) -> str:
