@@ -80,9 +80,15 @@ class Records:
         return len(self.magnitude)
 
     def take(self, rows: BoolArray | IntArray) -> Self:
+        at = np.arange(len(self))[rows]
+        if np.array_equal(at, np.arange(len(self))):
+            return self
+        return self._with(lambda values: values[at] if values.strides[0] else np.broadcast_to(values[:1], len(at)))
+
+    def _with(self, change: Callable[[NDArray[Any]], NDArray[Any]]) -> Self:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
-        taken: dict[str, Any] = {name: value[rows] for name, value in values.items() if isinstance(value, np.ndarray)}
-        return replace(self, **taken, observations={measure: each[rows] for measure, each in self.observations.items()})
+        new: dict[str, Any] = {name: change(value) for name, value in values.items() if isinstance(value, np.ndarray)}
+        return replace(self, **new, observations={measure: change(each) for measure, each in self.observations.items()})
 
     @cached_property
     def table(self) -> "pd.DataFrame":
@@ -189,13 +195,19 @@ def numbers(table: "pd.DataFrame", name: str) -> FloatArray:
 
 def records_of(table: "pd.DataFrame", physics: Physics, measures: Sequence[str] = ()) -> Records:
     """`measures` names those to analyse, as `residuals.measures` does. By default it is all, at up to 25 periods."""
-    records = _records(table, partial(numbers, table), physics, table.columns)
+    records = _records(table, partial(numbers, table), physics, table.columns)._with(_held_once)
     return replace(records, analysed=_chosen(measures, records.available)) if measures else records
 
 
 def one_record(row: Mapping[str, Any], physics: Physics) -> Records:
     """From values by canonical column, with None for one that is unknown."""
     return _records([row], lambda name: np.array([row.get(name)], dtype=float), physics, row)
+
+
+def _held_once(values: NDArray[Any]) -> NDArray[Any]:
+    """Half of the fields are the same in every row of most catalogs, and then take no memory."""
+    same = len(values) > 1 and ((values == values[0]) | ((values != values) & (values[0] != values[0]))).all()
+    return np.broadcast_to(values[:1].copy(), len(values)) if same else values
 
 
 def _positive(values: FloatArray, default: float | None = None) -> FloatArray:

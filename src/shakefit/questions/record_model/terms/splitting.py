@@ -100,9 +100,11 @@ class Splitter:
 
     def recordings(self, positions: IntArray) -> Recordings:
         key = positions.tobytes()
-        if key not in self._prepared:
+        if key in self._prepared:
+            self._prepared[key] = self._prepared.pop(key)
+        else:
             self._make_room(len(positions))
-        self._prepared[key] = self._prepared.pop(key, None) or Recordings(self.rows, positions)
+            self._prepared[key] = Recordings(self.rows, positions)
         return self._prepared[key]
 
     def _make_room(self, rows: int) -> None:
