@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from shakefit.core.cores import CORES, begun, shared_out
+from shakefit.core.cores import begun, on_cores, shared_out
 from shakefit.core.errors import NotEstimableError
 from shakefit.core.files import csv_text
 from shakefit.core.shelf import shelf_in, shelved
@@ -13,9 +13,8 @@ from shakefit.core.shelf import shelf_in, shelved
 
 @pytest.fixture
 def two_cores():
-    token = CORES.set(2)
-    yield
-    CORES.reset(token)
+    with on_cores(2):
+        yield
 
 
 def test_a_helper_works_while_the_caller_is_busy_and_results_keep_their_order(two_cores, tmp_path):
@@ -70,11 +69,7 @@ def test_a_long_csv_is_spelt_as_pandas_spells_it():
     assert csv_text(frame) == frame.to_csv(index=False, lineterminator="\n")
 
 
-def test_what_a_helper_shelves_the_job_can_read(tmp_path):
-    token = CORES.set(2)
-    try:
-        with shelf_in(tmp_path):
-            made = shared_out(lambda size: shelved({"x": np.full(size, size)}), range(200))
-            assert all(np.array_equal(each["x"], np.full(size, size)) for size, each in enumerate(made))
-    finally:
-        CORES.reset(token)
+def test_what_a_helper_shelves_the_job_can_read(two_cores, tmp_path):
+    with shelf_in(tmp_path):
+        made = shared_out(lambda size: shelved({"x": np.full(size, size)}), range(200))
+        assert all(np.array_equal(each["x"], np.full(size, size)) for size, each in enumerate(made))

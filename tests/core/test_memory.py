@@ -1,9 +1,18 @@
+import os
+from types import SimpleNamespace
+
 import pandas as pd
 import pytest
 
 import shakefit
 from shakefit.core import memory
+from shakefit.core.config.physics import Physics
+from shakefit.core.cores import on_cores
+from shakefit.core.shelf import shelf_in
 from shakefit.errors import InputError
+from shakefit.predictors.records import records_of
+from shakefit.questions.record_model.memory import cores_with_room
+from shakefit.questions.record_model.settings import Settings
 
 RECORDS = pd.DataFrame({"magnitude": [4.0, 5.0, 6.0] * 20, "hypocentral_km": range(10, 70), "pga_cm_s2": 30.0})
 
@@ -38,8 +47,22 @@ def test_a_table_that_cannot_be_read_is_refused(tmp_path, monkeypatch, spare_byt
 
 def test_fits_that_cannot_be_held_are_refused_and_the_way_out_works(monkeypatch):
     spectrum = RECORDS.assign(**{f"psa_{period}s_cm_s2": 30.0 for period in (0.1, 0.2, 0.5, 1, 2, 3)})
-    allow(monkeypatch, 150_000)
+    allow(monkeypatch, 800_000)
     with pytest.raises(InputError, match=r"Fitting 60 records at 7 measures .*filters=.*fewer measures.*calibration"):
         shakefit.analyse(spectrum)
     found = shakefit.analyse(spectrum, residuals={"measures": ["pga"]}, calibration={"enabled": False})
     assert set(found.residuals["measure"]) == {"pga"}
+
+
+def test_a_job_with_memory_for_one_core_works_on_one(monkeypatch):
+    records, settings = records_of(RECORDS, Physics()), Settings()
+    with on_cores(4):
+        assert cores_with_room(records, [], settings) == 4
+        allow(monkeypatch, 800_000)
+        assert cores_with_room(records, [], settings) == 1
+
+
+def test_residuals_that_the_disk_cannot_hold_are_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "fstatvfs", lambda _: SimpleNamespace(f_blocks=9, f_bavail=1, f_frsize=4096))
+    with shelf_in(tmp_path), pytest.raises(InputError, match=r"Fitting 60 records .* GB of disk.*--out"):
+        cores_with_room(records_of(RECORDS, Physics()), [], Settings())

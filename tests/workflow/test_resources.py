@@ -37,7 +37,7 @@ def test_fits_ask_for_more_with_more_records_measures_and_models(tmp_path):
         return fitting_mb(plan, "a")
 
     many = 5_000_000
-    assert 4000 == asked(20_000) < asked(many, ["pga"]) < asked(many) < asked(many, compare=["ASK14", "CY14"])
+    assert 4000 == asked(20_000) < asked(many, ["pga"]) < asked(many) == asked(many, compare=["ASK14", "CY14"])
 
 
 def test_snakemake_asks_by_the_size_that_ingest_has_just_found(tmp_path):

@@ -18,6 +18,15 @@ Made = TypeVar("Made")
 CORES: ContextVar[int] = ContextVar("cores", default=1)
 
 
+@contextmanager
+def on_cores(count: int) -> Iterator[None]:
+    token = CORES.set(count)
+    try:
+        yield
+    finally:
+        CORES.reset(token)
+
+
 def shared_out(work: Callable[[Item], Made], items: Sequence[Item]) -> list[Made]:
     """`work` on each item. It must change nothing that the caller goes on to read."""
     with begun(work, items, helpers=len(items) - 1) as finish:

@@ -27,6 +27,10 @@ def _cgroup_limits(root: Path) -> Iterator[int]:
                         yield int((root / "sys/fs/cgroup" / controllers / each / name).read_text(encoding="utf-8"))
 
 
+def spare_bytes() -> int:
+    return limit_bytes() - LIBRARY_BYTES
+
+
 def require_memory(work: str, need_bytes: float, way_out: str) -> None:
     if (need := LIBRARY_BYTES + need_bytes) > (limit := limit_bytes()):
         raise InputError(

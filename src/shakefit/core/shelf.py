@@ -12,6 +12,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from shakefit.core.errors import InputError
+
 Key = TypeVar("Key")
 Arrays = Mapping[str, NDArray[Any]]
 
@@ -39,6 +41,18 @@ def shelf_in(folder: Path) -> Iterator[None]:
 
 def has_shelf() -> bool:
     return _SHELF.get(None) is not None
+
+
+def require_disk(work: str, need_bytes: float, way_out: str) -> None:
+    """Of the disk that holds the shelf, and so the results."""
+    if shelf := _SHELF.get(None):
+        disk = os.fstatvfs(shelf.descriptor)
+        # Some network file systems report no size at all.
+        if disk.f_blocks and need_bytes > (free := disk.f_bavail * disk.f_frsize):
+            raise InputError(
+                f"{work} needs about {need_bytes / 1e9:.1f} GB of disk, and only {free / 1e9:.1f} GB is free where the "
+                f"results go. {way_out}, or choose a folder on a larger disk with --out."
+            )
 
 
 def shelved(

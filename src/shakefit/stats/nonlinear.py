@@ -50,13 +50,15 @@ def fit_nonlinear(
     parameters = prior.centre if start is None else start
     residual = y - model(parameters)
     scatter: CrossedFit | None = None
-    gain = np.inf
+    gain, columns = np.inf, np.empty((len(y), len(parameters) + 1), order="F")
+    jacobian, weighted = columns[:, :-1], np.empty_like(columns)
     for _ in range(MOST_STEPS):
         # Each parameter is counted in its prior's standard deviations, which makes the prior's precision 1.
-        jacobian = _jacobian(model, parameters, y - residual, prior)
+        _fill_jacobian(jacobian, model, parameters, y - residual, prior)
         if scatter is None or gain > SETTLED:
             scatter = structure.fit(residual, informative_design(jacobian), start=scatter)
-        weighted = _weigh(structure, scatter, np.column_stack([jacobian, residual]))
+        columns[:, -1] = residual
+        weighted[:] = _weigh(structure, scatter, columns)
         offset = (parameters - prior.centre) / prior.spread
         information = jacobian.T @ weighted[:, :-1] + np.eye(len(parameters))
         downhill = jacobian.T @ weighted[:, -1] - offset
@@ -96,10 +98,12 @@ def _weigh(structure: CrossedStructure, scatter: CrossedFit, values: FloatArray)
     return structure.solve(values, scatter.tau, scatter.phi_s2s, max(scatter.phi_ss, LEAST_SCATTER))
 
 
-def _jacobian(model: Model, parameters: FloatArray, predicted: FloatArray, prior: Prior) -> FloatArray:
-    nudged = parameters + DIFFERENCE_STEP * np.diag(prior.spread)
-    columns = [(model(each) - predicted) / DIFFERENCE_STEP for each in nudged]
-    return np.reshape(columns, (len(parameters), len(predicted))).T
+def _fill_jacobian(
+    jacobian: FloatArray, model: Model, parameters: FloatArray, predicted: FloatArray, prior: Prior
+) -> None:
+    """In place, because with many rows it is the largest thing in memory."""
+    for column, nudged in zip(jacobian.T, parameters + DIFFERENCE_STEP * np.diag(prior.spread), strict=True):
+        column[:] = (model(nudged) - predicted) / DIFFERENCE_STEP
 
 
 def informative_design(jacobian: FloatArray) -> FloatArray:

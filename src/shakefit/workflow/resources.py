@@ -11,9 +11,9 @@ _HEADROOM = 1.5
 _LEAST_MINUTES, _ROWS_A_MINUTE = 60, 10_000
 _BYTES_A_PACKED_BYTE = 25
 """The memory that a workbook or a parquet file takes to read, whose cells cannot be counted from its first bytes."""
-_BYTES_A_ROW, _BYTES_A_RECORD = 600, 2500
-_BYTES_A_MEASURE, _BYTES_A_PREDICTION = 100, 20
-"""For each record. A prediction is of one measure, by one of the models compared."""
+_BYTES_A_ROW, _BYTES_A_RECORD = 600, 3100
+_BYTES_A_MEASURE, _MOST_MEASURES_AT_ONCE = 120, 10
+"""For each record, on two cores. A job that is given too little for both works on one."""
 
 
 def reading_mb(plan: Plan, key: str) -> int:
@@ -38,7 +38,7 @@ def fitting_mb(plan: Plan, key: str) -> int:
     row_bytes = _BYTES_A_ROW
     if residuals := plan.settings(key).get("residuals"):
         measures = len(residuals["measures"]) or size.get("measures", 0)
-        row_bytes = _BYTES_A_RECORD + measures * (_BYTES_A_MEASURE + _BYTES_A_PREDICTION * len(residuals["compare"]))
+        row_bytes = _BYTES_A_RECORD + min(measures, _MOST_MEASURES_AT_ONCE) * _BYTES_A_MEASURE
     return _mb(size.get("bytes", 0) + size.get("rows", 0) * row_bytes)
 
 

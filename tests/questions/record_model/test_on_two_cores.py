@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 from pipeline import run_pipeline
 
-from shakefit.core.cores import CORES
+from shakefit.core.cores import on_cores
 from shakefit.core.shelf import shelf_in
 from shakefit.questions.record_model import residual_table
 from shakefit.questions.record_model.terms import levels
@@ -24,12 +24,8 @@ def test_two_cores_and_a_shelf_change_no_digit(tmp_path, monkeypatch):
     alone = run_pipeline(path, **options)[0]
     for module in (residual_table, levels):
         monkeypatch.setattr(module, "ROWS_IN_A_PIECE", 50)
-    token = CORES.set(2)
-    try:
-        with shelf_in(tmp_path):
-            shared = run_pipeline(path, **options)[0]
-    finally:
-        CORES.reset(token)
+    with on_cores(2), shelf_in(tmp_path):
+        shared = run_pipeline(path, **options)[0]
     assert "held_out_scores" in alone.tables
     assert shared.summary == alone.summary
     for name, table in alone.tables.items():

@@ -19,6 +19,7 @@ from shakefit.questions.record_model.events import with_event_ids
 from shakefit.questions.record_model.result import RecordModel
 from shakefit.questions.record_model.settings import Settings
 from shakefit.questions.record_model.terms.result import Statistics
+from shakefit.questions.record_model.terms.samples import Labels
 from shakefit.questions.result import Fit, Log
 from shakefit.stats.crossed.factors import Factor
 from shakefit.stats.regression import UPPER_QUANTILE, Z_95
@@ -32,7 +33,7 @@ def fit(catalog: Catalog, modelled: RecordModel, settings: Settings, log: Log) -
         return None
     table = with_event_ids(catalog.table)[0]
     records, labels = records_of(table, settings.physics), labels_of(table)
-    stations, names = Factor.of(labels["station_id"]).codes, [measure.name for measure in MEASURES]
+    stations, names = Factor.of(Labels(labels, "station_id").codes).codes, [measure.name for measure in MEASURES]
     residuals, all_terms = (each[each["measure"].isin(names)] for each in (modelled.compared.residuals, all_terms))
     record, holds, all_residuals = (residuals[name].to_numpy() for name in ("record", "model_valid", "residual_ln"))
     compared, with_terms = (

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from shakefit.core.cores import on_cores
 from shakefit.core.measures import Measure
 from shakefit.core.phrases import counted
 from shakefit.ingest.catalog import Catalog
@@ -15,7 +16,7 @@ from shakefit.predictors.records import MEASURES, Records, labels_of, records_of
 from shakefit.questions.record_model import comparison, paper_tests
 from shakefit.questions.record_model.calibration import fit as calibration
 from shakefit.questions.record_model.events import with_event_ids
-from shakefit.questions.record_model.memory import require_room
+from shakefit.questions.record_model.memory import cores_with_room
 from shakefit.questions.record_model.models import Model, detailed_measures
 from shakefit.questions.record_model.residual_table import ResidualTable
 from shakefit.questions.record_model.result import Compared, EveryResidual, RecordModel
@@ -37,8 +38,8 @@ def fit(catalog: Catalog, settings: Settings, log: Log) -> RecordModel:
         return RecordModel(inputs)
     named = _predictors(settings)
     able = [each for each in named if any(map(each.supports, measures))]
-    require_room(records, able, settings)
-    calibrated, fitted = calibration.fit(records, labels, able, settings, log)
+    with on_cores(cores := cores_with_room(records, able, settings)):
+        calibrated, fitted = calibration.fit(records, labels, able, settings, log)
     predictors = [*able, *fitted]
     residuals = ResidualTable(records, labels)
     assumed: dict[str, list[str]] = {}
@@ -69,7 +70,8 @@ def fit(catalog: Catalog, settings: Settings, log: Log) -> RecordModel:
     models = {
         each.name: Model.of(each, named.get(each, False), each in named or each.name == HELD_OUT) for each in used
     }
-    found_terms = terms.fit(records, samples, models, log)
+    with on_cores(cores):
+        found_terms = terms.fit(records, samples, models, log)
     detailed = detailed_measures(dict.fromkeys(sample.measure for sample in samples))
     compared = Compared(
         coverage,

@@ -1,40 +1,45 @@
-"""The memory that a catalog's fits will need. The constants were measured on 22,000 and 220,000 records."""
+"""The memory and the disk that a catalog's fits will need. The constants are from `benchmarks/scale.py`."""
 
 from collections.abc import Sequence
 
 from shakefit.core.cores import CORES
-from shakefit.core.memory import require_memory
+from shakefit.core.memory import require_memory, spare_bytes
 from shakefit.core.phrases import counted
-from shakefit.core.shelf import has_shelf
+from shakefit.core.shelf import has_shelf, require_disk
 from shakefit.predictors.predictor import Predictor
 from shakefit.predictors.records import Records
-from shakefit.questions.record_model.settings import Settings
+from shakefit.questions.record_model.settings import FITTED_PERIODS_S, Settings
 
-BYTES_A_RECORD = 1500
-BYTES_A_RESIDUAL = 45
-"""Where there is no shelf for them."""
-BYTES_A_MEASURE_CALIBRATED = 50
-BYTES_A_MEASURE_HELD_OUT = 24
-"""For each model that the calibrated one is scored against."""
+BYTES_A_RECORD, BYTES_A_RECORD_A_CORE = 500, 1300
+BYTES_A_MEASURE_FITTED = 60
+"""For each record and core. The calibration fits PGA, PGV and a few periods, however many there are."""
+BYTES_A_RECORD_FACTORISED, MOST_BYTES_FACTORISED = 10_000, 400_000_000
+"""For each core. The crossed fits of a larger catalog turn to a solver that stores little."""
+BYTES_A_RESIDUAL, BYTES_A_MEASURE_CALIBRATED = 45, 400
+"""On the shelf, or in memory where there is none."""
+DISK_BYTES_A_RESIDUAL = 70
 CALIBRATED_MODELS = 3
 
 
-def require_room(records: Records, predictors: Sequence[Predictor], settings: Settings) -> None:
-    measures, calibrated, rivals = len(records.measures), settings.calibration.enabled, settings.residuals.compare
-    a_record = BYTES_A_RECORD + calibrated * measures * BYTES_A_MEASURE_CALIBRATED
-    a_record = a_record * CORES.get() + calibrated * measures * len(rivals) * BYTES_A_MEASURE_HELD_OUT
-    if not has_shelf():
-        samples = sum(each.supports(measure) for each in predictors for measure in records.measures)
-        a_record += BYTES_A_RESIDUAL * (samples + calibrated * measures * CALIBRATED_MODELS)
+def cores_with_room(records: Records, predictors: Sequence[Predictor], settings: Settings) -> int:
+    """As many of the job's cores as the memory allows. If even one is too many, the catalog is refused."""
+    rows, measures, calibrated = len(records), records.measures, settings.calibration.enabled
+    fitted = calibrated * min(len(measures), 2 + len(FITTED_PERIODS_S))
+    samples = sum(each.supports(measure) for each in predictors for measure in measures)
+    samples += calibrated * len(measures) * CALIBRATED_MODELS
+    waiting = 0 if has_shelf() else BYTES_A_RESIDUAL * samples + BYTES_A_MEASURE_CALIBRATED * fitted
+    shared = records.table.memory_usage().sum() + rows * (BYTES_A_RECORD + waiting)
+    a_core = rows * (BYTES_A_RECORD_A_CORE + fitted * BYTES_A_MEASURE_FITTED)
+    a_core += min(rows * BYTES_A_RECORD_FACTORISED, MOST_BYTES_FACTORISED)
     ways_out = {
-        "analyse fewer measures (residuals.measures, or --measure pga)": measures > 1,
-        "compare fewer models": len(rivals) > 1,
+        "Keep fewer records with --filter 'magnitude >= 4'": True,
+        "analyse fewer measures (residuals.measures, or --measure pga)": len(measures) > 1,
+        "compare fewer models": len(settings.residuals.compare) > 1,
         "set calibration.enabled to false": calibrated,
-        "work on one core with --cores 1": CORES.get() > 1,
-        "use the command shakefit run, which keeps finished measures on disk": not has_shelf() and measures > 1,
+        "use the command shakefit run, which keeps finished measures on disk": bool(waiting) and len(measures) > 1,
     }
-    require_memory(
-        f"Fitting {counted(len(records), 'record')} at {counted(measures, 'measure')}",
-        records.table.memory_usage().sum() + len(records) * a_record,
-        ", ".join(["Keep fewer records with --filter 'magnitude >= 4'", *filter(ways_out.get, ways_out)]),
-    )
+    work = f"Fitting {counted(rows, 'record')} at {counted(len(measures), 'measure')}"
+    way_out = ", ".join(filter(ways_out.get, ways_out))
+    require_memory(work, shared + a_core, way_out)
+    require_disk(work, rows * samples * DISK_BYTES_A_RESIDUAL, way_out)
+    return min(CORES.get(), int((spare_bytes() - shared) // a_core))

@@ -58,16 +58,9 @@ def fit(
             if options.spatial:
                 with log.attempt("Spatial terms"):
                     hypocentres = _hypocentres(job)
-            whole = job.refit(options.weigh_by_station)
-            model = Calibrated(whole.model, settings, options.max_distance_km)
-            result = _described(job, whole, model, log)
+            model, result = _fitted_to_all(job, hypocentres, log)
         if result is None:
             return None, []
-        if stations_repeat(job.recordings):
-            with log.attempt("Calibration with station terms"):
-                crossed = whole if options.weigh_by_station else job.refit(True, start=whole)
-                result = _with_crossed_fit(result, crossed, log)
-                result = replace(result, fields=fields_of(job, crossed.model, hypocentres) if hypocentres else None)
         with log.attempt(_SCORE):
             folds = fitted_folds()
     if _SCORE in log.skipped:
@@ -85,6 +78,19 @@ def fit(
         scored = replace(result.calibration, held_out=summary)
         return replace(result, calibration=scored, held_out_scores=table), [model, *held_out]
     return result, [model]
+
+
+def _fitted_to_all(job: Job, hypocentres: Hypocentres | None, log: Log) -> tuple[Calibrated, Calibration]:
+    options = job.settings.calibration
+    whole = job.refit(options.weigh_by_station)
+    model = Calibrated(whole.model, job.settings, options.max_distance_km)
+    result = _described(job, whole, model, log)
+    if stations_repeat(job.recordings):
+        with log.attempt("Calibration with station terms"):
+            crossed = whole if options.weigh_by_station else job.refit(True, start=whole)
+            result = _with_crossed_fit(result, crossed, log)
+            result = replace(result, fields=fields_of(job, crossed.model, hypocentres) if hypocentres else None)
+    return model, result
 
 
 def _hypocentres(job: Job) -> Hypocentres:

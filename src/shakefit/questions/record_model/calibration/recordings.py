@@ -14,7 +14,7 @@ from shakefit.models.rvt import has_peak
 from shakefit.predictors.predictor import ByMeasure
 from shakefit.predictors.records import Records, first_known
 from shakefit.questions.record_model.settings import FEWEST_RECORDS, FITTED_PERIODS_S, CalibrationSettings
-from shakefit.questions.record_model.terms.samples import recordings_of
+from shakefit.questions.record_model.terms.samples import Labels, recordings_of
 from shakefit.stats.crossed.factors import Factor
 from shakefit.stats.joint import Grouping
 
@@ -76,7 +76,7 @@ def gather(records: Records, labels: pd.DataFrame, measures: Sequence[Measure]) 
         counts, sums = (np.bincount(of_row[known], each, len(first)) for each in (None, values[known]))
         return sums / np.where(counts > 0, counts, np.nan)
 
-    event, station = events_of(records, labels)[first], Factor.of(labels["station_id"].iloc[first]).codes
+    event, station = events_of(records, labels)[first], Factor.of(Labels(labels, "station_id").codes[first]).codes
     gathered = shelved((measure, ln_means(measure)) for measure in measures)
     return Recordings(records.take(first), labels.iloc[first], event, station, gathered, np.arange(len(first))), of_row
 

@@ -16,7 +16,7 @@ from shakefit.predictors.records import Records
 from shakefit.questions.record_model.calibration.parameters import Freedom, Refit, with_values
 from shakefit.questions.record_model.calibration.recordings import within_reach
 from shakefit.questions.record_model.settings import FEWEST_RECORDS, PARAMETERS, CalibrationSettings, Settings
-from shakefit.questions.record_model.terms.samples import recordings_of
+from shakefit.questions.record_model.terms.samples import Labels, recordings_of
 from shakefit.stats.crossed import CrossedStructure
 from shakefit.stats.nonlinear import fit_nonlinear, uncertainty
 
@@ -61,7 +61,10 @@ def require_enough(recordings: int, settings: Settings) -> None:
 
 def calibrate(sample: Sample, settings: Settings, by_station: bool, start: Refit | None = None) -> Refit:
     sample = sample.recorded()
-    records, events, stations = sample.records, sample.labels["event_id"], sample.labels["station_id"]
+    records, (events, stations) = (
+        sample.records,
+        (Labels(sample.labels, ids).codes for ids in ("event_id", "station_id")),
+    )
     require_enough(len(records), settings)
     if sample.measure not in Calibrated.measures:
         raise NotEstimableError(f"The model does not reach {sample.measure.title}.")
@@ -87,7 +90,7 @@ class _LnModel:
     def __init__(self, sample: Sample, freedom: Freedom, settings: Settings) -> None:
         self.freedom = freedom
         self.records, self.distance_km = sample.records, Calibrated.distance_km(sample.records)
-        self.ln_shape = lru_cache(maxsize=len(PARAMETERS))(partial(_ln_shape, sample, settings))
+        self.ln_shape = lru_cache(maxsize=len(PARAMETERS) - len(LEVEL_ONLY) + 1)(partial(_ln_shape, sample, settings))
 
     def __call__(self, scaled: FloatArray) -> FloatArray:
         model = self.freedom.model(scaled)
