@@ -10,6 +10,8 @@ from shakefit.report.blocks import Section
 from shakefit.report.html import drawn, render, shown
 from shakefit.report.keys import Keys
 
+_FINDINGS_ON_A_CARD = 2
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -24,10 +26,14 @@ class Entry:
 def write_index_page(
     entries: Sequence[Entry], side_by_side: Section, papers_html: str | None, papers_expected: bool, site: Path
 ) -> None:
+    keys, glossary = Keys(), side_by_side.glossary
+    findings = [finding for entry in entries for finding in entry.card.get("findings", [])[:_FINDINGS_ON_A_CARD]]
     page = render(
         "index.html",
         entries=entries,
-        key=Keys().to([side_by_side], side_by_side.glossary),
+        findings_on_a_card=_FINDINGS_ON_A_CARD,
+        opening_key=keys.to(findings, glossary),
+        key=keys.to([side_by_side], glossary),
         figures=[drawn(figure, site) for figure in side_by_side.figures],
         tables=[shown(table, {}) for table in side_by_side.tables],
         papers_html=papers_html,

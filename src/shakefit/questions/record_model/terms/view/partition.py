@@ -1,6 +1,7 @@
 """How each model's scatter divides between events, stations and the remainder."""
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -70,7 +71,9 @@ def text(main: Leader) -> list[str]:
     if findings(main):
         sentences = [f"For {main.title}, the scatter divides as follows, in natural log."]
         sentences += [_part(found, name) for name in ("tau", "phi_s2s", "phi_ss") if getattr(found, name) is not None]
-    sentences += [found.note] if found.note else []
+    # Where the parts are told, so is any estimate of zero.
+    notes = re.split(r"(?<=\.) ", found.note) if found.note else []
+    sentences += [note for note in notes if not (sentences and "estimated at zero" in note)]
     if found.phi_s2s is None and found.sigma:
         sentences.append("What differs between stations stays in φ_SS.")
     if found.phi_component is not None:
