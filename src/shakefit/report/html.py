@@ -12,9 +12,11 @@ import pandas as pd
 
 from shakefit import __version__
 from shakefit.report.blocks import Figure, Table
+from shakefit.report.explorer import Explorer
+from shakefit.report.interactive import MOST_MARKS, described, is_redrawn, library
 from shakefit.report.wording import ABSENT, number
 
-# With the figures, these keep a page under 5 MB however large the catalog.
+# These keep a page's tables small however large the catalog.
 ROWS_SHOWN = 200
 _LONGEST_CELL = 600
 
@@ -26,8 +28,8 @@ class DrawnFigure:
     width_px: int
     dense: bool
     saved: bool
-    description: dict[str, Any] | None = None
-    explored: bool = False
+    description: dict[str, Any] | None
+    explored: bool
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.globals["version"] = __version__
+    environment.globals.update(version=__version__, library=library, most_marks=MOST_MARKS)
     return environment
 
 
@@ -58,23 +60,28 @@ def render(template: str, **values: Any) -> str:
     return _environment().get_template(template).render(**values)
 
 
-def drawn(figure: Figure, site: Path | None) -> DrawnFigure:
-    """`figure` ready to embed. With a `site`, it is saved there too, beside its data."""
+def drawn(figure: Figure, site: Path | None, explorer: Explorer | None = None) -> DrawnFigure:
+    """The fixed image, and the description from which the page draws it again.
+
+    With a `site`, the image is saved there too, beside its data. With an `explorer`, it shows the first choice.
+    """
     # Late, because an index with nothing to compare draws nothing.
     from shakefit.report.drawing import image_of
     from shakefit.report.figure_data import save_figure_data
     from shakefit.report.layers import is_dense
 
-    svg, width_in = image_of(figure, ".svg")
+    still = explorer.resolved(figure, {}) if explorer else figure
+    svg, width_in = image_of(still, ".svg")
     if site:
         path = site / "figures" / f"{figure.name}.svg"
         if path.exists():
             raise ValueError(f"two figures are called {figure.name}")
-        save_figure_data(figure, path.with_suffix(".csv"))
+        save_figure_data(still, path.with_suffix(".csv"))
         path.write_bytes(svg)
-    dense = any(is_dense(layer) for panel in figure.panels for layer in panel.layers)
+    dense = any(is_dense(layer) for panel in still.panels for layer in panel.layers)
     image_uri = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
-    return DrawnFigure(figure, image_uri, round(width_in * 100), dense, saved=site is not None)
+    description = described(figure) if explorer or is_redrawn(figure) else None
+    return DrawnFigure(figure, image_uri, round(width_in * 100), dense, site is not None, description, bool(explorer))
 
 
 def shown(table: Table, files: Mapping[str, str], most_rows: int = ROWS_SHOWN) -> ShownTable:

@@ -18,6 +18,7 @@ from shakefit.report.palette import hex_colour, symbol
 
 STEP = 0.01
 MOST_MARKS = 3000
+_MOST_VALUES_IN_LINES = 5000
 _MOST_STEPS = 16_000
 _ARRAYS = ("x", "y", "y_low", "y_high", "values", "edges", "heights")
 
@@ -31,8 +32,11 @@ def library() -> Markup:
     return Markup("\n".join([f"/* {licences} */", *code]))
 
 
-def has_marks(figure: Figure) -> bool:
-    return any(isinstance(each, Points) for panel in figure.panels for each in panel.layers)
+def is_redrawn(figure: Figure) -> bool:
+    """The page draws a figure again to name its marks and to fit the screen, unless it is only long lines."""
+    layers = [layer for panel in figure.panels for layer in panel.layers]
+    values = sum(np.size(getattr(layer, "x", ())) for layer in layers)
+    return values <= _MOST_VALUES_IN_LINES or any(isinstance(layer, Points) for layer in layers)
 
 
 def described(figure: Figure) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ from shakefit.core.cores import shared_out
 from shakefit.core.errors import InputError, suggestion
 from shakefit.report.blocks import Figure, Section, Table
 from shakefit.report.html import DrawnFigure, ShownTable, drawn, render, shown
-from shakefit.report.interactive import MOST_MARKS, described, has_marks, library, packed
+from shakefit.report.interactive import packed
 from shakefit.report.keys import Keys
 
 _SENTENCES_ON_THE_FIRST_SCREEN = 5
@@ -74,7 +74,8 @@ def page_html(page: Page, site: Path | None = None) -> str:
     files = page.files if site else {}
     beside = [*site.glob("*.*"), *site.glob("tables/*")] if site else []
     in_order = [(figure, section) for section in page.sections for figure in section.figures]
-    made = dict(zip(page.figure_names, shared_out(lambda pair: _both_ways(*pair, site), in_order), strict=True))
+    images = shared_out(lambda pair: drawn(pair[0], site, pair[1].explorer), in_order)
+    made = dict(zip(page.figure_names, images, strict=True))
     first = next((figure for figure, section in in_order if not (section.explorer or figure.folded)), None)
     opening, cautions = _leading(page.findings), _leading(page.cautions)
     keys, glossary = Keys(), {term: words for each in page.sections for term, words in each.glossary.items()}
@@ -105,14 +106,4 @@ def page_html(page: Page, site: Path | None = None) -> str:
         equations=list(dict.fromkeys(equation for section in page.sections for equation in section.equations)),
         settings=[shown(table, files) for table in page.settings],
         files=sorted(path.relative_to(site or "").as_posix() for path in beside),
-        most_marks=MOST_MARKS,
-        library=library() if any(figure.description for figure in made.values()) else "",
     )
-
-
-def _both_ways(figure: Figure, section: Section, site: Path | None) -> DrawnFigure:
-    """The fixed image, and the description from which the page draws it again if it has marks to point at."""
-    if section.explorer:
-        still = drawn(section.explorer.resolved(figure, {}), site)
-        return replace(still, figure=figure, description=described(figure), explored=True)
-    return replace(drawn(figure, site), description=described(figure) if has_marks(figure) else None)

@@ -244,7 +244,7 @@ def _two_stage_figure(result: TwoStage, distance: str) -> Figure:
     at_zero = int((records["distance_km"] == 0).sum())
     decay = Panel(
         f"{capitalised(distance)} (km)",
-        "log10 PGA (g), less its earthquake's constant",
+        "log10 PGA (g) less the constant",
         [
             Points(records["distance_km"].clip(lower=curves["distance_km"].min()), records["reduced"]),
             *lines("distance_km", "decay"),
@@ -254,7 +254,7 @@ def _two_stage_figure(result: TwoStage, distance: str) -> Figure:
     )
     size = Panel(
         "Magnitude",
-        "Earthquake's constant (log10 of g·km)",
+        "Constant (log10 of g·km)",
         [
             Points(events["magnitude"], events["constant"], names=list(events["event_id"])),
             *lines("magnitude", "constant"),

@@ -1,6 +1,5 @@
 // Draws a figure's description with Observable Plot, so that its marks can be pointed at. All text is set as text.
 
-const MOST_MARKS = {{ most_marks }};
 const DASHES = { solid: null, dashed: "6 4", dotted: "1.5 3", dashdot: "6 3 1.5 3" };
 
 function element(tag, properties = {}, ...children) {
@@ -67,7 +66,7 @@ function otherMarks(layer, panel) {
   }
   const rows = rowsOf(layer, panel);
   if (layer.kind === "Band") return Plot.areaY(rows, { x: "x", y1: "low", y2: "high", ...shaded });
-  const ending = { x: "x", y: "y", text: () => layer.end_label, fill: layer.colour, dy: -7, textAnchor: "end", fontSize: 9 };
+  const ending = { x: "x", y: "y", text: () => layer.end_label, fill: layer.colour, dy: -7, textAnchor: "end", fontSize: 9, clip: !!(panel.x_limits || panel.y_limits) };
   return [
     Plot.line(rows, { x: "x", y: "y", stroke: layer.colour, strokeWidth: layer.width * 1.2, strokeDasharray: DASHES[layer.style] }),
     layer.end_label && Plot.text(rows.filter((row) => row.layer).slice(-1), ending),

@@ -39,7 +39,7 @@ def findings(leader: Leader) -> list[str]:
 
 def text(leader: Leader) -> list[str]:
     if not any(leader.terms(kind)["term"].any() for kind in KINDS):
-        return [f"For {leader.title}, the records show no differences between earthquakes or between stations."]
+        return [f"For {leader.title}, these records cannot measure any difference between earthquakes or stations."]
     return [
         "The term of an earthquake or a station says how much stronger or weaker its records are than the catalog's "
         "average, once the model is allowed for. It is in natural log, so 0.69 is a factor of 2. A term stands out if "
