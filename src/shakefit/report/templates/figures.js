@@ -66,10 +66,11 @@ function otherMarks(layer, panel) {
   }
   const rows = rowsOf(layer, panel);
   if (layer.kind === "Band") return Plot.areaY(rows, { x: "x", y1: "low", y2: "high", ...shaded });
-  const ending = { x: "x", y: "y", text: () => layer.end_label, fill: layer.colour, dy: -7, textAnchor: "end", fontSize: 9, clip: !!(panel.x_limits || panel.y_limits) };
+  const ending = { x: "x", y: "y", text: () => layer.end_label, fill: layer.colour, dy: -7, textAnchor: "end", fontSize: 9, clip: false };
+  const inside = (row) => ["x", "y"].every((axis) => !(row[axis] < panel[`${axis}_limits`]?.[0] || row[axis] > panel[`${axis}_limits`]?.[1]));
   return [
     Plot.line(rows, { x: "x", y: "y", stroke: layer.colour, strokeWidth: layer.width * 1.2, strokeDasharray: DASHES[layer.style] }),
-    layer.end_label && Plot.text(rows.filter((row) => row.layer).slice(-1), ending),
+    layer.end_label && Plot.text(rows.filter((row) => row.layer).slice(-1).filter(inside), ending),
   ];
 }
 
