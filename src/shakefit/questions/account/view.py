@@ -47,7 +47,7 @@ def _subject(catalog: Catalog, answers: Answers) -> str:
         content += f", at {_span(table['hypocentral_km'], style)} km"
     if not catalog.rows_excluded:
         return f"{content}."
-    return f"{content}. Of {counted(catalog.rows_read, 'row')} in the file, {_were(catalog.rows_excluded)} set aside."
+    return f"{content}. Of {counted(catalog.rows_read, 'row')} read, {_were(catalog.rows_excluded)} set aside."
 
 
 def _were(count: int) -> str:
@@ -57,7 +57,7 @@ def _were(count: int) -> str:
 def _reading(catalog: Catalog) -> Section:
     """The rows set aside, and where each column came from."""
     balance = (
-        f"Of {counted(catalog.rows_read, 'row')} in the file, {_were(catalog.rows_used)} used and "
+        f"Of {counted(catalog.rows_read, 'row')} read, {_were(catalog.rows_used)} used and "
         f"{_were(catalog.rows_excluded)} set aside."
     )
     tables = []

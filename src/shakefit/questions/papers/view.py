@@ -23,7 +23,9 @@ def papers_html(claims: pd.DataFrame, sections: Sequence[Section], site: Path) -
         "rule. Type 'differs' in the filter to see what does not hold. The basis is 'data' for a figure refitted from "
         "the paper's table or from records, 'equations' for one recomputed from its equations, 'identity' for one "
         "that could hardly come out otherwise or that repeats another, and 'none' for one that cannot be tested. "
-        "Symbols and equation numbers are each paper's own.",
+        "Symbols and equation numbers are each paper's own. Δσ is the stress drop, M0 the moment, f0 the corner "
+        "frequency, f_max the highest frequency that arrives, a_rms the rms acceleration and a_max the peak. A stress "
+        "of 10 bar is 1 MPa.",
         source="reproduction",
     )
     return render(

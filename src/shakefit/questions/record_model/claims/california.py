@@ -38,7 +38,7 @@ def claims() -> Checked:
     yield from _character(both)
     yield from _hanks_1979(table)
     listed = len(pd.read_csv(CATALOGS / "reference" / "hanks_mcguire_1981_table1.csv"))
-    note = "The number in the text against the rows in the scan."
+    note = "The number in the text is set against the rows of the scanned table."
     yield judge(PAPER, "Table 1: accelerograms", "25", str(listed), listed == 25, note=note)
 
 
@@ -67,8 +67,8 @@ def _published_stress_drops(table1: pd.DataFrame) -> Iterator[Claim]:
         "-1",
         f"{slope.value:.2f} ({slope.low:.2f} to {slope.high:.2f})",
         slope.low <= -1 <= slope.high < 0,
-        note=f"{_sample(table1)}, with Table 1's durations and Borrego Mountain's first source model. Taken as "
-        "reproduced if the 95% interval, clustered by event, holds −1 and not 0.",
+        note=f"{_sample(table1)} The durations are Table 1's, and Borrego Mountain has its first source model. "
+        "The claim holds if the 95% interval, which allows for shared earthquakes, includes −1 and not 0.",
     )
     at_one_bar = float(10 ** (log_ratio + log_bar).mean())
     yield judge(
@@ -77,7 +77,7 @@ def _published_stress_drops(table1: pd.DataFrame) -> Iterator[Claim]:
         "about 100",
         f"{at_one_bar:.0f}",
         50 <= at_one_bar <= 200,
-        note="On a line of slope −1. Judged to within the paper's own factor of 2.",
+        note="It is read from a line of slope −1, and judged to within the paper's own factor of 2.",
     )
 
 
@@ -89,13 +89,13 @@ def _at_100_bar(table1: pd.DataFrame, san_fernando: pd.DataFrame) -> Iterator[Cl
         "slightly above 1",
         f"{mean:.2f}",
         1 < mean < 1.5,
-        note=f"{_sample(table1)}. Taken as reproduced from 1 to 1.5.",
+        note=f"{_sample(table1)} The claim holds if the mean lies between 1 and 1.5.",
     )
-    yield compare(PAPER, "Fig 4: full range of record/model, as a factor", "6", scatter, note="Printed as about 6.")
+    yield compare(PAPER, "Fig 4: full range of record/model, as a factor", "6", scatter, note="The paper says about 6.")
     for name, part in (("Table 1's records", table1), ("San Fernando", san_fernando)):
         share = 100 * part["ratio"].between(0.5, 2).mean()
         claim = f"{name}: a_rms within a factor 2 of the model at 100 bar (%)"
-        note = f"{_sample(part)}. The printed share is of all the paper's data."
+        note = f"{_sample(part)} The printed share is of all the paper's data."
         yield compare(PAPER, claim, "85", share, tolerance=_ABOUT, note=note)
     mean = _geometric_mean(san_fernando["ratio"])
     yield judge(
@@ -104,7 +104,8 @@ def _at_100_bar(table1: pd.DataFrame, san_fernando: pd.DataFrame) -> Iterator[Cl
         "yes",
         f"record/model {mean:.2f} at 100 bar, {2 * mean:.2f} at 50",
         abs(np.log(mean)) < abs(np.log(2 * mean)),
-        note=f"{_sample(san_fernando)} within {_FARTHEST_SAN_FERNANDO_KM:g} km, each in its 10 s of most energy.",
+        note=f"{_sample(san_fernando)} All lie within {_FARTHEST_SAN_FERNANDO_KM:g} km, and each is measured over its "
+        "10 s of most energy.",
     )
 
 
@@ -116,10 +117,10 @@ def _peak_factors(table1: pd.DataFrame, san_fernando: pd.DataFrame) -> Iterator[
         ratios[figure] = part["peak_factor"] / part["model_peak_factor"]
         within = int(((ratios[figure] - 1).abs() <= PEAK_FACTOR_TOLERANCE).sum())
         claim = f"Fig {figure}: a_max/a_rms within 50% of the prediction"
-        yield judge(PAPER, claim, "all", f"{within} of {len(part)}", within == len(part), note=f"{_sample(part)}.")
+        yield judge(PAPER, claim, "all", f"{within} of {len(part)}", within == len(part), note=_sample(part))
     shortfall = 100 * (1 - 1 / ratios["6b"].median())
     claim = "Fig 6b: the prediction lies below the median a_max/a_rms by (%)"
-    yield judge(PAPER, claim, "5 to 10", f"{shortfall:.1f}", 5 <= shortfall <= 10, note=f"{_sample(san_fernando)}.")
+    yield judge(PAPER, claim, "5 to 10", f"{shortfall:.1f}", 5 <= shortfall <= 10, note=_sample(san_fernando))
     slope = fit_line(
         np.log10(san_fernando["hypocentral_km"]), san_fernando["peak_factor"], san_fernando["station_id"]
     ).slope
@@ -129,7 +130,7 @@ def _peak_factors(table1: pd.DataFrame, san_fernando: pd.DataFrame) -> Iterator[
         "yes",
         f"slope {slope.value:.2f} ({slope.low:.2f} to {slope.high:.2f}) on log10 R",
         slope.high < 0,
-        note="Taken as reproduced if the 95% interval lies below 0.",
+        note="The claim holds if the 95% interval of the slope lies below 0.",
     )
     above = int((ratios["6c"] > 1).sum())
     claim = "Fig 6c: a_max/a_rms above the prediction"
@@ -144,7 +145,8 @@ def _character(table: pd.DataFrame) -> Iterator[Claim]:
         "very nearly",
         f"median kurtosis {kurtosis:.2f}, median largest gap in probability {distance:.3f}",
         abs(kurtosis - 3) <= 1 and distance <= 0.05,
-        note=f"{_sample(table)}. Taken as reproduced if kurtosis is within 1 of 3, and the gap is at most 0.05.",
+        note=f"{_sample(table)} The claim holds if the kurtosis is within 1 of a Gaussian's 3, and the cumulative "
+        "probability departs from a Gaussian's by 0.05 at most.",
     )
     yield judge(
         PAPER,
@@ -152,7 +154,7 @@ def _character(table: pd.DataFrame) -> Iterator[Claim]:
         "slope 0",
         f"median slope {slope:.2f}",
         abs(slope) <= np.log10(2),
-        note="Taken as reproduced if amplitude changes by less than a factor 2 in a decade of frequency.",
+        note="The claim holds if the amplitude changes by less than a factor of 2 over a decade of frequency.",
     )
 
 
@@ -164,10 +166,10 @@ def _hanks_1979(table: pd.DataFrame) -> Iterator[Claim]:
         figures = row.whole_record_a_rms_1_cm_s2, row.whole_record_a_rms_2_cm_s2
         for component, figure, value in zip(pair["component"], figures, whole, strict=True):
             claim = f"Table 1: whole-record rms at {row.station_id}, component {component} (cm/s²)"
-            yield compare(EARLIER_PAPER, claim, _two_figures(figure), value, note="Printed to two figures.")
+            yield compare(EARLIER_PAPER, claim, _two_figures(figure), value, note="The paper gives two figures.")
         scaled = (whole * np.sqrt(pair["npts"] * pair["dt_s"] * row.corner_frequency_hz)).mean()
         claim = f"Table 1: 'observed' a_rms at {row.station_id}, all the energy in T_d (cm/s²)"
-        note = "Printed to two figures. Mean of the two horizontals."
+        note = "The paper gives two figures. This is the mean of the two horizontal components."
         yield compare(EARLIER_PAPER, claim, _two_figures(row.energy_equivalent_a_rms_cm_s2), scaled, note=note)
 
 
@@ -182,4 +184,4 @@ def _geometric_mean(values: pd.Series) -> float:
 
 def _sample(table: pd.DataFrame) -> str:
     events = table["event_id"].nunique()
-    return f"{len(table)} components of {counted(events, 'earthquake')}, as reprocessed by PEER"
+    return f"This rests on {len(table)} components of {counted(events, 'earthquake')}, as PEER reprocessed them."

@@ -56,7 +56,8 @@ def _constants() -> Iterator[Claim]:
     unit_medium = source.Medium(shear_velocity_km_s=1 / CM_PER_KM)
     brune = float(source.brune_stress_drop_mpa(1 / DYN_CM_PER_NM, 1.0, unit_medium)) * DYN_CM2_PER_MPA
     yield compare(PAPER, "Eq 9: the constant in Δσ = c M0 f0³ / β³", "8.47", brune)
-    yield compare(EARLIER_PAPER, "The constant in Δσ = c ρ R Ω0 f0³", "106", 4 * np.pi * brune, note="M0 = 4πρRβ³Ω0.")
+    note = "It follows from M0 = 4πρRβ³Ω0, where Ω0 is the level of the displacement spectrum at low frequency."
+    yield compare(EARLIER_PAPER, "The constant in Δσ = c ρ R Ω0 f0³", "106", 4 * np.pi * brune, note=note)
     yield identity(
         compare(PAPER, "Free surface × radiation pattern × one component's share", "0.85", 2 * 0.6 / np.sqrt(2))
     )
@@ -67,7 +68,7 @@ def _constants() -> Iterator[Claim]:
         "Eq 12: the leading constant",
         "0.45",
         hanks.HANKS_MCGUIRE_1981.coefficient * brune ** (1 / 6) / np.sqrt(np.pi),
-        note="From eqs 7 and 9. The printed constant lacks the factor 1/√π.",
+        note="It is derived from eqs 7 and 9. The printed constant lacks the factor 1/√π.",
     )
     yield compare(PAPER, "Eq 12: the constant inside the logarithm", "4.1", 2 * brune ** (1 / 3))
 
@@ -82,7 +83,8 @@ def _table_1_of_1979() -> Iterator[Claim]:
             str(row.estimated_a_rms_cm_s2),
             a_rms,
             tolerance=0.1,
-            note=f"With ρ 2.7; ρ 2.8 gives {denser:.1f}. The table marks its R and f_max as approximate.",
+            note=f"This takes a density of 2.7 g/cm³, and 2.8 g/cm³ gives {denser:.1f} cm/s². The table marks its "
+            "distance and f_max as approximate.",
         )
         f_max_hz = float(hanks.f_max_hz(row.hypocentral_km, MEDIUM))
         yield compare(EARLIER_PAPER, f"Table 1: f_max at {row.station_id} (Hz)", str(row.f_max_hz), f_max_hz)
@@ -93,10 +95,12 @@ def _peak_acceleration() -> Iterator[Claim]:
     slope = float(np.polyfit(magnitudes, np.log10(_a_max_cm_s2(magnitudes)), 1)[0])
     yield compare(PAPER, "Eq 14: slope of log a_max on M, from 4 to 6.5", "0.30", slope)
     yield identity(
-        compare(PAPER, "Eq 13: the power of M0 in a_max", "0.20", slope / source.MOMENT_SLOPE, note="Printed as 1/5.")
+        compare(
+            PAPER, "Eq 13: the power of M0 in a_max", "0.20", slope / source.MOMENT_SLOPE, note="The paper has 1/5."
+        )
     )
     at_limit_g = float(_a_max_cm_s2(6.5)) / GRAVITY_CM_S2
-    yield compare(PAPER, "a_max at M 6.5 and 10 km (g)", "0.5", at_limit_g, note="Printed as about 1/2 g.")
+    yield compare(PAPER, "a_max at M 6.5 and 10 km (g)", "0.5", at_limit_g, note="The paper says about 1/2 g.")
     values = " / ".join(f"{value:.1f}" for value in _a_max_cm_s2([4, 5, 6, 6.5]))
     why = f"The curve is only drawn, and the scan has lost it. Eq 7 gives {values} cm/s²."
     yield untestable(PAPER, "Fig 7: a_max at 100 bar and 10 km, for M 4 / 5 / 6 / 6.5", "(figure)", why)
@@ -110,6 +114,6 @@ def _peak_acceleration() -> Iterator[Claim]:
             "0.2 to 0.3 at most",
             f"{gap:.3f}",
             round(gap, 1) <= 0.3,
-            note=f"At M 6 {name}'s gives {float(relation(6, DISTANCE_KM)):.1f} cm/s², and eq 7 "
-            f"{float(_a_max_cm_s2(6)):.1f}. Holds if the gap rounds to 0.3 or less.",
+            note=f"At magnitude 6, {name}'s relation gives {float(relation(6, DISTANCE_KM)):.1f} cm/s² and eq 7 gives "
+            f"{float(_a_max_cm_s2(6)):.1f} cm/s². The claim holds if the gap rounds to 0.3 or less.",
         )

@@ -30,7 +30,7 @@ def oroville_claims() -> Iterator[Claim]:
     means = kept.groupby("event_id")["bar"].mean()
     log_means = np.exp(np.log(kept["bar"]).groupby(kept["event_id"]).mean())
     for event, (mean, log_mean) in PRINTED_MEANS_BAR.items():
-        note = f"Without DJR and DWR. {_LOST_PAIR if event == 'K' else ''}".strip()
+        note = f"The stations DJR and DWR are left out, as in the paper. {_LOST_PAIR if event == 'K' else ''}".strip()
         yield compare(PAPER, f"Table 2: mean Δσ of event {event} (bar)", mean, means[event], note=note)
         yield compare(PAPER, f"Table 2: log mean Δσ of event {event} (bar)", log_mean, log_means[event], note=note)
     yield from _counts(kept)

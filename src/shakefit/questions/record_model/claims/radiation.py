@@ -31,9 +31,10 @@ def claims() -> Checked:
         "no correlation",
         f"r = {r:.2f} (p = {p_value:.2f}, {len(table)} components)",
         p_value > _SIGNIFICANT and slope.low < 0 < slope.high,
-        note=f"Holds if neither r nor the log-log slope differs from 0 at 5%. The slope is {slope.value:.2f} "
-        f"({slope.low:.2f} to {slope.high:.2f}), where a point source would give 1. The paper expects an inverse "
-        "relation, but a Δσ worked out with a fixed coefficient grows with the true one.",
+        note="The claim holds if neither the correlation r nor the slope on logarithmic axes differs from 0 at the 5% "
+        f"level. The slope is {slope.value:.2f} ({slope.low:.2f} to {slope.high:.2f}), where a point source would "
+        "give 1. The paper expects an inverse relation, but a stress drop that is worked out with a fixed radiation "
+        "coefficient grows with the true coefficient.",
     )
     yield compare(SOURCE, "Table 3: largest over smallest stress drop", "2", stress.max() / stress.min(), tolerance=0.1)
     decades = float(np.log10(radiation.max() / radiation.min()))
@@ -46,7 +47,7 @@ def claims() -> Checked:
         "1",
         radiation.median(),
         tolerance=0.05,
-        note=f"This is their median; their mean is {radiation.mean():.2f}.",
+        note=f"This is their median, and their mean is {radiation.mean():.2f}.",
     )
     yield _agreement_with_table_2(table)
 
@@ -62,5 +63,5 @@ def _agreement_with_table_2(table: pd.DataFrame) -> Claim:
         f"{len(table)} ratios",
         f"{len(paired)} ratios, within {misfit:.3f}",
         len(paired) == len(table) and misfit <= 0.01,
-        note="Holds if each is within 0.01.",
+        note="The claim holds if each ratio is within 0.01 of the printed one.",
     )

@@ -27,7 +27,7 @@ _BY_DISTANCE = (
     " The slope with distance is fitted together with the station terms. It therefore leans on how the records of one "
     "station differ, and can depart from the means."
 )
-_NO_TREND = "No trend below is clear of chance and also changes the ratio of record to model by more than 25%."
+_NO_TREND = "Each trend below either could be chance, or changes the ratio of record to model by less than 25%."
 
 
 def section(main: Leader, leaders: list[Leader]) -> Section | None:
