@@ -12,6 +12,7 @@ import tracemalloc
 import pandas as pd
 from end_to_end import FLOOR
 from real_data import DATA
+from threadpoolctl import threadpool_limits
 
 from shakefit.core.config.table import TableOptions
 from shakefit.core.errors import NotEstimableError
@@ -95,4 +96,5 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    with threadpool_limits(1, "blas"):  # As in a run.
+        main()

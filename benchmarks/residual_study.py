@@ -2,7 +2,8 @@
 
 OpenQuake's strong-motion toolkit is not on PyPI, so the peer is what a user would script: OpenQuake's models, then an
 event fit and a station fit of what that leaves. That is far quicker for statsmodels than the crossed fit that shakefit
-makes. Its fits are timed on every eighth pair of measure and model, and scaled to all of them.
+makes. Its fits are timed on every eighth pair of measure and model, and scaled to all of them. Both tools have one
+thread for linear algebra, which is the quicker way for each.
 """
 
 import os
@@ -12,6 +13,7 @@ import warnings
 import numpy as np
 import statsmodels.formula.api as smf
 from real_data import DATA
+from threadpoolctl import threadpool_limits
 
 import shakefit
 from shakefit.predictors import predictor_named
@@ -42,7 +44,7 @@ def openquake_medians(catalog):
 
 
 def mixedlm_tau(rows):
-    with warnings.catch_warnings(action="ignore"):
+    with warnings.catch_warnings(action="ignore"), threadpool_limits(1, "blas"):
         by_event = smf.mixedlm("residual_ln ~ 1", rows, groups=rows["event_id"]).fit()
         smf.mixedlm("within ~ 1", rows.assign(within=by_event.resid), groups=rows["station_id"]).fit()
     return float(np.sqrt(by_event.cov_re.iloc[0, 0]))

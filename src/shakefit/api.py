@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
+import scipy.linalg  # noqa: F401 (its BLAS must be loaded before its threads can be limited)
+from threadpoolctl import threadpool_limits
 
 from shakefit.core.config.flags import for_python
 from shakefit.core.config.validation import merged, validated
@@ -56,9 +58,11 @@ def analyse(source: str | os.PathLike[str] | pd.DataFrame, compare: Iterable[Any
         given = merged(given, {"residuals": {"compare": [*models, *_compared_in(given.get("residuals"))]}})
     try:
         entry = validated(CatalogEntry, given, "analyse()").located(with_home)
-        opened = open_source(entry, Measuring.taken_from(entry), frame)
-        catalog, curves = (opened, None) if isinstance(opened, Catalog) else measure_survey(opened)
-        answers = ask(catalog, entry, curves, entry.table_options(portable=True))
+        # As in a run. The matrices are small, so more threads would take up to three times as long.
+        with threadpool_limits(1, "blas"):
+            opened = open_source(entry, Measuring.taken_from(entry), frame)
+            catalog, curves = (opened, None) if isinstance(opened, Catalog) else measure_survey(opened)
+            answers = ask(catalog, entry, curves, entry.table_options(portable=True))
     except InputError as error:
         raise type(error)(for_python(str(error))) from error.__cause__
     return Analysis("Catalog" if frame is not None else stem_of(entry.path.resolve()), catalog, answers)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from command import shakefit as command
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import shakefit
 from shakefit.core.config.flags import for_python
@@ -165,3 +166,19 @@ def test_it_starts_no_snakemake_and_planning_loads_no_numpy():
 
     assert not loaded_by(f"import shakefit; shakefit.analyse({str(CATALOGS / 'caputo.csv')!r})", "snakemake")
     assert not loaded_by("import shakefit.workflow.planning, shakefit.cli.run", "numpy")
+
+
+def test_linear_algebra_has_one_thread_during_an_analysis_and_its_own_afterwards():
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    def model(records, measure):
+        seen.append(threads())
+
+    seen, analyse = [], shakefit.analyse  # That loads the libraries.
+    records = pd.DataFrame({"magnitude": [4.0, 5.0, 6.0], "hypocentral_km": 20.0, "pga_cm_s2": 30.0})
+    with threadpool_limits(2, "blas"):
+        before = threads()
+        analyse(records, compare=[model])
+        assert seen and all(each == {1} for each in seen)
+        assert threads() == before
