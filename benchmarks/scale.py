@@ -1,6 +1,6 @@
 """How memory grows with the measures, and a run of five million records. The tables are synthetic copies of Ridgecrest.
 
-It takes about an hour and 30 GB of disk, so it runs only when it is named.
+It takes about half an hour and 18 GB of memory, so it runs only when it is named.
 """
 
 import shutil

@@ -65,7 +65,7 @@ def split(rng, design, tau=TAU):
     for trend in result.residual_trends.itertuples():
         outcomes[f"slope on {trend.predictor}"] = Interval(trend.low, trend.high, 0.0)
         outcomes[f"trend with {trend.predictor}"] = PValue(trend.p_value)
-    outcomes["a trend is announced"] = Verdict(bool(trends.finding(result)))
+    outcomes["a trend is announced"] = Verdict(bool(trends.strongest(result)))
     # The curves are drawn about the fitted bias.
     for kind, curve in result.residual_trend_curves.groupby("kind"):
         outcomes[f"a trend's {kind}"] = Interval(curve["low"], curve["high"], BIAS - found["bias"])

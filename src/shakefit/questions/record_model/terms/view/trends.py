@@ -34,14 +34,17 @@ def section(main: Leader, leaders: list[Leader]) -> Section | None:
     result = main.result
     if (trends := in_detail(result, result.residual_trends)) is None or trends.empty:
         return None
-    findings = _findings(result, trends)
+    findings = strongest(result)
     against = listed(words[0] for name, words in PREDICTORS.items() if name in set(trends["predictor"]))
     text = [] if findings else [_NO_TREND]
     figures = [figure for leader in leaders if (figure := _figure(leader, folded=leader is not main))]
     return Section(f"Trends with {against}", findings, text, figures, [_table(result, trends)])
 
 
-def _findings(result: Terms, trends: pd.DataFrame) -> list[str]:
+def strongest(result: Terms) -> list[str]:
+    """The finding on the strongest trend of a leading model, if any is clear of chance and large enough."""
+    if (trends := result.residual_trends) is None:
+        return []
     trends = trends[trends["model"] == trends["measure"].map(result.leading)]
     level = SIGNIFICANT / max(len(trends), len(PREDICTORS))
     clear = trends[(trends["p_value"] < level) & (trends["change_over_range"].abs() > WORTH_SAYING)]
