@@ -17,6 +17,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 EXACT = "shakefit, exact solver"
 # Records, events and stations; repeats; the tools, of which the last is the reference for exact REML.
@@ -129,7 +130,8 @@ def many_fits(measures=23, models=4):
     found = {}
     for name, work in (("each on its own", apart), ("sharing one structure", shared)):
         started = time.process_time()
-        found[name] = np.array(work()), time.process_time() - started
+        with threadpool_limits(1, "blas"):  # As in a run.
+            found[name] = np.array(work()), time.process_time() - started
     reference, one_s = found["each on its own"][0], found["each on its own"][1] / (measures * models)
     print(
         f"\n| {measures * models} fits of 22,375 records | CPU seconds | × one fit on its own | largest change in τ |"

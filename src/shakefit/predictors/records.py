@@ -80,6 +80,7 @@ class Records:
         return len(self.magnitude)
 
     def take(self, rows: BoolArray | IntArray) -> Self:
+        """A field that is held once for all rows stays so."""
         at = np.arange(len(self))[rows]
         if np.array_equal(at, np.arange(len(self))):
             return self
