@@ -12,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 from shakefit.core.config.table import TableOptions
-from shakefit.core.files import write_csv
+from shakefit.core.files import csv_text, write_text
 from shakefit.core.paths import CATALOGS
 from shakefit.core.units import BAR_PER_MPA
 from shakefit.questions.settings import Settings
@@ -61,7 +61,7 @@ def with_the_papers_sources(table: pd.DataFrame, folder: Path) -> pd.DataFrame:
 def main(folder: Path, output: Path = CATALOGS / "california.csv") -> None:
     table1 = with_the_papers_sources(measured(folder / "table1.csv"), folder).assign(record_set="table1")
     san_fernando = measured(folder / "san_fernando.csv").assign(record_set="san_fernando")
-    write_csv(output, pd.concat([table1, san_fernando], ignore_index=True)[COLUMNS], "%.6g")
+    write_text(output, csv_text(pd.concat([table1, san_fernando], ignore_index=True)[COLUMNS], "%.6g"))
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from pipeline import run_pipeline
 from tables import G_CM_S2, load, lost, said, values, write
 
 import shakefit
-from shakefit.core.files import write_csv
+from shakefit.core.tables import write_table
 from shakefit.ingest.headers import meanings
 from shakefit.ingest.vocabulary import quantities
 
@@ -48,7 +48,7 @@ def test_units_in_headers(read, header, name, factor):
 def test_a_unit_is_converted_once_even_with_the_same_flags(read, tmp_path):
     flags = {"units": {"pga": "g"}}
     first = read(records("pga", "0.5"), **flags)
-    write_csv(tmp_path / "ours.csv", first.table)
+    write_table(tmp_path / "ours.csv", first.table)
     first.save(tmp_path)
     for name in ("ours.csv", "catalog.parquet"):
         assert values(load(tmp_path / name, **flags), "pga_cm_s2") == pytest.approx([0.5 * G_CM_S2])

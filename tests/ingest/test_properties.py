@@ -11,7 +11,7 @@ from pandas.testing import assert_frame_equal
 from tables import G_CM_S2, canonical, load, lost, values, write
 
 from shakefit.core.errors import InputError
-from shakefit.core.files import write_csv
+from shakefit.core.tables import write_table
 
 UNITS = {"g": G_CM_S2, "%g": G_CM_S2 / 100, "gal": 1, "m/s2": 100}
 IDS = st.sampled_from(
@@ -61,7 +61,7 @@ def test_our_own_output_is_a_fixed_point(folder, rows, unit):
     first = load(write(folder, text_of(rows, unit).encode()))
     first.save(folder)
     assert_frame_equal(load(folder / "catalog.parquet").table, first.table, check_exact=True)
-    write_csv(folder / "ours.csv", first.table)
+    write_table(folder / "ours.csv", first.table)
     again = load(folder / "ours.csv")
     assert_frame_equal(canonical(again), canonical(first), check_exact=True)
     assert (list(again.table), values(again, "source_row")) == (list(first.table), values(first, "source_row"))

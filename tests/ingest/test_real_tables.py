@@ -6,7 +6,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 from tables import G_CM_S2, canonical, load, lost, refusal, said
 
-from shakefit.core.files import write_csv
+from shakefit.core.tables import write_table
 
 FLAGS = {
     "records/attenu.csv": {"columns": {"pga": "accel"}, "units": {"pga": "g"}},
@@ -61,7 +61,7 @@ def test_our_own_output_reads_back_unchanged(real, name, tmp_path):
     catalog.save(tmp_path)
     assert_frame_equal(load(tmp_path / "catalog.parquet").table, catalog.table)
     first = catalog.table.head(300)
-    write_csv(tmp_path / "again.csv", first)
+    write_table(tmp_path / "again.csv", first)
     again = load(tmp_path / "again.csv")
     assert (again.kind, list(again.table)) == (catalog.kind, list(first))
     assert_frame_equal(canonical(again), canonical(catalog).head(300), check_exact=True)

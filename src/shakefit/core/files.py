@@ -112,7 +112,3 @@ def _spelt(numbers: "pd.Series") -> Any:
 def as_text(frame: "pd.DataFrame") -> "pd.DataFrame":
     """A copy with text in place of categories, which save memory and would surprise a reader."""
     return frame.astype(dict.fromkeys(frame.select_dtypes("category"), "str"))
-
-
-def write_csv(path: Path, frame: "pd.DataFrame", float_format: str | None = None) -> None:
-    write_text(path, csv_text(frame, float_format))

@@ -31,6 +31,10 @@ JointModel = Callable[[FloatArray, slice], tuple[FloatArray, Sequence[FloatArray
 ROWS_AT_ONCE = 8192
 
 
+def row_blocks(count: int) -> list[slice]:
+    return [slice(first, first + ROWS_AT_ONCE) for first in range(0, count, ROWS_AT_ONCE)]
+
+
 class Scatter(NamedTuple):
     tau: float | None
     phi_s2s: float | None
@@ -64,7 +68,7 @@ class Grouping:
     @cached_property
     def blocks(self) -> list[tuple[slice, list[Factor]]]:
         """A few rows at a time, with their events and stations."""
-        spans = [slice(first, first + ROWS_AT_ONCE) for first in range(0, len(self.event), ROWS_AT_ONCE)]
+        spans = row_blocks(len(self.event))
         return [(rows, [Factor.of(self.event[rows]), Factor.of(self.station[rows])]) for rows in spans]
 
 
@@ -124,7 +128,7 @@ class JointProblem:
 
     def covariance(self, fit: JointFit) -> FloatArray:
         """Of the parameters, prior included. Event terms, station terms and remainders each correlate across series."""
-        count, blocks = len(fit.parameters), [rows for rows, _ in self.grouping.blocks]
+        count, blocks = len(fit.parameters), row_blocks(self.y.shape[1])
         linearised = shelved(
             ((series, rows.start), columns.ravel())
             for rows in blocks
@@ -140,14 +144,14 @@ class JointProblem:
             columns, structure = columns.reshape(len(known), -1)[known], self.grouping.structure(known)
             jacobian, residual = columns[:, :-1], columns[:, -1]
             split = structure.fit(residual, informative_design(jacobian), start=split, within_se=0.1)
-            weighted, scatter = np.zeros((len(known), count)), Scatter.of(split)
-            weighted[known] = self.weight * self._structures[series].solve(jacobian, *fit.scatter[series])
-            information += jacobian.T @ weighted[known]
+            by_row, scatter = np.zeros((len(known), count)), Scatter.of(split)
+            weighted = self.weight * self._structures[series].solve(jacobian, *fit.scatter[series])
+            information += jacobian.T @ weighted
             for k, factor in enumerate((structure.event, structure.station)):
-                influence[k][series, factor.names] = (scatter[k] or 0.0) * factor.sums(weighted[known])
+                influence[k][series, factor.names] = (scatter[k] or 0.0) * factor.sums(weighted)
                 terms[k][series, levels[k][known]] = (split.event_terms, split.station_terms)[k].by_row
-            terms[2][series, known] = split.remainder
-            of_rows.update(((series, rows.start), scatter.phi_ss * weighted[rows].ravel()) for rows in blocks)
+            terms[2][series, known], by_row[known] = split.remainder, weighted
+            of_rows.update(((series, rows.start), scatter.phi_ss * by_row[rows].ravel()) for rows in blocks)
         alike = [correlation(values) for values in terms]
         filling = np.eye(count) + _variance(influence[0], alike[0]) + _variance(influence[1], alike[1])
         for rows in blocks:

@@ -13,7 +13,7 @@ from shakefit.models.rvt.spectra import Paths, peaks, peaks_with_slopes
 from shakefit.predictors.random_vibration import Calibrated
 from shakefit.questions.record_model.calibration.recordings import Recordings
 from shakefit.questions.record_model.calibration.terms import Learner
-from shakefit.stats.joint import ROWS_AT_ONCE, correlation
+from shakefit.stats.joint import correlation, row_blocks
 from shakefit.stats.nonlinear import LEAST_SCATTER
 
 PRIOR_SPREADS = np.array([3.0, 2.0])
@@ -43,7 +43,7 @@ def invert(recordings: Recordings, measures: Sequence[Measure], model: rvt.RvtMo
     by_event = sparse.csc_array((np.ones(len(event)), (event, np.arange(len(event)))))
     known = np.isfinite(observed)
     counts = np.column_stack([np.bincount(event[each], minlength=event.max() + 1) for each in known])
-    spans = [slice(first, first + ROWS_AT_ONCE) for first in range(0, len(event), ROWS_AT_ONCE)]
+    spans = row_blocks(len(event))
 
     def share_of_means(values: FloatArray, rows: slice) -> FloatArray:
         """What some rows add to each event's mean at each measure."""

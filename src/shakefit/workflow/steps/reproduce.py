@@ -1,6 +1,7 @@
 """Recompute the papers' printed figures, and write their part of the index."""
 
-from shakefit.core.files import write_csv, write_text
+from shakefit.core.files import write_text
+from shakefit.core.tables import write_table
 from shakefit.questions.papers.ledger import reproduce
 from shakefit.questions.papers.view import papers_html
 from shakefit.workflow.plan import Plan
@@ -9,5 +10,5 @@ from shakefit.workflow.plan import Plan
 def run(plan: Plan, key: str) -> None:
     claims, sections = reproduce()
     with plan.workspace.building(plan.workspace.stage(key, "papers")) as folder:
-        write_csv(folder / "site" / "reproduction.csv", claims)
+        write_table(folder / "site" / "reproduction.csv", claims)
         write_text(folder / "papers.html", papers_html(claims, sections, folder / "site"))
